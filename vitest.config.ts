@@ -1,0 +1,11 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/**/*.test.ts'],
+    setupFiles: ['test/support/seed.ts'],
+    // Generous, because many tests start real processes, servers and browsers. No test asserts a time.
+    testTimeout: 60_000,
+    hookTimeout: 60_000,
+  },
+});
