@@ -1,0 +1,110 @@
+import type { Readable } from 'node:stream';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { FetchOptions } from '../fetch.js';
+import type { Deadline } from './deadline.js';
+import { decompress } from './decompress.js';
+import { fetchError, isHangUp } from './failures.js';
+import { responseHeaders } from './headers.js';
+import { Link } from './links.js';
+import { proxyFor } from './proxy.js';
+import { findRoute, type Route } from './route.js';
+
+/** The answer to one request, before its body is read. Call `close` or `discard`, whatever happens. */
+export interface Answer {
+  status: number;
+  headers: Record<string, string>;
+  isPublic: boolean;
+  /** The body, decompressed. */
+  read(): AsyncGenerator<Uint8Array>;
+  /** Lets go of the connection, which is kept for another request if the body was read to its end. */
+  close(): void;
+  /** Closes without waiting for a body that has not arrived with the headers. */
+  discard(): Promise<void>;
+}
+
+/** Sends one GET request. */
+export async function exchange(
+  url: URL,
+  headers: Record<string, string>,
+  options: FetchOptions,
+  deadline: Deadline,
+): Promise<Answer> {
+  const proxy = proxyFor(url);
+  try {
+    const route = await deadline.progress(findRoute(url, proxy, options));
+    for (let fresh = false; ; fresh = true) {
+      deadline.throwIfStopped();
+      const link = Link.take(url, route, fresh);
+      deadline.onStop = () => link.close();
+      try {
+        const response = await deadline.progress(link.get(url, { ...headers }));
+        return {
+          status: response.statusCode,
+          isPublic: isPublic(route, link),
+          ...bodyOf(url, responseHeaders(response.headers), response.body, link, deadline),
+        };
+      } catch (error) {
+        link.close();
+        // A server may close an idle connection just as it is used again.
+        if (!link.isReused || !isHangUp(error)) throw error;
+      }
+    }
+  } catch (error) {
+    deadline.throwIfStopped();
+    throw fetchError(error, { url, proxy });
+  }
+}
+
+function isPublic(route: Route, { address }: Link): boolean {
+  if (route.kind === 'proxy') return route.isPublic;
+  // Where the socket spells its address in another way, the stricter answer is the safe one.
+  if (address === undefined || !route.addresses.includes(address)) return route.publicAddresses.length > 0;
+  return route.publicAddresses.includes(address);
+}
+
+function bodyOf(
+  url: URL,
+  headers: Record<string, string>,
+  body: Readable,
+  link: Link,
+  deadline: Deadline,
+): Omit<Answer, 'status' | 'isPublic'> {
+  let isClosed = false;
+  // An error reaches whoever reads the body, and matters to nobody else.
+  body.on('error', () => {});
+
+  async function* received(): AsyncGenerator<Uint8Array> {
+    const chunks = body[Symbol.asyncIterator]();
+    for (;;) {
+      const next = await deadline.progress(chunks.next());
+      if (next.done) return;
+      yield next.value;
+    }
+  }
+
+  async function* read(): AsyncGenerator<Uint8Array> {
+    try {
+      yield* decompress(received(), headers['content-encoding']);
+    } catch (error) {
+      deadline.throwIfStopped();
+      throw fetchError(error, { url, answered: true });
+    }
+  }
+
+  function close(reuse = body.readableEnded): void {
+    if (isClosed) return;
+    isClosed = true;
+    deadline.onStop = undefined;
+    if (reuse) link.release();
+    else link.close();
+  }
+
+  async function discard(): Promise<void> {
+    body.resume();
+    await nextTurn();
+    close();
+  }
+
+  deadline.onStop = () => close(false);
+  return { headers, read, close, discard };
+}

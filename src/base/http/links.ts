@@ -1,0 +1,100 @@
+import { isIP, type LookupFunction } from 'node:net';
+import type * as Undici from 'undici';
+import { lazyPackage } from '../lazy.js';
+import type { Route } from './route.js';
+import { basicAuthorization } from './urls.js';
+
+const undici = lazyPackage<typeof Undici>('undici');
+
+/** Under the five seconds after which many servers hang up. */
+const KEEP_ALIVE_MS = 4000;
+/** undici's own timers are off: a Deadline keeps the caller's limits. */
+const SETTINGS = { headersTimeout: 0, bodyTimeout: 0, maxHeaderSize: 256 * 1024 };
+
+const idle = new Map<string, Link[]>();
+
+/**
+ * One connection, used by one request at a time. undici's Agent pools by origin alone, so it could hand a socket
+ * that leads to a private address to a request that may not go there. Here the route is part of the key.
+ */
+export class Link {
+  /** Whether it has served a request, so that the server may have closed it since. */
+  isReused = false;
+  /** The address that a direct link is connected to. */
+  address: string | undefined;
+  readonly #key: string;
+  readonly #closing = new AbortController();
+  readonly #dispatcher: Undici.Dispatcher;
+  #expiry: NodeJS.Timeout | undefined;
+
+  /** A link for this origin and route: an idle one, unless `fresh`. */
+  static take(url: URL, route: Route, fresh: boolean): Link {
+    const key = `${url.origin} ${route.kind === 'proxy' ? route.proxy.href : route.addresses.toSorted().join()}`;
+    const link = fresh ? undefined : idle.get(key)?.at(-1);
+    if (!link) return new Link(key, url, route);
+    link.#leavePool();
+    return link;
+  }
+
+  private constructor(key: string, url: URL, route: Route) {
+    this.#key = key;
+    this.#dispatcher = route.kind === 'proxy' ? this.#through(route.proxy) : this.#direct(url, route.addresses);
+  }
+
+  get(url: URL, headers: Record<string, string>): Promise<Undici.Dispatcher.ResponseData> {
+    const path = url.pathname + url.search;
+    return this.#dispatcher.request({ method: 'GET', origin: url.origin, path, headers, ...SETTINGS });
+  }
+
+  /** Keeps the link for the next request. Neither its socket nor its timer holds the process open. */
+  release(): void {
+    this.isReused = true;
+    const links = idle.get(this.#key);
+    if (links) links.push(this);
+    else idle.set(this.#key, [this]);
+    this.#expiry = setTimeout(() => this.close(), KEEP_ALIVE_MS).unref();
+  }
+
+  close(): void {
+    this.#leavePool();
+    this.#dispatcher.destroy(() => {});
+    // Destroying the dispatcher leaves a socket that is still connecting.
+    this.#closing.abort();
+  }
+
+  #leavePool(): void {
+    clearTimeout(this.#expiry);
+    const others = idle.get(this.#key)?.filter((link) => link !== this) ?? [];
+    if (others.length > 0) idle.set(this.#key, others);
+    else idle.delete(this.#key);
+  }
+
+  #direct(url: URL, addresses: string[]): Undici.Dispatcher {
+    const found = addresses.map((address) => ({ address, family: isIP(address) }));
+    const lookup: LookupFunction = (_name, _options, answer) => process.nextTick(answer, null, found);
+    const connector = undici().buildConnector({ ...this.#socketOptions(), lookup });
+    const connect: Undici.buildConnector.connector = (target, done) =>
+      connector(target, (...result) => {
+        this.address = result[1]?.remoteAddress;
+        // A server may close after every answer. Connecting again is left to a new link.
+        result[1]?.once('close', () => this.#leavePool());
+        done(...result);
+      });
+    return new (undici().Client)(url.origin, { ...SETTINGS, connect });
+  }
+
+  #through(proxy: URL): Undici.Dispatcher {
+    return new (undici().ProxyAgent)({
+      ...SETTINGS,
+      uri: proxy.origin,
+      token: basicAuthorization(proxy),
+      // Many proxies allow a tunnel only to port 443.
+      proxyTunnel: false,
+      proxyTls: this.#socketOptions(),
+    });
+  }
+
+  #socketOptions(): { timeout: number; autoSelectFamily: boolean; signal: AbortSignal } {
+    return { timeout: 0, autoSelectFamily: true, signal: this.#closing.signal };
+  }
+}

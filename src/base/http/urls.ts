@@ -1,0 +1,49 @@
+import { unescape as percentDecode } from 'node:querystring';
+
+/** The address as it may be shown or logged: without a user name or password, either of which can be a secret. */
+export function redactURL(url: string | URL): string {
+  const text = String(url);
+  const parsed = parseURL(text);
+  if (parsed?.username || parsed?.password) return withoutCredentials(parsed).href;
+  if (parsed?.host) return text;
+  // An unescaped "/" or "#" in a password is a common reason that an address does not parse.
+  const start = text.indexOf('://');
+  const end = text.lastIndexOf('@');
+  return start >= 0 && end > start && parsed?.protocol !== 'file:'
+    ? text.slice(0, start + 3) + text.slice(end + 1)
+    : text;
+}
+
+export function parseURL(text: string, base?: string | URL): URL | null {
+  try {
+    return new URL(text, base);
+  } catch {
+    return null;
+  }
+}
+
+export function isWebURL(url: URL): boolean {
+  return url.protocol === 'http:' || url.protocol === 'https:';
+}
+
+export function withoutCredentials(url: URL): URL {
+  const bare = new URL(url);
+  bare.username = '';
+  bare.password = '';
+  return bare;
+}
+
+/** The value of an Authorization header for the address's credentials, if it has any. */
+export function basicAuthorization({ username, password }: URL): string | undefined {
+  if (!username && !password) return undefined;
+  return `Basic ${Buffer.from(`${percentDecode(username)}:${percentDecode(password)}`).toString('base64')}`;
+}
+
+/** The host as resolvers and sockets take it: an IPv6 address has no brackets. */
+export function hostOf({ hostname }: URL): string {
+  return hostname.startsWith('[') ? hostname.slice(1, -1) : hostname;
+}
+
+export function portOf({ port, protocol }: URL): number {
+  return Number(port || (protocol === 'https:' ? 443 : 80));
+}
