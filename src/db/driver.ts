@@ -36,3 +36,45 @@ export interface Cursor {
   /** Frees the statement and its connection. Safe to call twice. */
   close(): Promise<void>;
 }
+
+/** What a statement did to the database. */
+export interface RunResult {
+  /** Rows inserted, updated or deleted. */
+  changes: number;
+  /** The key of the last row that an INSERT added, else null. */
+  lastInsertId: number | bigint | null;
+}
+
+/** What one `Connection` allows. Several with different rules may share a driver. */
+export interface Rules {
+  readOnly: boolean;
+  statementTimeoutMs: number | undefined;
+}
+
+/** Somewhere that statements run: a database as a whole, or one open transaction. */
+export interface Executor {
+  resultAsync(sql: string, params: SqlParameters | undefined, rules: Rules): Promise<Result>;
+  execAsync(script: string, rules: Rules): Promise<void>;
+  describe(sql: string, rules: Rules): Promise<Description>;
+  cursor(sql: string, params: SqlParameters | undefined, rules: Rules): Promise<Cursor>;
+  /** Starts a transaction, or a savepoint inside one. */
+  begin(rules: Rules): Promise<Transaction>;
+  /** Something to wait for before `sql` (or a transaction, without it) may start. */
+  obstacle?(sql?: string): Promise<void> | undefined;
+}
+
+export interface Transaction extends Executor {
+  commit(): Promise<void>;
+  /** Never fails, and may follow a failed commit. */
+  rollback(): Promise<void>;
+}
+
+export interface Driver extends Executor {
+  readonly dialect: Dialect;
+  readonly name: string;
+  readonly file: string | null;
+  readonly handle: unknown;
+  /** Whether each transaction gets a connection of its own, so that other callers need not wait for it. */
+  readonly pooled: boolean;
+  close(): Promise<void>;
+}

@@ -1,0 +1,87 @@
+import { resolve } from 'node:path';
+import type Sqlite from 'better-sqlite3';
+import { argumentError, RowloomError } from '../base/errors.js';
+import { Connection } from './connection.js';
+import type { Driver } from './driver.js';
+import { parseDsn } from './dsn.js';
+import { type ConnectOptions, resolveSettings, type Settings } from './options.js';
+import { SqliteDriver } from './sqlite.js';
+
+export type { ConnectOptions };
+
+/** A better-sqlite3 Database, a pg Pool or a mysql2 pool, described by shape so that their types are not needed. */
+export type DatabaseHandle =
+  { prepare: unknown; pragma: unknown } | { connect: unknown; totalCount: number } | { getConnection: unknown };
+
+/** A DSN, a path, `:memory:`, a handle that you already have, or a Connection. */
+export type DatabaseTarget = string | URL | Connection | DatabaseHandle;
+
+const borrowed = new WeakMap<object, Connection>();
+let base: Connection | undefined;
+
+const isAddress = (target: unknown): target is string | URL => typeof target === 'string' || target instanceof URL;
+
+function openDriver(dsn: string, settings: Settings): Driver {
+  const address = parseDsn(dsn);
+  if (address.dialect === 'sqlite') return new SqliteDriver({ ...settings, file: address.file });
+  throw new RowloomError('UNSUPPORTED', 'Database servers are not supported yet.');
+}
+
+function borrowDriver(handle: DatabaseHandle, settings: Settings): Driver {
+  if (typeof handle === 'object' && handle !== null) {
+    if ('prepare' in handle && 'pragma' in handle) {
+      const database = handle as Sqlite.Database;
+      return new SqliteDriver({
+        ...settings,
+        file: database.memory ? null : resolve(database.name),
+        borrowed: database,
+      });
+    }
+  }
+  throw argumentError('The database', 'a DSN, a path, a better-sqlite3 Database, or a pg or mysql2 pool', handle);
+}
+
+/**
+ * Opens a database. Nothing is read, created or dialled until the first statement.
+ * A Connection is returned as it is, or as a stricter view if `options` asks for one.
+ */
+export function connect(target: DatabaseTarget, options?: ConnectOptions): Connection {
+  if (target instanceof Connection && options === undefined) return target;
+  const settings = resolveSettings(options);
+  const rules = { readOnly: settings.readOnly, statementTimeoutMs: settings.statementTimeoutMs };
+  if (target instanceof Connection) return target.restricted(rules);
+  if (isAddress(target)) return new Connection(openDriver(String(target), settings), rules);
+  let connection = borrowed.get(target);
+  if (!connection) {
+    connection = new Connection(borrowDriver(target, settings), { readOnly: false, statementTimeoutMs: undefined });
+    borrowed.set(target, connection);
+  }
+  return connection.restricted(rules);
+}
+
+/** Connects, and makes that database the default for every document that names none. */
+export function baseDB(target: DatabaseTarget, options?: ConnectOptions): Connection {
+  base = connect(target, options);
+  return base;
+}
+
+/** @internal */
+export function defaultConnection(): Connection {
+  if (base) return base;
+  const advice = "Call baseDB('sqlite:./my.db') first, or give this document one with dbInit() or the option db.";
+  throw new RowloomError('NO_DATABASE', `No database is set. ${advice}`);
+}
+
+/** @internal Runs `work` on the database, and closes it afterwards only if this call opened it. */
+export async function withConnection<T>(
+  target: DatabaseTarget,
+  options: ConnectOptions | undefined,
+  work: (db: Connection) => Promise<T>,
+): Promise<T> {
+  const db = connect(target, options);
+  try {
+    return await work(db);
+  } finally {
+    if (isAddress(target)) await db.close();
+  }
+}

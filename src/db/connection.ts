@@ -1,0 +1,184 @@
+import { isAsyncFunction } from 'node:util/types';
+import { argumentError, RowloomError } from '../base/errors.js';
+import type { Cursor, Description, Dialect, Driver, Result, Row, Rules, RunResult, SqlParameters } from './driver.js';
+import { toRow } from './rows.js';
+import { Scope } from './scope.js';
+import type { SqliteDriver } from './sqlite.js';
+
+// A stream that is dropped without being destroyed would otherwise hold its connection for good.
+const abandoned = new FinalizationRegistry<Cursor>((cursor) => void cursor.close());
+
+function watched(cursor: Cursor): Cursor {
+  const outer = { columns: cursor.columns, read: () => cursor.read(), close: () => cursor.close() };
+  abandoned.register(outer.read, cursor);
+  return outer;
+}
+
+function asyncWorkError(): RowloomError {
+  const message = 'transaction() cannot wait for a promise. Use: await db.transactionAsync(async (tx) => …)';
+  return new RowloomError('NEEDS_ASYNC', message);
+}
+
+const toRows = ({ columns, rows }: Result): Row[] => rows.map((values) => toRow(columns, values));
+const firstRow = ({ columns, rows }: Result): Row | undefined => rows[0] && toRow(columns, rows[0]);
+
+/** A database, from `connect()`. The methods ending in `Async` work on every database, and the rest on SQLite. */
+export class Connection {
+  readonly dialect: Dialect;
+  /** The path or address, for messages. It never holds a password. */
+  readonly name: string;
+  /** The absolute path of a SQLite file, else null. */
+  readonly file: string | null;
+  readonly #driver: Driver;
+  readonly #sqlite: SqliteDriver | undefined;
+  readonly #rules: Rules;
+  readonly #scope: Scope;
+  /** False for a transaction's connection, and for a stricter view of another. */
+  readonly #ownsDriver: boolean;
+
+  /** @internal */
+  constructor(driver: Driver, rules: Rules, scope?: Scope) {
+    this.dialect = driver.dialect;
+    this.name = driver.name;
+    this.file = driver.file;
+    this.#driver = driver;
+    this.#sqlite = driver.dialect === 'sqlite' ? (driver as SqliteDriver) : undefined;
+    this.#rules = rules;
+    this.#scope = scope ?? new Scope(driver, driver.pooled);
+    this.#ownsDriver = scope === undefined;
+  }
+
+  /** The driver's own object: a better-sqlite3 Database, or a pg or mysql2 pool. */
+  get handle(): unknown {
+    return this.#driver.handle;
+  }
+
+  /** Runs a statement and returns all its rows. */
+  all(sql: string, params?: SqlParameters): Row[] {
+    return toRows(this.#sync('all', sql).result(sql, params, this.#rules));
+  }
+
+  /** Runs a statement and returns its first row, if there is one. */
+  get(sql: string, params?: SqlParameters): Row | undefined {
+    return firstRow(this.#sync('get', sql).result(sql, params, this.#rules, true));
+  }
+
+  /** Runs a statement and says what it changed. */
+  run(sql: string, params?: SqlParameters): RunResult {
+    return this.#sync('run', sql).run(sql, params, this.#rules);
+  }
+
+  /** Runs any number of statements, without parameters. */
+  exec(script: string): void {
+    this.#sync('exec').exec(script, this.#rules);
+  }
+
+  /** Runs `work` in a transaction, which commits unless it throws. A nested call makes a savepoint. */
+  transaction<T>(work: (db: Connection) => T): T {
+    const sqlite = this.#sync('transaction');
+    if (typeof work !== 'function') throw argumentError('The work of a transaction', 'a function', work);
+    if (isAsyncFunction(work)) throw asyncWorkError();
+    sqlite.start(this.#rules);
+    try {
+      const value = work(this);
+      if (typeof (value as { then?: unknown } | undefined)?.then === 'function') throw asyncWorkError();
+      sqlite.commit();
+      return value;
+    } catch (error) {
+      sqlite.rollback();
+      throw error;
+    }
+  }
+
+  /** `all`, on any database. */
+  async allAsync(sql: string, params?: SqlParameters): Promise<Row[]> {
+    return toRows(await this.resultAsync(sql, params));
+  }
+
+  /** `get`, on any database. A server sends every row, so give a large query a LIMIT. */
+  async getAsync(sql: string, params?: SqlParameters): Promise<Row | undefined> {
+    const sqlite = this.#sqlite;
+    if (!sqlite) return firstRow(await this.resultAsync(sql, params));
+    return this.#scope.current().use(sql, async () => firstRow(sqlite.result(sql, params, this.#rules, true)));
+  }
+
+  /** `run`, on any database. */
+  async runAsync(sql: string, params?: SqlParameters): Promise<RunResult> {
+    const { changes, lastInsertId } = await this.resultAsync(sql, params);
+    return { changes, lastInsertId };
+  }
+
+  /** `exec`, on any database. */
+  async execAsync(script: string): Promise<void> {
+    return this.#scope.current().use(undefined, (executor) => executor.execAsync(script, this.#rules));
+  }
+
+  /** Runs `work` in a transaction on one connection. It commits unless `work` rejects, and may be nested. */
+  async transactionAsync<T>(work: (db: Connection) => Promise<T>): Promise<T> {
+    if (typeof work !== 'function') throw argumentError('The work of a transaction', 'a function', work);
+    const rules = this.#rules;
+    return this.#scope.current().transact(rules, (scope) => work(new Connection(this.#driver, rules, scope)));
+  }
+
+  /** Closes what `connect()` opened. A handle or pool that you passed in stays open. */
+  async close(): Promise<void> {
+    if (this.#ownsDriver) await this.#driver.close();
+  }
+
+  /** @internal */
+  result(sql: string, params?: SqlParameters): Result {
+    return this.#sync('result', sql).result(sql, params, this.#rules);
+  }
+
+  /** @internal */
+  async resultAsync(sql: string, params?: SqlParameters): Promise<Result> {
+    return this.#scope.current().use(sql, (executor) => executor.resultAsync(sql, params, this.#rules));
+  }
+
+  /** @internal */
+  async describe(sql: string): Promise<Description> {
+    return this.#scope.current().use(sql, (executor) => executor.describe(sql, this.#rules));
+  }
+
+  /** @internal */
+  async cursor(sql: string, params?: SqlParameters): Promise<Cursor> {
+    return watched(await this.#scope.current().use(sql, (executor) => executor.cursor(sql, params, this.#rules)));
+  }
+
+  /** @internal Throws on a server database. Both names may come with or without their parentheses. */
+  requireSync(method: string, twin: string): void {
+    if (this.#sqlite) return;
+    const call = (name: string): string => (name.endsWith(')') ? name : `${name}()`);
+    const message = `${call(method)} is synchronous, but ${this.name} is a database server. Use: await ${call(twin)}`;
+    throw new RowloomError('NEEDS_ASYNC', message);
+  }
+
+  /** @internal A table's or column's name, quoted so that it can be nothing else. */
+  quoteName(name: string): string {
+    if (typeof name !== 'string' || name === '' || name.includes('\0')) {
+      throw argumentError('A table or column name', 'text that is not empty and has no NUL', name);
+    }
+    const quote = this.dialect === 'mysql' ? '`' : '"';
+    return quote + name.replaceAll(quote, quote + quote) + quote;
+  }
+
+  /** @internal This connection if it already keeps `rules`, else a view of it that does. */
+  restricted(rules: Rules): Connection {
+    const readOnly = rules.readOnly || this.#rules.readOnly;
+    const timeout = this.#sqlite ? undefined : rules.statementTimeoutMs;
+    const statementTimeoutMs = timeout ?? this.#rules.statementTimeoutMs;
+    if (readOnly === this.#rules.readOnly && statementTimeoutMs === this.#rules.statementTimeoutMs) return this;
+    return new Connection(this.#driver, { readOnly, statementTimeoutMs }, this.#scope);
+  }
+
+  /** The SQLite driver, if the caller may use it now. Only a query may run amid another caller's transaction. */
+  #sync(method: string, sql?: string): SqliteDriver {
+    if (!this.#sqlite) this.requireSync(method, `${method}Async`);
+    const sqlite = this.#sqlite as SqliteDriver;
+    if (this.#scope.current().occupied && (sql === undefined || !sqlite.reads(sql, this.#rules))) {
+      const problem = `A synchronous write cannot wait for the transaction that is open on ${this.name}`;
+      throw new RowloomError('STATE', `${problem}. Use the method's Async twin, which waits its turn.`);
+    }
+    return sqlite;
+  }
+}

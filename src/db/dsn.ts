@@ -1,0 +1,70 @@
+import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { RowloomError } from '../base/errors.js';
+
+export type Address = { dialect: 'sqlite'; file: string | null } | { dialect: 'postgres' | 'mysql'; url: URL };
+
+const SERVER_SCHEMES: Record<string, 'postgres' | 'mysql'> = {
+  postgres: 'postgres',
+  postgresql: 'postgres',
+  mysql: 'mysql',
+  mariadb: 'mysql',
+};
+
+const FORMS =
+  'Use a path, sqlite:PATH, :memory:, postgres://USER:PASSWORD@HOST/NAME or mysql://USER:PASSWORD@HOST/NAME.';
+
+// No message here repeats the DSN: one that cannot be read may have its password anywhere.
+const dsnError = (problem: string, advice = FORMS): RowloomError =>
+  new RowloomError('ARGUMENT', `${problem}. ${advice}`);
+
+function serverURL(dsn: string): URL {
+  const advice = 'Percent-encode any @ : / ? # or % in the user name and password.';
+  try {
+    const url = new URL(dsn);
+    for (const part of [url.username, url.password, url.pathname]) decodeURIComponent(part);
+    // An unescaped / ? or # ends the host early, and leaves the rest of the password in the parts after it.
+    const strayAt = url.pathname.includes('@') || (url.pathname === '' && url.search.includes('@'));
+    if (!strayAt && !dsn.includes('#')) return url;
+  } catch {
+    // The parser's own error holds the whole DSN.
+  }
+  throw dsnError('The DSN is not a valid URL', advice);
+}
+
+function sqliteFile(path: string): Address {
+  if (path === ':memory:') return { dialect: 'sqlite', file: null };
+  if (path.trim() === '' || path.includes('\0')) throw dsnError('The database has no usable name');
+  // better-sqlite3 trims the name, so this is the file that it opens.
+  return { dialect: 'sqlite', file: resolve(path.trim()) };
+}
+
+function pathOfFileURL(url: string): string {
+  try {
+    return fileURLToPath(url);
+  } catch {
+    throw dsnError('The file: URL does not name a local file');
+  }
+}
+
+/** Reads a DSN or a path. */
+export function parseDsn(text: string): Address {
+  const dsn = text.trim();
+  // One letter is a Windows drive.
+  const scheme = /^([a-z][a-z\d+.-]+):/i.exec(dsn)?.[1]?.toLowerCase() ?? '';
+  const rest = dsn.slice(scheme.length + 1);
+  if (scheme === 'sqlite' || scheme === 'sqlite3') return sqliteFile(rest.startsWith('//') ? rest.slice(2) : rest);
+  if (scheme === 'file') return sqliteFile(rest.startsWith('//') ? pathOfFileURL(dsn) : rest);
+  const dialect = Object.hasOwn(SERVER_SCHEMES, scheme) ? SERVER_SCHEMES[scheme] : undefined;
+  if (dialect && rest.startsWith('//')) return { dialect, url: serverURL(dsn) };
+  if (scheme && rest.startsWith('//') && !dialect) throw dsnError(`There is no driver for "${scheme}:"`);
+  if (dialect || /:\/\/|(^|[\s;:])(host|password|dbname)=|:[^/\\]*@/i.test(dsn)) {
+    throw dsnError('The database looks like a server, but is not given as a URL');
+  }
+  return sqliteFile(dsn);
+}
+
+/** A server's address without its password or options. */
+export function displayName(url: URL): string {
+  return `${url.protocol}//${url.username ? `${url.username}@` : ''}${url.host}${url.pathname}`;
+}

@@ -1,0 +1,39 @@
+import type { Dialect } from './driver.js';
+import { statementError } from './failures.js';
+import { scan } from './scanner.js';
+import { isQuery, type Statement } from './statement.js';
+
+/** Pragmas whose argument names something to look at. */
+const LOOKING_PRAGMAS = new Set(
+  `foreign_key_check foreign_key_list index_info index_list index_xinfo integrity_check quick_check table_info
+  table_list table_xinfo`.split(/\s+/),
+);
+/** Pragmas that act even without an argument. */
+const ACTING_PRAGMAS = new Set(['incremental_vacuum', 'optimize', 'shrink_memory', 'wal_checkpoint']);
+const SERVER_REPORTS = new Set(['show', 'explain', 'describe', 'desc']);
+
+function pragmaOnlyReads(words: string[]): boolean {
+  const [name = '', next = ';'] = words.slice(words[2] === '.' ? 3 : 1);
+  return LOOKING_PRAGMAS.has(name) || (next === ';' && /^\w+$/.test(name) && !ACTING_PRAGMAS.has(name));
+}
+
+function onlyReads({ sql, verb, divided }: Statement, dialect: Dialect): boolean {
+  const words = Array.from(scan(sql, dialect), ({ text }) => text);
+  // INTO makes a table on PostgreSQL and a file on MySQL.
+  if (dialect !== 'sqlite') return (isQuery(verb) || SERVER_REPORTS.has(verb)) && !words.includes('into');
+  if (/pragma_optimize/i.test(sql)) return false;
+  // SQLite applies a pragma as soon as it compiles one, even under EXPLAIN.
+  if (verb === 'pragma') return !divided && pragmaOnlyReads(words);
+  return isQuery(verb) || (verb === 'explain' && !words.includes('pragma'));
+}
+
+const approved = new WeakSet<Statement>();
+
+export const READ_ONLY = 'This connection is read-only, so it runs only queries';
+
+/** Refuses what the database's own read-only mode lets through, such as ATTACH, VACUUM INTO, SET and COPY. */
+export function requireReading(statement: Statement, dialect: Dialect): void {
+  if (approved.has(statement)) return;
+  if (!onlyReads(statement, dialect)) throw statementError('STORAGE', READ_ONLY, statement.sql);
+  approved.add(statement);
+}
