@@ -1,0 +1,68 @@
+import { randomBytes } from 'node:crypto';
+import { join } from 'node:path';
+import { onTestFinished } from 'vitest';
+import { startServer, VARIABLES } from '../../scripts/servers.mjs';
+import { type ConnectOptions, connect, withConnection } from '../../src/db/connect.js';
+import type { Dialect } from '../../src/db/driver.js';
+import { tempFolder } from './folders.js';
+
+export type ServerDialect = Exclude<Dialect, 'sqlite'>;
+
+/** Whether tests of `dialect` can run. `node scripts/servers.mjs npm test` provides the servers. */
+export const available = (dialect: Dialect) => dialect === 'sqlite' || Boolean(process.env[VARIABLES[dialect]]);
+
+/**
+ * Every database, for:
+ *
+ *     describe.each(dialects)('on $dialect', ({ dialect, skip }) => {
+ *       it.skipIf(skip)('…', async () => { const dsn = await freshDatabase(dialect); });
+ *     });
+ */
+export const dialects = (['sqlite', 'postgres', 'mysql'] as const).map((dialect) => ({
+  dialect,
+  skip: !available(dialect),
+}));
+
+export const serverDialects = dialects.slice(1) as { dialect: ServerDialect; skip: boolean }[];
+
+/** The DSN of a new, empty database, which is dropped when the current test ends. A SQLite file does not exist yet. */
+export async function freshDatabase(dialect: Dialect): Promise<string> {
+  if (dialect === 'sqlite') return `sqlite:${join(tempFolder(), 'test.db')}`;
+  const server = process.env[VARIABLES[dialect]];
+  if (!server) throw new Error(`${VARIABLES[dialect]} is not set. Run: node scripts/servers.mjs npm test`);
+  const name = `test_${randomBytes(8).toString('hex')}`;
+  await withConnection(server, {}, (db) => db.execAsync(`CREATE DATABASE ${name}`));
+  onTestFinished(() =>
+    withConnection(server, {}, (db) =>
+      db.execAsync(`DROP DATABASE ${name}${dialect === 'postgres' ? ' (FORCE)' : ''}`),
+    ),
+  );
+  const url = new URL(server);
+  url.pathname = name;
+  return url.href;
+}
+
+/** A connection that is closed when the current test ends. */
+export function connectForTest(target: Parameters<typeof connect>[0], options?: ConnectOptions) {
+  const db = connect(target, options);
+  onTestFinished(() => db.close());
+  return db;
+}
+
+export interface PrivateServer {
+  /** An empty database. It stays the same across restarts. */
+  dsn: string;
+  stop(): Promise<void>;
+  start(): Promise<void>;
+  restart(): Promise<void>;
+}
+
+/** A server for the current test alone, which may stop and restart it. Skip the test unless `available(dialect)`. */
+export async function privateServer(
+  dialect: ServerDialect,
+  options: { tls?: { key: string; cert: string } } = {},
+): Promise<PrivateServer> {
+  const server = await startServer(dialect, options);
+  onTestFinished(() => server.remove());
+  return server;
+}
