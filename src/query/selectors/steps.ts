@@ -1,0 +1,169 @@
+// Runs a compiled selector: from the left to find elements, and from the right to judge given ones.
+import { type Element, isElement, type Node } from '../../dom/nodes.js';
+import { inDocumentOrder, topOf } from './order.js';
+import {
+  neighbour,
+  nextElement,
+  parentElement,
+  previousElement,
+  remembered,
+  someAlong,
+  someChild,
+  someDescendant,
+} from './relations.js';
+import { allOf, type Run, type Test } from './run.js';
+
+export type Combinator = 'descendant' | 'child' | 'adjacent' | 'sibling' | 'parent';
+
+/** Narrows a list as a whole, as `:first` does. */
+export type Refinement = (elements: Element[], run: Run) => Element[];
+
+/** A compound selector such as `li.done:first`, with the combinator that leads to it. */
+export interface Step {
+  combinator: Combinator;
+  test: Test;
+  refinements: Refinement[];
+}
+
+/** One selector of a comma-separated list. */
+export interface Path {
+  steps: Step[];
+  /** It starts with a combinator or `:scope`, so its first step is taken from the scope itself. */
+  anchored: boolean;
+}
+
+export const isPositional = ({ steps }: Path): boolean => steps.some((step) => step.refinements.length > 0);
+
+function descendants(from: readonly Node[], test: Test, run: Run, withSelf: boolean, limit: number): Element[] {
+  const found: Element[] = [];
+  for (let index = 0; index < from.length; ) {
+    const root = from[index++] as Node;
+    if (withSelf && isElement(root) && test(root, run)) found.push(root);
+    // `from` is in document order, so the walk meets the roots that lie inside this one, and drops them.
+    let inner = from[index];
+    let node = root.firstChild;
+    while (node) {
+      if (node === inner) inner = from[++index];
+      if (node.nodeType === 1) {
+        if (test(node as Element, run) && found.push(node as Element) >= limit) return found;
+        if (node.firstChild) {
+          node = node.firstChild;
+          continue;
+        }
+      }
+      while (node !== root && !node.nextSibling) node = node.parentNode as Node;
+      node = node === root ? null : node.nextSibling;
+    }
+  }
+  return found;
+}
+
+function relatives(from: readonly Node[], { combinator, test }: Step, run: Run, limit: number): Element[] {
+  const found: Element[] = [];
+  const enough = from.length === 1 ? limit : Infinity;
+  const swept = combinator === 'sibling' && from.length > 1 ? new Set<Node | null>() : undefined;
+  for (const node of from) {
+    if (combinator === 'adjacent' || combinator === 'parent') {
+      const other = combinator === 'parent' ? parentElement(node) : nextElement(node);
+      if (other) found.push(other);
+    } else if (!swept?.has(node.parentNode)) {
+      swept?.add(node.parentNode);
+      for (let at = combinator === 'child' ? node.firstChild : node.nextSibling; at; at = at.nextSibling) {
+        if (isElement(at) && test(at, run) && found.push(at) >= enough) break;
+      }
+    }
+  }
+  const sorted = from.length > 1 ? inDocumentOrder(found) : found;
+  return combinator === 'adjacent' || combinator === 'parent' ? sorted.filter((other) => test(other, run)) : sorted;
+}
+
+function refine(elements: Element[], { refinements }: Step, run: Run): Element[] {
+  let kept = elements;
+  for (const refinement of refinements) kept = refinement(kept, run);
+  return kept;
+}
+
+/** What a path leads to from `roots`, which are in document order. It may stop early once it has `limit` elements. */
+export function follow({ steps, anchored }: Path, roots: readonly Node[], run: Run, limit = Infinity): Element[] {
+  let found = roots;
+  for (let index = 0; index < steps.length && found.length > 0; index++) {
+    const step = steps[index] as Step;
+    const next = steps[index + 1]?.combinator;
+    const enough = next || step.refinements.length > 0 ? Infinity : limit;
+    // As in cheerio and QueryPath, `ul li` finds the items of a list that is itself the root.
+    const withSelf =
+      index === 0 && !anchored && step.refinements.length === 0 && (next === 'descendant' || next === 'child');
+    const reached =
+      step.combinator === 'descendant'
+        ? descendants(found, step.test, run, withSelf, enough)
+        : relatives(found, step, run, enough);
+    found = refine(reached, step, run);
+  }
+  return found === roots ? roots.filter(isElement) : (found as Element[]);
+}
+
+const LOOKING_BACK: Record<Combinator, (test: Test) => Test> = {
+  descendant: (test) => someAlong(parentElement, test),
+  child: (test) => neighbour(parentElement, remembered(test)),
+  adjacent: (test) => neighbour(previousElement, test),
+  sibling: (test) => someAlong(previousElement, test),
+  parent: (test) => remembered(someChild(test)),
+};
+
+const LOOKING_AHEAD: Record<Combinator, (test: Test) => Test> = {
+  descendant: someDescendant,
+  child: someChild,
+  adjacent: (test) => neighbour(nextElement, test),
+  sibling: (test) => someAlong(nextElement, test),
+  parent: (test) => neighbour(parentElement, remembered(test)),
+};
+
+export const IS_SCOPE: Test = (element, run) => run.isScope(element);
+
+/** Whether an element is at the end of the path, leaving aside the refinements of the last step. */
+export function endsAt({ steps, anchored }: Path): Test {
+  let test = anchored ? IS_SCOPE : undefined;
+  const counted = steps.findLastIndex((step, index) => index < steps.length - 1 && step.refinements.length > 0);
+  // In `ul:first > li`, the list is the first of the whole tree.
+  if (counted >= 0) test = reachedFromTop({ steps: steps.slice(0, counted + 1), anchored });
+  for (const step of steps.slice(counted + 1)) {
+    test = test ? allOf([step.test, LOOKING_BACK[step.combinator](test)]) : step.test;
+  }
+  return test as Test;
+}
+
+function reachedFromTop(path: Path): Test {
+  const self: Test = (element, run) => {
+    const memo = run.memo<Set<Node>>(self);
+    const top = topOf(element);
+    const from = path.anchored ? (run.document.documentElement ?? top) : top;
+    const reached = memo.get(top) ?? new Set(follow(path, [from], run));
+    memo.set(top, reached);
+    return reached.has(element);
+  };
+  return self;
+}
+
+/** Whether the path leads anywhere from an element: `:has`. */
+export function leadsOn(path: Path): Test {
+  if (isPositional(path)) return (element, run) => follow({ ...path, anchored: true }, [element], run).length > 0;
+  let test: Test | undefined;
+  for (const step of path.steps.toReversed()) {
+    test = LOOKING_AHEAD[step.combinator](test ? allOf([step.test, test]) : step.test);
+  }
+  return test ?? ((): boolean => true);
+}
+
+/** Keeps the elements that any of the paths ends at. Positions count within the list that is given. */
+export function keepMatching(paths: readonly Path[]): Refinement {
+  const judges = paths.map((path) => ({ test: endsAt(path), last: path.steps.at(-1) }));
+  return (elements, run) => {
+    const lists = judges.map(({ test, last }) => {
+      const passed = elements.filter((element) => test(element, run));
+      return last ? refine(passed, last, run) : passed;
+    });
+    if (lists.length === 1) return lists[0] as Element[];
+    const kept = new Set(lists.flat());
+    return elements.filter((element) => kept.has(element));
+  };
+}
