@@ -1,3 +1,4 @@
+import { withoutFeedScheme } from '../base/http/urls.js';
 import type { Source } from '../base/source.js';
 import { report } from './terminal.js';
 
@@ -8,5 +9,5 @@ export function sourceFromArgument(argument: string): Source {
     if (process.stdin.isTTY) report('Reading standard input. End it with Ctrl-D.');
     return process.stdin;
   }
-  return /^file:\/\//i.test(argument) && URL.canParse(argument) ? new URL(argument) : argument;
+  return /^file:\/\//i.test(argument) && URL.canParse(argument) ? new URL(argument) : withoutFeedScheme(argument);
 }

@@ -4,7 +4,7 @@ import { readStreamBytes } from '../files.js';
 import { type Limits, limitError, resolveLimits } from '../limits.js';
 import { Deadline } from './deadline.js';
 import { type Answer, exchange } from './exchange.js';
-import { statusError } from './failures.js';
+import { isBadCompression, statusError } from './failures.js';
 import { forAnotherOrigin, requestHeaders } from './headers.js';
 import { basicAuthorization, isWebURL, parseURL, redactURL, withoutCredentials } from './urls.js';
 
@@ -28,8 +28,12 @@ export async function fetchWhole(address: string | URL, options: FetchOptions, a
     return { ...head, bytes: await readStreamBytes(body, head.url, resolveLimits(options.limits)) };
   } catch (error) {
     // A 410 or a 503 says what it says, even if the page that came with it is broken.
-    if (isSuccess(head.status) || codeOf(error) !== 'FETCH') throw error;
-    return { ...head, bytes: Buffer.alloc(0) };
+    if (!isSuccess(head.status) && codeOf(error) === 'FETCH') return { ...head, bytes: Buffer.alloc(0) };
+    // Some sites print a notice before or after their compressed output, and are fine without compression.
+    const { headers } = options;
+    const mayRetry = isBadCompression((error as Error | null)?.cause) && headers?.['accept-encoding'] !== 'identity';
+    if (!mayRetry) throw error;
+    return fetchWhole(address, { ...options, headers: { ...headers, 'accept-encoding': 'identity' } }, accepted);
   }
 }
 

@@ -10,6 +10,11 @@ export function isHangUp(error: unknown): boolean {
   return HUNG_UP.test(codeOf(error) ?? '');
 }
 
+/** Whether a decoder met bytes that it could not read. */
+export function isBadCompression(error: unknown): boolean {
+  return /^(?:Z_(?!BUF_ERROR)|ERR__ERROR_)/.test(codeOf(error) ?? '');
+}
+
 /** Where a failure happened. */
 export interface Attempt {
   url: URL;
@@ -40,7 +45,7 @@ function reasonFor(error: unknown, attempt: Attempt): string {
   if (/^(?:E(?:HOST|NET)(?:UNREACH|DOWN)|EADDRNOTAVAIL|ETIMEDOUT)$/.test(code)) {
     return `${host} cannot be reached (${code}). Check the network connection`;
   }
-  if (code === 'UND_ERR_PRX_TLS') return reasonFor((error as Error).cause, attempt);
+  if (code.startsWith('UND_ERR_PRX_')) return reasonFor((error as Error).cause, attempt);
   if (code === 'ERR_TLS_CERT_ALTNAME_INVALID') return 'the TLS certificate is for another name. Check the address';
   if (/^CERT_(?:HAS_EXPIRED|NOT_YET_VALID)$/.test(code)) return `the TLS ${message}. Check this machine's clock`;
   if (/CERT|^UNABLE_TO_|^INVALID_CA$/.test(code)) {
@@ -48,7 +53,7 @@ function reasonFor(error: unknown, attempt: Attempt): string {
   }
   if (/^(?:ERR_SSL_|ERR_TLS_|EPROTO$)/.test(code)) return `TLS failed (${code}). Check that the server speaks https`;
   if (code === 'Z_BUF_ERROR' || code === 'UND_ERR_RES_CONTENT_LENGTH_MISMATCH') return CUT_OFF;
-  if (/^(?:Z_|ERR__ERROR_)/.test(code)) return `the compressed answer is damaged (${message})`;
+  if (isBadCompression(error)) return `the compressed answer is damaged (${message})`;
   if (isHangUp(error)) return answered ? CUT_OFF : `${host} closed the connection without answering. Try again`;
   if (code === 'UND_ERR_HEADERS_OVERFLOW') return 'the headers of the answer are too large';
   if (error instanceof Error && error.name === 'HTTPParserError') {

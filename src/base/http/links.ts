@@ -76,8 +76,6 @@ export class Link {
     const connect: Undici.buildConnector.connector = (target, done) =>
       connector(target, (...result) => {
         this.address = result[1]?.remoteAddress;
-        // A server may close after every answer. Connecting again is left to a new link.
-        result[1]?.once('close', () => this.#leavePool());
         done(...result);
       });
     return new (undici().Client)(url.origin, { ...SETTINGS, connect });
@@ -91,6 +89,7 @@ export class Link {
       // Many proxies allow a tunnel only to port 443.
       proxyTunnel: false,
       proxyTls: this.#socketOptions(),
+      factory: (origin, options) => new (undici().Client)(origin, { ...SETTINGS, ...options }),
     });
   }
 

@@ -47,3 +47,10 @@ export function hostOf({ hostname }: URL): string {
 export function portOf({ port, protocol }: URL): number {
   return Number(port || (protocol === 'https:' ? 443 : 80));
 }
+
+/** Turns the `feed://host/…` and `feed:https://…` of subscription links into the http(s) address that they mean. */
+export function withoutFeedScheme(address: string): string {
+  return address
+    .replace(/^feed:(?:\/\/)?(?=https?:\/\/)/i, '')
+    .replace(/^feed(s?):\/\//i, (_, secure) => (secure ? 'https://' : 'http://'));
+}
