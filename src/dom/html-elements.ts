@@ -1,0 +1,20 @@
+import { isElement, type Node, NS } from './nodes.js';
+
+/** A set of the words in a string. */
+export const setOf = (words: string): ReadonlySet<string> => new Set(words.split(/\s+/));
+
+/** Elements that have no end tag. */
+export const VOID_ELEMENTS = setOf(
+  'area base basefont bgsound br col embed frame hr img input keygen link meta param source track wbr',
+);
+
+/** Elements whose content is read as it stands, with neither tags nor entities. */
+export const RAW_TEXT_ELEMENTS = setOf('script style xmp iframe noembed noframes plaintext');
+
+/** Elements in which a parser drops a first line feed. */
+export const NEWLINE_DROPPERS = setOf('pre textarea listing');
+
+/** The name that HTML's rules know a node by, or '' for anything that is not in HTML's namespace. */
+export function htmlName(node: Node): string {
+  return isElement(node) && node.namespaceURI === NS.html ? (node.localName as string) : '';
+}

@@ -1,0 +1,160 @@
+import {
+  type Attr,
+  type CharacterData,
+  type Comment,
+  DOMImplementation,
+  type Document,
+  type DocumentFragment,
+  type DocumentType,
+  type Element,
+  type Node,
+  type ProcessingInstruction,
+  type Text,
+} from '@xmldom/xmldom';
+
+export type {
+  Attr,
+  CharacterData,
+  Comment,
+  Document,
+  DocumentFragment,
+  DocumentType,
+  Element,
+  Node,
+  ProcessingInstruction,
+  Text,
+};
+
+/** The two syntaxes that a document or template can be read in. */
+export type MarkupType = 'html' | 'xml';
+
+export const NS = {
+  html: 'http://www.w3.org/1999/xhtml',
+  svg: 'http://www.w3.org/2000/svg',
+  mathml: 'http://www.w3.org/1998/Math/MathML',
+  xml: 'http://www.w3.org/XML/1998/namespace',
+  xmlns: 'http://www.w3.org/2000/xmlns/',
+} as const;
+
+export const isElement = (node: Node): node is Element => node.nodeType === 1;
+export const isAttribute = (node: Node): node is Attr => node.nodeType === 2;
+/** Text or a CDATA section. */
+export const isText = (node: Node): node is Text => node.nodeType === 3 || node.nodeType === 4;
+export const isCDATA = (node: Node): boolean => node.nodeType === 4;
+export const isInstruction = (node: Node): node is ProcessingInstruction => node.nodeType === 7;
+export const isComment = (node: Node): node is Comment => node.nodeType === 8;
+export const isDocument = (node: Node): node is Document => node.nodeType === 9;
+export const isDoctype = (node: Node): node is DocumentType => node.nodeType === 10;
+export const isFragment = (node: Node): node is DocumentFragment => node.nodeType === 11;
+
+/** Goes by shape, since the user's copy of xmldom may not be ours. */
+export function isNode(value: unknown): value is Node {
+  const node = value as Partial<Node> | null | undefined;
+  return typeof node?.nodeType === 'number' && typeof node.cloneNode === 'function';
+}
+
+export const documentOf = (node: Node): Document => (isDocument(node) ? node : (node.ownerDocument as Document));
+
+export const markupTypeOf = (node: Node): MarkupType => (documentOf(node).contentType === 'text/html' ? 'html' : 'xml');
+
+const implementation = new DOMImplementation();
+
+/** A document with no children. */
+export function createDocument(type: MarkupType): Document {
+  return type === 'html' ? implementation.createHTMLDocument(false) : implementation.createDocument(null, '');
+}
+
+export type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
+
+/** Names are not checked here or in `addAttribute`: HTML allows ones that xmldom refuses. Check users' names first. */
+export function createElement(
+  document: Document,
+  name: string,
+  namespace: string | null,
+  prefix: string | null = null,
+): Element {
+  const element = document.createElement(name) as Mutable<Element>;
+  element.nodeName = name;
+  element.tagName = name;
+  element.namespaceURI = namespace;
+  if (prefix) element.prefix = prefix;
+  element.localName = prefix ? name.slice(prefix.length + 1) : name;
+  return element as Element;
+}
+
+/** Sets an attribute under exactly this qualified name. */
+export function addAttribute(
+  element: Element,
+  name: string,
+  value: string,
+  namespace: string | null = null,
+  prefix: string | null = null,
+): Attr {
+  const document = element.ownerDocument as unknown as { _createAttribute(name: string): Mutable<Attr> };
+  const attribute = document._createAttribute(name);
+  attribute.value = value;
+  attribute.nodeValue = value;
+  attribute.namespaceURI = namespace;
+  if (prefix) {
+    attribute.prefix = prefix;
+    attribute.localName = name.slice(prefix.length + 1);
+  }
+  element.setAttributeNode(attribute as Attr);
+  return attribute as Attr;
+}
+
+export function createDoctype(
+  document: Document,
+  name: string,
+  publicId = '',
+  systemId = '',
+  subset = '',
+): DocumentType {
+  const doctype = implementation.createDocumentType('html', publicId, systemId, subset);
+  return Object.assign(doctype, { name, nodeName: name, ownerDocument: document });
+}
+
+export function attributesOf(element: Element): Attr[] {
+  return Array.prototype.slice.call(element.attributes);
+}
+
+export function childrenOf(parent: Node): Node[] {
+  const children: Node[] = [];
+  for (let child = parent.firstChild; child; child = child.nextSibling) children.push(child);
+  return children;
+}
+
+/** The node after `node` in document order, staying below `root`. Loops on it need no stack, however deep the tree. */
+export function nextBelow(node: Node, root: Node, skipChildren = false): Node | null {
+  if (!skipChildren && node.firstChild) return node.firstChild;
+  for (let at: Node | null = node; at && at !== root; at = at.parentNode) {
+    if (at.nextSibling) return at.nextSibling;
+  }
+  return null;
+}
+
+/** The elements below `root`, in document order. */
+export function elementsBelow(root: Node): Element[] {
+  const elements: Element[] = [];
+  for (let node = root.firstChild; node; node = nextBelow(node, root)) if (isElement(node)) elements.push(node);
+  return elements;
+}
+
+/** All the text in a node; for a comment, instruction or attribute, its value. */
+export function textOf(root: Node): string {
+  if (isAttribute(root)) return root.value;
+  if (!root.firstChild) return root.nodeValue ?? '';
+  let text = '';
+  for (let node: Node | null = root.firstChild; node; node = nextBelow(node, root)) if (isText(node)) text += node.data;
+  return text;
+}
+
+/** The first of the elements that lie deepest below `root`, or `root` itself. A wrap's content goes there. */
+export function deepestElement(root: Element): Element {
+  let level = [root];
+  for (;;) {
+    const next = level.flatMap((element) => childrenOf(element).filter(isElement));
+    if (next.length === 0) return level[0] as Element;
+    level = next;
+  }
+}

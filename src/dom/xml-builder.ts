@@ -1,0 +1,114 @@
+import { type Limits, limitError } from '../base/limits.js';
+import { link } from './edit.js';
+import { declaredPrefix, type Namespaces, NO_NAMESPACES, prefixOf } from './names.js';
+import {
+  addAttribute,
+  createDoctype,
+  createElement,
+  type Document,
+  documentOf,
+  type Element,
+  isDocument,
+  type Node,
+  NS,
+  type Text,
+} from './nodes.js';
+import { positionOf, setPosition } from './positions.js';
+
+/** What an XML reader reports. Both the strict and the forgiving one speak it. */
+export interface XMLEvents {
+  open(name: string, attributes: Readonly<Record<string, string>>, line: number, column: number): void;
+  close(): void;
+  text(text: string): void;
+  cdata(text: string): void;
+  comment(text: string): void;
+  instruction(target: string, data: string): void;
+  /** All that stands between `<!DOCTYPE` and its `>`. */
+  doctype(declaration: string): void;
+}
+
+/** The namespaces inside an element that has these attributes. */
+export function withDeclarations(outer: Namespaces, attributes: Readonly<Record<string, string>>): Namespaces {
+  let inner: Map<string, string> | undefined;
+  for (const name in attributes) {
+    const prefix = declaredPrefix(name);
+    if (prefix === undefined) continue;
+    inner ??= new Map(outer);
+    inner.set(prefix, attributes[name] as string);
+  }
+  return inner ?? outer;
+}
+
+const ID = `\\s*("[^"]*"|'[^']*')`;
+const DOCTYPE = new RegExp(`^\\s*([^\\s[]*)\\s*(?:PUBLIC${ID}(?:${ID})?|SYSTEM${ID})?\\s*(?:\\[([^]*)\\])?`, 'i');
+
+/** Builds nodes below `root` from events. A name whose prefix is undeclared is kept whole, in no namespace. */
+export class XMLBuilder implements XMLEvents {
+  readonly #document: Document;
+  readonly #limits: Limits;
+  readonly #scopes: Namespaces[];
+  #parent: Node;
+
+  constructor(root: Node, limits: Limits, namespaces: Namespaces = NO_NAMESPACES) {
+    this.#document = documentOf(root);
+    this.#parent = root;
+    this.#limits = limits;
+    this.#scopes = [namespaces];
+  }
+
+  /** How many elements are open. */
+  get depth(): number {
+    return this.#scopes.length - 1;
+  }
+
+  open(name: string, attributes: Readonly<Record<string, string>>, line: number, column: number): void {
+    const scope = withDeclarations(this.#scopes.at(-1) as Namespaces, attributes);
+    const prefix = prefixOf(name);
+    const namespace = scope.get(prefix ?? '') || null;
+    const element = createElement(this.#document, name, namespace, namespace && prefix);
+    for (const key in attributes) this.#attribute(element, key, attributes[key] as string, scope);
+    setPosition(element, line, column);
+    link(this.#parent, element);
+    this.#parent = element;
+    this.#scopes.push(scope);
+    if (this.depth > this.#limits.maxDepth) {
+      throw limitError('maxDepth', this.#limits, 'The elements are nested too deeply', positionOf(element));
+    }
+  }
+
+  #attribute(element: Element, name: string, value: string, scope: Namespaces): void {
+    const prefix = prefixOf(name);
+    const namespace = declaredPrefix(name) === undefined ? (prefix && scope.get(prefix)) || null : NS.xmlns;
+    addAttribute(element, name, value, namespace, namespace && prefix);
+  }
+
+  close(): void {
+    this.#scopes.pop();
+    this.#parent = this.#parent.parentNode as Node;
+  }
+
+  text(text: string): void {
+    if (text === '' || isDocument(this.#parent)) return;
+    const last = this.#parent.lastChild;
+    if (last?.nodeType === 3) (last as Text).appendData(text);
+    else link(this.#parent, this.#document.createTextNode(text));
+  }
+
+  cdata(text: string): void {
+    if (!isDocument(this.#parent)) link(this.#parent, this.#document.createCDATASection(text));
+  }
+
+  comment(text: string): void {
+    link(this.#parent, this.#document.createComment(text));
+  }
+
+  instruction(target: string, data: string): void {
+    link(this.#parent, this.#document.createProcessingInstruction(target, data));
+  }
+
+  doctype(declaration: string): void {
+    if (!isDocument(this.#parent)) return;
+    const [, name = '', publicId, afterPublic, systemId = afterPublic, subset] = DOCTYPE.exec(declaration) ?? [];
+    link(this.#parent, createDoctype(this.#document, name, publicId?.slice(1, -1), systemId?.slice(1, -1), subset));
+  }
+}

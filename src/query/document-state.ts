@@ -1,0 +1,27 @@
+import { DEFAULT_LIMITS, type Limits } from '../base/limits.js';
+import type { Connection } from '../db/connection.js';
+import type { Document } from '../dom/nodes.js';
+import { PendingRows } from './pending-rows.js';
+import type { RowPosition } from './row-position.js';
+
+/** What all selections of one document share. */
+export class DocumentState {
+  readonly pending: PendingRows = new PendingRows();
+  limits: Limits = DEFAULT_LIMITS;
+  /** Set by `options.db` or `dbInit`. Without it, the base database is used. */
+  db: Connection | undefined;
+  /** The result of the last `query`. */
+  position: RowPosition | undefined;
+  lastInsertId: number | bigint | null = null;
+}
+
+const states = new WeakMap<Document, DocumentState>();
+
+export function stateOf(document: Document): DocumentState {
+  let state = states.get(document);
+  if (!state) {
+    state = new DocumentState();
+    states.set(document, state);
+  }
+  return state;
+}
