@@ -1,8 +1,9 @@
 import { getEventListeners, once } from 'node:events';
 import { readFileSync } from 'node:fs';
+import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { inspect } from 'node:util';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { fetchDocument, fetchURL, openURL } from '../../src/base/fetch.js';
 import { runNode } from '../support/command.js';
 import { redirect, resolving, startServer } from '../support/server.js';
@@ -43,6 +44,11 @@ describe('an answer', () => {
   it('keeps an error status whose page is cut off', async () => {
     const server = await startServer(raw('HTTP/1.1 503 Busy\r\nRetry-After: 60\r\nContent-Length: 99\r\n\r\nshort'));
     expect(await fetchURL(server.url())).toMatchObject({ status: 503, headers: { 'retry-after': '60' } });
+  });
+
+  it('may come after early hints', async () => {
+    const server = await startServer(raw('HTTP/1.1 103 Early Hints\r\nLink: </a>\r\n\r\nHTTP/1.1 200 OK\r\n\r\nok'));
+    expect(await fetchURL(server.url())).toMatchObject({ status: 200, bytes: Buffer.from('ok') });
   });
 
   it('may have very long headers', async () => {
@@ -236,10 +242,11 @@ describe('a signal', () => {
     expect(server.connections).toBe(1);
   });
 
-  it('is let go afterwards', async () => {
+  it('serves many fetches, and is let go afterwards', async () => {
     const server = await startServer({ '/': 'ok' });
     const { signal } = new AbortController();
-    await Promise.allSettled(['/', '/404'].map((path) => fetchDocument(server.url(path), { signal })));
+    await Promise.all(Array.from({ length: 12 }, () => fetchDocument(server.url(), { signal })));
+    await expect(fetchDocument(server.url('/404'), { signal })).rejects.toThrow('404 Not Found');
     expect(getEventListeners(signal, 'abort')).toEqual([]);
   });
 });
@@ -296,6 +303,14 @@ describe('connections', () => {
     expect(String((await fetchURL(server.url())).bytes)).toBe('2');
   });
 
+  it('that close after every answer leave nothing behind to warn of', async () => {
+    const server = await startServer({ '/': { headers: { connection: 'close' }, body: 'ok' } });
+    const warn = vi.spyOn(process, 'emitWarning');
+    onTestFinished(() => warn.mockRestore());
+    for (let round = 0; round < 30; round++) await fetchURL(server.url());
+    expect([server.connections, warn.mock.calls]).toEqual([30, []]);
+  });
+
   it('keep the answers of parallel fetches apart', async () => {
     const server = await startServer((request, response) => response.end(request.url));
     const paths = Array.from({ length: 40 }, (_, index) => `/${index}`);
@@ -339,6 +354,16 @@ describe('openURL', () => {
     for await (const chunk of body) chunks.push(String(chunk));
     expect(chunks).toEqual(['ok']);
   });
+
+  it.each(['Content-Length: 70000', 'Connection: close'])(
+    'gives a slow reader the whole body of a server that has since hung up (%s)',
+    async (header) => {
+      const server = await startServer(raw(`HTTP/1.1 200 OK\r\n${header}\r\n\r\n${'x'.repeat(70_000)}`));
+      const { body } = await openURL(server.url());
+      await sleep(100);
+      expect(await buffer(body)).toHaveLength(70_000);
+    },
+  );
 
   it.each([0, 1])('closes the connection when the reader leaves after %i chunks', async (count) => {
     const server = await startServer(stallInBody);

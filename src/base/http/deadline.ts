@@ -1,4 +1,4 @@
-import { defaultMaxListeners, getMaxListeners, setMaxListeners } from 'node:events';
+import { setMaxListeners } from 'node:events';
 import { type Limits, limitError } from '../limits.js';
 
 /** A longer delay would make setTimeout fire at once. */
@@ -22,7 +22,7 @@ export class Deadline {
     this.#signal = signal;
     if (!signal) return;
     // Node warns of a leak at eleven listeners, and one signal may well serve more fetches than that.
-    if (getMaxListeners(signal) === defaultMaxListeners) setMaxListeners(0, signal);
+    setMaxListeners(Number.POSITIVE_INFINITY, signal);
     signal.addEventListener('abort', this.#onAbort);
   }
 

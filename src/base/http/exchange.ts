@@ -1,12 +1,11 @@
-import type { Readable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { FetchOptions } from '../fetch.js';
 import type { Deadline } from './deadline.js';
 import { decompress } from './decompress.js';
 import { fetchError, isHangUp } from './failures.js';
-import { responseHeaders } from './headers.js';
 import { Link } from './links.js';
 import { proxyFor } from './proxy.js';
+import type { Response } from './response.js';
 import { findRoute, type Route } from './route.js';
 
 /** The answer to one request, before its body is read. Call `close` or `discard`, whatever happens. */
@@ -39,9 +38,8 @@ export async function exchange(
       try {
         const response = await deadline.progress(link.get(url, { ...headers }));
         return {
-          status: response.statusCode,
+          ...answerOf(url, response, link, deadline),
           isPublic: isPublic(route, link),
-          ...bodyOf(url, responseHeaders(response.headers), response.body, link, deadline),
         };
       } catch (error) {
         link.close();
@@ -62,16 +60,13 @@ function isPublic(route: Route, { address }: Link): boolean {
   return route.publicAddresses.includes(address);
 }
 
-function bodyOf(
+function answerOf(
   url: URL,
-  headers: Record<string, string>,
-  body: Readable,
+  { status, headers, body }: Response,
   link: Link,
   deadline: Deadline,
-): Omit<Answer, 'status' | 'isPublic'> {
+): Omit<Answer, 'isPublic'> {
   let isClosed = false;
-  // An error reaches whoever reads the body, and matters to nobody else.
-  body.on('error', () => {});
 
   async function* received(): AsyncGenerator<Uint8Array> {
     const chunks = body[Symbol.asyncIterator]();
@@ -106,5 +101,5 @@ function bodyOf(
   }
 
   deadline.onStop = () => close(false);
-  return { headers, read, close, discard };
+  return { status, headers, read, close, discard };
 }

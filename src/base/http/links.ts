@@ -1,6 +1,7 @@
 import { isIP, type LookupFunction } from 'node:net';
 import type * as Undici from 'undici';
 import { lazyPackage } from '../lazy.js';
+import { type Response, send } from './response.js';
 import type { Route } from './route.js';
 import { basicAuthorization } from './urls.js';
 
@@ -26,6 +27,7 @@ export class Link {
   readonly #closing = new AbortController();
   readonly #dispatcher: Undici.Dispatcher;
   #expiry: NodeJS.Timeout | undefined;
+  #wasDisconnected = false;
 
   /** A link for this origin and route: an idle one, unless `fresh`. */
   static take(url: URL, route: Route, fresh: boolean): Link {
@@ -41,13 +43,17 @@ export class Link {
     this.#dispatcher = route.kind === 'proxy' ? this.#through(route.proxy) : this.#direct(url, route.addresses);
   }
 
-  get(url: URL, headers: Record<string, string>): Promise<Undici.Dispatcher.ResponseData> {
+  get(url: URL, headers: Record<string, string>): Promise<Response> {
     const path = url.pathname + url.search;
-    return this.#dispatcher.request({ method: 'GET', origin: url.origin, path, headers, ...SETTINGS });
+    return send(this.#dispatcher, { method: 'GET', origin: url.origin, path, headers });
   }
 
   /** Keeps the link for the next request. Neither its socket nor its timer holds the process open. */
   release(): void {
+    if (this.#wasDisconnected) {
+      this.close();
+      return;
+    }
     this.isReused = true;
     const links = idle.get(this.#key);
     if (links) links.push(this);
@@ -78,18 +84,24 @@ export class Link {
         this.address = result[1]?.remoteAddress;
         done(...result);
       });
-    return new (undici().Client)(url.origin, { ...SETTINGS, connect });
+    return this.#client(url.origin, { connect });
   }
 
   #through(proxy: URL): Undici.Dispatcher {
     return new (undici().ProxyAgent)({
-      ...SETTINGS,
       uri: proxy.origin,
       token: basicAuthorization(proxy),
       // Many proxies allow a tunnel only to port 443.
       proxyTunnel: false,
       proxyTls: this.#socketOptions(),
-      factory: (origin, options) => new (undici().Client)(origin, { ...SETTINGS, ...options }),
+      factory: (origin, options) => this.#client(origin, options),
+    });
+  }
+
+  #client(origin: string | URL, options: Undici.Client.Options): Undici.Client {
+    // A client would connect again and again, and each socket leaves a listener on the signal.
+    return new (undici().Client)(origin, { ...options, ...SETTINGS }).on('disconnect', () => {
+      this.#wasDisconnected = true;
     });
   }
 
