@@ -1,6 +1,7 @@
 import { DEFAULT_LIMITS, type Limits } from '../base/limits.js';
 import type { Connection } from '../db/connection.js';
-import type { Document } from '../dom/nodes.js';
+import type { Document, DocumentFragment } from '../dom/nodes.js';
+import type { QueryOptions } from './options.js';
 import { PendingRows } from './pending-rows.js';
 import type { RowPosition } from './row-position.js';
 
@@ -8,6 +9,12 @@ import type { RowPosition } from './row-position.js';
 export class DocumentState {
   readonly pending: PendingRows = new PendingRows();
   limits: Limits = DEFAULT_LIMITS;
+  /** What the document was loaded with, and what loading found out: its type, encoding and address. */
+  options: QueryOptions = {};
+  /** The path that `qp.file` read. */
+  file: string | undefined;
+  /** Holds the content of a document that was loaded as a fragment. The document node itself is then empty. */
+  fragment: DocumentFragment | undefined;
   /** Set by `options.db` or `dbInit`. Without it, the base database is used. */
   db: Connection | undefined;
   /** The result of the last `query`. */

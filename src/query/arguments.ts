@@ -1,0 +1,75 @@
+import { argumentError, RowloomError } from '../base/errors.js';
+import { didYouMean } from '../base/suggest.js';
+import type { Element, Node } from '../dom/nodes.js';
+import { handOut, type Selection } from './selection.js';
+
+/** What a setter of text takes. It is never read as markup. `null` clears. */
+export type TextValue = string | number | bigint | boolean | null;
+
+/** Called for each selected node. Most selections hold elements; one from `contents` or `xpath` may hold any node. */
+export type Visitor<Result> = (index: number, node: Element) => Result;
+
+/** A value, or a function that gives one for each node from its current one. `undefined` leaves that node alone. */
+export type Setting<Current = string> =
+  TextValue | ((index: number, current: Current, node: Element) => TextValue | undefined);
+
+export function checkString(what: string, value: unknown): asserts value is string {
+  if (typeof value !== 'string') throw argumentError(what, 'a string', value);
+}
+
+export function checkFunction(what: string, value: unknown): void {
+  if (typeof value !== 'function') throw argumentError(what, 'a function', value);
+}
+
+export function checkInteger(what: string, value: unknown): void {
+  if (!Number.isInteger(value)) throw argumentError(what, 'a whole number', value);
+}
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return Object.prototype.toString.call(value) === '[object Object]' && !(Symbol.iterator in (value as object));
+}
+
+/** For each option: its `typeof`, the values that it may have, or `any` where something else checks it. */
+export type OptionKinds = Readonly<Record<string, 'string' | 'boolean' | 'any' | readonly string[]>>;
+
+export function checkOptions(options: unknown, kinds: OptionKinds): void {
+  if (!isRecord(options)) throw argumentError('options', 'an object', options);
+  for (const [name, value] of Object.entries(options)) {
+    const kind = Object.hasOwn(kinds, name) ? kinds[name] : undefined;
+    if (kind === undefined) {
+      const names = Object.keys(kinds);
+      const message = `There is no option "${name}". The options are ${names.join(', ')}.${didYouMean(name, names)}`;
+      throw new RowloomError('ARGUMENT', message);
+    }
+    if (value === undefined || kind === 'any') continue;
+    if (typeof kind === 'string' ? typeof value === kind : kind.includes(value as string)) continue;
+    throw argumentError(`options.${name}`, typeof kind === 'string' ? `a ${kind}` : `one of ${kind.join(', ')}`, value);
+  }
+}
+
+export function textFrom(what: string, value: unknown): string | null {
+  if (value === null || typeof value === 'string') return value;
+  if (typeof value === 'number' || typeof value === 'bigint' || typeof value === 'boolean') return String(value);
+  throw argumentError(what, 'a string, a number, a boolean or null', value);
+}
+
+/** Works out a setting for every node before it changes any, so that a bad value leaves the document as it was. */
+export function applySetting<Kind extends Node, Current>(
+  selection: Selection,
+  nodes: readonly Kind[],
+  setting: Setting<Current>,
+  access: { what: string; read(node: Kind): Current; write(node: Kind, text: string | null): void },
+): Selection {
+  if (typeof setting !== 'function') {
+    const text = textFrom(access.what, setting);
+    for (const node of nodes) access.write(node, text);
+    return selection;
+  }
+  handOut(selection);
+  const texts = nodes.map((node, index) => {
+    const value = setting(index, access.read(node), node as Node as Element);
+    return value === undefined ? value : textFrom(access.what, value);
+  });
+  for (const [index, text] of texts.entries()) if (text !== undefined) access.write(nodes[index] as Kind, text);
+  return selection;
+}

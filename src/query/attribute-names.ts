@@ -1,0 +1,43 @@
+import { argumentError, RowloomError } from '../base/errors.js';
+import { declaredPrefix, isHTMLAttributeName, isQualifiedName, namespacesAt, prefixOf } from '../dom/names.js';
+import { addAttribute, type Document, documentOf, type Element, markupTypeOf, type Node, NS } from '../dom/nodes.js';
+
+const XLINK = 'http://www.w3.org/1999/xlink';
+
+/** Refuses a name that would not read back as one attribute's name, so that no name can carry markup. */
+export function checkAttributeName(name: unknown, document: Document): void {
+  const isValid = markupTypeOf(document) === 'html' ? isHTMLAttributeName : isQualifiedName;
+  if (typeof name !== 'string' || !isValid(name)) throw argumentError('An attribute name', 'one valid name', name);
+}
+
+export function checkElementName(name: unknown, document: Document): void {
+  // An HTML parser takes "<" for text unless an ASCII letter follows.
+  if (typeof name === 'string' && isQualifiedName(name) && (markupTypeOf(document) === 'xml' || /^[a-z]/i.test(name))) {
+    return;
+  }
+  throw argumentError('An element name', 'one valid name', name);
+}
+
+/** The namespace that a prefix in a user's name stands for at `context`. */
+export function namespaceFor(prefix: string, context: Node): string {
+  const uri = namespacesAt(context).get(prefix);
+  if (uri) return uri;
+  const advice = `Declare it with attr('xmlns:${prefix}', uri) or registerNamespace('${prefix}', uri).`;
+  throw new RowloomError('ARGUMENT', `The prefix "${prefix}" names no namespace here. ${advice}`);
+}
+
+/** Sets or, with null, removes an attribute whose name has been checked. `context` resolves its prefix. */
+export function setAttribute(element: Element, name: string, value: string | null, context: Node = element): void {
+  const prefix = prefixOf(name);
+  if (value === null) element.removeAttribute(name);
+  else if (element.hasAttribute(name)) element.setAttribute(name, value);
+  else if (markupTypeOf(documentOf(element)) === 'html') {
+    if (prefix === 'xlink' && element.namespaceURI !== NS.html) addAttribute(element, name, value, XLINK, prefix);
+    else element.setAttribute(name, value);
+  } else if (declaredPrefix(name) !== undefined) addAttribute(element, name, value, NS.xmlns, prefix);
+  else if (prefix === null) addAttribute(element, name, value);
+  else {
+    const declaredHere = element.getAttribute(`xmlns:${prefix}`);
+    addAttribute(element, name, value, declaredHere || namespaceFor(prefix, context), prefix);
+  }
+}

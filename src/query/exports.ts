@@ -1,0 +1,10 @@
+export type { Setting, TextValue, Visitor } from './arguments.js';
+export type { Content, ContentSource } from './content.js';
+export type { Extension } from './extensions.js';
+export type { Mapped } from './mapped.js';
+export type { Filter, Nodes } from './node-lists.js';
+export type { OutputOptions, QueryOptions } from './options.js';
+export { type FetchQueryOptions, htmlqp, type QuerySource, qp } from './qp.js';
+export { Selection } from './selection.js';
+export { HTML_STUB, HTML5_STUB } from './stubs.js';
+export type { OutputTarget } from './targets.js';

@@ -1,0 +1,55 @@
+import type { Limits } from '../base/limits.js';
+import type { DatabaseTarget } from '../db/connect.js';
+import type { ScriptEscape } from '../dom/write.js';
+import type { OptionKinds } from './arguments.js';
+import type { LoadOptions } from './formats-registry.js';
+
+/** How a document is written. Given to `qp`, they are that document's defaults. */
+interface MarkupOptions {
+  /** How XHTML output protects `<` and `&` in scripts and styles. Default `block-comment`. */
+  scriptEscape?: ScriptEscape | undefined;
+  /** Whether XML and XHTML output of a whole document starts with a declaration. Default true. */
+  xmlDeclaration?: boolean | undefined;
+}
+
+export interface QueryOptions extends MarkupOptions, Pick<LoadOptions, 'delimiter' | 'header'> {
+  /** `html`, `xml` or a registered loader. By default, XML for a declaration or a feed, and else HTML. */
+  type?: 'html' | 'xml' | (string & {}) | undefined;
+  /** The encoding of the source's bytes, whatever they say themselves. Only a byte order mark overrules it. */
+  encoding?: string | undefined;
+  /** The encoding that `toBuffer` and the write methods use. Default UTF-8. */
+  outputEncoding?: string | undefined;
+  /** Repair XML that is not well-formed, rather than fail. */
+  forgiving?: boolean | undefined;
+  /** `strip` drops white space that only indents, and `collapse` also folds the rest. Default `preserve`. */
+  whiteSpace?: 'preserve' | 'strip' | 'collapse' | undefined;
+  /** The document's address, which `absoluteLinks` resolves against. */
+  url?: string | undefined;
+  /** The database for this document's row methods, in place of the base database. */
+  db?: DatabaseTarget | undefined;
+  limits?: Partial<Limits> | undefined;
+}
+
+export interface OutputOptions extends MarkupOptions {
+  /** Any encoding that browsers know. Default: the document's `outputEncoding`, or UTF-8. */
+  encoding?: string | undefined;
+}
+
+const MARKUP_OPTIONS: OptionKinds = {
+  scriptEscape: ['block-comment', 'line-comment', 'cdata', 'none'],
+  xmlDeclaration: 'boolean',
+};
+
+export const OUTPUT_OPTIONS: OptionKinds = { encoding: 'string', ...MARKUP_OPTIONS };
+
+export const QUERY_OPTIONS: OptionKinds = {
+  type: 'string',
+  encoding: 'string',
+  outputEncoding: 'string',
+  forgiving: 'boolean',
+  whiteSpace: ['preserve', 'strip', 'collapse'],
+  url: 'string',
+  db: 'any',
+  limits: 'any',
+  ...MARKUP_OPTIONS,
+};
