@@ -29,6 +29,9 @@ export function registerPrefix(document: Document, prefix: string, uri: string):
   registered.set(document, (registered.get(document) ?? new Map()).set(prefix, uri));
 }
 
+/** The namespace that XPath's unprefixed element names are in, if one has been registered. */
+export const registeredDefault = (document: Document): string | undefined => registered.get(document)?.get('');
+
 /** The prefixes that a document uses, read only as far as a question needs. The first meaning of each counts. */
 class UsedPrefixes {
   readonly #uris = new Map<string, string | null>([['xml', NS.xml]]);

@@ -1,0 +1,95 @@
+import { declaredPrefix } from '../../dom/names.js';
+import { type Attr, attributesOf, isAttribute, isElement, type Node, NS, nextBelow } from '../../dom/nodes.js';
+import { holderOf } from '../selectors/order.js';
+
+/** Calls `visit` on the nodes of an axis, nearest first, until it returns true. */
+type Walk = (from: Node, visit: (node: Node) => boolean) => void;
+
+export interface Axis {
+  walk: Walk;
+  /** It runs against document order. */
+  reverse?: boolean;
+  /** Once a walk meets a node that an earlier walk met, it would find nothing new. */
+  converges?: boolean;
+  /** The next node of the axis, where that depends on nothing but the node before it. */
+  next?: (node: Node) => Node | null;
+}
+
+function chain(first: (from: Node) => Node | null, next: (node: Node, from: Node) => Node | null): Walk {
+  return (from, visit) => {
+    let node = first(from);
+    while (node && !visit(node)) node = next(node, from);
+  };
+}
+
+const itself = (node: Node): Node => node;
+const nothing = (): null => null;
+const firstChild = (node: Node): Node | null => node.firstChild;
+const nextSibling = (node: Node): Node | null => node.nextSibling;
+const previousSibling = (node: Node): Node | null => node.previousSibling;
+const below = (node: Node, from: Node): Node | null => nextBelow(node, from);
+
+function after(node: Node): Node | null {
+  let at: Node | null = node;
+  while (at && !at.nextSibling) at = at.parentNode;
+  return at?.nextSibling ?? null;
+}
+
+const onward = (node: Node): Node | null => node.firstChild ?? after(node);
+
+const preceding: Walk = (from, visit) => {
+  let node = isAttribute(from) ? from.ownerElement : from;
+  let ancestor = node?.parentNode;
+  while (node) {
+    if (node.previousSibling) {
+      node = node.previousSibling;
+      while (node.lastChild) node = node.lastChild;
+    } else node = node.parentNode;
+    if (node === ancestor) ancestor = node?.parentNode;
+    else if (node && visit(node)) return;
+  }
+};
+
+const attributes: Walk = (from, visit) => {
+  if (!isElement(from)) return;
+  for (let index = 0; index < from.attributes.length; index++) {
+    const attribute = from.attributes[index] as Attr;
+    if (attribute.namespaceURI !== NS.xmlns && visit(attribute)) return;
+  }
+};
+
+// The tree has no namespace nodes, so the declarations that are in force stand in for them.
+const declarations: Walk = (from, visit) => {
+  const inForce = new Map<string, Attr>();
+  for (let at: Node | null = from; at && isElement(at); at = at.parentNode) {
+    for (const attribute of attributesOf(at).reverse()) {
+      const prefix = declaredPrefix(attribute.name);
+      if (prefix !== undefined && !inForce.has(prefix)) inForce.set(prefix, attribute);
+    }
+  }
+  [...inForce.values()].reverse().some((declaration) => declaration.value !== '' && visit(declaration));
+};
+
+export const AXES: Readonly<Record<string, Axis>> = {
+  self: { walk: chain(itself, nothing) },
+  child: { walk: chain(firstChild, nextSibling) },
+  parent: { walk: chain(holderOf, nothing), converges: true },
+  attribute: { walk: attributes },
+  namespace: { walk: declarations },
+  descendant: { walk: chain(firstChild, below), converges: true },
+  'descendant-or-self': { walk: chain(itself, below), converges: true },
+  ancestor: { walk: chain(holderOf, holderOf), reverse: true, converges: true, next: holderOf },
+  'ancestor-or-self': { walk: chain(itself, holderOf), reverse: true, converges: true },
+  'following-sibling': { walk: chain(nextSibling, nextSibling), converges: true, next: nextSibling },
+  'preceding-sibling': {
+    walk: chain(previousSibling, previousSibling),
+    reverse: true,
+    converges: true,
+    next: previousSibling,
+  },
+  following: {
+    walk: chain((from) => (isAttribute(from) ? from.ownerElement && onward(from.ownerElement) : after(from)), onward),
+    converges: true,
+  },
+  preceding: { walk: preceding, reverse: true, converges: true },
+};
