@@ -15,6 +15,8 @@ export interface XMLOptions extends ParseOptions {
   fragment?: boolean | undefined;
   /** The prefixes that are declared around the markup. */
   namespaces?: Namespaces | undefined;
+  /** Attributes whose names start with this have no prefix, whatever colons follow. */
+  plainAttributes?: string | undefined;
 }
 
 /** Takes a document in as many pieces as the caller likes. */
@@ -47,6 +49,7 @@ export function strictReader(events: XMLEvents, options: XMLOptions = {}): XMLRe
   const checkPrefix = (name: string, scope: Namespaces): void => {
     const prefix = prefixOf(name);
     if (prefix === null || prefix === 'xmlns' || scope.get(prefix)) return;
+    if (options.plainAttributes && name.startsWith(options.plainAttributes)) return;
     fail(`the prefix of ${name} is not declared. Add xmlns:${prefix}="…".`, { file, line, column });
   };
 

@@ -1,0 +1,20 @@
+import { tableOf } from '../../template/compiled.js';
+import { placeRows, type TemplateSource, toTemplate } from '../place-rows.js';
+import type { Selection } from '../selection.js';
+
+/** Fills a template from one object, and appends it to each selected element. */
+export function tpl(this: Selection, template: TemplateSource, object: object): Selection {
+  return tplAll.call(this, template, [object]);
+}
+
+/** Fills a template once for each object, and appends them all to each selected element. */
+export function tplAll(this: Selection, template: TemplateSource, objects: Iterable<object>): Selection {
+  const markup = toTemplate(template);
+  const { shape, rows } = tableOf(objects, 'The second argument of tplAll()');
+  placeRows(this, 'append', rows, (parent) => {
+    const compiled = markup.compiled(parent);
+    // Without an object there are no columns to check against.
+    return rows.length > 0 ? compiled.renditionFor(shape) : { parts: [], hasUserCode: false };
+  });
+  return this;
+}

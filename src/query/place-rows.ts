@@ -1,0 +1,93 @@
+import { argumentError, RowloomError } from '../base/errors.js';
+import { insert } from '../dom/edit.js';
+import { NEWLINE_DROPPERS } from '../dom/html-elements.js';
+import { NO_NAMESPACES, namespacesAt } from '../dom/names.js';
+import { documentOf, isDocument, isElement, markupTypeOf, type Node } from '../dom/nodes.js';
+import { writtenName } from '../dom/tags.js';
+import { write } from '../dom/write.js';
+import type { Rendition } from '../template/compiled.js';
+import { contentRefusal } from '../template/places.js';
+import type { Values } from '../template/shape.js';
+import { Template, templateFor } from '../template/template.js';
+import { placeKey, toBytes } from '../template/to-bytes.js';
+import { toNodes } from '../template/to-nodes.js';
+import type { PendingRows } from './pending-rows.js';
+import { nodesOf, Selection } from './selection.js';
+
+/** Where rows go, seen from a selected node. */
+export type Side = 'append' | 'prepend' | 'before' | 'after';
+
+/** Markup, a compiled template, or a selection whose nodes are the markup. */
+export type TemplateSource = string | Template | Selection;
+
+export function toTemplate(source: TemplateSource): Template {
+  if (source instanceof Template) return source;
+  if (typeof source === 'string') return templateFor(source);
+  if (!(source instanceof Selection)) throw argumentError('A template', 'markup, a template() or a selection', source);
+  const markup = nodesOf(source).map((node) => write(node, { syntax: markupTypeOf(node), declaredEncoding: null }));
+  return templateFor(markup.join(''));
+}
+
+function parentFor(node: Node, side: Side): Node {
+  const parent = side === 'append' || side === 'prepend' ? node : node.parentNode;
+  if (!parent || !(isElement(parent) || isDocument(parent) || parent.nodeName === '#document-fragment')) {
+    const why = parent ? 'it cannot have children' : 'it has no parent';
+    throw new RowloomError('STATE', `Cannot put rows at ${node.nodeName}: ${why}. Select an element of the document.`);
+  }
+  const refusal = contentRefusal(parent);
+  if (refusal) throw new RowloomError('TEMPLATE', refusal);
+  return parent;
+}
+
+/** Building one row's nodes is cheaper than keeping it pending. */
+const FEWEST_PENDING = 2;
+
+/** Renders now, so that any error comes from this call, and returns the step that changes the document. */
+function prepare(
+  pending: PendingRows,
+  parent: Node,
+  rendition: Rendition,
+  rows: readonly Values[],
+): (before: Node | null) => void {
+  const { parts, hasUserCode } = rendition;
+  const document = documentOf(parent);
+  // A user's formatter must run once a value, and the writer looks at the first child of a <pre>.
+  const canWait = pending.allowed && !hasUserCode && isElement(parent) && !NEWLINE_DROPPERS.has(writtenName(parent));
+  if (!canWait || rows.length < FEWEST_PENDING) {
+    const nodes = toNodes(parts, rows, document);
+    return (before: Node | null): void => insert(parent, nodes, before);
+  }
+  const type = markupTypeOf(parent);
+  const declared = type === 'html' ? NO_NAMESPACES : namespacesAt(parent);
+  const bytes = toBytes(parts, rows, type, declared);
+  return (before: Node | null): void => {
+    if (bytes.length === 0) return;
+    pending.add(parent, before, {
+      bytes: (syntax, namespaces) =>
+        placeKey(syntax, namespaces) === placeKey(type, declared) ? bytes : toBytes(parts, rows, syntax, namespaces),
+      nodes: () => toNodes(parts, rows, document),
+    });
+  };
+}
+
+/** Puts rows at every selected node, as if one row after another had been inserted there. */
+export function placeRows(
+  selection: Selection,
+  side: Side,
+  rows: readonly Values[],
+  renditionAt: (parent: Node) => Rendition,
+): void {
+  // Each later row would land nearer to the node than the one before it.
+  const ordered = side === 'prepend' || side === 'after' ? rows.toReversed() : rows;
+  // Not `nodesOf`: rows that are already pending can stay so.
+  const { matches, state, owner } = selection;
+  // With nothing selected the template is still checked.
+  if (matches.length === 0) renditionAt(owner);
+  const steps = matches.map((node) => {
+    const parent = parentFor(node, side);
+    return { node, finish: prepare(state.pending, parent, renditionAt(parent), ordered) };
+  });
+  for (const { node, finish } of steps) {
+    finish({ append: null, prepend: node.firstChild, before: node, after: node.nextSibling }[side]);
+  }
+}

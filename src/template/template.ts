@@ -1,0 +1,160 @@
+import type { Readable } from 'node:stream';
+import { BoundedCache } from '../base/cache.js';
+import { argumentError } from '../base/errors.js';
+import { type Limits, resolveLimits } from '../base/limits.js';
+import { connect, type DatabaseTarget, withConnection } from '../db/connect.js';
+import type { Cursor, Result, SqlParameters } from '../db/driver.js';
+import { type MarkupType, markupTypeOf, type Node } from '../dom/nodes.js';
+import { startsWithDeclaration } from '../dom/parse-xml.js';
+import { bind } from './bind.js';
+import { Compiled, statementShape, tableOf } from './compiled.js';
+import { type FormatOptions, formatterGeneration } from './formatters.js';
+import { type ColumnUse, Run } from './plan.js';
+import { hostKey, parseSource } from './source.js';
+import { streamRows } from './stream.js';
+import { toBytes } from './to-bytes.js';
+
+export interface TemplateOptions extends FormatOptions {
+  /** Default: `xml` if the markup starts with an XML declaration, else `html`. */
+  type?: 'html' | 'xml';
+  /** Names the template in errors. */
+  file?: string;
+  limits?: Partial<Limits>;
+}
+
+export interface Explanation {
+  /** Every place where a column fills, tests or repeats something. */
+  uses: ColumnUse[];
+  /** The columns that do none of these. */
+  unused: string[];
+}
+
+/** Markup that rows fill. Make one with `template`. */
+export class Template {
+  readonly #markup: string;
+  readonly #options: TemplateOptions;
+  readonly #type: MarkupType;
+  readonly #byHost = new BoundedCache<string, Compiled>(16);
+  #alone: Compiled | undefined;
+
+  /** @internal */
+  constructor(markup: string, options: TemplateOptions) {
+    this.#markup = markup;
+    this.#options = { ...options };
+    this.#type = options.type ?? (startsWithDeclaration(markup) ? 'xml' : 'html');
+  }
+
+  /** Renders each object, whose keys are the columns. */
+  render(rows: Iterable<object>): string {
+    const table = tableOf(rows, 'The argument of render()');
+    if (table.rows.length === 0) return '';
+    return toBytes(this.compiled().partsFor(table.shape), table.rows, this.#type).toString();
+  }
+
+  /** Runs a query on SQLite, and renders its rows as UTF-8. */
+  renderQuery(db: DatabaseTarget, sql: string, parameters?: SqlParameters): Buffer {
+    const connection = connect(db);
+    try {
+      connection.requireSync('renderQuery', 'renderQueryAsync');
+      return this.#renderResult(connection.result(sql, parameters));
+    } finally {
+      if (isAddress(db)) void connection.close();
+    }
+  }
+
+  /** `renderQuery` for any database. */
+  renderQueryAsync(db: DatabaseTarget, sql: string, parameters?: SqlParameters): Promise<Buffer> {
+    return withConnection(db, {}, async (connection) =>
+      this.#renderResult(await connection.resultAsync(sql, parameters)),
+    );
+  }
+
+  /** Renders a query's rows as they are read, on any database, in flat memory. */
+  stream(db: DatabaseTarget, sql: string, parameters?: SqlParameters): Readable {
+    return streamRows(
+      () => openCursor(db, sql, parameters),
+      (columns) => {
+        const parts = this.compiled().partsFor(statementShape(columns));
+        const run = new Run();
+        return (rows) => toBytes(parts, rows, this.#type, undefined, run);
+      },
+    );
+  }
+
+  /** Says which of these columns would fill which element, and which would fill none. */
+  explain(columns: readonly string[]): Explanation {
+    if (!Array.isArray(columns) || !columns.every((column) => typeof column === 'string')) {
+      throw argumentError('The argument of explain()', 'an array of column names', columns);
+    }
+    const shape = { columns };
+    const uses = bind(this.compiled().source, shape).uses.filter((use) => use.shape === shape);
+    return {
+      uses: uses.map(({ column, element, target, position }) => ({ column, element, target, position })),
+      unused: columns.filter((_, index) => !uses.some((use) => use.index === index)),
+    };
+  }
+
+  /** @internal The template as it reads inside `host`, whose document decides its syntax; or standing alone. */
+  compiled(host?: Node): Compiled {
+    const type = host ? markupTypeOf(host) : this.#type;
+    const compile = (): Compiled => {
+      const limits = resolveLimits(this.#options.limits);
+      return new Compiled(parseSource(this.#markup, { ...this.#options, type, limits, host }));
+    };
+    if (!host) {
+      this.#alone ??= compile();
+      return this.#alone;
+    }
+    const key = type + hostKey(host, type);
+    return this.#byHost.get(key) ?? this.#byHost.set(key, compile());
+  }
+
+  #renderResult({ columns, rows }: Result): Buffer {
+    return toBytes(this.compiled().partsFor(statementShape(columns)), rows, this.#type);
+  }
+}
+
+const isAddress = (db: DatabaseTarget): boolean => typeof db === 'string' || db instanceof URL;
+
+/** A cursor that also closes the connection, if that was opened for it. */
+async function openCursor(db: DatabaseTarget, sql: string, parameters?: SqlParameters): Promise<Cursor> {
+  const connection = connect(db);
+  if (!isAddress(db)) return connection.cursor(sql, parameters);
+  try {
+    const cursor = await connection.cursor(sql, parameters);
+    return {
+      columns: cursor.columns,
+      read: () => cursor.read(),
+      close: () => cursor.close().finally(() => connection.close()),
+    };
+  } catch (error) {
+    await connection.close();
+    throw error;
+  }
+}
+
+const cache = new BoundedCache<string, { generation: number; template: Template }>(256);
+
+/** The cached template for this markup, not compiled yet: inside a document it may read differently than alone. */
+export function templateFor(markup: string, options?: TemplateOptions): Template {
+  // Functions cannot be part of a key.
+  if (options?.formatters) return new Template(markup, options);
+  const key = options ? `${JSON.stringify(options)}\0${markup}` : `\0${markup}`;
+  const generation = formatterGeneration();
+  const known = cache.get(key);
+  if (known?.generation === generation) return known.template;
+  return cache.set(key, { generation, template: new Template(markup, options ?? {}) }).template;
+}
+
+/** Compiles markup in which a column fills the element that has its name as a class. The result is cached. */
+export function template(markup: string, options?: TemplateOptions): Template {
+  if (typeof markup !== 'string') throw argumentError("A template's markup", 'a string', markup);
+  if (options !== undefined && (typeof options !== 'object' || options === null)) {
+    throw argumentError("A template's options", 'an object', options);
+  }
+  if (![undefined, 'html', 'xml'].includes(options?.type))
+    throw argumentError('type', '"html" or "xml"', options?.type);
+  const made = templateFor(markup, options);
+  made.compiled();
+  return made;
+}

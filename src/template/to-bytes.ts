@@ -1,0 +1,202 @@
+// The byte back end. It must write exactly what src/dom/write.ts writes for the nodes of to-nodes.ts.
+import { ESCAPERS, type Syntax } from '../dom/escape.js';
+import { NEWLINE_DROPPERS } from '../dom/html-elements.js';
+import { type Namespaces, NO_NAMESPACES } from '../dom/names.js';
+import { selfClosing, tagOf, writtenName } from '../dom/tags.js';
+import { write, writeChildren } from '../dom/write.js';
+import { ByteEscapes, ByteWriter } from './byte-writer.js';
+import { sanitizedHTML, trustedNodes } from './markup-values.js';
+import { type Part, type Reader, type Repetition, Run } from './plan.js';
+import type { Values } from './shape.js';
+import { TrustedMarkup } from './trusted.js';
+import { toText } from './values.js';
+
+/** Where the bytes will stand. */
+interface Place {
+  syntax: Syntax;
+  namespaces: Namespaces;
+}
+
+type Action =
+  | { kind: 'end' }
+  | { kind: 'text'; read: Reader; escapes: ByteEscapes; markup: (value: TrustedMarkup) => string }
+  | { kind: 'attribute'; read: Reader<string | null>; escapes: ByteEscapes; opening: Uint8Array }
+  | { kind: 'markup'; read: Reader<string> }
+  | { kind: 'when'; test: Reader<boolean>; steps: Step[] }
+  | { kind: 'each'; read: Reader<Repetition>; depth: number; stepsOf: (parts: readonly Part[]) => Step[] }
+  /** The content of a <pre>, which must not lose a first line feed. */
+  | { kind: 'preformatted'; steps: Step[] }
+  /** The content and end of an XML element, which closes itself if the content turns out empty. */
+  | { kind: 'closing'; steps: Step[]; endTag: Uint8Array; selfClosing: Uint8Array };
+
+/** Fixed markup, and then something that depends on the row. */
+type Step = Action & { lead: Uint8Array };
+
+const escapesFor = (syntax: Syntax): Record<'text' | 'attribute', ByteEscapes> => ({
+  text: new ByteEscapes(ESCAPERS[syntax].text),
+  attribute: new ByteEscapes(ESCAPERS[syntax].attribute),
+});
+const ESCAPES = { html: escapesFor('html'), xhtml: escapesFor('xhtml'), xml: escapesFor('xml') };
+const QUOTE = Buffer.from('"');
+
+function* lowerElement(part: Extract<Part, { kind: 'element' }>, outer: Place): Generator<string | Action> {
+  const { syntax } = outer;
+  const tag = tagOf(part.element, syntax, outer.namespaces);
+  yield `<${tag.name}`;
+  for (const { name, value, source } of tag.attributes) {
+    const read = source && part.attributes.get(source.name);
+    if (read) yield { kind: 'attribute', read, escapes: ESCAPES[syntax].attribute, opening: Buffer.from(` ${name}="`) };
+    else yield ` ${name}="${ESCAPERS[syntax].attribute.escape(value)}"`;
+  }
+  const close = selfClosing(part.element, syntax);
+  if (close && (syntax === 'html' || part.parts.length === 0)) return yield close;
+
+  const inner = { syntax, namespaces: tag.inner };
+  const endTag = `</${tag.name}>`;
+  yield '>';
+  if (close) {
+    const steps = stepsFor(part.parts, inner);
+    return yield { kind: 'closing', steps, endTag: Buffer.from(endTag), selfClosing: Buffer.from(close) };
+  }
+  if (syntax === 'html' && NEWLINE_DROPPERS.has(writtenName(part.element))) {
+    yield { kind: 'preformatted', steps: stepsFor(part.parts, inner) };
+  } else yield* lower(part.parts, inner);
+  yield endTag;
+}
+
+function* lower(parts: readonly Part[], place: Place): Generator<string | Action> {
+  const { syntax, namespaces } = place;
+  for (const part of parts) {
+    switch (part.kind) {
+      case 'fixed':
+        yield write(part.node, place);
+        break;
+      case 'content':
+        yield writeChildren(part.of, place);
+        break;
+      case 'element':
+        yield* lowerElement(part, place);
+        break;
+      case 'text': {
+        const markup = (value: TrustedMarkup): string => writeChildren(trustedNodes(value, part), place);
+        yield { kind: 'text', read: part.read, escapes: ESCAPES[syntax].text, markup };
+        break;
+      }
+      case 'html':
+        yield { kind: 'markup', read: (run) => sanitizedHTML(part.read(run), part.around, syntax, namespaces) };
+        break;
+      case 'when':
+        yield { kind: 'when', test: part.test, steps: stepsFor(part.parts, place) };
+        break;
+      case 'each':
+        yield { kind: 'each', read: part.read, depth: part.depth, stepsOf: remembering(place) };
+        break;
+      default:
+        part satisfies never;
+    }
+  }
+}
+
+/** Flattens parts, joining all the fixed markup between two values into one run of bytes. */
+function stepsFor(parts: readonly Part[], place: Place): Step[] {
+  const steps: Step[] = [];
+  let lead = '';
+  for (const piece of lower(parts, place)) {
+    if (typeof piece === 'string') lead += piece;
+    else {
+      steps.push({ lead: Buffer.from(lead), ...piece });
+      lead = '';
+    }
+  }
+  if (lead) steps.push({ lead: Buffer.from(lead), kind: 'end' });
+  return steps;
+}
+
+function remembering(place: Place): (parts: readonly Part[]) => Step[] {
+  const known = new WeakMap<readonly Part[], Step[]>();
+  return (parts) => known.get(parts) ?? (known.set(parts, stepsFor(parts, place)).get(parts) as Step[]);
+}
+
+function perform(steps: readonly Step[], run: Run, out: ByteWriter): void {
+  for (let index = 0; index < steps.length; index++) {
+    const step = steps[index] as Step;
+    out.bytes(step.lead);
+    switch (step.kind) {
+      case 'text': {
+        const value = step.read(run);
+        if (typeof value === 'string') out.text(value, step.escapes);
+        else if (value instanceof TrustedMarkup) out.markup(step.markup(value));
+        else out.text(toText(value), step.escapes);
+        break;
+      }
+      case 'attribute': {
+        const value = step.read(run);
+        if (value === null) break;
+        out.bytes(step.opening);
+        out.text(value, step.escapes);
+        out.bytes(QUOTE);
+        break;
+      }
+      case 'end':
+        break;
+      case 'markup':
+        out.markup(step.read(run));
+        break;
+      case 'when':
+        if (step.test(run)) perform(step.steps, run, out);
+        break;
+      case 'each': {
+        const { rows, parts } = step.read(run);
+        run.restart(step.depth);
+        repeat(step.stepsOf(parts), rows, step.depth, run, out);
+        break;
+      }
+      case 'preformatted': {
+        const start = out.length;
+        perform(step.steps, run, out);
+        out.doubleNewlineAt(start);
+        break;
+      }
+      case 'closing': {
+        const start = out.length;
+        perform(step.steps, run, out);
+        const isEmpty = out.length === start;
+        if (isEmpty) out.length--;
+        out.bytes(isEmpty ? step.selfClosing : step.endTag);
+        break;
+      }
+      default:
+        step satisfies never;
+    }
+  }
+}
+
+function repeat(steps: readonly Step[], rows: readonly Values[], depth: number, run: Run, out: ByteWriter): void {
+  for (let index = 0; index < rows.length; index++) {
+    run.advance(depth, rows[index] as Values);
+    perform(steps, run, out);
+  }
+}
+
+/** Equal for two places exactly when a plan writes the same bytes in both. */
+export function placeKey(syntax: Syntax, namespaces: Namespaces): string {
+  return syntax === 'html' ? syntax : syntax + JSON.stringify([...namespaces].filter(([, uri]) => uri).sort());
+}
+
+const lowered = new WeakMap<readonly Part[], Map<string, Step[]>>();
+
+/** Renders rows as UTF-8. A stream passes one `run` for all its batches, so that each knows the row before it. */
+export function toBytes(
+  parts: readonly Part[],
+  rows: readonly Values[],
+  syntax: Syntax,
+  namespaces: Namespaces = NO_NAMESPACES,
+  run: Run = new Run(),
+): Buffer {
+  const byPlace = lowered.get(parts) ?? (lowered.set(parts, new Map()).get(parts) as Map<string, Step[]>);
+  const key = placeKey(syntax, namespaces);
+  if (!byPlace.has(key)) byPlace.set(key, stepsFor(parts, { syntax, namespaces }));
+  const out = new ByteWriter();
+  repeat(byPlace.get(key) as Step[], rows, 0, run, out);
+  return out.take();
+}
