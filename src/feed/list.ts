@@ -1,0 +1,39 @@
+import { redactURL } from '../base/fetch.js';
+import type { DatabaseTarget } from '../db/connect.js';
+import { withStore } from './store/store.js';
+
+/** A stored feed and its health. Times are like `2026-01-02T03:04:05Z`. */
+export interface FeedSummary {
+  channelId: number;
+  title: string | null;
+  link: string | null;
+  /** Without credentials. Null for a feed that came from a file, bytes or a stream. */
+  url: string | null;
+  file: string | null;
+  items: number;
+  lastChecked: string | null;
+  lastSuccess: string | null;
+  /** Null for a feed that is never refreshed: it has no address, or is gone. */
+  nextCheck: string | null;
+  /** Failures in a row. */
+  errorCount: number;
+  lastError: string | null;
+  /** Whether the server answered 410. Importing the address again revives it. */
+  gone: boolean;
+}
+
+/** Lists the stored feeds, in order of id. */
+export async function listFeeds(db: DatabaseTarget): Promise<FeedSummary[]> {
+  const rows = await withStore(db, (store) =>
+    store.db.allAsync(
+      `SELECT channel_id AS "channelId", title, link, url, file,
+         (SELECT count(*) FROM item WHERE item.channel_id = channel.channel_id) AS items,
+         last_checked AS "lastChecked", last_success AS "lastSuccess",
+         CASE WHEN url IS NOT NULL AND NOT gone THEN next_check END AS "nextCheck",
+         error_count AS "errorCount", last_error AS "lastError", gone
+       FROM channel ORDER BY channel_id`,
+    ),
+  );
+  // A row made by hand can have a password in its url.
+  return (rows as unknown as FeedSummary[]).map((feed) => ({ ...feed, url: feed.url && redactURL(feed.url) }));
+}

@@ -1,0 +1,55 @@
+import { argumentError } from '../base/errors.js';
+import type { DatabaseTarget } from '../db/connect.js';
+import { checkOptions } from './options.js';
+import { storable } from './store/postgres.js';
+import { withStore } from './store/store.js';
+
+const LONGEST_SEARCH = 1000;
+
+export interface SearchOptions {
+  /** The most results to give. Default 20. */
+  limit?: number | undefined;
+  /** Searches only this channel. */
+  channelId?: number | undefined;
+}
+
+export interface SearchHit {
+  itemId: number;
+  channelId: number | null;
+  /** The channel's title. */
+  channel: string | null;
+  title: string | null;
+  link: string | null;
+  published: string | null;
+  excerpt: string | null;
+}
+
+/**
+ * Finds the items that have all the words, best first. Case and accents are ignored, words in double quotes must
+ * stand together, and no other character is special, so any text is a valid search.
+ */
+export async function searchItems(db: DatabaseTarget, text: string, options: SearchOptions = {}): Promise<SearchHit[]> {
+  if (typeof text !== 'string') throw argumentError('The text to search for', 'a string', text);
+  checkOptions('searchItems', options, ['limit', 'channelId']);
+  const { limit = 20, channelId = null } = options;
+  const rows = await withStore(db, (store) =>
+    store.db.allAsync(
+      `SELECT item.item_id AS "itemId", item.channel_id AS "channelId", channel.title AS channel,
+         item.title, item.link, item.published, item.excerpt
+       FROM item_search(:phrases) AS hit
+       JOIN item ON item.item_id = hit.rowid
+       LEFT JOIN channel ON channel.channel_id = item.channel_id
+       ${channelId === null ? '' : 'WHERE item.channel_id = :channelId'}
+       ORDER BY hit.rank, item.sort_date DESC, item.item_id LIMIT :limit`,
+      { phrases: phrasesOf(text), channelId, limit },
+    ),
+  );
+  return rows as unknown as SearchHit[];
+}
+
+/** Every word or quoted run in quotes of its own, inside which no database sees an operator. */
+function phrasesOf(text: string): string {
+  const runs = storable(text.slice(0, LONGEST_SEARCH).replaceAll('\0', ' ')).split(/["“”]/);
+  const phrases = runs.flatMap((run, index) => (index % 2 === 1 && index < runs.length - 1 ? run : run.split(/\s+/)));
+  return `"${phrases.filter(Boolean).join('" "')}"`;
+}

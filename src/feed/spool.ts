@@ -1,0 +1,42 @@
+import { randomUUID } from 'node:crypto';
+import * as fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileError } from '../base/files.js';
+
+/** Batches of JSON values, parked on disk until they are read back in order. */
+export class Spool<Value> {
+  readonly #path = join(tmpdir(), `rowloom-${randomUUID()}.tmp`);
+  readonly #lengths: number[] = [];
+  #descriptor: number | undefined;
+
+  add(batch: Value[]): void {
+    try {
+      if (this.#descriptor === undefined) {
+        this.#descriptor = fs.openSync(this.#path, 'wx+', 0o600);
+        // Without a name the file goes when the process does, however that ends.
+        fs.unlinkSync(this.#path);
+      }
+      const json = JSON.stringify(batch);
+      fs.writeFileSync(this.#descriptor, json);
+      this.#lengths.push(Buffer.byteLength(json));
+    } catch (error) {
+      throw fileError('write', `a temporary file in ${tmpdir()}`, error);
+    }
+  }
+
+  *batches(): Generator<Value[]> {
+    let buffer = Buffer.alloc(0);
+    let position = 0;
+    for (const length of this.#lengths) {
+      if (buffer.length < length) buffer = Buffer.allocUnsafe(length * 2);
+      position += fs.readSync(this.#descriptor as number, buffer, 0, length, position);
+      yield JSON.parse(buffer.toString('utf8', 0, length));
+    }
+  }
+
+  close(): void {
+    if (this.#descriptor !== undefined) fs.closeSync(this.#descriptor);
+    this.#descriptor = undefined;
+  }
+}

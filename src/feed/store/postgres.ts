@@ -1,0 +1,76 @@
+import type { StoreDialect } from './dialect.js';
+
+const COLUMNS = `guid, title, link, author, image, published, updated,
+  identity, fingerprint, excerpt, description, content`;
+
+// One statement for a batch. Its parts share a snapshot, so the DELETEs see only the old rows.
+const WRITE_ITEMS = `
+  WITH given AS MATERIALIZED (
+    SELECT coalesce(item_id, nextval((SELECT pg_get_serial_sequence('item', 'item_id')::regclass))) AS id, *
+    FROM json_to_recordset(CAST(:rows AS json)) AS batch (
+      item_id bigint, guid text, title text, link text, author text, image text, published text, updated text,
+      identity text, fingerprint text, excerpt text, description text, content text,
+      body text, categories text[], enclosures json)
+  ), items AS (
+    INSERT INTO item (item_id, channel_id, first_seen, ${COLUMNS})
+    SELECT id, CAST(:channelId AS bigint), CAST(:now AS text), ${COLUMNS} FROM given
+    ON CONFLICT (item_id) DO UPDATE SET (${COLUMNS}) = (${COLUMNS.replace(/\w+/g, 'excluded.$&')})
+  ), old_categories AS (
+    DELETE FROM item_category WHERE item_id = ANY (ARRAY(SELECT item_id FROM given WHERE item_id IS NOT NULL))
+  ), old_enclosures AS (
+    DELETE FROM item_enclosure WHERE item_id = ANY (ARRAY(SELECT item_id FROM given WHERE item_id IS NOT NULL))
+  ), categories AS (
+    INSERT INTO item_category (item_id, position, name)
+    SELECT id, place - 1, name FROM given, unnest(categories) WITH ORDINALITY AS list (name, place)
+  ), enclosures AS (
+    INSERT INTO item_enclosure (item_id, position, url, type, length)
+    SELECT id, place - 1, url, type, length
+    FROM given, ROWS FROM (json_to_recordset(enclosures) AS (url text, type text, length bigint))
+      WITH ORDINALITY AS list (url, type, length, place)
+  )
+  INSERT INTO rowloom_item_words (item_id, words) SELECT id, rowloom_words(title, author, body) FROM given
+  ON CONFLICT (item_id) DO UPDATE SET words = excluded.words`;
+
+/** "rowl" in ASCII: keeps our advisory locks apart from other programs'. */
+const LOCK_CLASS = 0x726f776c;
+
+export const postgres: StoreDialect = {
+  schemaFile: 'schema.postgres.sql',
+  existingNames: `SELECT CAST(relname AS text) AS name FROM pg_class
+    WHERE relname = ANY (ARRAY(SELECT CAST(json_array_elements_text(CAST(:names AS json)) AS name)))
+      AND pg_table_is_visible(oid)`,
+  forUpdate: 'FOR NO KEY UPDATE',
+  skipLocked: 'FOR UPDATE SKIP LOCKED',
+  among: (column, parameter, type) =>
+    `${column} = ANY (ARRAY(SELECT CAST(json_array_elements_text(CAST(${parameter} AS json)) AS ${type})))`,
+  timeIn: (seconds) =>
+    `to_char((now() + make_interval(secs => ${seconds})) AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS"Z"')`,
+
+  async lock(tx, name) {
+    await tx.runAsync(`SELECT pg_advisory_xact_lock(${LOCK_CLASS}, hashtext(:name))`, { name });
+  },
+
+  async importing(tx, work) {
+    await tx.execAsync('SET LOCAL rowloom.importing = on');
+    const result = await work();
+    // The transaction may be the caller's, and go on.
+    await tx.execAsync('SET LOCAL rowloom.importing = off');
+    return result;
+  },
+
+  async writeItems(tx, channelId, rows, now) {
+    await tx.runAsync(WRITE_ITEMS, { rows: storableJSON(rows), channelId, now });
+  },
+};
+
+/** PostgreSQL's text can hold neither NUL nor half a surrogate pair, and a JSON feed can spell both. */
+export function storable(text: string): string {
+  return text.replace(/[\0\p{Cs}]/gu, '\uFFFD');
+}
+
+/** JSON whose strings PostgreSQL accepts. */
+export function storableJSON(value: unknown): string {
+  const json = JSON.stringify(value);
+  if (!json.includes('\\u0000') && !json.includes('\\ud')) return json;
+  return JSON.stringify(value, (_, entry: unknown) => (typeof entry === 'string' ? storable(entry) : entry));
+}

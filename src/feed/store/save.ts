@@ -1,0 +1,159 @@
+import { RowloomError } from '../../base/errors.js';
+import type { Connection } from '../../db/connection.js';
+import type { Address } from '../address.js';
+import type { FeedDocument } from '../document.js';
+import type { ImportResult } from '../outcome.js';
+import { timeText } from '../schedule.js';
+import {
+  addChannel,
+  type Check,
+  detailsOf,
+  lockChannel,
+  type Subscription,
+  saveAddress,
+  saveCheck,
+  saveDetails,
+} from './channels.js';
+import type { StoreDialect } from './dialect.js';
+import { storeItems } from './items.js';
+import type { Store } from './store.js';
+
+/** Where a feed with an address came from. */
+export interface WebOrigin extends Check {
+  /** The channel that was fetched, if it was stored by then. */
+  known: Subscription | undefined;
+  /** Where to fetch it from now on. */
+  address: Address;
+  publicOnly: boolean;
+}
+
+interface Target {
+  id: number;
+  isNew: boolean;
+  warnings: string[];
+}
+
+const TITLE = "coalesce(title, '') = :title";
+
+/** Stores a file, bytes or a stream in one transaction. */
+export function saveLocalFeed(store: Store, document: FeedDocument, file: string | null): Promise<ImportResult> {
+  return store.write(async (tx) => {
+    await store.dialect.lock(tx, 'channels without a url');
+    const found = await findLocalChannel(tx, store.dialect, document, file);
+    const id = found ?? (await addChannel(tx));
+    await saveDetails(tx, id, document, { file, etag: null, lastModified: null, nextCheck: timeText() });
+    return saveItems(tx, store.dialect, { id, isNew: found === undefined, warnings: [] }, document);
+  });
+}
+
+/** Stores a feed that has an address in one transaction. */
+export function saveWebFeed(store: Store, document: FeedDocument, origin: WebOrigin): Promise<ImportResult> {
+  return store.write(async (tx) => {
+    const target = await settleChannel(tx, store.dialect, origin, document);
+    await saveDetails(tx, target.id, document, { ...checkOf(origin), file: null });
+    return saveItems(tx, store.dialect, target, document);
+  });
+}
+
+/** Records that a stored feed has nothing new, though it may have moved. */
+export async function saveUnchanged(store: Store, known: Subscription, origin: WebOrigin): Promise<ImportResult> {
+  const save = async (db: Connection, warnings: string[]): Promise<ImportResult> => {
+    const unchanged = await saveCheck(db, known.id, checkOf(origin));
+    if (unchanged === undefined) throw removedError(known);
+    return { channelId: known.id, added: 0, updated: 0, unchanged, warnings };
+  };
+  if (keepsAddress(origin)) return save(store.db, []);
+  return store.write(async (tx) => save(tx, await moveChannel(tx, store.dialect, known, origin)));
+}
+
+async function saveItems(
+  tx: Connection,
+  dialect: StoreDialect,
+  target: Target,
+  document: FeedDocument,
+): Promise<ImportResult> {
+  const counts = await storeItems(tx, dialect, target, document, timeText());
+  return { channelId: target.id, ...counts, warnings: [...document.warnings, ...target.warnings] };
+}
+
+/** A feed without an address is known by what it says of itself, and by its path where that is not enough. */
+async function findLocalChannel(
+  tx: Connection,
+  dialect: StoreDialect,
+  document: FeedDocument,
+  file: string | null,
+): Promise<number | undefined> {
+  const { title = null, link = null, fingerprint = null } = detailsOf(document);
+  const conditions = link === null ? [] : [`link = :link AND ${TITLE}`];
+  conditions.push('fingerprint = :fingerprint');
+  // The file has been saved again, with a new title or a new link but not both.
+  if (file !== null) conditions.push(`file = :file AND (link = :link OR (${TITLE} AND (title <> '' OR link IS NULL)))`);
+  if (link === null && title !== null) {
+    conditions.push(`coalesce(link, '') = '' AND ${TITLE} AND file IS NULL${file ? ' AND fingerprint IS NULL' : ''}`);
+  }
+  const params = { title: title ?? '', link, fingerprint, file };
+  for (const condition of conditions) {
+    const id = await lockChannel(tx, dialect, `url IS NULL AND ${condition}`, params);
+    if (id !== undefined) return id;
+  }
+  return undefined;
+}
+
+/** Finds or adds the channel for an address, and locks it. */
+async function settleChannel(
+  tx: Connection,
+  dialect: StoreDialect,
+  origin: WebOrigin,
+  document: FeedDocument,
+): Promise<Target> {
+  const { known, address } = origin;
+  if (known) return { id: known.id, isNew: false, warnings: await moveChannel(tx, dialect, known, origin) };
+
+  await dialect.lock(tx, address.url);
+  const subscribed = await lockChannel(tx, dialect, 'url = :url', { url: address.url });
+  if (subscribed !== undefined) return { id: subscribed, isNew: false, warnings: [] };
+
+  // Only a row made by hand is adopted: a feed must not take over another by claiming its title and link.
+  const { title, link = null } = detailsOf(document);
+  const byHand = `url IS NULL AND fingerprint IS NULL AND link = :link AND ${TITLE}`;
+  const adopted = await lockChannel(tx, dialect, byHand, { title: title ?? '', link });
+  const id = adopted ?? (await addChannel(tx));
+  await saveAddress(tx, id, address, origin.publicOnly);
+  return { id, isNew: adopted === undefined, warnings: [] };
+}
+
+/** Locks a stored channel and gives it its new address, if it has one. Returns warnings. */
+async function moveChannel(
+  tx: Connection,
+  dialect: StoreDialect,
+  known: Subscription,
+  origin: WebOrigin,
+): Promise<string[]> {
+  const { url } = origin.address;
+  const moves = url !== known.address.url;
+  if (moves) await dialect.lock(tx, url);
+  const locked = await lockChannel(tx, dialect, 'channel_id = :id', { id: known.id });
+  if (locked === undefined) throw removedError(known);
+  if (keepsAddress(origin)) return [];
+
+  const other = moves && (await tx.getAsync('SELECT channel_id FROM channel WHERE url = :url', { url }));
+  if (other && Number(other.channel_id) !== known.id) {
+    return [`The feed has moved to ${url}, which is already channel ${other.channel_id}. Remove one of the two.`];
+  }
+  await saveAddress(tx, known.id, origin.address, origin.publicOnly);
+  return moves ? [`The feed has moved to ${url}, which is now its address.`] : [];
+}
+
+function keepsAddress({ known, address, publicOnly }: WebOrigin): boolean {
+  const { url, username, password } = known?.address ?? {};
+  const same = address.url === url && address.username === username && address.password === password;
+  return same && publicOnly === known?.publicOnly;
+}
+
+function checkOf({ etag, lastModified, nextCheck }: Check): Check {
+  return { etag, lastModified, nextCheck };
+}
+
+function removedError({ address }: Subscription): RowloomError {
+  return new RowloomError('NOT_FOUND', `${address.url} was removed while it was being fetched, and stays removed.`);
+}
