@@ -9,6 +9,11 @@ function compiledFor(selector: string, document: Document): CompiledSelector {
   return compileSelector(selector, markupTypeOf(document) === 'html', stateOf(document).limits);
 }
 
+/** Roots as `findAll` needs them: in document order, and without attributes, which have nothing below them. */
+export function searchOrder(roots: readonly Node[]): readonly Node[] {
+  return roots.length > 1 ? inDocumentOrder(roots.filter((root) => !isAttribute(root))) : roots;
+}
+
 /** What a selector finds from `roots`, which are in document order. It may stop once it has `limit` elements. */
 export function findAll({ paths }: CompiledSelector, roots: readonly Node[], run: Run, limit = Infinity): Element[] {
   if (paths.length === 1) return follow(paths[0] as Path, roots, run, limit);
@@ -18,7 +23,7 @@ export function findAll({ paths }: CompiledSelector, roots: readonly Node[], run
 /** The matching elements below `roots`, in document order. A leading combinator, as in `> li`, starts at the roots. */
 export function selectBelow(roots: readonly Node[], selector: string, document: Document): Element[] {
   const compiled = compiledFor(selector, document);
-  const sorted = roots.length > 1 ? inDocumentOrder(roots.filter((root) => !isAttribute(root))) : roots;
+  const sorted = searchOrder(roots);
   try {
     return findAll(compiled, sorted, new Run(document, sorted));
   } catch (error) {
