@@ -4,7 +4,10 @@ import { argumentError, RowloomError } from '../base/errors.js';
 import { Connection } from './connection.js';
 import type { Driver } from './driver.js';
 import { parseDsn } from './dsn.js';
+import { borrowMysql, openMysql } from './mysql.js';
 import { type ConnectOptions, resolveSettings, type Settings } from './options.js';
+import { borrowPostgres, openPostgres } from './postgres.js';
+import { ServerDriver } from './server.js';
 import { SqliteDriver } from './sqlite.js';
 
 export type { ConnectOptions };
@@ -24,7 +27,8 @@ const isAddress = (target: unknown): target is string | URL => typeof target ===
 function openDriver(dsn: string, settings: Settings): Driver {
   const address = parseDsn(dsn);
   if (address.dialect === 'sqlite') return new SqliteDriver({ ...settings, file: address.file });
-  throw new RowloomError('UNSUPPORTED', 'Database servers are not supported yet.');
+  const open = address.dialect === 'postgres' ? openPostgres : openMysql;
+  return new ServerDriver(open(address.url, settings), settings);
 }
 
 function borrowDriver(handle: DatabaseHandle, settings: Settings): Driver {
@@ -36,6 +40,10 @@ function borrowDriver(handle: DatabaseHandle, settings: Settings): Driver {
         file: database.memory ? null : resolve(database.name),
         borrowed: database,
       });
+    }
+    if ('connect' in handle && 'totalCount' in handle) return new ServerDriver(borrowPostgres(handle), settings);
+    if ('getConnection' in handle && ('config' in handle || 'pool' in handle)) {
+      return new ServerDriver(borrowMysql(handle), settings);
     }
   }
   throw argumentError('The database', 'a DSN, a path, a better-sqlite3 Database, or a pg or mysql2 pool', handle);

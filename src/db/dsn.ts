@@ -24,7 +24,7 @@ function serverURL(dsn: string): URL {
     const url = new URL(dsn);
     for (const part of [url.username, url.password, url.pathname]) decodeURIComponent(part);
     // An unescaped / ? or # ends the host early, and leaves the rest of the password in the parts after it.
-    const strayAt = url.pathname.includes('@') || (url.pathname === '' && url.search.includes('@'));
+    const strayAt = [url.pathname || url.search, ...url.searchParams.keys()].some((part) => part.includes('@'));
     if (!strayAt && !dsn.includes('#')) return url;
   } catch {
     // The parser's own error holds the whole DSN.

@@ -3,12 +3,12 @@ import { describeValue, type RowloomError } from '../base/errors.js';
 import { closest } from '../base/suggest.js';
 import type { ParameterValue, SqlParameters } from './driver.js';
 import { statementError } from './failures.js';
-import type { Placeholder, Statement } from './statement.js';
+import type { Key, Statement } from './statement.js';
 
 const count = (n: number): string => (n === 1 ? '1 value' : `${n} values`);
 
 /** The error for a value that cannot be bound. `problem` continues "The parameter :name …". */
-export function parameterError(statement: Statement, key: string | number, problem: string): RowloomError {
+export function parameterError(statement: Statement, key: Key, problem: string): RowloomError {
   const subject = typeof key === 'string' ? `The parameter :${key}` : `Parameter ${key + 1}`;
   return statementError('PARAMETER', `${subject} ${problem}`, statement.sql);
 }
@@ -35,7 +35,7 @@ function namedValue(params: SqlParameters | undefined, name: string): unknown {
   return value === undefined ? record[`:${name}`] : value;
 }
 
-function whyUnbindable(value: unknown, key: string | number, params: SqlParameters | undefined): string {
+function whyUnbindable(value: unknown, key: Key, params: SqlParameters | undefined): string {
   if (value === undefined) {
     const given = Object.keys(params ?? {}).filter((name) => name !== key && name !== `:${key}`);
     const near = typeof key === 'string' ? closest(key, given) : undefined;
@@ -59,7 +59,7 @@ export function parameterValues(statement: Statement, params: SqlParameters | un
   const { placeholders } = statement;
   const values = new Array<ParameterValue>(placeholders.length);
   for (let at = 0; at < placeholders.length; at++) {
-    const { key } = placeholders[at] as Placeholder;
+    const key = placeholders[at] as Key;
     const value = typeof key === 'number' ? (params as readonly unknown[])[key] : namedValue(params, key);
     if (!isBindable(value)) throw parameterError(statement, key, whyUnbindable(value, key, params));
     values[at] = value;

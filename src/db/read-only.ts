@@ -19,8 +19,12 @@ function pragmaOnlyReads(words: string[]): boolean {
 
 function onlyReads({ sql, verb, divided }: Statement, dialect: Dialect): boolean {
   const words = Array.from(scan(sql, dialect), ({ text }) => text);
-  // INTO makes a table on PostgreSQL and a file on MySQL.
-  if (dialect !== 'sqlite') return (isQuery(verb) || SERVER_REPORTS.has(verb)) && !words.includes('into');
+  if (dialect !== 'sqlite') {
+    // INTO makes a table on PostgreSQL and a file on MySQL.
+    const writes = (word: string, at: number): boolean =>
+      word === 'into' || ((word === 'update' || word === 'delete') && words[at - 1] === '(');
+    return (isQuery(verb) || SERVER_REPORTS.has(verb)) && !words.some(writes);
+  }
   if (/pragma_optimize/i.test(sql)) return false;
   // SQLite applies a pragma as soon as it compiles one, even under EXPLAIN.
   if (verb === 'pragma') return !divided && pragmaOnlyReads(words);

@@ -48,7 +48,7 @@ export class SqliteStatement {
     this.#returnsRows = this.prepared.reader;
     this.reads = this.#returnsRows && this.prepared.readonly;
     this.mayChangeSchema = !this.reads && !changesRows(parsed.verb);
-    this.#rowidProbe = parsed.target ? this.#prepareRowidProbe(parsed.target) : null;
+    this.#rowidProbe = parsed.inserts && parsed.target ? this.#prepareRowidProbe(parsed.target) : null;
     if (this.#returnsRows) this.prepared.raw(true);
     this.setExact(!isQuery(parsed.verb));
   }

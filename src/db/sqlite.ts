@@ -3,13 +3,20 @@ import type { Limits } from '../base/limits.js';
 import type { Cursor, Description, Driver, Result, Rules, RunResult, SqlParameters, Transaction } from './driver.js';
 import { closedError, undoneError } from './failures.js';
 import { requireReading } from './read-only.js';
-import { scan } from './scanner.js';
 import { SqliteCursor } from './sqlite-cursor.js';
 import { sqliteError } from './sqlite-errors.js';
 import { enableWal, fileIdentity, findFile, openSqlite, writesWhenEmpty } from './sqlite-file.js';
 import { SqliteStatement, sqliteText } from './sqlite-statement.js';
 import { claimEnded, claimedError, claimFile, isClaimedByOther } from './sqlite-writers.js';
-import { changesRows, checkSql, isQuery, parseStatement, type Statement, StatementCache } from './statement.js';
+import {
+  changesRows,
+  checkSql,
+  divideScript,
+  isQuery,
+  parseStatement,
+  type Statement,
+  StatementCache,
+} from './statement.js';
 
 /** @internal */
 export interface SqliteSettings {
@@ -24,10 +31,9 @@ export interface SqliteSettings {
 
 /** Whether a script does more than query and change tables that must already exist. */
 function buildsSomething(script: string): boolean {
-  let starts = true;
-  for (const { text } of scan(script, 'sqlite')) {
-    if (starts && text !== ';' && text !== 'with' && !isQuery(text) && !changesRows(text)) return true;
-    starts = text === ';';
+  for (const { words } of divideScript(script, 'sqlite')) {
+    const [verb = ''] = words;
+    if (verb !== 'with' && !isQuery(verb) && !changesRows(verb)) return true;
   }
   return false;
 }

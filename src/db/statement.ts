@@ -4,29 +4,24 @@ import type { Dialect } from './driver.js';
 import { statementError } from './failures.js';
 import { scan, type Token } from './scanner.js';
 
-/** One place where a value is bound. */
-export interface Placeholder {
-  /** A name without its colon, or an index into an array of values. */
-  key: string | number;
-  /** The token before it, and the two after it, as in `( :q is null`. */
-  before: string;
-  after: string;
-}
+/** What a placeholder takes: a name without its colon, or an index into an array of values. */
+export type Key = string | number;
 
 /** What the scanner can tell about one statement. */
 export interface Statement {
   sql: string;
   /** The text around the placeholders, without any closing semicolon or comment. */
   pieces: readonly string[];
-  placeholders: readonly Placeholder[];
+  placeholders: readonly Key[];
   /** Names of parameters, each once. */
   names: readonly string[];
   /** How many values an array of parameters must hold. */
   positions: number;
   /** The main keyword in lower case, looking past any WITH clause. */
   verb: string;
-  /** The table that an INSERT fills, as written. */
+  /** The table that an INSERT, UPDATE or DELETE changes, as written. */
   target: string | undefined;
+  inserts: boolean;
   /** Whether an INSERT may update a row instead. */
   upserts: boolean;
   returning: boolean;
@@ -60,8 +55,13 @@ function verbOf(tokens: Token[], outer: Token[]): string {
   return main?.text ?? 'select';
 }
 
-function targetOf(sql: string, outer: Token[]): string | undefined {
-  const first = outer.findIndex(({ text }) => text === 'into') + 1;
+const BEFORE_TARGET = new Set(
+  'into from only or abort fail ignore replace rollback low_priority high_priority delayed quick'.split(' '),
+);
+
+function targetOf(sql: string, outer: Token[], verb: string): string | undefined {
+  let first = outer.findIndex(({ text }) => text === verb) + 1;
+  while (BEFORE_TARGET.has(outer[first]?.text ?? '') && outer[first - 1]?.text !== 'into') first++;
   let last = first;
   while (outer[last + 1]?.text === '.') last += 2;
   return first > 0 && outer[last] ? sql.slice(outer[first]?.start, outer[last]?.end) : undefined;
@@ -69,18 +69,17 @@ function targetOf(sql: string, outer: Token[]): string | undefined {
 
 function placeholdersOf(sql: string, tokens: Token[]): Pick<Statement, 'pieces' | 'placeholders' | 'positions'> {
   const pieces: string[] = [];
-  const placeholders: Placeholder[] = [];
+  const placeholders: Key[] = [];
   let positions = 0;
   let from = 0;
-  tokens.forEach(({ kind, text, start, end }, at) => {
-    if (kind !== 'parameter') return;
+  for (const { kind, text, start, end } of tokens) {
+    if (kind !== 'parameter') continue;
     const key = text === '?' ? positions : /^[?$]\d+$/.test(text) ? Number(text.slice(1)) - 1 : text.slice(1);
     if (typeof key === 'number') positions = Math.max(positions, key + 1);
-    const after = `${tokens[at + 1]?.text ?? ''} ${tokens[at + 2]?.text ?? ''}`;
-    placeholders.push({ key, before: tokens[at - 1]?.text ?? '', after });
+    placeholders.push(key);
     pieces.push(sql.slice(from, start));
     from = end;
-  });
+  }
   pieces.push(sql.slice(from, tokens.at(-1)?.end));
   return { pieces, placeholders, positions };
 }
@@ -93,7 +92,7 @@ function analyse(sql: string, dialect: Dialect): Statement {
   const outer = outermost(tokens);
   const verb = verbOf(tokens, outer);
   const found = placeholdersOf(sql, tokens);
-  const names = [...new Set(found.placeholders.map(({ key }) => key).filter((key) => typeof key === 'string'))];
+  const names = [...new Set(found.placeholders.filter((key) => typeof key === 'string'))];
   if (names.length > 0 && found.positions > 0) {
     throw statementError('PARAMETER', 'The statement mixes :name and ? parameters. Use one kind', sql);
   }
@@ -103,12 +102,26 @@ function analyse(sql: string, dialect: Dialect): Statement {
     ...found,
     names,
     verb,
-    target: inserts ? targetOf(sql, outer) : undefined,
+    target: changesRows(verb) ? targetOf(sql, outer, verb) : undefined,
+    inserts,
     upserts: inserts && outer.some(({ text }) => text === 'update'),
     returning: outer.some(({ text }) => text === 'returning'),
     starred: tokens.some(({ text }, at) => text === '*' && tokens[at - 1]?.text !== '('),
     divided: tokens.some(({ text }) => text === ';'),
   };
+}
+
+/** The statements of a script, divided at each semicolon, with their first two words. */
+export function* divideScript(script: string, dialect: Dialect): Generator<{ sql: string; words: string[] }> {
+  let words: string[] = [];
+  let from = 0;
+  for (const { text, start, end } of scan(script, dialect)) {
+    if (text === ';') {
+      if (words.length > 0) yield { sql: script.slice(from, start), words };
+      [words, from] = [[], end];
+    } else if (words.length < 2) words.push(text);
+  }
+  if (words.length > 0) yield { sql: script.slice(from), words };
 }
 
 const CACHED_CHARACTERS = 512 * 1024;
