@@ -47,6 +47,13 @@ export function checkOptions(options: unknown, kinds: OptionKinds): void {
   }
 }
 
+/** The names in a list, or in a string that has spaces between them. */
+export function wordsIn(what: string, words: unknown): string[] {
+  const list: unknown[] = Array.isArray(words) ? words : [words];
+  if (list.some((word) => typeof word !== 'string')) throw argumentError(what, 'a string or a list of strings', words);
+  return list.join(' ').match(/[^ \t\r\n\f]+/g) ?? [];
+}
+
 export function textFrom(what: string, value: unknown): string | null {
   if (value === null || typeof value === 'string') return value;
   if (typeof value === 'number' || typeof value === 'bigint' || typeof value === 'boolean') return String(value);

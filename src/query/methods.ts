@@ -1,12 +1,21 @@
 import { defineMethod } from './extensions.js';
 import * as access from './methods/access.js';
 import * as attributes from './methods/attributes.js';
+import * as creating from './methods/creating.js';
+import * as embedding from './methods/embedding.js';
 import * as filtering from './methods/filtering.js';
 import * as finding from './methods/finding.js';
+import * as formatting from './methods/formatting.js';
+import * as forms from './methods/forms.js';
+import * as highlighting from './methods/highlighting.js';
 import * as inserting from './methods/inserting.js';
+import * as links from './methods/links.js';
 import * as markup from './methods/markup.js';
 import * as output from './methods/output.js';
 import * as removing from './methods/removing.js';
+import * as rows from './methods/rows.js';
+import * as styling from './methods/styling.js';
+import * as templates from './methods/templates.js';
 import * as text from './methods/text.js';
 import * as traversal from './methods/traversal.js';
 import * as wrapping from './methods/wrapping.js';
@@ -14,12 +23,21 @@ import * as xpath from './methods/xpath.js';
 
 type Methods = typeof access &
   typeof attributes &
+  typeof creating &
+  typeof embedding &
   typeof filtering &
   typeof finding &
+  typeof formatting &
+  typeof forms &
+  typeof highlighting &
   typeof inserting &
+  typeof links &
   typeof markup &
   typeof output &
   typeof removing &
+  typeof rows &
+  typeof styling &
+  typeof templates &
   typeof text &
   typeof traversal &
   typeof wrapping &
@@ -32,12 +50,21 @@ declare module './selection.js' {
 const TOPICS: object[] = [
   access,
   attributes,
+  creating,
+  embedding,
   filtering,
   finding,
+  formatting,
+  forms,
+  highlighting,
   inserting,
+  links,
   markup,
   output,
   removing,
+  rows,
+  styling,
+  templates,
   text,
   traversal,
   wrapping,

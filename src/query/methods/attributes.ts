@@ -1,6 +1,5 @@
-import { argumentError } from '../../base/errors.js';
 import { attributesOf, type Element } from '../../dom/nodes.js';
-import { applySetting, checkString, isRecord, type Setting, type TextValue, textFrom } from '../arguments.js';
+import { applySetting, checkString, isRecord, type Setting, type TextValue, textFrom, wordsIn } from '../arguments.js';
 import { checkAttributeName, setAttribute } from '../attribute-names.js';
 import { elementsOf, type Selection } from '../selection.js';
 
@@ -43,22 +42,16 @@ export function hasAttr(this: Selection, name: string): boolean {
   return elements.length > 0 && elements.every((element) => element.hasAttribute(name));
 }
 
-function namesIn(names: string | readonly string[]): string[] {
-  const list: unknown[] = [names].flat();
-  if (list.some((name) => typeof name !== 'string')) throw argumentError('The names', 'a string or strings', names);
-  return list.join(' ').match(/\S+/g) ?? [];
-}
-
 /** Removes attributes, given as a list or separated by spaces. */
 export function removeAttr(this: Selection, names: string | readonly string[]): Selection {
-  const list = namesIn(names);
+  const list = wordsIn('The names', names);
   for (const element of elementsOf(this)) for (const name of list) element.removeAttribute(name);
   return this;
 }
 
 /** Removes all attributes but those in `except`. */
 export function removeAllAttrs(this: Selection, except: string | readonly string[] = []): Selection {
-  const list = namesIn(except);
+  const list = wordsIn('The names', except);
   for (const element of elementsOf(this)) {
     const kept = new Set(list.map((name) => element.getAttributeNode(name)));
     for (const attribute of attributesOf(element).reverse())
