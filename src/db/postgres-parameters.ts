@@ -15,7 +15,9 @@ type Place =
   | 'selected'
   /** A whole argument of a function that takes any type. */
   | 'argument'
-  | 'arithmetic';
+  | 'arithmetic'
+  /** The first of two, as in `:page * :size`, where neither can take its type from the other. */
+  | 'firstOperand';
 
 interface Layout {
   places: Place[];
@@ -35,6 +37,7 @@ function placeOf([before = '', , after = '', next = '', last = '']: string[], wi
     if (!/^(like|ilike|zone|escape)$/.test(before)) return 'nullTest';
   }
   if (after === '::') return 'typed';
+  if (!ARITHMETIC.has(before) && ARITHMETIC.has(after) && /^(\?|[:$]\w)/.test(next)) return 'firstOperand';
   if (ARITHMETIC.has(before) || ARITHMETIC.has(after)) return 'arithmetic';
   if (!AFTER_A_COLUMN.has(after) || ![',', '(', 'select', 'distinct'].includes(before)) return 'typed';
   if (within === 'select') return 'selected';
@@ -73,6 +76,7 @@ function castFor(place: Place, value: ParameterValue | undefined): string {
     const fractional = typeof value === 'number' && Number.isFinite(value) && !Number.isInteger(value);
     return place !== 'typed' || fractional ? numberCast(value) : '';
   }
+  if (place === 'firstOperand') return typeof value === 'string' && value.includes('.') ? '::numeric' : '::bigint';
   if (alone && typeof value === 'boolean') return '::boolean';
   if (alone && ArrayBuffer.isView(value)) return '::bytea';
   return place === 'argument' ? '::text' : '';

@@ -14,10 +14,18 @@ type TextReader = (text: string) => SqlValue;
 const JSON_TYPE = 114;
 const JSONB_TYPE = 3802;
 
+/** Reads either setting of bytea_output. */
+function bytesOf(text: string): Buffer {
+  if (text.startsWith('\\x')) return Buffer.from(text.slice(2), 'hex');
+  const byte = (_: string, code: string): string =>
+    code === '\\' ? code : String.fromCharCode(Number.parseInt(code, 8));
+  return Buffer.from(text.replace(/\\(\\|\d{3})/g, byte), 'latin1');
+}
+
 /** By type OID. The types that map to undefined are text already. */
 const SCALARS = new Map<number, TextReader | undefined>([
   [16, (text) => text === 't'],
-  [17, (text) => Buffer.from(text.slice(2), 'hex')],
+  [17, bytesOf],
   [20, integerValue],
   // smallint, integer, oid, real and double precision
   ...[21, 23, 26, 700, 701].map((type) => [type, Number] as const),

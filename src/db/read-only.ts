@@ -19,6 +19,8 @@ function pragmaOnlyReads(words: string[]): boolean {
 
 function onlyReads({ sql, verb, divided }: Statement, dialect: Dialect): boolean {
   const words = Array.from(scan(sql, dialect), ({ text }) => text);
+  // MySQL's own reading of version comments and of 1.0INTO can differ from the scanner's, so the raw text decides.
+  if (dialect === 'mysql' && /\/\*M?!|(out|dump)file/i.test(sql)) return false;
   if (dialect !== 'sqlite') {
     // INTO makes a table on PostgreSQL and a file on MySQL.
     const writes = (word: string, at: number): boolean =>

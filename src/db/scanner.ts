@@ -16,13 +16,14 @@ const SPACE = /[ \t\n\r\f\v\ufeff]+/y;
 const LINE = /[^\n]*/y;
 const POSTGRES_LINE = /[^\n\r]*/y;
 const DOLLAR_TAG = /\$(?:[A-Za-z_\u0080-\uffff][\w\u0080-\uffff]*)?\$/y;
+const REST_OF_JSON_OPERATOR = /&(?!&)|\|(?!\|)|\s*(?:'|[:$]\w)/y;
 const EXECUTED_COMMENT = /\/\*M?!\d*/y;
 
 /** Words that a value can follow. After any other word, PostgreSQL's `?` is an operator. */
 const BEFORE_A_VALUE = new Set(
   `all and asymmetric between both by case default distinct else escape first for from groups having ilike in interval
   leading like limit next not offset on or placing range return returning rows select similar symmetric then to trailing
-  using value variadic when where zone`.split(/\s+/),
+  using variadic when where zone`.split(/\s+/),
 );
 
 /** Where `pattern` ends if it matches at `at`, else 0. */
@@ -110,8 +111,8 @@ function endOfParameter(sql: string, at: number, dialect: Dialect, { valueEnd, b
   if (dialect === 'mysql') return first === '?' ? at + 1 : 0;
   if (first === '$') return match(DIGITS, sql, at + 1);
   if (first !== '?' || valueEnd >= 0 || sql[at - 1] === '@') return 0;
-  // A column may be named like a keyword, as in value ? 'key'.
-  return sql[match(SPACE, sql, at + 1) || at + 1] === "'" ? 0 : at + 1;
+  // A column may be named like a keyword, as in groups ? 'admin'.
+  return match(REST_OF_JSON_OPERATOR, sql, at + 1) ? 0 : at + 1;
 }
 
 function tokenAt(sql: string, start: number, dialect: Dialect, context: Context): Token {

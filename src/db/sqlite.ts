@@ -29,14 +29,15 @@ export interface SqliteSettings {
   limits: Limits;
 }
 
-/** Whether a script does more than query and change tables that must already exist. */
-function buildsSomething(script: string): boolean {
-  for (const { words } of divideScript(script, 'sqlite')) {
-    const [verb = ''] = words;
-    if (verb !== 'with' && !isQuery(verb) && !changesRows(verb)) return true;
-  }
+function anyVerb(script: string, test: (verb: string) => boolean): boolean {
+  for (const { words } of divideScript(script, 'sqlite')) if (test(words[0] as string)) return true;
   return false;
 }
+
+/** Whether a statement does more than query and change tables that must already exist. */
+const builds = (verb: string): boolean => verb !== 'with' && !isQuery(verb) && !changesRows(verb);
+const writes = (verb: string): boolean => verb !== 'pragma' && !isQuery(verb);
+const SETS_JOURNAL_MODE = /journal_mode\s*[=(]/i;
 
 /** @internal */
 export class SqliteDriver implements Driver {
@@ -104,11 +105,12 @@ export class SqliteDriver implements Driver {
   exec(script: string, rules: Rules): void {
     checkSql(script);
     if (rules.readOnly) return void this.result(script, undefined, rules);
-    const database = this.#open(() => buildsSomething(script));
+    const database = this.#open(() => anyVerb(script, builds));
     const wasInTransaction = database.inTransaction;
     try {
-      if (/journal_mode\s*[=(]/i.test(script)) this.#wantsWal = false;
-      this.#beforeWrite();
+      if (SETS_JOURNAL_MODE.test(script)) this.#wantsWal = false;
+      if (anyVerb(script, writes)) this.#beforeWrite();
+      else this.#setCursorsAside();
       this.#forgetSchema();
       database.exec(script);
     } catch (error) {
@@ -222,13 +224,13 @@ export class SqliteDriver implements Driver {
     this.#database?.close();
   }
 
-  #open(writes: () => boolean): Sqlite.Database {
+  #open(wouldWrite: () => boolean): Sqlite.Database {
     if (this.#closed) throw closedError(this.name);
     if (this.#database) return this.#database;
     const { file, readOnly, create, busyTimeoutMs } = this.#settings;
     if (file === null) this.#database = openSqlite(':memory:');
     else {
-      const exists = findFile(file, true) || findFile(file, create && writes());
+      const exists = findFile(file, true) || findFile(file, create && wouldWrite());
       this.#database = openSqlite(file, { readonly: readOnly, fileMustExist: exists, timeout: busyTimeoutMs });
     }
     this.#database.pragma('foreign_keys = ON');
@@ -269,7 +271,7 @@ export class SqliteDriver implements Driver {
 
   #beforeStatement({ parsed, mayChangeSchema }: SqliteStatement): void {
     if (parsed.verb === 'pragma' || parsed.verb === 'explain') {
-      if (/journal_mode\s*[=(]/i.test(parsed.sql)) this.#wantsWal = false;
+      if (SETS_JOURNAL_MODE.test(parsed.sql)) this.#wantsWal = false;
       this.#setCursorsAside();
       return;
     }

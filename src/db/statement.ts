@@ -51,6 +51,7 @@ function outermost(tokens: Token[]): Token[] {
 function verbOf(tokens: Token[], outer: Token[]): string {
   const first = tokens.find(({ kind }) => kind === 'word')?.text ?? '';
   if (first !== 'with') return first;
+  // A table of the WITH clause may be named like a verb, but is followed by AS.
   const main = outer.find(({ text }, at) => (isQuery(text) || changesRows(text)) && outer[at + 1]?.text !== 'as');
   return main?.text ?? 'select';
 }

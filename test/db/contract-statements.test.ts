@@ -115,6 +115,9 @@ describe.each(dialects)('statements on $dialect', ({ dialect, skip }) => {
     expect(await find({ id: '2' })).toEqual(['Bo']);
     expect(await find({ q: 'nn', age: '20' })).toEqual(['Ann']);
     expect(await find({ size: '1' })).toEqual(['Ann']);
+    const product = 'SELECT name FROM person WHERE age = :a * :b';
+    expect((await db.describe(product)).parameters).toEqual(['a', 'b']);
+    expect(await db.allAsync(product, { a: '4', b: '10' })).toEqual([{ name: 'Bo' }]);
     expect(await db.allAsync('SELECT id FROM person WHERE name = :q OR id = :q', { q: '1' })).toEqual([{ id: 1 }]);
   });
 
