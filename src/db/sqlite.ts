@@ -6,17 +6,10 @@ import { requireReading } from './read-only.js';
 import { SqliteCursor } from './sqlite-cursor.js';
 import { sqliteError } from './sqlite-errors.js';
 import { enableWal, fileIdentity, findFile, openSqlite, writesWhenEmpty } from './sqlite-file.js';
+import { inspectScript, setsJournalMode } from './sqlite-script.js';
 import { SqliteStatement, sqliteText } from './sqlite-statement.js';
 import { claimEnded, claimedError, claimFile, isClaimedByOther } from './sqlite-writers.js';
-import {
-  changesRows,
-  checkSql,
-  divideScript,
-  isQuery,
-  parseStatement,
-  type Statement,
-  StatementCache,
-} from './statement.js';
+import { checkSql, isQuery, parseStatement, type Statement, StatementCache } from './statement.js';
 
 /** @internal */
 export interface SqliteSettings {
@@ -28,16 +21,6 @@ export interface SqliteSettings {
   busyTimeoutMs: number;
   limits: Limits;
 }
-
-function anyVerb(script: string, test: (verb: string) => boolean): boolean {
-  for (const { words } of divideScript(script, 'sqlite')) if (test(words[0] as string)) return true;
-  return false;
-}
-
-/** Whether a statement does more than query and change tables that must already exist. */
-const builds = (verb: string): boolean => verb !== 'with' && !isQuery(verb) && !changesRows(verb);
-const writes = (verb: string): boolean => verb !== 'pragma' && !isQuery(verb);
-const SETS_JOURNAL_MODE = /journal_mode\s*[=(]/i;
 
 /** @internal */
 export class SqliteDriver implements Driver {
@@ -105,11 +88,12 @@ export class SqliteDriver implements Driver {
   exec(script: string, rules: Rules): void {
     checkSql(script);
     if (rules.readOnly) return void this.result(script, undefined, rules);
-    const database = this.#open(() => anyVerb(script, builds));
+    const { writes, builds } = inspectScript(script);
+    const database = this.#open(() => builds);
     const wasInTransaction = database.inTransaction;
     try {
-      if (SETS_JOURNAL_MODE.test(script)) this.#wantsWal = false;
-      if (anyVerb(script, writes)) this.#beforeWrite();
+      if (setsJournalMode(script)) this.#wantsWal = false;
+      if (writes) this.#beforeWrite();
       else this.#setCursorsAside();
       this.#forgetSchema();
       database.exec(script);
@@ -271,7 +255,7 @@ export class SqliteDriver implements Driver {
 
   #beforeStatement({ parsed, mayChangeSchema }: SqliteStatement): void {
     if (parsed.verb === 'pragma' || parsed.verb === 'explain') {
-      if (SETS_JOURNAL_MODE.test(parsed.sql)) this.#wantsWal = false;
+      if (setsJournalMode(parsed.sql)) this.#wantsWal = false;
       this.#setCursorsAside();
       return;
     }

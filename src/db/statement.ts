@@ -86,7 +86,6 @@ function placeholdersOf(sql: string, tokens: Token[]): Pick<Statement, 'pieces' 
 }
 
 function analyse(sql: string, dialect: Dialect): Statement {
-  if (sql.includes('\0')) throw statementError('SQL', 'SQL cannot hold a NUL character. Bind it as a parameter', sql);
   const tokens = [...scan(sql, dialect)];
   while (tokens.at(-1)?.text === ';') tokens.pop();
   if (tokens.length === 0) throw statementError('SQL', 'The SQL holds no statement', sql);
@@ -147,6 +146,8 @@ const analysed: Record<Dialect, StatementCache<Statement>> = {
 
 export function checkSql(sql: unknown): void {
   if (typeof sql !== 'string') throw argumentError('The SQL', 'a string', sql);
+  // A database may take it for the end, and drop the WHERE clause behind it.
+  if (sql.includes('\0')) throw statementError('SQL', 'SQL cannot hold a NUL character. Bind it as a parameter', sql);
 }
 
 /** Finds a statement's parameters and its kind. */

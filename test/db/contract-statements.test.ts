@@ -210,6 +210,14 @@ describe.each(dialects)('statements on $dialect', ({ dialect, skip }) => {
     expect(await names()).toEqual(['Ann', 'Bo']);
   });
 
+  test('runs no script that has a parameter or a NUL', async () => {
+    const { db, names } = await people(dialect);
+    expect((await failure(db.execAsync('UPDATE person SET name = :name'))).code).toMatch(/PARAMETER|SQL/);
+    expect((await failure(db.execAsync('DELETE FROM person\0 WHERE id = 9'))).code).toBe('SQL');
+    await db.execAsync('-- nothing to do');
+    expect(await names()).toEqual(['Ann', 'Bo']);
+  });
+
   test('lets no statement write through a read-only connection', async () => {
     const { db, dsn, names } = await people(dialect);
     for (const reader of [connectForTest(dsn, { readOnly: true }), connect(db, { readOnly: true })]) {
