@@ -47,7 +47,6 @@ function protectQuotedText(selector: string): string {
 
 const REWORDINGS: [RegExp, string][] = [
   [/^Unmatched selector: ([\s\S]*)/, 'it cannot be read from "$1" on'],
-  [/^Expected name, found $/, 'it ends where a name should follow'],
   [/^Expected name, found ([\s\S]*)/, 'a name is missing at "$1"'],
   [/^Attribute selector didn't terminate/, 'a "[" has no "]", or a value with spaces has no quotes'],
   [/^Attribute value didn't end/, 'a quote is not closed'],

@@ -2,11 +2,20 @@
 import type { Connection } from '../../db/connection.js';
 import type { Node } from '../../dom/nodes.js';
 import type { Selection } from '../selection.js';
-import { type Plan, valuesFor } from './plan.js';
+import { type Plan, rowFor, valuesFor } from './plan.js';
 import { Batch, storeBatches } from './store.js';
-import { type StoredRow, Table, type TableOptions } from './table.js';
+import { jsonText, type StoredRow, Table, type TableOptions } from './table.js';
 
-async function* batchesOf(records: AsyncIterable<Selection>, plan: Plan, table: Table): AsyncGenerator<StoredRow[]> {
+/** Selections of one node each. */
+type Records = AsyncIterable<Selection> | Iterable<Selection>;
+
+/** A line of JSON for each record. */
+export async function* jsonLines(plan: Plan, records: Records): AsyncIterable<string> {
+  let index = 0;
+  for await (const record of records) yield `${jsonText(rowFor(plan, record, record.nodes[0] as Node, index++))}\n`;
+}
+
+async function* batchesOf(records: Records, plan: Plan, table: Table): AsyncGenerator<StoredRow[]> {
   const batch = new Batch();
   let index = 0;
   for await (const record of records) {
@@ -21,7 +30,7 @@ export async function storeRecords(
   db: Connection,
   name: string,
   plan: Plan,
-  records: AsyncIterable<Selection>,
+  records: Records,
   options: TableOptions,
 ): Promise<number> {
   const table = new Table(db, name, plan, options);

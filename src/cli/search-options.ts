@@ -1,0 +1,48 @@
+// What `select` and `extract` share: the flags for reading a document, and the reading.
+import { extname } from 'node:path';
+import type { Command } from 'commander';
+import { type Limits, resolveLimits } from '../base/limits.js';
+import type { Selection } from '../query/selection.js';
+import { limitOption, splitPair } from './options.js';
+
+export interface SearchFlags {
+  type?: string;
+  encoding?: string;
+  forgiving?: boolean;
+  namespace?: [prefix: string, uri: string][];
+  limit?: Partial<Limits>;
+}
+
+export const SOURCE_HELP = 'a file, a URL, or - for standard input';
+
+/** The parser for a repeatable `name=value` flag. */
+export const addPair = (text: string, earlier: [string, string][] = []): [string, string][] => [
+  ...earlier,
+  splitPair(text),
+];
+
+export function addSearchOptions(command: Command): Command {
+  return command
+    .option('--type <type>', 'html, xml, json, csv or another loader (default: by the name and the content)')
+    .option('--encoding <name>', 'the encoding of the source, whatever it says itself')
+    .option('--forgiving', 'repair XML that is not well-formed')
+    .option('--namespace <prefix=uri>', 'bind a prefix for selectors and XPath (repeatable)', addPair)
+    .addOption(limitOption());
+}
+
+/** Loads the document that an argument names. */
+export async function loadForSearch(argument: string, flags: SearchFlags): Promise<Selection> {
+  const { qp } = await import('../rowloom.js');
+  const { readSource } = await import('../base/source.js');
+  const { findLoader } = await import('../query/formats-registry.js');
+  const { load } = await import('../query/load.js');
+  const { sourceFromArgument } = await import('./sources.js');
+  const limits = resolveLimits(flags.limit);
+  const { bytes, name: file, url, contentType } = await readSource(sourceFromArgument(argument), { limits });
+  const hints = [contentType, extname(url ? new URL(url).pathname : file).slice(1)];
+  const type = flags.type ?? hints.find((hint) => hint && findLoader(hint));
+  const options = { type, encoding: flags.encoding, forgiving: flags.forgiving };
+  const document = qp(load(bytes, { options, limits, file, contentType }).root, { limits });
+  for (const [prefix, uri] of flags.namespace ?? []) document.registerNamespace(prefix, uri);
+  return document;
+}
