@@ -16,6 +16,8 @@ export interface LoadOptions {
   delimiter?: string | undefined;
   /** CSV: false when the first line holds data, not column names. */
   header?: boolean | undefined;
+  /** Hears of a guess that may be wrong, such as the encoding of bytes that name none. */
+  onWarning?: ((warning: string) => void) | undefined;
 }
 
 /** Turns input of one content type into nodes. */
@@ -35,10 +37,9 @@ export interface SerializeOptions {
   header?: boolean | undefined;
   /** CSV: false writes text such as `=A1` as it is, although a spreadsheet would run it as a formula. */
   escapeFormulas?: boolean | undefined;
-  limits?: Partial<Limits> | undefined;
 }
 
-/** Turns the selected nodes into text of one content type. */
+/** Turns the selected nodes into text. For a whole document, `nodes` holds the document itself. */
 export type Serializer = (nodes: readonly Node[], options: SerializeOptions) => string;
 
 const loaders = new Map<string, Loader>();

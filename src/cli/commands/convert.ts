@@ -1,0 +1,48 @@
+import type { Command } from 'commander';
+import type { Limits } from '../../base/limits.js';
+import { indentOption, printData } from '../formats-io.js';
+import { limitOption } from '../options.js';
+import { sourceFromArgument } from '../sources.js';
+import { report } from '../terminal.js';
+
+interface Flags {
+  to: string;
+  from?: string;
+  select?: string;
+  indent?: number | string;
+  delimiter?: string;
+  header: boolean;
+  escapeFormulas: boolean;
+  encoding?: string;
+  limit?: Partial<Limits>;
+}
+
+const EXAMPLES = `
+Types: xml, html, json, jsonml, badgerfish, rayfish, rabbitfish, csv, tsv
+
+Examples:
+  rowloom convert people.csv --to json --indent 2
+  rowloom convert feed.xml --select item --to csv`;
+
+export function define(command: Command): void {
+  command
+    .description('turn XML, HTML, JSON or CSV into another of them')
+    .argument('<source>', 'a file, an http(s) address, or - for standard input')
+    .requiredOption('--to <type>', 'the type to write')
+    .option('--from <type>', 'the type of the source (default: detected)')
+    .option('--select <selector>', 'write only the elements that match')
+    .addOption(indentOption('none'))
+    .option('--delimiter <character>', "between CSV fields: the source's if it is CSV, else the output's")
+    .option('--no-header', 'CSV has no line of column names')
+    .option('--no-escape-formulas', 'write a CSV field such as =A1 as it is, without a quote in front')
+    .option('--encoding <name>', "the source's encoding, such as windows-1250")
+    .addOption(limitOption())
+    .addHelpText('after', EXAMPLES)
+    .action(async (source: string, { limit, delimiter, ...flags }: Flags): Promise<void> => {
+      const { convert } = await import('../../formats/convert.js');
+      const onWarning = (warning: string): void => report(`rowloom: warning: ${warning}`);
+      const options = { ...flags, delimiter: delimiter === '\\t' ? '\t' : delimiter, limits: limit, onWarning };
+      const text = await convert(sourceFromArgument(source), options);
+      printData(text === '' || text.endsWith('\n') ? text : `${text}\n`);
+    });
+}

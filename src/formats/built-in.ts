@@ -1,0 +1,104 @@
+// Importing this file registers the formats that come with Rowloom.
+import { resolveLimits } from '../base/limits.js';
+import { decode } from '../dom/decode.js';
+import { link } from '../dom/edit.js';
+import { createDocument, documentOf, type Element, type Node } from '../dom/nodes.js';
+import { setSourceFile } from '../dom/positions.js';
+import { write } from '../dom/write.js';
+import { checkOptions, type OptionKinds } from '../query/arguments.js';
+import {
+  type Loader,
+  type LoadOptions,
+  registerLoader,
+  registerSerializer,
+  type Serializer,
+} from '../query/formats-registry.js';
+import { formatNodes, indentation } from '../query/formatting/format-nodes.js';
+import { readCSV } from './csv/read.js';
+import { writeCSV } from './csv/write.js';
+import { badgerFish, rabbitFish } from './json/badgerfish.js';
+import { type Dialect, readDialect, writeDialect } from './json/dialect.js';
+import { jsonOf, plainJSON } from './json/from-nodes.js';
+import { toJsonDOM } from './json/jsondom.js';
+import { jsonML } from './json/jsonml.js';
+import { type JsonSource, parseJSON } from './json/parse.js';
+import { rayfish } from './json/rayfish.js';
+import { type Json, stringify } from './json/value.js';
+
+const OPTIONS: OptionKinds = { indent: 'any', delimiter: 'string', header: 'boolean', escapeFormulas: 'boolean' };
+
+function textFrom(input: string | Uint8Array, { encoding, contentType, file, onWarning }: LoadOptions): string {
+  if (typeof input === 'string') return input.replace(/^\uFEFF/, '');
+  return decode(input, { kind: 'text', encoding, contentType, file, onWarning }).text;
+}
+
+/** A loader of documents and fragments, from a function that builds below either. */
+function loader(build: (text: string, parent: Node, options: LoadOptions) => void): Loader {
+  const into = <Parent extends Node>(parent: Parent, input: string | Uint8Array, options: LoadOptions): Parent => {
+    setSourceFile(parent, options.file);
+    build(textFrom(input, options), parent, options);
+    return parent;
+  };
+  return {
+    load: (input, options) => into(createDocument('xml'), input, options),
+    loadFragment: (input, document, options) => into(document.createDocumentFragment(), input, options),
+  };
+}
+
+function jsonLoader(build: (value: Json, parent: Node, source: JsonSource) => void): Loader {
+  return loader((text, parent, { file, limits }) => {
+    const source = { text, file, limits: resolveLimits(limits) };
+    build(parseJSON(source), parent, source);
+  });
+}
+
+function addSerializer(types: string[], serializer: Serializer): void {
+  registerSerializer(types, (nodes, options) => {
+    checkOptions(options, OPTIONS);
+    return serializer(nodes, options);
+  });
+}
+
+function addJSONSerializer(types: string[], valueOfElement: (element: Element) => Json): void {
+  addSerializer(types, (nodes, { indent = 0 }) => stringify(jsonOf(nodes, valueOfElement), indentation(indent)));
+}
+
+const buildJsonDOM = (value: Json, parent: Node): void => link(parent, toJsonDOM(value, documentOf(parent)));
+
+const JSON_TYPES = ['json', 'application/json', 'text/json'];
+registerLoader(JSON_TYPES, jsonLoader(buildJsonDOM));
+addJSONSerializer(JSON_TYPES, plainJSON);
+
+const DIALECTS: Record<string, Dialect> = { jsonml: jsonML, badgerfish: badgerFish, rayfish, rabbitfish: rabbitFish };
+for (const [name, dialect] of Object.entries(DIALECTS)) {
+  const types = [name, `application/${name}+json`];
+  registerLoader(
+    types,
+    jsonLoader((value, parent, source) => readDialect(dialect, value, parent, source)),
+  );
+  addJSONSerializer(types, (element) => writeDialect(dialect, element));
+}
+
+for (const [types, delimiter] of [[['csv', 'text/csv']], [['tsv', 'text/tab-separated-values'], '\t']] as [
+  string[],
+  string?,
+][]) {
+  registerLoader(
+    types,
+    loader((text, parent, options) => {
+      buildJsonDOM(readCSV(text, { ...options, delimiter: options.delimiter ?? delimiter }), parent);
+    }),
+  );
+  addSerializer(types, (nodes, options) => writeCSV(nodes, { ...options, delimiter: options.delimiter ?? delimiter }));
+}
+
+for (const [syntax, types] of [
+  ['xml', ['xml', 'application/xml', 'text/xml']],
+  ['html', ['html', 'text/html']],
+] as const) {
+  addSerializer([...types], (nodes, { indent }) =>
+    indent === undefined
+      ? nodes.map((node) => write(node, { syntax })).join('')
+      : formatNodes(nodes, { indent }, syntax),
+  );
+}

@@ -1,0 +1,62 @@
+import { extname } from 'node:path';
+import { RowloomError } from '../base/errors.js';
+import { resolveLimits } from '../base/limits.js';
+import { readSource, type Source, type SourceOrigin } from '../base/source.js';
+import { decode } from '../dom/decode.js';
+import { legalXML } from '../dom/escape.js';
+import { documentOf, textOf } from '../dom/nodes.js';
+import { stateOf } from '../query/document-state.js';
+import {
+  findLoader,
+  findSerializer,
+  type LoadOptions,
+  type SerializeOptions,
+  unknownType,
+} from '../query/formats-registry.js';
+import { isMarkupType, load } from '../query/load.js';
+import { selectBelow } from '../query/selectors/select.js';
+import './built-in.js';
+
+export interface ConvertOptions extends Omit<LoadOptions, 'file' | 'contentType'>, SerializeOptions {
+  /** By default: what the extension, the Content-Type or the first character says. */
+  from?: string | undefined;
+  to: string;
+  /** A selector for the nodes to write, in place of the whole document. */
+  select?: string | undefined;
+}
+
+/** The type of a source, or undefined for markup, which the loader tells apart itself. */
+function typeOf({ name, contentType = '', bytes }: SourceOrigin & { bytes: Buffer }): string | undefined {
+  const extension = extname(name.replace(/\?[^/]*$/, ''))
+    .slice(1)
+    .toLowerCase();
+  const named = [extension, contentType].find((type) => findLoader(type));
+  if (named) return named;
+  if (/^(?:x?html?|xml|svg)$/.test(extension)) return undefined;
+  const start = decode(bytes.subarray(0, 1024), { kind: 'html' }).text.trimStart();
+  if (start.startsWith('<')) return undefined;
+  if (/^[[{]/.test(start)) return 'json';
+  throw new RowloomError('ARGUMENT', `Cannot tell what type ${name} is. Name it, as in --from csv.`);
+}
+
+/** Reads a source of one type, and gives it as text of another. */
+export async function convert(source: Source, options: ConvertOptions): Promise<string> {
+  const { from, to, select, indent, escapeFormulas, delimiter, header, encoding, onWarning } = options;
+  const serializer = findSerializer(to);
+  if (!serializer) throw unknownType('serializer', to);
+  if (from !== undefined && !isMarkupType(from) && !findLoader(from)) throw unknownType('loader', from);
+  const limits = resolveLimits(options.limits);
+  const input = await readSource(source, { limits });
+  const { bytes, name: file, contentType } = input;
+  const type = from ?? typeOf(input);
+  const settings = { type, delimiter, header, encoding, onWarning };
+  const { root } = load(bytes, { options: settings, limits, file, contentType });
+  stateOf(documentOf(root)).limits = limits;
+  const nodes = select === undefined ? [root] : selectBelow([root], select, documentOf(root));
+  if (nodes.length === 0) throw new RowloomError('NOT_FOUND', `Nothing in ${file} matches ${JSON.stringify(select)}.`);
+  if (/xml$/i.test(to) && nodes.map(textOf).some((text) => legalXML(text) !== text)) {
+    onWarning?.('Some text has control characters that XML forbids. They were written as U+FFFD.');
+  }
+  const describesSource = type !== undefined && /csv|tsv|tab-separated/i.test(type);
+  return serializer(nodes, { indent, escapeFormulas, header, delimiter: describesSource ? undefined : delimiter });
+}

@@ -1,0 +1,110 @@
+import { lazyPackage } from '../../base/lazy.js';
+import { childrenOf, type Element, isElement, type Node, textOf } from '../../dom/nodes.js';
+import type { SerializeOptions } from '../../query/formats-registry.js';
+import { contentNodes, plainJSON } from '../json/from-nodes.js';
+import { isJsonDOM } from '../json/jsondom.js';
+import { isArray, isObject, type Json, type JsonObject, scalarOf, stringify } from '../json/value.js';
+import { checkDelimiter, distinctNames } from './read.js';
+
+const csvStringify = lazyPackage<typeof import('csv-stringify/sync')>('csv-stringify/sync');
+
+/** One row. Markup's rows have RabbitFish's `@` and `$` in their keys, which make poor column names. */
+interface Row {
+  value: Json;
+  /** The column for a value that has no key. */
+  name: string;
+  isMarkup: boolean;
+}
+
+function rowOf(node: Node): Row {
+  if (!isElement(node)) return { value: textOf(node), name: 'value', isMarkup: false };
+  const value = plainJSON(node);
+  if (isJsonDOM(node)) return { value, name: 'value', isMarkup: false };
+  return { value: (value as JsonObject).entries[0]?.[1] ?? null, name: node.nodeName, isMarkup: true };
+}
+
+/** The list that one element holds, below any wrappers that hold nothing else; or else the element as one row. */
+function rowsIn(element: Element): Row[] {
+  if (isJsonDOM(element)) {
+    const whole = plainJSON(element);
+    let list: Json | undefined = whole;
+    while (isObject(list) && list.entries.length === 1) list = list.entries[0]?.[1];
+    return (isArray(list) ? list.items : [whole]).map((value) => ({ value, name: 'value', isMarkup: false }));
+  }
+  let rows = [element];
+  for (let [only, other] = rows; only && !other; [only, other] = rows) {
+    const children = childrenOf(only).filter(isElement);
+    if (children.length === 0 || children.some((child) => child.nodeName !== children[0]?.nodeName)) break;
+    const [first] = children as [Element];
+    if (children.length === 1 && first.attributes.length === 0 && !childrenOf(first).some(isElement)) break;
+    rows = children;
+  }
+  return rows.map(rowOf);
+}
+
+interface Column {
+  name: string;
+  children: Map<string, Column>;
+  index?: number;
+}
+
+/** Gives each leaf of the rows' objects a column, in the order first seen. */
+class Columns {
+  readonly names: string[] = [];
+  readonly #root: Column = { name: '', children: new Map() };
+
+  cellsOf({ value, name, isMarkup }: Row): Json[] {
+    const cells: Json[] = [];
+    const stack: [Column, Json][] = [[this.#root, value]];
+    for (let next = stack.pop(); next; next = stack.pop()) {
+      const [column, member] = next;
+      if (!isObject(member)) cells[this.#indexOf(column, name)] = member;
+      else {
+        const entries = member.entries.filter(([key]) => !isMarkup || key !== '@xmlns');
+        if (entries.length === 0 && column !== this.#root) cells[this.#indexOf(column, name)] = isMarkup ? '' : member;
+        for (const [key, inner] of entries.reverse()) stack.push([childOf(column, key, isMarkup), inner]);
+      }
+    }
+    return cells;
+  }
+
+  #indexOf(column: Column, fallback: string): number {
+    column.index ??= this.names.push(column === this.#root ? fallback : column.name) - 1;
+    return column.index;
+  }
+}
+
+function childOf(parent: Column, key: string, isMarkup: boolean): Column {
+  if (isMarkup && key === '$') return parent;
+  const name = (parent.name && `${parent.name}.`) + (isMarkup ? key.replace(/^@/, '') : key);
+  if (!parent.children.has(key)) parent.children.set(key, { name, children: new Map() });
+  return parent.children.get(key) as Column;
+}
+
+/** A spreadsheet runs a cell that starts like a formula. Signed numbers and phone numbers can call nothing. */
+const isFormula = (text: string): boolean => /^[=+\-@\t\r]/.test(text) && !/^[+-][\d .,()eE%+-]*$/.test(text);
+
+/** A row for each node, or for each item of one node's list. Nested keys become columns such as `address.city`. */
+export function writeCSV(selected: readonly Node[], options: SerializeOptions): string {
+  const { delimiter = ',', header = true, escapeFormulas = true } = options;
+  checkDelimiter(delimiter);
+  const nodes = contentNodes(selected);
+  const [first] = nodes;
+  const rows = nodes.length === 1 && first && isElement(first) ? rowsIn(first) : nodes.map(rowOf);
+  let table: Json[][];
+  if (rows.every(({ value, isMarkup }) => !isMarkup && isArray(value))) {
+    table = rows.map(({ value }) => (isArray(value) ? value.items : []));
+  } else {
+    const columns = new Columns();
+    const sparse = rows.map((row) => columns.cellsOf(row));
+    table = sparse.map((cells) => columns.names.map((_, index) => cells[index] ?? null));
+    if (header) table.unshift(distinctNames(columns.names));
+  }
+  const cellText = (value: Json): string => {
+    const text = scalarOf(value) ?? stringify(value);
+    return escapeFormulas && isFormula(text) ? `'${text}` : text;
+  };
+  const records = table.map((cells) => cells.map(cellText));
+  // Quoting every likely delimiter lets a reader detect the real one.
+  return csvStringify().stringify(records, { delimiter, quoted_match: /[\r,;\t|]/ });
+}

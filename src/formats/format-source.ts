@@ -1,0 +1,120 @@
+// Formats a file that a person keeps: its white space changes, and how it is stored and spelled does not.
+import { RowloomError } from '../base/errors.js';
+import { type Limits, resolveLimits } from '../base/limits.js';
+import { decode } from '../dom/decode.js';
+import { encode } from '../dom/encode.js';
+import { encodingFromSignature } from '../dom/encoding-labels.js';
+import { createDocument, isComment, isElement, isText, type MarkupType, type Node } from '../dom/nodes.js';
+import { parseHTML, parseHTMLFragment } from '../dom/parse-html.js';
+import { parseXML, splitDeclaration } from '../dom/parse-xml.js';
+import { lineCounter } from '../dom/positions.js';
+import { fold } from '../dom/pretty/fold.js';
+import { type FormatOptions, formatNodes } from '../query/formatting/format-nodes.js';
+import { sniffType } from '../query/sniff.js';
+import { surveyHTML } from './html-survey.js';
+import { linkedCSS } from './linked-css.js';
+
+export interface SourceOptions {
+  /** Names the source in errors, and its extension hints at the type. */
+  file: string;
+  /** Whether `file` is a path, beside which the style sheets that it links to can be read. */
+  isLocal?: boolean | undefined;
+  contentType?: string | undefined;
+  type?: MarkupType | undefined;
+  encoding?: string | undefined;
+  limits?: Partial<Limits> | undefined;
+}
+
+/** Hides references from the parser, and no-break spaces from the writer, so that both stay as they were typed. */
+function disguise(text: string, type: MarkupType): { text: string; restore(text: string): string } {
+  const used = new Set(text.match(/[\uE000-\uF8FF]/g));
+  const unused: string[] = [];
+  for (let code = 0xe000; unused.length < 2; code++) {
+    if (code > 0xf8ff) return { text, restore: (same) => same };
+    if (!used.has(String.fromCharCode(code))) unused.push(String.fromCharCode(code));
+  }
+  const [ampersand, space] = unused as [string, string];
+  // Without a doctype, a name other than XML's five is an error that the parser must still see.
+  const names = text.includes('<!DOCTYPE') ? '[^\\s&;#<>"\']+' : 'amp|lt|gt|quot|apos';
+  const references = type === 'html' ? /&/g : new RegExp(`&(?=(?:#x[\\da-fA-F]+|#\\d+|${names});)`, 'g');
+  return {
+    text: text.replace(references, ampersand).replaceAll('\u00A0', space),
+    restore: (formatted) => formatted.replaceAll(ampersand, '&').replaceAll(space, '\u00A0'),
+  };
+}
+
+function refuse(reason: string, file: string, [line, column]: number[] = []): never {
+  throw new RowloomError('UNSUPPORTED', `This cannot be formatted safely: ${reason}`, {
+    position: { file, line, column },
+  });
+}
+
+/** How to read some markup, and how to put back what the tree does not keep of its start. */
+function readerFor(text: string, type: MarkupType, file: string, limits: Limits) {
+  const { blanks, rest } = splitDeclaration(text);
+  const declaration = blanks && `${text.slice(0, text.length - rest.length).trim()}\n`;
+  if (type === 'xml') {
+    return {
+      parse: (markup: string): Node => parseXML(markup, { file, limits }),
+      finish: (formatted: string): string => declaration + splitDeclaration(formatted).rest,
+    };
+  }
+  const { isPage, hasDirectives, doctype, foreign } = surveyHTML(text);
+  if (foreign) {
+    refuse(
+      `it has ${foreign.what}, which an HTML parser would move or change.`,
+      file,
+      lineCounter(text)(foreign.offset),
+    );
+  }
+  const options = { file, limits, authored: hasDirectives || !isPage };
+  return {
+    parse(markup: string): Node {
+      const parts = splitDeclaration(markup);
+      if (isPage) return parseHTML(parts.blanks + parts.rest, options);
+      return parseHTMLFragment(parts.rest, createDocument('html'), null, options);
+    },
+    finish(formatted: string, keepsDoctype: boolean): string {
+      const typed = doctype?.replace(/\r\n?/g, '\n');
+      return declaration + (keepsDoctype && typed ? formatted.replace(/^<!DOCTYPE [^>]*>/m, () => typed) : formatted);
+    },
+  };
+}
+
+/** All of a tree that formatting must leave alone: its elements, their nesting, its comments and its visible text. */
+function outlineOf(root: Node): string {
+  const leave = (node: Node, _: null, children: string[]): string => {
+    if (isText(node) || isComment(node)) return node.data.replace(/[ \t\n\r\f]+/g, '');
+    const content = children.reduce((all, child) => all + child, '');
+    return isElement(node) ? `<${node.nodeName} ${node.attributes.length}>${content}</>` : content;
+  };
+  return fold(root, null, { enter: () => null, leave });
+}
+
+/** The formatted bytes of an HTML or XML file, with its encoding, byte order mark, line ends and references. */
+export function formatSource(bytes: Uint8Array, source: SourceOptions, options: FormatOptions): Buffer {
+  const { file, contentType } = source;
+  const limits = resolveLimits(source.limits);
+  const type = source.type ?? (/\.(?:rss|atom|rdf|xsd|xhtml)$/i.test(file) ? 'xml' : sniffType(bytes, source));
+  const { text, encoding, warnings } = decode(bytes, { kind: type, contentType, encoding: source.encoding, file });
+  if (warnings.some((warning) => warning.includes('U+FFFD'))) {
+    refuse(`some of its bytes are not valid ${encoding}, and would be lost. Name its encoding with --encoding.`, file);
+  }
+  const { parse, finish } = readerFor(text, type, file, limits);
+  const disguised = disguise(text, type);
+  const root = parse(disguised.text);
+  const css = (options.css ?? '') + (source.isLocal ? linkedCSS(root, file, limits) : '');
+  const printed = formatNodes([root], { ...options, css });
+  let formatted = finish(disguised.restore(printed), options.preset === undefined);
+  const isFragment = root.nodeName === '#document-fragment';
+  const keepsAll = options.keepWhitespace || options.preserveElements?.includes('');
+  if (isFragment && !keepsAll && formatted !== '') formatted += '\n';
+  if (type === 'html' && outlineOf(parse(formatted)) !== outlineOf(parse(text))) {
+    refuse('its tags are nested in a way that would be read differently afterwards. Repair them first.', file);
+  }
+  const lineEnd = /\r\n?|\n/.exec(text)?.[0] ?? '\n';
+  const mark = bytes.subarray(0, encodingFromSignature(bytes, type)?.skip ?? 0);
+  const unwritable = (codePoint: number): never =>
+    refuse(`${encoding} cannot store U+${codePoint.toString(16).toUpperCase()} again. Save it as UTF-8.`, file);
+  return Buffer.concat([mark, encode(formatted.replaceAll('\n', lineEnd), encoding, unwritable)]);
+}

@@ -1,0 +1,80 @@
+import { lazyPackage } from '../base/lazy.js';
+import { setOf } from '../dom/html-elements.js';
+
+const htmlparser2 = lazyPackage<typeof import('htmlparser2')>('htmlparser2');
+
+/** What HTML source shows of itself that its parsed tree no longer does. */
+export interface Survey {
+  /** Whether it has a doctype or an html, head or body tag. If not, it is a fragment. */
+  isPage: boolean;
+  /** Whether it has a `row-` attribute, and so is read as a template. */
+  hasDirectives: boolean;
+  /** The doctype as it was typed. */
+  doctype: string | undefined;
+  /** The first thing that a parser would garble: the mark of another language, such as PHP or Jinja. */
+  foreign: { offset: number; what: string } | undefined;
+}
+
+const FRAME = setOf('html head body frameset');
+const BEFORE_A_CELL = setOf('table thead tbody tfoot tr /thead /tbody /tfoot /tr /td /th');
+
+/** Reads the tokens of some HTML, and builds no tree. */
+export function surveyHTML(markup: string): Survey {
+  const survey: Survey = { isPage: false, hasDirectives: false, doctype: undefined, foreign: undefined };
+  let lastTag = '';
+  let tables = 0;
+  const note = (offset: number, what: string): void => {
+    survey.foreign ??= { offset, what };
+  };
+  const instruction = (offset: number): void => {
+    if (markup.startsWith('<?', offset) && !/^<\?xml\s/.test(markup.slice(offset, offset + 6))) note(offset, '"<?"');
+  };
+  const ignore = (): void => {};
+  const tokenizer = new (htmlparser2().Tokenizer)(
+    { decodeEntities: false },
+    {
+      onopentagname(start, end) {
+        lastTag = markup.slice(start, end).toLowerCase();
+        survey.isPage ||= FRAME.has(lastTag);
+        if (lastTag === 'table') tables++;
+      },
+      onclosetag(start, end) {
+        lastTag = `/${markup.slice(start, end).toLowerCase()}`;
+        if (lastTag === '/table') tables--;
+      },
+      onattribname(start, end) {
+        const name = markup.slice(start, end);
+        survey.hasDirectives ||= name.startsWith('row-');
+        if (/^[{<]/.test(name)) note(start, `"${name.slice(0, 2)}" inside a tag`);
+      },
+      onattribdata(start, end) {
+        const at = markup.slice(start, end).search(/<[?%]/);
+        if (at >= 0 && !markup.startsWith('<?xml', start + at)) note(start + at, 'code inside an attribute');
+      },
+      ontext(start, end) {
+        const text = markup.slice(start, end);
+        const stray = tables > 0 && BEFORE_A_CELL.has(lastTag) ? text.search(/[^ \t\n\r\f]/) : -1;
+        if (stray >= 0) note(start + stray, 'text in a table but outside its cells');
+        if (lastTag !== 'script' && text.includes('<%')) note(start + text.indexOf('<%'), '"<%"');
+      },
+      ondeclaration(start, end) {
+        if (!/^doctype/i.test(markup.slice(start, start + 7))) return;
+        survey.isPage = true;
+        survey.doctype ??= `<!${markup.slice(start, end)}>`;
+      },
+      // A parser turns "<?php … ?>" into a comment.
+      oncomment: (start) => instruction(start - 1),
+      onprocessinginstruction: (start) => instruction(start - 2),
+      onattribentity: ignore,
+      onattribend: ignore,
+      oncdata: ignore,
+      onend: ignore,
+      onopentagend: ignore,
+      onselfclosingtag: ignore,
+      ontextentity: ignore,
+    },
+  );
+  tokenizer.write(markup);
+  tokenizer.end();
+  return survey;
+}
