@@ -49,10 +49,10 @@ function prepare(
   rendition: Rendition,
   rows: readonly Values[],
 ): (before: Node | null) => void {
-  const { parts, hasUserCode } = rendition;
+  const { parts, isRepeatable } = rendition;
   const document = documentOf(parent);
-  // A user's formatter must run once a value, and the writer looks at the first child of a <pre>.
-  const canWait = pending.allowed && !hasUserCode && isElement(parent) && !NEWLINE_DROPPERS.has(writtenName(parent));
+  // The writer looks at the first child of a <pre>, so that must be real.
+  const canWait = pending.allowed && isRepeatable && isElement(parent) && !NEWLINE_DROPPERS.has(writtenName(parent));
   if (!canWait || rows.length < FEWEST_PENDING) {
     const nodes = toNodes(parts, rows, document);
     return (before: Node | null): void => insert(parent, nodes, before);
@@ -80,10 +80,10 @@ export function placeRows(
   // Each later row would land nearer to the node than the one before it.
   const ordered = side === 'prepend' || side === 'after' ? rows.toReversed() : rows;
   // Not `nodesOf`: rows that are already pending can stay so.
-  const { matches, state, owner } = selection;
+  const { nodes: targets, state, owner } = selection;
   // With nothing selected the template is still checked.
-  if (matches.length === 0) renditionAt(owner);
-  const steps = matches.map((node) => {
+  if (targets.length === 0) renditionAt(owner);
+  const steps = targets.map((node) => {
     const parent = parentFor(node, side);
     return { node, finish: prepare(state.pending, parent, renditionAt(parent), ordered) };
   });

@@ -65,7 +65,7 @@ export function checkedTemplate(
   }
   if (source === undefined || source === null) return undefined;
   const template = toTemplate(source);
-  template.compiled(selection.matches[0] ?? selection.owner);
+  template.compiled(selection.nodes[0] ?? selection.owner);
   return template;
 }
 

@@ -9,7 +9,8 @@ import { isStructured } from './values.js';
 /** What a back end needs besides the rows. */
 export interface Rendition {
   parts: readonly Part[];
-  hasUserCode: boolean;
+  /** Whether rendering again later is sure to give the same, and to run none of the user's code. */
+  isRepeatable: boolean;
 }
 
 /** A source with the plans that it has been bound to so far. */
@@ -33,7 +34,7 @@ export class Compiled {
   }
 
   renditionFor(shape: Shape): Rendition {
-    return { parts: this.partsFor(shape), hasUserCode: this.source.hasUserCode };
+    return { parts: this.partsFor(shape), isRepeatable: !this.source.hasUserCode };
   }
 
   #bind(shape: Shape): readonly Part[] {

@@ -2,7 +2,7 @@ import { foreignContent, type Token } from 'parse5';
 import { type Position, RowloomError } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
 import { detach } from '../dom/edit.js';
-import { isHTMLAttributeName, type Namespaces, prefixOf } from '../dom/names.js';
+import { isHTMLAttributeName, isQualifiedName, type Namespaces, prefixOf } from '../dom/names.js';
 import { attributesOf, childrenOf, type Element, isElement, markupTypeOf, type Node, NS } from '../dom/nodes.js';
 import { positionOf } from '../dom/positions.js';
 import type { Format, Formats } from './formatters.js';
@@ -106,10 +106,11 @@ function checkContent({ element, directive, directives, position }: Found, fits:
 function attributeNamed(found: Found, options: DirectiveOptions): Omit<AttributeDirective, 'pattern'> {
   const { element, directive, position } = found;
   const name = directive.slice(ATTRIBUTE.length);
-  if (!isHTMLAttributeName(name) || name.startsWith('row-')) {
+  const isHTML = markupTypeOf(element) === 'html';
+  if (!(isHTML ? isHTMLAttributeName(name) : isQualifiedName(name)) || name.startsWith('row-')) {
     throw templateError(`${directive} names no attribute that can be set. Write it as row-attr-href.`, position);
   }
-  if (markupTypeOf(element) === 'html') {
+  if (isHTML) {
     const attribute: Token.Attribute = { name, value: '' };
     const token = { attrs: [attribute] } as Token.TagToken;
     if (element.namespaceURI === NS.svg) foreignContent.adjustTokenSVGAttrs(token);

@@ -17,12 +17,12 @@ function bareText(index: number): Part {
 
 /** Every column as text, with nothing between them. */
 export function allColumns({ columns }: Shape): Rendition {
-  return { parts: columns.map((_, index) => bareText(index)), hasUserCode: false };
+  return { parts: columns.map((_, index) => bareText(index)), isRepeatable: true };
 }
 
 function wrapped(name: Name, shape: Shape, wrap: string | undefined, host: Node): Rendition {
   const column = new Scope([shape]).require(name) as Column;
-  if (!wrap) return { parts: [bareText(column.index)], hasUserCode: false };
+  if (!wrap) return { parts: [bareText(column.index)], isRepeatable: true };
 
   const source = parseSource(wrap, { type: markupTypeOf(host), host });
   const root = childrenOf(source.root).find(isElement);
@@ -33,7 +33,7 @@ function wrapped(name: Name, shape: Shape, wrap: string | undefined, host: Node)
   if (!uses.some((use) => use.index === column.index)) {
     throw templateError(`The wrap's deepest element, <${deepest.nodeName}>, cannot hold a value.`, positionOf(deepest));
   }
-  return { parts: [{ kind: 'when', test: testReader('present', column), parts }], hasUserCode: source.hasUserCode };
+  return { parts: [{ kind: 'when', test: testReader('present', column), parts }], isRepeatable: !source.hasUserCode };
 }
 
 const cache = new BoundedCache<string, Rendition>(256);
@@ -53,6 +53,6 @@ export function namedColumns(
   const each = names.map((column) => wrapped({ column, directive: `${method}()`, position: {} }, shape, wrap, host));
   return cache.set(key, {
     parts: each.flatMap(({ parts }) => parts),
-    hasUserCode: each.some(({ hasUserCode }) => hasUserCode),
+    isRepeatable: each.every(({ isRepeatable }) => isRepeatable),
   });
 }

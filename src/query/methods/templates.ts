@@ -11,10 +11,14 @@ export function tpl(this: Selection, template: TemplateSource, object: object): 
 export function tplAll(this: Selection, template: TemplateSource, objects: Iterable<object>): Selection {
   const markup = toTemplate(template);
   const { shape, rows } = tableOf(objects, 'The second argument of tplAll()');
+  // The caller may change an array or a Date afterwards.
+  const canChange = rows.some((row) => row.some((value) => typeof value === 'object' && value !== null));
   placeRows(this, 'append', rows, (parent) => {
     const compiled = markup.compiled(parent);
     // Without an object there are no columns to check against.
-    return rows.length > 0 ? compiled.renditionFor(shape) : { parts: [], hasUserCode: false };
+    if (rows.length === 0) return { parts: [], isRepeatable: true };
+    const { parts, isRepeatable } = compiled.renditionFor(shape);
+    return { parts, isRepeatable: isRepeatable && !canChange };
   });
   return this;
 }

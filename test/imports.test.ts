@@ -1,0 +1,17 @@
+import { expect, it } from 'vitest';
+import { runNode } from './support/command.js';
+import { tempFolder } from './support/folders.js';
+
+it('the import check names imports that point up or sideways, and only those', async () => {
+  const cwd = tempFolder({
+    'src/dom/a.ts': "import { b } from '../db/b.js';",
+    'src/db/b.ts': "await import('../query/c.js');",
+    'src/query/c.ts': "import '../dom/a.js'; import './d.js';",
+  });
+  const { status, stderr } = await runNode([`${process.cwd()}/scripts/check-imports.mjs`], { cwd });
+  expect(stderr.trim().split('\n').sort()).toEqual([
+    'src/db/b.ts: db may not import from query',
+    'src/dom/a.ts: dom may not import from db',
+  ]);
+  expect(status).toBe(1);
+});
