@@ -148,10 +148,12 @@ function decodeUTF8(bytes: Buffer, mend: boolean): Decoded {
       text += bytes.toString('utf8', start, at);
       if (!mend) return { text: bytes.toString(), invalidAt: text.length };
       if (invalidAt < 0) invalidAt = text.length;
-      text += windows1252Character(bytes[at] as number);
       start = at + 1;
+      // Summaries are often cut by bytes, which leaves the first part of a character.
+      if ((bytes[at] as number) >= 0xe0) while (start < at + 3 && ((bytes[start] ?? 0) & 0xc0) === 0x80) start++;
+      text += start > at + 1 ? '\ufffd' : windows1252Character(bytes[at] as number);
     }
-    at += length || 1;
+    at = length === 0 ? start : at + length;
   }
   return { text: text + bytes.toString('utf8', start), invalidAt };
 }

@@ -17,7 +17,7 @@ export interface ParseFeedOptions {
 }
 
 /** Small enough that each piece of text dies young, and an ASCII stretch takes one byte a character. */
-const PIECE_BYTES = 32 * 1024;
+const PIECE_BYTES = 24 * 1024;
 
 /**
  * Reads an RSS, RDF, Atom or JSON feed. Give it bytes where you have them, so that it can work out their encoding.

@@ -4,7 +4,7 @@ type Day = [year: number, month: number, day: number];
 
 const RFC_822 = /^(?:\w{3}, )?(\d\d?) (\w{3}) (\d{4}) (\d\d):(\d\d):(\d\d) (?:GMT|([+-]\d\d)([0-5]\d))$/;
 const ISO_8601 = /^(\d{4})-(\d\d)-(\d\d)T(\d\d):(\d\d):(\d\d)(?:\.\d+)?(?:Z|([+-]\d\d):([0-5]\d))$/;
-const TWO_DIGITS = Array.from({ length: 60 }, (_, number) => String(number).padStart(2, '0'));
+const STAMP = [...Buffer.from('0000-00-00T00:00:00Z')];
 const MINUTE = 60_000;
 
 /**
@@ -46,9 +46,20 @@ function format(time: number): string | null {
   const date = new Date(time);
   const year = date.getUTCFullYear();
   if (!(year >= 1000 && year <= 9999)) return null;
-  // Several times as fast as toISOString.
-  const day = `${year}-${TWO_DIGITS[date.getUTCMonth() + 1]}-${TWO_DIGITS[date.getUTCDate()]}`;
-  return `${day}T${TWO_DIGITS[date.getUTCHours()]}:${TWO_DIGITS[date.getUTCMinutes()]}:${TWO_DIGITS[date.getUTCSeconds()]}Z`;
+  // Several times as fast as toISOString, and one flat string where a template would leave a chain of ten.
+  writeTwoDigits(0, Math.floor(year / 100));
+  writeTwoDigits(2, year % 100);
+  writeTwoDigits(5, date.getUTCMonth() + 1);
+  writeTwoDigits(8, date.getUTCDate());
+  writeTwoDigits(11, date.getUTCHours());
+  writeTwoDigits(14, date.getUTCMinutes());
+  writeTwoDigits(17, date.getUTCSeconds());
+  return String.fromCharCode(...STAMP);
+}
+
+function writeTwoDigits(at: number, number: number): void {
+  STAMP[at] = 0x30 + Math.floor(number / 10);
+  STAMP[at + 1] = 0x30 + (number % 10);
 }
 
 const CLOCK = /(?<![\d+:])(\d\d?)(?::|h(?=\d\d))(\d\d?)(?::(\d\d?)(?:[.,:]\d+)?)?(?!\d)/;
@@ -64,7 +75,8 @@ function readLooseDate(written: string): string | null {
   let region = REGION.exec(written)?.[1];
   let text = normalised(written.replace(REGION, ' '));
   const half = HALF_DAY.exec(text)?.[1];
-  if (half) text = text.replace(/(?<![\d:])(\d\d?) ?(?=[ap]\.? ?m\b)/, '$1:00').replace(HALF_DAY, ' ');
+  if (half && !CLOCK.test(text)) text = text.replace(/\d(?= ?[ap]\.? ?m\b)/, '$&:00');
+  if (half) text = text.replace(HALF_DAY, ' ');
 
   const clock = CLOCK.exec(text);
   let hour = Number(clock?.[1] ?? 0);
@@ -103,6 +115,7 @@ function normalised(written: string): string {
     .replace(/\(([^()]*)\)/g, (_, comment) =>
       /^([a-z]{1,3}t|utc|(gmt|utc) ?[+-][\d:]+)$/.test(comment) ? ` ${comment} ` : ' ',
     )
+    .replace(/greenwich mean time|coordinated universal time/, 'utc')
     .replace(LONG_ZONE, (_, zone, season = '') => `${zone[0]}${season.slice(0, 1)}t`)
     .replace(
       /^(\d{4})-?(\d\d)-?(\d\d)[t ]?(\d\d)(\d\d)(\d\d)?(?:\.\d+)?(?![\d:])/,
@@ -121,7 +134,8 @@ function normalised(written: string): string {
 function readDay(text: string): Day | null {
   const numbers = text.match(/\d+/g) ?? [];
   // The last such word, since a weekday comes first and "mar" is Tuesday in three languages.
-  const month = (text.match(/\p{L}{3,}/gu) ?? []).map(monthOf).findLast((number) => number > 0);
+  const words = text.replace(/^mar\.?,/, '').match(/\p{L}{3,}/gu) ?? [];
+  const month = words.map(monthOf).findLast((number) => number > 0);
   const [a = '', b = '', c = ''] = numbers;
   if (month !== undefined && numbers.length === 2) {
     if (a.length === 4) return b.length <= 2 ? [Number(a), month, Number(b)] : null;
@@ -137,8 +151,14 @@ function readDay(text: string): Day | null {
     return second > 12 ? [yearOf(c), first, second] : null;
   }
   if (month !== undefined && numbers.length === 1 && /^\p{L}+\W+\d{4}$/u.test(text)) return [Number(a), month, 1];
+  if (/^\d{4}-\d{3}$/.test(text)) return ordinalDay(Number(a), Number(b));
   const short = /^(\d{4})(?:-(\d\d)|(\d\d)(\d\d))?(?: ?z| gmt| utc)?$/.exec(text);
   return short && [Number(short[1]), Number(short[2] ?? short[3] ?? 1), Number(short[4] ?? 1)];
+}
+
+function ordinalDay(year: number, ordinal: number): Day | null {
+  const date = new Date(Date.UTC(year, 0, ordinal));
+  return date.getUTCFullYear() === year ? [year, date.getUTCMonth() + 1, date.getUTCDate()] : null;
 }
 
 /** Short years as RFC 2822 reads them. */

@@ -8,6 +8,7 @@ import { localName, readTag, type Tag } from './xml-tags.js';
 export const CDATA_START = '<![CDATA[';
 
 const OPTIONAL_END = setOf('p li dd dt td th tr option');
+const ROOT_END = /<\/(?:\w+:)?(?:rss|feed|rdf)>/i;
 /** How far an element may run on past an item's start tag before it counts as never closed. */
 const PATIENCE = 256 * 1024;
 
@@ -105,8 +106,11 @@ export class EndFinder {
     const window = this.#window;
     if (window.text.startsWith('<!--', at)) {
       const end = window.findTerminator('-->', at + 4);
-      if (end < 0) this.#repairs.note('brokenComment');
-      return end < 0 ? at + 4 : end + 3;
+      if (end >= 0) return end + 3;
+      // Where the document was cut inside a comment, what the comment hides must stay hidden.
+      if (!ROOT_END.test(window.text.slice(-200))) return -1;
+      this.#repairs.note('brokenComment');
+      return at + 4;
     }
     if (!window.text.startsWith(CDATA_START, at)) return at + 2;
     const start = at + CDATA_START.length;

@@ -26,7 +26,7 @@ export function readJSONFeed(
   const json = new JSONReader(reopen(), limits, repairs);
   readMembers(json, repairs, (source) => {
     const item = json.parse(source);
-    if (isObject(item)) onItem(itemDraft(item, repairs).toItem(channel, url));
+    if (isObject(item)) onItem(itemDraft(withExactId(item, source), repairs).toItem(channel, url));
     else if (item !== undefined) repairs.note('badJSONValue', source);
   });
   return { format: 'json', channel: channel.toChannel(url) };
@@ -56,6 +56,13 @@ function readMembers(json: JSONReader, repairs: Repairs, onItem: (source: string
   }
   if (json.peek() !== '') repairs.note('junkAfter');
   return members;
+}
+
+/** JSON.parse rounds a long number, which would give neighbouring items the same id. */
+function withExactId(item: Members, source: string): Members {
+  if (typeof item.id !== 'number' || Number.isSafeInteger(item.id)) return item;
+  const written = [...source.matchAll(/"id"\s*:\s*(\d+)/g)].find(([, digits]) => Number(digits) === item.id);
+  return { ...item, id: written?.[1] ?? item.id };
 }
 
 function isObject(value: unknown): value is Members {

@@ -1,3 +1,4 @@
+import { RowloomError } from '../../base/errors.js';
 import { type Limits, limitError } from '../../base/limits.js';
 import type { Repairs } from './repairs.js';
 import type { TextWindow } from './text-window.js';
@@ -5,6 +6,8 @@ import type { TextWindow } from './text-window.js';
 const STRUCTURE = /["[\]{}]/g;
 const NOT_SEPARATOR = /[^\s,:]/g;
 const AFTER_SCALAR = /[\s,:\]}]/g;
+/** Past this many unreadable values, what is left is noise, and each further one costs two exceptions. */
+const MOST_FAILURES = 200;
 
 /** Splits JSON into its members and entries, so that a large feed is never one value and a cut one keeps its start. */
 export class JSONReader {
@@ -12,6 +15,7 @@ export class JSONReader {
   readonly #limits: Limits;
   readonly #repairs: Repairs;
   #position = 0;
+  #failures = 0;
 
   constructor(window: TextWindow, limits: Limits, repairs: Repairs) {
     this.#window = window;
@@ -54,7 +58,11 @@ export class JSONReader {
       const value: unknown = JSON.parse(mended(source));
       this.#repairs.note('badJSON');
       return value;
-    } catch {
+    } catch (cause) {
+      if (++this.#failures > MOST_FAILURES) {
+        const message = `This JSON is too damaged to read, as at ${JSON.stringify(source.slice(0, 40))}. Ask its publisher to correct it.`;
+        throw new RowloomError('PARSE', message, { cause });
+      }
       this.#repairs.note('badJSONValue', source);
       return undefined;
     }

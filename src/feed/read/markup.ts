@@ -7,6 +7,7 @@ import { localName, rawAttribute, readTag, type Tag } from './xml-tags.js';
 /** A stretch of an element's content. `text` still holds its references. */
 export type Part = { kind: 'text' | 'cdata'; source: string } | { kind: 'tag'; source: string; tag: Tag };
 
+const ESCAPED_HTML = /&lt;(?:\/[a-z]|(?:br|img|hr)\b)|&amp;#?\w+;|<!\[cdata\[/i;
 const ESCAPES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
 const escapeOf = (character: string): string => ESCAPES[character] as string;
 
@@ -65,6 +66,8 @@ function readCDATA(source: string, at: number): { text: string; end: number; isB
 export function joinAsHTML(parts: Part[], { references }: XMLDocument, isDeclaredHTML: boolean): string {
   let html = '';
   let isCode = false;
+  const holdsEscapedHTML =
+    isDeclaredHTML || parts.some(({ kind, source }) => kind === 'text' && ESCAPED_HTML.test(source));
   for (const part of parts) {
     if (part.kind === 'cdata') html += part.source;
     else if (part.kind === 'tag') {
@@ -73,8 +76,7 @@ export function joinAsHTML(parts: Part[], { references }: XMLDocument, isDeclare
         part.tag.isEmpty && !VOID_ELEMENTS.has(localName(part.tag.name)) ? writeTag(part.tag, references) : part.source;
     } else {
       const text = references.resolve(part.source);
-      const isHTML = !isCode && (isDeclaredHTML || /<\/[a-z]|<(?:br|img|hr)\b|&#?\w+;/i.test(text));
-      html += isHTML ? text : escapeHTML(text);
+      html += holdsEscapedHTML && !isCode ? text : escapeHTML(text);
     }
   }
   return html;

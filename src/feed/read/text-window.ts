@@ -39,7 +39,7 @@ export class TextWindow {
   /** Reads on, and says whether there was more. The window at least doubles, so retrying a search stays linear. */
   grow(): boolean {
     if (!this.#pieces) return false;
-    const parts = [this.text];
+    const parts = this.text === '' ? [] : [this.text];
     let added = 0;
     while (added <= this.text.length) {
       const { done, value } = this.#pieces.next();
@@ -50,7 +50,7 @@ export class TextWindow {
       added += piece.length;
     }
     // Unlike +, join makes a flat string, which is quicker to index.
-    if (added > 0) this.text = parts.join('');
+    if (added > 0) this.text = parts.length === 1 ? (parts[0] as string) : parts.join('');
     return added > 0;
   }
 
@@ -79,9 +79,14 @@ export class TextWindow {
 
   /** Forgets the text before `position` when that is worth doing, and returns how far positions have moved. */
   release(position: number): number {
-    if (!this.#pieces || position < 4096 || position < this.text.length * 0.75) return 0;
+    if (!this.#pieces || position < 2048) return 0;
     this.text = this.text.slice(position);
-    this.#searches?.clear();
+    for (const search of this.#searches?.values() ?? []) {
+      search.from -= position;
+      // A find that has been passed must not turn into "none".
+      if (search.found >= position) search.found -= position;
+      else if (search.found >= 0) search.from = Number.POSITIVE_INFINITY;
+    }
     return position;
   }
 

@@ -21,7 +21,7 @@ const SURELY_HTML = new RegExp(
 );
 const STARTS_AS_HTML = new RegExp(`^<(?:${ELEMENTS}|img|article|iframe)[\\s>]`, 'i');
 const ESCAPED_HTML = new RegExp(`^&lt;(?:${ELEMENTS}|img)(?:\\s|&gt;)`, 'i');
-const ESCAPED_CDATA = /^<!\[CDATA\[([\s\S]*)\]\]>$/;
+const ESCAPED_CDATA = /^<!\[CDATA\[([\s\S]*)\]\]>$/i;
 
 interface Value {
   text: string;
@@ -64,7 +64,6 @@ export function readText(xml: XMLReader, usual: Usual = 'either', source: string
 export function readHTML(xml: XMLReader, usual: Usual): string {
   const source = xml.source();
   const kind = declaredKind(xml) ?? usual;
-  if (kind === 'binary') return '';
   const { repairs } = xml.document;
   const { text, isHTML } = readValue(xml, source, kind, usual);
   if (isHTML) return mendHTML(text, repairs);
@@ -89,7 +88,7 @@ function declaredKind(xml: XMLReader): Usual | 'binary' | null {
   if (type.includes('html') && !type.includes('xhtml')) return 'html';
   if (/xhtml|[/+]xml\b/.test(type)) return xml.attribute('mode') === 'escaped' ? 'html' : 'xhtml';
   if (/^(text|plain)\b/.test(type)) return 'text';
-  return type.includes('/') ? 'binary' : null;
+  return /^(application|image|audio|video)\//.test(type) ? 'binary' : null;
 }
 
 function readValue(xml: XMLReader, source: string, kind: Usual | 'binary', usual: Usual): Value {
@@ -102,7 +101,7 @@ function readValue(xml: XMLReader, source: string, kind: Usual | 'binary', usual
       document.repairs.note('unescapedHTML', xml.tag.name);
       if (kind === 'text') return { text: joinAsXHTML(parts, document, xml.base).trim(), isHTML: true };
       const isDeclaredHTML = kind === 'html' && usual !== 'html';
-      return { text: joinAsHTML(parts, document, isDeclaredHTML).trim(), isHTML: true };
+      return { text: unwrapped(joinAsHTML(parts, document, isDeclaredHTML).trim(), document.repairs), isHTML: true };
     }
     document.repairs.note('bareLessThan');
   }
@@ -142,7 +141,10 @@ function fromBase64(text: string, repairs: Repairs): string {
     repairs.note('badBase64');
     return text;
   }
-  return cleanText(decode(Buffer.from(text, 'base64'), { kind: 'text', repair: true }).text, repairs).trim();
+  const bytes = Buffer.from(text, 'base64');
+  // An inline picture or the like has no field to go in.
+  if (bytes.some((byte) => byte < 9)) return '';
+  return cleanText(decode(bytes, { kind: 'text', repair: true }).text, repairs).trim();
 }
 
 function mendHTML(html: string, repairs: Repairs): string {

@@ -96,7 +96,7 @@ function endOfDoctype(window: TextWindow, from: number): number {
     const match = DOCTYPE_TOKEN.exec(window.text);
     if (!match) {
       if (window.grow()) continue;
-      return at;
+      return window.text.length;
     }
     const [token] = match;
     at = match.index + token.length;
