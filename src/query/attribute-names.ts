@@ -1,6 +1,7 @@
 import { argumentError, RowloomError } from '../base/errors.js';
 import { declaredPrefix, isHTMLAttributeName, isQualifiedName, namespacesAt, prefixOf } from '../dom/names.js';
 import { addAttribute, type Document, documentOf, type Element, markupTypeOf, type Node, NS } from '../dom/nodes.js';
+import { checkBinding } from './formatting/namespace-option.js';
 
 const XLINK = 'http://www.w3.org/1999/xlink';
 
@@ -22,20 +23,23 @@ export function checkElementName(name: unknown, document: Document): void {
 export function namespaceFor(prefix: string, context: Node): string {
   const uri = namespacesAt(context).get(prefix);
   if (uri) return uri;
-  const advice = `Declare it with attr('xmlns:${prefix}', uri) or registerNamespace('${prefix}', uri).`;
+  const advice = `Declare it with attr('xmlns:${prefix}', uri), on this element or above it.`;
   throw new RowloomError('ARGUMENT', `The prefix "${prefix}" names no namespace here. ${advice}`);
 }
 
 /** Sets or, with null, removes an attribute whose name has been checked. `context` resolves its prefix. */
 export function setAttribute(element: Element, name: string, value: string | null, context: Node = element): void {
   const prefix = prefixOf(name);
+  const declares = declaredPrefix(name);
   if (value === null) element.removeAttribute(name);
   else if (element.hasAttribute(name)) element.setAttribute(name, value);
   else if (markupTypeOf(documentOf(element)) === 'html') {
     if (prefix === 'xlink' && element.namespaceURI !== NS.html) addAttribute(element, name, value, XLINK, prefix);
     else element.setAttribute(name, value);
-  } else if (declaredPrefix(name) !== undefined) addAttribute(element, name, value, NS.xmlns, prefix);
-  else if (prefix === null) addAttribute(element, name, value);
+  } else if (declares !== undefined) {
+    checkBinding(declares, value);
+    addAttribute(element, name, value, NS.xmlns, prefix);
+  } else if (prefix === null) addAttribute(element, name, value);
   else {
     const declaredHere = element.getAttribute(`xmlns:${prefix}`);
     addAttribute(element, name, value, declaredHere || namespaceFor(prefix, context), prefix);

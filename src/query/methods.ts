@@ -3,6 +3,7 @@ import * as access from './methods/access.js';
 import * as attributes from './methods/attributes.js';
 import * as creating from './methods/creating.js';
 import * as embedding from './methods/embedding.js';
+import * as extraction from './methods/extraction.js';
 import * as filtering from './methods/filtering.js';
 import * as finding from './methods/finding.js';
 import * as formatting from './methods/formatting.js';
@@ -25,6 +26,7 @@ type Methods = typeof access &
   typeof attributes &
   typeof creating &
   typeof embedding &
+  typeof extraction &
   typeof filtering &
   typeof finding &
   typeof formatting &
@@ -52,6 +54,7 @@ const TOPICS: object[] = [
   attributes,
   creating,
   embedding,
+  extraction,
   filtering,
   finding,
   formatting,

@@ -13,7 +13,7 @@ import { isMarkupType, type LoadRequest, load } from './load.js';
 import { listNodes } from './node-lists.js';
 import { QUERY_OPTIONS, type QueryOptions } from './options.js';
 import { pathFrom } from './paths.js';
-import { Selection, topOf } from './selection.js';
+import { containerOf, Selection, topOf } from './selection.js';
 import { refuseLocation } from './sniff.js';
 import { reduceWhiteSpace } from './white-space.js';
 
@@ -45,6 +45,10 @@ function configure(selection: Selection, options: QueryOptions, selector: string
   const { state } = selection;
   state.options = { ...state.options, ...options };
   if (options.limits !== undefined) state.limits = resolveLimits(options.limits);
+  if (options.whiteSpace === 'strip' || options.whiteSpace === 'collapse') {
+    state.pending.build();
+    reduceWhiteSpace(containerOf(selection), options.whiteSpace);
+  }
   if (options.db !== undefined) state.db = connect(options.db);
   return selector ? selection.find(selector) : selection;
 }
@@ -56,7 +60,6 @@ function open(input: string | Uint8Array, selector: string | undefined, request:
   if (isFragment(root)) stateOf(document).fragment = root;
   // A loader is the user's code, and may have kept the nodes.
   if (!isMarkupType(type)) stateOf(document).pending.forbid();
-  if (options.whiteSpace && options.whiteSpace !== 'preserve') reduceWhiteSpace(root, options.whiteSpace);
   return configure(topOf(document), { ...options, type, encoding }, selector);
 }
 
@@ -83,7 +86,9 @@ function start(source: unknown, selector: string | undefined, options: QueryOpti
     return open(input, selector, { options, limits: resolveLimits(options.limits), asFragment });
   }
   if (asFragment) throw argumentError('A fragment', 'markup or bytes', source);
-  return configure(selectNodes(source, options), options, selector);
+  // Nodes have been read already, so these two say nothing about them.
+  const { type: _type, encoding: _encoding, ...settings } = options;
+  return configure(selectNodes(source, options), settings, selector);
 }
 
 /**

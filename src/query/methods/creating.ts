@@ -9,6 +9,7 @@ import { parseContent } from '../content.js';
 import { stateOf } from '../document-state.js';
 import { replace } from '../placing.js';
 import { containerOf, derive, elementsOf, nodesOf, type Selection, topOf } from '../selection.js';
+import { registeredDefault } from '../selectors/prefixes.js';
 
 /** Where new names are looked up: the first selected element, or else the root. */
 const contextOf = (selection: Selection): dom.Node =>
@@ -34,7 +35,8 @@ function newElement(
   }
   const prefix = prefixOf(name);
   const own = declared.get(prefix ? `xmlns:${prefix}` : 'xmlns');
-  const namespace = own ?? (prefix ? namespaceFor(prefix, context) : namespacesAt(context).get(''));
+  const namespace =
+    own ?? (prefix ? namespaceFor(prefix, context) : (registeredDefault(document) ?? namespacesAt(context).get('')));
   return dom.createElement(document, name, namespace || null, prefix);
 }
 

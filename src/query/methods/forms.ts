@@ -1,5 +1,5 @@
 import { setOf } from '../../dom/html-elements.js';
-import { childrenOf, type Element, elementsBelow, isElement, type Node, textOf } from '../../dom/nodes.js';
+import { type Element, elementsBelow, isElement, type Node, textOf } from '../../dom/nodes.js';
 import { writtenName } from '../../dom/tags.js';
 import { applySetting, type Setting, textFrom } from '../arguments.js';
 import { setAttribute } from '../attribute-names.js';
@@ -23,8 +23,7 @@ function isDisabled(control: Element): boolean {
   for (let at = control.parentNode; at && isElement(at); below = at, at = at.parentNode) {
     if (!at.hasAttribute('disabled')) continue;
     const name = writtenName(at);
-    const legend = childrenOf(at).find((child) => isElement(child) && writtenName(child) === 'legend');
-    if (name === 'optgroup' || (name === 'fieldset' && below !== legend)) return true;
+    if (name === 'optgroup' || (name === 'fieldset' && below.nodeName !== 'legend')) return true;
   }
   return control.hasAttribute('disabled');
 }

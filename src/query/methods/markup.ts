@@ -1,10 +1,11 @@
 import type { Syntax } from '../../dom/escape.js';
-import { markupTypeOf, type Node } from '../../dom/nodes.js';
-import { write, writeChildren } from '../../dom/write.js';
+import { type Namespaces, NO_NAMESPACES } from '../../dom/names.js';
+import { markupTypeOf, type Node, NS } from '../../dom/nodes.js';
+import { type WriteOptions, write, writeChildren } from '../../dom/write.js';
 import { type ContentSource, contentFor } from '../content.js';
 import { writeOptionsFor } from '../document-bytes.js';
 import { canHaveChildren, replaceChildren } from '../placing.js';
-import { containerOf, nodesOf, type Selection } from '../selection.js';
+import { containerOf, elementsOf, nodesOf, type Selection } from '../selection.js';
 
 function setContent(selection: Selection, syntax: Syntax, content: ContentSource): Selection {
   const parents = nodesOf(selection).filter(canHaveChildren);
@@ -13,16 +14,27 @@ function setContent(selection: Selection, syntax: Syntax, content: ContentSource
   return selection;
 }
 
+const IN_XHTML: Namespaces = new Map([...NO_NAMESPACES, ['', NS.html]]);
+
+function optionsFor(selection: Selection, syntax: Syntax): WriteOptions {
+  // A piece of XHTML is for another page, which declares that namespace already.
+  const isPiece =
+    syntax === 'xhtml' &&
+    elementsOf(selection)[0]?.namespaceURI === NS.html &&
+    selection.nodes[0] !== selection.owner.documentElement;
+  return { ...writeOptionsFor(selection, syntax), namespaces: isPiece ? IN_XHTML : undefined };
+}
+
 function outer(selection: Selection, syntax: Syntax, content: ContentSource[]): string | Selection {
   if (content.length > 0) return setContent(selection, syntax, content[0] as ContentSource);
   const [first] = nodesOf(selection);
-  return first ? write(selection.isTop ? containerOf(selection) : first, writeOptionsFor(selection, syntax)) : '';
+  return first ? write(selection.isTop ? containerOf(selection) : first, optionsFor(selection, syntax)) : '';
 }
 
 function inner(selection: Selection, syntax: Syntax, content: ContentSource[]): string | Selection {
   if (content.length > 0) return setContent(selection, syntax, content[0] as ContentSource);
   const [first] = nodesOf(selection);
-  return first ? writeChildren(first, writeOptionsFor(selection, syntax)) : '';
+  return first ? writeChildren(first, optionsFor(selection, syntax)) : '';
 }
 
 /** Reads the first node as HTML, itself included; or replaces the content of each element with HTML. */
