@@ -34,7 +34,9 @@ CREATE TABLE channel (
   CONSTRAINT channel_url EXCLUDE USING hash (url WITH =)
 );
 CREATE INDEX channel_due ON channel (next_check) WHERE url IS NOT NULL AND NOT gone;
-CREATE INDEX channel_without_url ON channel USING hash (link) WHERE url IS NULL;
+CREATE INDEX channel_title ON channel USING hash (coalesce(title, '')) WHERE url IS NULL;
+CREATE INDEX channel_fingerprint ON channel (fingerprint) WHERE url IS NULL;
+CREATE INDEX channel_file ON channel USING hash (file) WHERE url IS NULL;
 
 CREATE TABLE channel_login (
   channel_id bigint PRIMARY KEY REFERENCES channel ON DELETE CASCADE,

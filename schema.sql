@@ -17,7 +17,7 @@ CREATE TABLE channel (
   language TEXT,
   image TEXT,
   format TEXT,
-  url TEXT UNIQUE,                             -- where it is fetched from; never holds a password
+  url TEXT,                                    -- where it is fetched from; never holds a password
   file TEXT,                                   -- the path it was last read from, if it has no url
   first_seen TEXT NOT NULL DEFAULT (strftime('%Y-%m-%dT%H:%M:%SZ', 'now')),
   last_checked TEXT,
@@ -33,8 +33,12 @@ CREATE TABLE channel (
   lease_owner TEXT,
   lease_until TEXT
 );
+CREATE UNIQUE INDEX channel_url ON channel (url) WHERE url IS NOT NULL;
 CREATE INDEX channel_due ON channel (next_check) WHERE url IS NOT NULL AND NOT gone;
-CREATE INDEX channel_without_url ON channel (link) WHERE url IS NULL;
+-- The ways to recognise a feed that has no url.
+CREATE INDEX channel_title ON channel (coalesce(title, ''), link) WHERE url IS NULL;
+CREATE INDEX channel_fingerprint ON channel (fingerprint) WHERE url IS NULL;
+CREATE INDEX channel_file ON channel (file) WHERE url IS NULL;
 
 -- Apart from channel, so that no `SELECT *` on a page can show a password.
 CREATE TABLE channel_login (

@@ -5,8 +5,9 @@ import { scanFeed } from './parse.js';
 import { Spool } from './spool.js';
 import { hashOf, type ItemKey, keyOf } from './store/identity.js';
 
-const BATCH_ITEMS = 1000;
-const BATCH_CHARACTERS = 1_000_000;
+const HELD_BATCH = { items: 1000, characters: 1_000_000 };
+/** Small enough to die young. Garbage that reaches the old heap would lie there beside the whole input. */
+const SPOOLED_BATCH = { items: 64, characters: 64_000 };
 const SPOOL_ABOVE_BYTES = 16 * 1024 * 1024;
 
 /** A feed read to its end before the database is touched, so that a bad one changes nothing and holds no lock. */
@@ -28,6 +29,7 @@ export interface DocumentOptions {
 /** Parses a feed, which errors call `name`. The items of a large one wait on disk, a batch at a time. */
 export function readDocument(bytes: Uint8Array, name: string, options: DocumentOptions): FeedDocument {
   const spool = bytes.length > SPOOL_ABOVE_BYTES ? new Spool<Item>() : undefined;
+  const most = spool ? SPOOLED_BATCH : HELD_BATCH;
   const held: Item[][] = [];
   const keys = new Map<string, ItemKey>();
   let batch: Item[] = [];
@@ -44,7 +46,7 @@ export function readDocument(bytes: Uint8Array, name: string, options: DocumentO
     if (keys.has(key.fingerprint)) return;
     keys.set(key.fingerprint, key);
     characters += (item.description?.length ?? 0) + (item.content?.length ?? 0);
-    if (batch.push(item) >= BATCH_ITEMS || characters >= BATCH_CHARACTERS) endBatch();
+    if (batch.push(item) >= most.items || characters >= most.characters) endBatch();
   };
 
   try {

@@ -4,7 +4,7 @@ import type { Fetched } from '../base/fetch.js';
 import { readSource, type Source } from '../base/source.js';
 import type { DatabaseTarget } from '../db/connect.js';
 import { type Address, isWebAddress, toAddress, withLoginOf } from './address.js';
-import { readDocument } from './document.js';
+import { type FeedDocument, readDocument } from './document.js';
 import { type FeedRequest, fetchFeed, storeAnswer } from './fetching.js';
 import { isOPML } from './opml.js';
 import { checkOptions, READ_OPTIONS, type ReadOptions, type Settings, settingsOf } from './options.js';
@@ -76,12 +76,11 @@ export async function importContent(
   settings: Settings,
   url?: string | URL,
 ): Promise<ImportResult | FeedList> {
-  const { bytes, name } = await readSource(source, settings.fetch);
-  const { limits, publicOnly = false } = settings.fetch;
   const address = url === undefined ? undefined : toAddress(url);
-  if (isOPML(bytes)) return { list: bytes, from: address ? { url: address.url, address } : null, isPublic: publicOnly };
-
-  const document = readDocument(bytes, name, { url: address?.url, limits });
+  const content = await readContent(source, address, settings);
+  if ('list' in content) return content;
+  const { document, name } = content;
+  const { publicOnly = false } = settings.fetch;
   try {
     if (address) {
       const check = { etag: null, lastModified: null, nextCheck: nextCheck(settings.intervalMs) };
@@ -92,6 +91,18 @@ export async function importContent(
   } finally {
     document.close();
   }
+}
+
+/** A function of its own, so that the bytes can be freed while the items are stored. */
+async function readContent(
+  source: Source,
+  address: Address | undefined,
+  { fetch }: Settings,
+): Promise<FeedList | { document: FeedDocument; name: string }> {
+  const { bytes, name } = await readSource(source, fetch);
+  const { limits, publicOnly = false } = fetch;
+  if (isOPML(bytes)) return { list: bytes, from: address ? { url: address.url, address } : null, isPublic: publicOnly };
+  return { document: readDocument(bytes, name, { url: address?.url, limits }), name };
 }
 
 /** Imports the feed at an address, or the one that the page there links to. */

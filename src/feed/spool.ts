@@ -9,6 +9,7 @@ export class Spool<Value> {
   readonly #path = join(tmpdir(), `rowloom-${randomUUID()}.tmp`);
   readonly #lengths: number[] = [];
   #descriptor: number | undefined;
+  #buffer = Buffer.alloc(0);
 
   add(batch: Value[]): void {
     try {
@@ -18,18 +19,19 @@ export class Spool<Value> {
         fs.unlinkSync(this.#path);
       }
       const json = JSON.stringify(batch);
-      fs.writeFileSync(this.#descriptor, json);
-      this.#lengths.push(Buffer.byteLength(json));
+      const buffer = this.#room(json.length * 3);
+      const length = buffer.write(json);
+      fs.writeFileSync(this.#descriptor, buffer.subarray(0, length));
+      this.#lengths.push(length);
     } catch (error) {
       throw fileError('write', `a temporary file in ${tmpdir()}`, error);
     }
   }
 
   *batches(): Generator<Value[]> {
-    let buffer = Buffer.alloc(0);
     let position = 0;
     for (const length of this.#lengths) {
-      if (buffer.length < length) buffer = Buffer.allocUnsafe(length * 2);
+      const buffer = this.#room(length);
       position += fs.readSync(this.#descriptor as number, buffer, 0, length, position);
       yield JSON.parse(buffer.toString('utf8', 0, length));
     }
@@ -38,5 +40,10 @@ export class Spool<Value> {
   close(): void {
     if (this.#descriptor !== undefined) fs.closeSync(this.#descriptor);
     this.#descriptor = undefined;
+  }
+
+  #room(length: number): Buffer {
+    if (this.#buffer.length < length) this.#buffer = Buffer.allocUnsafe(length + (length >> 2));
+    return this.#buffer;
   }
 }

@@ -108,6 +108,8 @@ describe.each(stores)('importing on $dialect', ({ dialect, skip }) => {
     expect(await importAs('b.xml', { title: 'Comments', link: 'https://a.test/' })).toBe(3);
     expect(await importAs('c.xml', { title: 'Untitled' })).toBe(4);
     expect(await importAs('d.xml', { title: 'Untitled' })).toBe(5);
+    const twin = '<feed xmlns="http://www.w3.org/2005/Atom"><title>New</title><link href="https://a.test/"/></feed>';
+    expect(await importFeed(db, Buffer.from(twin))).toMatchObject({ channelId: 6 });
   });
 
   test('takes the option url as the address and the base of bytes', async () => {
@@ -170,6 +172,12 @@ describe.each(stores)('importing on $dialect', ({ dialect, skip }) => {
     });
     await expect(undone).rejects.toThrow('undo');
     expect(await titles(dsn)).toEqual(['One']);
+  });
+
+  test('stops at once if the tables cannot be made', async () => {
+    const db = await freshDatabase(dialect);
+    await execute(db, dialect === 'sqlite' ? 'CREATE TABLE item_search_data (a)' : 'CREATE DOMAIN item AS text');
+    await expect(importFeeds(db, [rss([]), rss([])])).rejects.toThrow(/^Cannot set up the feed tables/);
   });
 
   test('imports folders in order, and names the files that fail without stopping', async () => {

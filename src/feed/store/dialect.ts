@@ -16,6 +16,8 @@ export interface StoreDialect {
   schemaFile: string;
   /** SQL for the lower-case names of those tables, indexes and the like that exist among the JSON array `:names`. */
   existingNames: string;
+  /** Run before the first write, on a connection that is ours alone. */
+  tuning?: string;
   /** Ends a SELECT whose rows the transaction goes on to change. */
   forUpdate: string;
   /** The same, passing over rows that another transaction holds. */

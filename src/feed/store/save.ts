@@ -84,14 +84,17 @@ async function findLocalChannel(
   file: string | null,
 ): Promise<number | undefined> {
   const { title = null, link = null, fingerprint = null } = detailsOf(document);
-  const conditions = link === null ? [] : [`link = :link AND ${TITLE}`];
-  conditions.push('fingerprint = :fingerprint');
+  // A site's RSS and Atom feeds have one title and link, and would overwrite each other's items.
+  const named = `${TITLE} AND coalesce(format, :format) = :format`;
+  const conditions = ['fingerprint = :fingerprint'];
+  if (link !== null) conditions.push(`link = :link AND ${named}`);
   // The file has been saved again, with a new title or a new link but not both.
   if (file !== null) conditions.push(`file = :file AND (link = :link OR (${TITLE} AND (title <> '' OR link IS NULL)))`);
+  // A title alone is too weak to join two files.
   if (link === null && title !== null) {
-    conditions.push(`coalesce(link, '') = '' AND ${TITLE} AND file IS NULL${file ? ' AND fingerprint IS NULL' : ''}`);
+    conditions.push(`coalesce(link, '') = '' AND ${named} AND file IS NULL${file ? ' AND fingerprint IS NULL' : ''}`);
   }
-  const params = { title: title ?? '', link, fingerprint, file };
+  const params = { title: title ?? '', link, fingerprint, file, format: document.format };
   for (const condition of conditions) {
     const id = await lockChannel(tx, dialect, `url IS NULL AND ${condition}`, params);
     if (id !== undefined) return id;

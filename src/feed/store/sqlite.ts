@@ -1,36 +1,59 @@
 import type { Connection } from '../../db/connection.js';
 import type { ItemRow, StoreDialect } from './dialect.js';
 
-const COLUMNS = `guid, title, link, author, image, published, updated,
-  identity, fingerprint, excerpt, description, content`;
-const VALUES = '?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?';
+type Value = string | number | null;
 
-const INSERT_ITEM = `INSERT INTO item (${COLUMNS}, channel_id, first_seen) VALUES (${VALUES}, ?, ?)`;
-const UPDATE_ITEM = `UPDATE item SET (${COLUMNS}) = (${VALUES}) WHERE item_id = ?`;
-const INSERT_CATEGORY = 'INSERT OR REPLACE INTO item_category (item_id, position, name) VALUES (?, ?, ?)';
-const INSERT_ENCLOSURE = `INSERT OR REPLACE INTO item_enclosure (item_id, position, url, type, length)
-  VALUES (?, ?, ?, ?, ?)`;
-const INSERT_WORDS = 'INSERT OR REPLACE INTO item_search (rowid, title, author, body) VALUES (?, ?, ?, ?)';
+const COLUMNS =
+  'guid, title, link, author, image, published, updated, identity, fingerprint, excerpt, description, content';
+const UPDATE_ITEM = `UPDATE item SET (${COLUMNS}) = (${COLUMNS.replace(/\w+/g, '?')}) WHERE item_id = ?`;
+const INSERT_WORDS = 'INSERT INTO item_search (rowid, title, author, body) VALUES (?, ?, ?, ?)';
+const REPLACE_WORDS = INSERT_WORDS.replace('INSERT', 'REPLACE');
 
-function writeItem(tx: Connection, channelId: number, row: ItemRow, now: string): number {
-  const { guid, title, link, author, image, published, updated, identity, fingerprint, excerpt } = row;
-  const values: (string | number | null)[] = [guid, title, link, author, image, published, updated];
-  values.push(identity, fingerprint, excerpt, row.description, row.content);
-  let id = row.item_id;
-  if (id === null) {
-    values.push(channelId, now);
-    id = tx.run(INSERT_ITEM, values).lastInsertId as number;
-  } else {
-    values.push(id);
-    tx.run(UPDATE_ITEM, values);
-    tx.run('DELETE FROM item_category WHERE item_id = ?', [id]);
-    tx.run('DELETE FROM item_enclosure WHERE item_id = ?', [id]);
-  }
-  for (const [position, name] of row.categories.entries()) tx.run(INSERT_CATEGORY, [id, position, name]);
-  for (const [position, { url, type, length }] of row.enclosures.entries()) {
-    tx.run(INSERT_ENCLOSURE, [id, position, url, type, length]);
-  }
-  return id;
+/** Inserts rows several to a statement, since each statement pays for a journal of the pages that it touches. */
+function inserter(start: string, columns: string): (tx: Connection, values: Value[]) => void {
+  const width = columns.split(',').length;
+  const row = `(${columns.replace(/\w+/g, '?')})`;
+  const statements = [64, 8, 1].map((rows) => ({
+    length: rows * width,
+    sql: `${start} (${columns}) VALUES ${Array(rows).fill(row).join()}`,
+  }));
+  return (tx, values) => {
+    let at = 0;
+    for (const { length, sql } of statements) {
+      for (; at + length <= values.length; at += length) tx.run(sql, values.slice(at, at + length));
+    }
+  };
+}
+
+const insertItems = inserter('INSERT INTO item', `${COLUMNS}, item_id, channel_id, first_seen`);
+// A statement that cannot abort needs no journal.
+const insertCategories = inserter('INSERT OR IGNORE INTO item_category', 'item_id, position, name');
+const insertEnclosures = inserter('INSERT OR IGNORE INTO item_enclosure', 'item_id, position, url, type, length');
+
+function addFields(values: Value[], row: ItemRow, id: number): Value[] {
+  values.push(row.guid, row.title, row.link, row.author, row.image, row.published, row.updated);
+  values.push(row.identity, row.fingerprint, row.excerpt, row.description, row.content, id);
+  return values;
+}
+
+/** Writes the rows of `item`, and gives their ids. */
+function writeRows(tx: Connection, channelId: number, rows: ItemRow[], now: string): number[] {
+  const last = tx.get(`SELECT max(coalesce((SELECT seq FROM sqlite_sequence WHERE name = 'item'), 0),
+    coalesce((SELECT max(item_id) FROM item), 0)) AS id`);
+  let lastId = Number(last?.id);
+  const added: Value[] = [];
+  const ids = rows.map((row) => {
+    const id = row.item_id ?? ++lastId;
+    if (row.item_id === null) addFields(added, row, id).push(channelId, now);
+    else {
+      tx.run(UPDATE_ITEM, addFields([], row, id));
+      tx.run('DELETE FROM item_category WHERE item_id = ?', [id]);
+      tx.run('DELETE FROM item_enclosure WHERE item_id = ?', [id]);
+    }
+    return id;
+  });
+  insertItems(tx, added);
+  return ids;
 }
 
 /** SQLite has one writer at a time, so a transaction needs no further locks. */
@@ -38,6 +61,8 @@ export const sqlite: StoreDialect = {
   schemaFile: 'schema.sql',
   existingNames: `SELECT lower(name) AS name FROM sqlite_master
     WHERE lower(name) IN (SELECT value FROM json_each(:names))`,
+  // Statement journals are small, but would spill into a file.
+  tuning: 'PRAGMA temp_store = MEMORY',
   forUpdate: '',
   skipLocked: '',
   among: (column, parameter) => `${column} IN (SELECT value FROM json_each(${parameter}))`,
@@ -52,10 +77,21 @@ export const sqlite: StoreDialect = {
   },
 
   async writeItems(tx, channelId, rows, now) {
-    const ids = rows.map((row) => writeItem(tx, channelId, row, now));
-    // FTS5 writes out a segment whenever a statement with triggers begins, so its rows go in together.
+    const ids = writeRows(tx, channelId, rows, now);
+    const categories: Value[] = [];
+    const enclosures: Value[] = [];
     for (const [index, row] of rows.entries()) {
-      tx.run(INSERT_WORDS, [ids[index] as number, row.title, row.author, row.body]);
+      const id = ids[index] as number;
+      for (const [position, name] of row.categories.entries()) categories.push(id, position, name);
+      for (const [position, { url, type, length }] of row.enclosures.entries()) {
+        enclosures.push(id, position, url, type, length);
+      }
+    }
+    insertCategories(tx, categories);
+    insertEnclosures(tx, enclosures);
+    // FTS5 writes out a segment whenever a statement with a journal begins, so its rows go in last and singly.
+    for (const [index, { item_id, title, author, body }] of rows.entries()) {
+      tx.run(item_id === null ? INSERT_WORDS : REPLACE_WORDS, [ids[index] as number, title, author, body]);
     }
   },
 };

@@ -1,4 +1,4 @@
-import { codeOf, RowloomError } from '../../base/errors.js';
+import { codeOf, messageOf, RowloomError } from '../../base/errors.js';
 import { type DatabaseTarget, withConnection } from '../../db/connect.js';
 import type { Connection } from '../../db/connection.js';
 import { Gate } from '../throttle.js';
@@ -15,11 +15,13 @@ export class Store {
   readonly #writers = new Gate(8);
   #state: SchemaState;
   #migration: Promise<void> | undefined;
+  #tuning: string | undefined;
 
-  constructor(db: Connection, dialect: StoreDialect, state: SchemaState) {
+  constructor(target: DatabaseTarget, db: Connection, dialect: StoreDialect, state: SchemaState) {
     this.db = db;
     this.dialect = dialect;
     this.#state = state;
+    if (typeof target === 'string' || target instanceof URL) this.#tuning = dialect.tuning;
   }
 
   /** Whether the tables can be read as they are. */
@@ -30,12 +32,20 @@ export class Store {
   /** Runs `work` in one transaction, after creating or upgrading the tables if they need it. */
   async write<T>(work: (tx: Connection) => Promise<T>): Promise<T> {
     await this.upgrade();
+    const tuning = this.#tuning;
+    this.#tuning = undefined;
+    if (tuning) await this.db.execAsync(tuning);
     return this.#writers.run(() => this.db.transactionAsync(work));
   }
 
   async upgrade(): Promise<void> {
     if (this.isCurrent) return;
-    this.#migration ??= migrate(this.db, this.dialect, this.#state);
+    this.#migration ??= migrate(this.db, this.dialect, this.#state).catch((cause: unknown) => {
+      if (isStoreFailure(cause)) throw cause;
+      throw new RowloomError('SCHEMA', `Cannot set up the feed tables in ${this.db.name}: ${messageOf(cause)}`, {
+        cause,
+      });
+    });
     await this.#migration;
     this.#state = { kind: 'current' };
   }
@@ -58,7 +68,7 @@ export function withNewOrExistingStore<T>(target: DatabaseTarget, work: (store: 
       if (db.file !== null && codeOf(error) === 'NO_DATABASE') return { kind: 'absent' };
       throw error;
     });
-    return work(new Store(db, dialect, state));
+    return work(new Store(target, db, dialect, state));
   });
 }
 
@@ -73,7 +83,7 @@ export function withStore<T>(target: DatabaseTarget, work: (store: Store) => Pro
         `${db.name} holds no feeds yet. Add some with "rowloom import" or importFeed().`,
       );
     }
-    const store = new Store(db, dialect, state);
+    const store = new Store(target, db, dialect, state);
     await store.upgrade();
     return work(store);
   });
