@@ -1,0 +1,112 @@
+import assert from 'node:assert/strict';
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { connect } from 'rowloom';
+import { importFeed, importFeeds, refreshFeeds } from 'rowloom/feed';
+import { INSTALL_ADVICE, isInstalled, startServer } from '../../scripts/servers.mjs';
+import { importWithFeedsmith } from '../feeds/feedsmith-import.mjs';
+import { generateFeed } from '../feeds/generate.mjs';
+import { heading, inFreshProcess, printFigures, printTarget, race, SMOKE } from '../measure.mjs';
+
+const FEEDS = SMOKE ? 10 : 1000;
+const folder = mkdtempSync(join(tmpdir(), 'rowloom-bench-'));
+const megabytes = (file) => (statSync(file).size / 1e6).toFixed(0);
+
+async function rowsOf(dsn, sql) {
+  const db = connect(dsn);
+  return db.allAsync(sql).finally(() => db.close());
+}
+
+function emptied(name) {
+  rmSync(join(folder, name), { force: true });
+  return join(folder, name);
+}
+
+async function againstFeedsmith() {
+  const count = SMOKE ? 50 : 10_000;
+  const file = join(folder, 'feed.xml');
+  writeFileSync(file, generateFeed(count));
+  heading(`Importing ${count} items (${megabytes(file)} MB) from a file into a new SQLite file`);
+  const times = await race(
+    {
+      importFeed: () => importFeed(emptied('ours.db'), file),
+      'feedsmith and the same inserts': () => importWithFeedsmith(emptied('theirs.db'), file),
+    },
+    { rounds: 11, warmup: 2 },
+  );
+  for (const sql of [
+    'SELECT item_id, guid, title, link, author, published FROM item',
+    'SELECT * FROM item_category',
+    'SELECT * FROM item_enclosure',
+    `SELECT rowid FROM item_search('"museum" "cafe"')`,
+  ]) {
+    assert.deepEqual(await rowsOf(join(folder, 'ours.db'), sql), await rowsOf(join(folder, 'theirs.db'), sql));
+  }
+  const again = { 'importFeed again, with nothing new': () => importFeed(join(folder, 'ours.db'), file) };
+  printFigures({ ...times, ...(await race(again, { rounds: 5, warmup: 1 })) });
+  printTarget('against feedsmith', times['feedsmith and the same inserts'] / times.importFeed, { atLeast: 1.5 });
+}
+
+function hugeFeed() {
+  const count = SMOKE ? 50 : Math.ceil(1e8 / (Buffer.byteLength(generateFeed(1000)) / 1000));
+  const file = join(folder, 'huge.xml');
+  writeFileSync(file, generateFeed(count));
+  heading(`Importing ${count} items (${megabytes(file)} MB) in a fresh process`);
+  for (const [name, counted] of [
+    ['new', 'added'],
+    ['again', 'unchanged'],
+  ]) {
+    const result = inFreshProcess(new URL('../feeds/import-once.mjs', import.meta.url), join(folder, 'huge.db'), file);
+    assert.equal(result[counted], count);
+    printFigures({ [name]: result.seconds }, 's');
+    printTarget(`resident, ${name}`, result.residentMB, { atMost: 300, unit: ' MB' });
+  }
+}
+
+async function refreshes(name, dsn, sizeQuery) {
+  const server = fork(new URL('../feeds/feed-server.mjs', import.meta.url));
+  const origin = `http://127.0.0.1:${(await once(server, 'message'))[0]}`;
+  // All the feeds are on one host here, which would otherwise hold the fetches to four at once.
+  const options = { perHost: 16 };
+  const rates = {};
+  const time = async (label, addedToEach, work) => {
+    const start = performance.now();
+    const { feeds, failed, added } = await work();
+    rates[label] = FEEDS / ((performance.now() - start) / 1000);
+    assert.deepEqual([feeds.length, failed, added], [FEEDS, 0, FEEDS * addedToEach]);
+  };
+  try {
+    heading(`${FEEDS} feeds of 20 items from a loopback server into ${name}, by one worker`);
+    const urls = Array.from({ length: FEEDS }, (_, index) => `${origin}/${index}`);
+    await time('first import', 20, () => importFeeds(dsn, urls, options));
+    await time('refresh, 304', 0, () => refreshFeeds(dsn, { ...options, all: true }));
+    await (await fetch(`${origin}/advance`)).arrayBuffer();
+    await time('refresh, 5 new items in each', 5, () => refreshFeeds(dsn, { ...options, all: true }));
+    printFigures(rates, 'feeds/s');
+    const [{ bytes }] = await rowsOf(dsn, sizeQuery);
+    printFigures({ 'stored for an item, indexes included': Number(bytes) / (FEEDS * 25) }, 'bytes');
+  } finally {
+    server.disconnect();
+  }
+}
+
+async function onPostgres() {
+  if (!isInstalled('postgres')) return heading(`PostgreSQL is not installed, so it was left out. ${INSTALL_ADVICE}`);
+  const server = await startServer('postgres');
+  const size = 'SELECT sum(pg_total_relation_size(relid)) AS bytes FROM pg_stat_user_tables';
+  await refreshes('PostgreSQL (same machine, fsync off)', server.dsn, size).finally(() => server.remove());
+}
+
+process.env.no_proxy = '127.0.0.1';
+try {
+  await againstFeedsmith();
+  hugeFeed();
+  const size = 'SELECT page_count * page_size AS bytes FROM pragma_page_count, pragma_page_size';
+  await refreshes('SQLite', join(folder, 'many.db'), size);
+  await onPostgres();
+} finally {
+  rmSync(folder, { recursive: true, force: true });
+}
