@@ -17,7 +17,7 @@ const block = (n) => `
   <p class="summary">A summary with <em>emphasis</em> and a café, number ${n}.</p>
   <ul class="tags"><li>weaving</li><li>tag ${n % 17}</li></ul>
 </article>`;
-const PAGE = `<!DOCTYPE html><html><head><title>Posts</title></head><body><main>${repeat(BLOCKS, block)}</main></body></html>`;
+const PAGE = `<!DOCTYPE html><html><head><meta charset="utf-8"><title>Posts</title></head><body><main>${repeat(BLOCKS, block)}</main></body></html>`;
 const NOTE = '<span class="more">more</span>';
 
 /** The job for the two libraries that offer a browser's DOM. */

@@ -33,11 +33,11 @@ export type ContentSource = Content | Visitor<Content | null | undefined>;
 const EXPECTED = 'markup, nodes, a selection or a list of these';
 
 /** A fragment parser drops the tags of a page's frame. This keeps those that the markup spells out. */
-function parsePageParts(markup: string, selection: Selection): Node[] {
+function parsePageParts(markup: string, selection: Selection, inRoot: boolean): Node[] {
   const written = (node: Node): Node[] =>
     isElement(node) && node.lineNumber === undefined ? childrenOf(node).flatMap(written) : [node];
   const page = parseHTML(markup, { limits: selection.state.limits, authored: true });
-  return childrenOf(page)
+  return childrenOf(inRoot ? (page.documentElement as Element) : page)
     .flatMap(written)
     .map((node) => clone(node, selection.owner));
 }
@@ -56,7 +56,8 @@ function parseIn(markup: string, selection: Selection, parent: Node | null, type
     return childrenOf(parseHTMLFragment(markup, owner, parent as Element, options));
   }
   const inFrame = name === 'html' || (parent !== null && isDocument(parent));
-  if (inFrame && /<(?:!doctype|html|head|body)[\s/>]/i.test(markup)) return parsePageParts(markup, selection);
+  if (inFrame && /<(?:!doctype|html|head|body)[\s/>]/i.test(markup))
+    return parsePageParts(markup, selection, name === 'html');
   if (markupTypeOf(owner) === 'html') return childrenOf(parseFragment(markup, owner, parent, options));
   return childrenOf(parseHTMLFragment(markup, owner, null, { ...options, authored: true }));
 }

@@ -63,6 +63,8 @@ function declareEncoding(root: dom.Node, syntax: Syntax, label: string, undo: Un
   let isDeclared = false;
   for (let node = root.firstChild; node; node = dom.nextBelow(node, root)) {
     if (node.nodeName.length !== 4 || !dom.isElement(node)) continue;
+    // The first label counts, so a large body need not be searched for another.
+    if (isDeclared && nameOf(node) === 'body') break;
     if (nameOf(node) === 'head') head ??= node;
     else if (nameOf(node) === 'meta' && relabel(node, label, undo)) isDeclared = true;
   }

@@ -40,6 +40,8 @@ export class Includer {
   /** What is being included now, outermost first. */
   readonly #open: string[] = [];
   readonly #sources: dom.Document[] = [];
+  /** Fallbacks count too. */
+  #depth = 0;
   #bytes = 0;
 
   constructor(folder: ConfinedFolder, limits: Limits) {
@@ -70,6 +72,15 @@ export class Includer {
   }
 
   #resolve(include: dom.Element, base: URL): dom.Node[] {
+    if (++this.#depth > this.#limits.maxDepth) {
+      throw limitError('maxDepth', this.#limits, 'The includes are nested too deeply', positionOf(include));
+    }
+    const nodes = this.#readOrFallBack(include, base);
+    this.#depth--;
+    return nodes;
+  }
+
+  #readOrFallBack(include: dom.Element, base: URL): dom.Node[] {
     try {
       return this.#read(include, base);
     } catch (error) {
@@ -109,8 +120,6 @@ export class Includer {
       const loop = [...this.#open.slice(this.#open.indexOf(key)), key].join(' includes ');
       throw new RowloomError('PARSE', `These includes form a loop: ${loop}. Remove one of them.`, { position });
     }
-    if (this.#open.length >= limits.maxDepth)
-      throw limitError('maxDepth', limits, 'The includes are nested too deeply', position);
     const source = bytes
       ? parseXML(decode(bytes, { kind: 'xml', file }).text, { file, limits })
       : this.#sourceOf(include);

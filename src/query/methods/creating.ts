@@ -55,7 +55,9 @@ export function createElement(
   attributes: Readonly<Record<string, TextValue>> = {},
 ): Selection {
   // As a selector, the colon would start a pseudo-class.
-  const described = describeElement(typeof selector === 'string' ? selector.replace(/^([\w-]+):/, '$1|') : selector);
+  const described = describeElement(
+    typeof selector === 'string' ? selector.replace(/^([^\s#.[:]+):/, '$1|') : selector,
+  );
   if (!isRecord(attributes)) throw argumentError('The attributes', 'an object', attributes);
   const values = new Map<string, string | null>(described.attributes);
   for (const [name, value] of Object.entries(attributes)) values.set(name, textFrom(`The value of ${name}`, value));

@@ -111,6 +111,12 @@ describe('inserting and removing', () => {
     expect([...tree.children().append('<p:x/>').children()].map((one) => one.ns())).toEqual(['one', 'two']);
   });
 
+  it("keeps a page's head and body tags, and never nests a second <html>", () => {
+    expect(qp('').html('<!doctype html><html><head></head><body id="b">x</body></html>').html()).toBe(
+      '<html><head></head><body id="b">x</body></html>',
+    );
+  });
+
   it('keeps childNodes true after many edits', () => {
     const list = qp(`<ul>${'<li>x'.repeat(100)}`, 'ul');
     list.children().before('<hr>').odd().remove();

@@ -89,6 +89,21 @@ describe('xinclude', () => {
     expectError(() => book('<xi:include href="0.xml"/>').xinclude({ folder }), 'LIMIT', 'maxDepth');
   });
 
+  it('counts fallbacks as nesting', () => {
+    const nest = (inner: string) =>
+      '<xi:include href="no"><xi:fallback>'.repeat(200) + inner + '</xi:fallback></xi:include>'.repeat(200);
+    const files = Array.from({ length: 30 }, (_, n) => [
+      `${n}.xml`,
+      `<a ${XI}>${nest(`<xi:include href="${n + 1}.xml"/>`)}</a>`,
+    ]);
+    const folder = tempFolder(Object.fromEntries(files));
+    expectError(
+      () => book('<xi:include href="0.xml"/>').xinclude({ folder }),
+      'LIMIT',
+      'includes are nested too deeply',
+    );
+  });
+
   it('says what is missing', () => {
     const folder = tempFolder();
     expectError(() => book('\n<xi:include href="no.xml"/>').xinclude({ folder }), 'FILE_NOT_FOUND', /line 2.*no\.xml/);
