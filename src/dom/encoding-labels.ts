@@ -29,7 +29,9 @@ export function labelFromContentType(contentType: string | undefined): string | 
 export function labelFromDocument(bytes: Buffer, kind: string, afterJunk: boolean): string | undefined {
   if (kind === 'text') return undefined;
   const head = bytes.toString('latin1', 0, LABEL_WINDOW);
-  const declaration = (afterJunk ? /<\?xml\s[^<>]*/i : /^\s*<\?xml\s[^<>]*/).exec(head)?.[0] ?? '';
+  // One that comes after the start of a CDATA section or of JSON is only being quoted.
+  const pattern = afterJunk ? /^\s*\{|<!\[CDATA\[|<\?xml\s[^<>]*/i : /^\s*<\?xml\s[^<>]*/;
+  const declaration = pattern.exec(head)?.[0] ?? '';
   const declared = /encoding\s*=\s*["']?\s*([^\s"'?]+)/i.exec(declaration)?.[1];
   return (kind === 'html' ? labelFromMeta(head) : undefined) ?? declared;
 }

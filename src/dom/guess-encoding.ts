@@ -73,6 +73,7 @@ const SAMPLE_BYTES = 4096;
 /** How much likelier, as a log, another reading must be to overrule a label. */
 const LABEL_WEIGHT = 30;
 const PUNCTUATION = /[’“”‘–—…«»„•·°©®™€£№\u00a0、。，：；！？（）「」『』《》【】・\u3000،؟]/;
+const SYMBOL = /[½¼¾×÷±²³¹§¶µºª¿¡¢¥‰†‹›‚´]/;
 const ASCII_LETTER = /[a-z]/i;
 
 /**
@@ -80,13 +81,16 @@ const ASCII_LETTER = /[a-z]/i;
  * `labels` are what the document and its server claim, best first: they win unless the text is plainly something else.
  */
 export function guessEncoding(bytes: Buffer, labels: string[]): string {
-  if (isMostlyUTF8(bytes)) return 'utf-8';
+  const utf8Share = shareOfUTF8(bytes);
+  if (utf8Share >= 1 / 3) return 'utf-8';
   const sample = sampleOf(bytes);
   const [label] = labels;
   // Nothing here can judge an encoding such as Vietnamese, so such a label stands.
   if (label && !LANGUAGES.some(({ encodings }) => encodings.includes(familyOf(label)))) return label;
   const scores = scoreEncodings(sample, labels);
   const [best = 'windows-1252'] = [...scores].sort((a, b) => b[1] - a[1])[0] ?? [];
+  // Read as UTF-8, the stray bytes still come out as windows-1252, so both parts survive.
+  if (!label && best === 'windows-1252' && utf8Share >= 0.05) return 'utf-8';
   return labels.find((candidate) => familyOf(candidate) === best) ?? best;
 }
 
@@ -153,6 +157,7 @@ function chanceOf(character: string, { common, others }: Language): number {
   // Letter frequencies fall off roughly as one over the rank.
   if (rank >= 0) return (others ? 0.6 : 0.9) / (rank + 4) / Math.log(1 + common.length / 4);
   if (PUNCTUATION.test(character)) return 0.01;
+  if (SYMBOL.test(character)) return 0.003;
   if (others?.[0].test(character)) return others[1];
   return /[\ufffd\x80-\x9f\ue000-\uf8ff]/.test(character) ? 1e-9 : others ? 1e-6 : 1e-4;
 }
@@ -171,8 +176,8 @@ function sampleOf(bytes: Buffer): Buffer {
   return sample.subarray(0, size);
 }
 
-/** Whether this is UTF-8 with some stray bytes. Other encodings form valid sequences only by accident. */
-function isMostlyUTF8(bytes: Buffer): boolean {
+/** How much of what is not ASCII is valid UTF-8, from 0 to 1. Other encodings form valid sequences only by accident. */
+function shareOfUTF8(bytes: Buffer): number {
   let valid = 0;
   let broken = 0;
   for (let at = 0; at < bytes.length && valid + broken < 100_000; at++) {
@@ -189,5 +194,5 @@ function isMostlyUTF8(bytes: Buffer): boolean {
     }
     valid += isValid ? characters : characters / 4;
   }
-  return valid >= broken * 0.5 && valid >= 1;
+  return valid < 1 ? 0 : valid / (valid + broken);
 }

@@ -2,7 +2,7 @@ import { argumentError } from '../base/errors.js';
 import { type Limits, limitError, resolveLimits } from '../base/limits.js';
 import { decodePieces } from '../dom/decode.js';
 import type { Feed, Item } from './model.js';
-import { readJSONFeed } from './read/json-feed.js';
+import { readJSONFeed, startOfJSON } from './read/json-feed.js';
 import { refuseBinary } from './read/not-a-feed.js';
 import { Repairs } from './read/repairs.js';
 import { TextWindow } from './read/text-window.js';
@@ -16,8 +16,7 @@ export interface ParseFeedOptions {
   limits?: Partial<Limits> | undefined;
 }
 
-/** Small enough that each piece of text dies young, and an ASCII stretch takes one byte a character. */
-const PIECE_BYTES = 24 * 1024;
+const MIB = 1024 * 1024;
 
 /**
  * Reads an RSS, RDF, Atom or JSON feed. Give it bytes where you have them, so that it can work out their encoding.
@@ -59,13 +58,21 @@ function readFeed(
     if (typeof input === 'string') return new TextWindow([input].values(), repairs);
     const onWarning = (warning: string): void => repairs.add(warning);
     const decoding = { kind: 'xml', contentType: options.contentType, repair: true, onWarning } as const;
-    return new TextWindow(decodePieces(input, decoding, PIECE_BYTES), repairs);
+    return new TextWindow(decodePieces(input, decoding, pieceSize(input.length)), repairs);
   };
   if (typeof input !== 'string') refuseBinary(input);
   const window = open();
   const reading = { url: options.url, limits, repairs, onItem };
-  const feed = window.firstCharacter() === '{' ? readJSONFeed(window, open, reading) : readXMLFeed(window, reading);
+  const feed = startOfJSON(window) >= 0 ? readJSONFeed(window, open, reading) : readXMLFeed(window, reading);
   return { ...feed, warnings: repairs.warnings() };
+}
+
+/**
+ * Small pieces stay in the processor's cache and keep memory flat. But a middling feed's items are kept, and with them
+ * its text: as one string that lies outside the heap, while the collector would copy small pieces twice.
+ */
+function pieceSize(length: number): number {
+  return length > 2 * MIB && length <= 16 * MIB ? length : 24 * 1024;
 }
 
 function checkArguments(input: Uint8Array | string, options: ParseFeedOptions): Limits {

@@ -168,6 +168,16 @@ describe('repair', () => {
     });
   });
 
+  it('keeps a little UTF-8 among much windows-1252', () => {
+    const bytes = Buffer.concat([Buffer.from('<t>Zoë '), latin1('caf\xe9 th\xe9\xe2tre d\xe9j\xe0</t>')]);
+    expect(decode(bytes, options).text).toBe('<t>Zoë café théâtre déjà</t>');
+  });
+
+  it('keeps a Latin-1 label on text that has symbols and no accents', () => {
+    const source = declaring('iso-8859-1', '¾ cup, ½ pint, 2 m³, '.repeat(50));
+    expect(decode(latin1(source), options)).toMatchObject({ text: source, warnings: [] });
+  });
+
   it('keeps UTF-8 in which a character was cut short', () => {
     const bytes = Buffer.concat([Buffer.from('<t>新的图书馆今天开放').subarray(0, -1), Buffer.from('...</t>')]);
     expect(decode(bytes, options).text).toBe('<t>新的图书馆今天开\ufffd...</t>');

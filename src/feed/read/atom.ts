@@ -14,6 +14,7 @@ const link: FieldReader = (xml, draft) => {
     const isPage = type === null || /html/i.test(type);
     draft.offer('link', isPage ? RANK.atom : RANK.other, href, xml.base);
   } else if (relation === 'enclosure') draft.addEnclosure(RANK.atom, href, type, xml.attribute('length'), xml.base);
+  else if (relation === 'self' && type === 'text/html') draft.offer('link', RANK.lastResort, href, xml.base);
   else if (relation === 'self') draft.offer('self', RANK.atom, href, xml.base);
   else if (/^(image|preview|thumbnail)$/.test(relation)) draft.offer('image', RANK.lastResort, href, xml.base);
 };

@@ -10,6 +10,14 @@ import { holdsTags, linesAsHTML } from './values.js';
 
 type Members = Record<string, unknown>;
 
+/** Where the JSON starts, which may be after a server's warnings, or -1 when the document is not JSON. */
+export function startOfJSON(window: TextWindow): number {
+  if (window.firstCharacter() === '{') return window.text.indexOf('{');
+  const head = window.text.slice(0, 4096);
+  const start = head.search(/\{\s*"|<(?:\?xml|!doctype|html|script|(?:\w+:)?(?:rss|feed|entry|rdf|channel))/i);
+  return head[start] === '{' && head.includes('jsonfeed.org', start) ? start : -1;
+}
+
 /** Reads JSON Feed 1.0 or 1.1. It takes two passes, since what the items inherit may come after them. */
 export function readJSONFeed(
   window: TextWindow,
@@ -17,13 +25,15 @@ export function readJSONFeed(
   { url: address, limits, repairs, onItem }: Reading,
 ): { format: FeedFormat; channel: Channel } {
   const url = resolveBase(address, null);
-  const feed = readMembers(new JSONReader(window, limits, repairs), repairs, () => {});
+  const start = startOfJSON(window);
+  if (window.firstCharacter() !== '{') repairs.note('junkBefore');
+  const feed = readMembers(new JSONReader(window, start, limits, repairs), repairs, () => {});
   if (typeof feed.version !== 'string' || !/jsonfeed\.org/i.test(feed.version)) {
     if (typeof feed.title !== 'string' || !Array.isArray(feed.items)) throw notAFeed('JSON of some other kind');
     repairs.note('noVersion');
   }
   const channel = channelDraft(feed, repairs);
-  const json = new JSONReader(reopen(), limits, repairs);
+  const json = new JSONReader(reopen(), start, limits, repairs);
   readMembers(json, repairs, (source) => {
     const item = json.parse(source);
     if (isObject(item)) onItem(itemDraft(withExactId(item, source), repairs).toItem(channel, url));

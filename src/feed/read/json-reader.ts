@@ -14,11 +14,13 @@ export class JSONReader {
   readonly #window: TextWindow;
   readonly #limits: Limits;
   readonly #repairs: Repairs;
-  #position = 0;
+  #position: number;
   #failures = 0;
 
-  constructor(window: TextWindow, limits: Limits, repairs: Repairs) {
+  constructor(window: TextWindow, position: number, limits: Limits, repairs: Repairs) {
     this.#window = window;
+    window.reaches(position);
+    this.#position = position;
     this.#limits = limits;
     this.#repairs = repairs;
   }

@@ -3,6 +3,7 @@ import type { Repairs } from './repairs.js';
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: these are what it finds
 const UNWANTED = /[\x00-\x08\x0b\x0c\x0e-\x1f\x80-\x9f\ufffe\uffff]/g;
+const WANTED = /(?:[ -\x7f]+|[\n\t\xa0-\ufffd]+){1,1000}/y;
 
 /** What stands for a control code: nothing, or the windows-1252 character that a wrong conversion turned into it. */
 export function mendControl(code: number, repairs: Repairs): string {
@@ -17,7 +18,15 @@ export function mendControl(code: number, repairs: Repairs): string {
 /** `text` with line feeds for line ends and no control characters. */
 export function cleanText(text: string, repairs: Repairs): string {
   const lines = text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text;
+  if (isClean(lines)) return lines;
   return lines.replace(UNWANTED, (character) => mendControl(character.charCodeAt(0), repairs));
+}
+
+/** Matching runs of good characters takes half the time of searching for a bad one. */
+function isClean(text: string): boolean {
+  WANTED.lastIndex = 0;
+  while (WANTED.lastIndex < text.length) if (!WANTED.test(text)) return false;
+  return true;
 }
 
 /** The stretch of a document that is being read. It grows at its end on demand, and is dropped from its start. */

@@ -35,7 +35,8 @@ export function holdsTags(text: string): boolean {
 
 /** One line of plain text from text that may be plain, escaped once more than needed, or HTML. */
 export function plainTextOf(text: string, repairs: Repairs): string {
-  if (holdsTags(text)) return htmlToText(text);
+  // Text that is nothing but a tag is about that tag.
+  if (holdsTags(text)) return htmlToText(text) || foldSpace(text);
   const unescaped = text.includes('&') ? decodeHTMLStrict(text) : text;
   if (unescaped !== text) repairs.note('doubleEscaped');
   return foldSpace(unescaped);
@@ -57,7 +58,8 @@ export function readText(xml: XMLReader, usual: Usual = 'either', source: string
   const kind = declaredKind(xml) ?? usual;
   const { text, isHTML } = readValue(xml, source, kind, usual);
   if (isHTML) return htmlToText(text);
-  return kind === 'text' && !isLooseCDATA(xml, source) ? foldSpace(text) : plainTextOf(text, xml.document.repairs);
+  const isPlain = kind === 'binary' || (kind === 'text' && !isLooseCDATA(xml, source));
+  return isPlain ? foldSpace(text) : plainTextOf(text, xml.document.repairs);
 }
 
 /** The current element as HTML. */

@@ -116,7 +116,6 @@ class FeedWalk {
       draft.offer('guid', RANK.atom, about);
       draft.offer('link', RANK.lastResort, resolveBase(about, null));
     }
-    if (isEmpty && draft.wants('guid', RANK.lastResort)) return;
     const outer = xml.enter();
     const isComplete = isEmpty || this.#readFields(draft, written);
     xml.context = outer;

@@ -58,6 +58,13 @@ it('mends what templates get wrong, and skips only the item that is past mending
   expect(feed.warnings).toEqual([expect.stringContaining('mended'), expect.stringContaining('skipped')]);
 });
 
+it("ignores a server's warnings around the JSON", () => {
+  expect(parseFeed(`<b>Notice</b>: slow query\n${start}{"id":"1"}]}<!-- 2 s -->`)).toMatchObject({
+    items: [{ guid: '1' }],
+    warnings: [expect.stringContaining('before the start'), expect.stringContaining('after the end')],
+  });
+});
+
 it('ignores values of the wrong type', () => {
   const { items } = parseFeed(`${start}{"id":"1","title":{},"tags":"solo","attachments":[1],"authors":[null]}]}`);
   expect(items).toEqual([{ ...EMPTY_ITEM, guid: '1', categories: ['solo'] }]);

@@ -88,6 +88,8 @@ it.each([
 it.each([
   ['The &lt;div&gt; and &lt;br&gt; elements', 'The <div> and <br> elements'],
   ['List&lt;T&gt; &amp;&amp; a&lt;b', 'List<T> && a<b'],
+  ['&lt;script>alert(1)&lt;/script>', '<script>alert(1)</script>'],
+  ['&lt;img src=x>', '<img src=x>'],
   ['A &lt;em&gt;big&lt;/em&gt; day', 'A big day'],
   ['<![CDATA[One<br/>two &amp; three]]>', 'One two & three'],
   ['\n  Two\n  lines ', 'Two lines'],
