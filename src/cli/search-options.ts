@@ -4,6 +4,7 @@ import type { Command } from 'commander';
 import { type Limits, resolveLimits } from '../base/limits.js';
 import type { Selection } from '../query/selection.js';
 import { limitOption, splitPair } from './options.js';
+import { report } from './terminal.js';
 
 export interface SearchFlags {
   type?: string;
@@ -41,7 +42,8 @@ export async function loadForSearch(argument: string, flags: SearchFlags): Promi
   const { bytes, name: file, url, contentType } = await readSource(sourceFromArgument(argument), { limits });
   const hints = [contentType, extname(url ? new URL(url).pathname : file).slice(1)];
   const type = flags.type ?? hints.find((hint) => hint && findLoader(hint));
-  const options = { type, encoding: flags.encoding, forgiving: flags.forgiving };
+  const onWarning = (warning: string): void => report(`rowloom: warning: ${warning}`);
+  const options = { type, encoding: flags.encoding, forgiving: flags.forgiving, onWarning };
   const document = qp(load(bytes, { options, limits, file, contentType }).root, { limits });
   for (const [prefix, uri] of flags.namespace ?? []) document.registerNamespace(prefix, uri);
   return document;

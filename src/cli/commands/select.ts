@@ -1,9 +1,10 @@
 import type { Command } from 'commander';
 import { RowloomError } from '../../base/errors.js';
 import type { Selection } from '../../query/selection.js';
+import { printData } from '../formats-io.js';
 import { jsonOption } from '../options.js';
 import { addPair, addSearchOptions, loadForSearch, type SearchFlags, SOURCE_HELP } from '../search-options.js';
-import { printable, printJSON, report } from '../terminal.js';
+import { printJSON, report } from '../terminal.js';
 
 interface Flags extends SearchFlags {
   xpath?: boolean;
@@ -46,7 +47,6 @@ export function define(command: Command): void {
       if (flags.json) return printJSON(result);
       const lines = [result].flat();
       if (lines.length === 0) return report('Nothing matches.');
-      const text = `${lines.join('\n')}\n`;
-      process.stdout.write(process.stdout.isTTY ? printable(text.replaceAll('\r\n', '\n')) : text);
+      printData(`${lines.join('\n')}\n`);
     });
 }

@@ -52,11 +52,24 @@ const REWORDINGS: [RegExp, string][] = [
   [/^Attribute value didn't end/, 'a quote is not closed'],
   [/^(?:Parenthesis not matched|Missing closing parenthesis)[\s\S]*/, 'a "(" has no ")"'],
   [/^Did not expect successive traversals\./, 'two combinators stand in a row'],
+  [/^Maximum call stack.*/, 'a name in it is millions of characters long'],
   [/^Empty sub-selector/, 'a selector is missing next to a comma or between parentheses'],
 ];
 
 /** The comma-separated selectors of `selector`, as css-what's tokens. */
 export function parseSelector(selector: string): Selector[][] {
+  const list = tokensOf(selector);
+  // css-what takes any character as the start of a name, and so reads `a..b` as the class ".b". Escapes hide the cause.
+  const slip = selector.includes('\\') ? undefined : list.flat().find(startsWithPunctuation);
+  if (slip) throw new SelectorFault('a name is missing after a ".", "#" or "["');
+  return list;
+}
+
+function startsWithPunctuation(token: Selector): boolean {
+  return token.type === 'attribute' && /^[\s.,>+~=[\])]/.test(token.ignoreCase === 'quirks' ? token.value : token.name);
+}
+
+function tokensOf(selector: string): Selector[][] {
   try {
     return parse(protectQuotedText(selector));
   } catch (error) {

@@ -3,7 +3,7 @@ import { stateOf } from '../document-state.js';
 import { type CompiledSelector, compileSelector, explain } from './compile.js';
 import { inDocumentOrder } from './order.js';
 import { Run, revisionOf } from './run.js';
-import { follow, type Path } from './steps.js';
+import { follow, type Path, union } from './steps.js';
 
 function compiledFor(selector: string, document: Document): CompiledSelector {
   return compileSelector(selector, markupTypeOf(document) === 'html', stateOf(document).limits);
@@ -17,7 +17,11 @@ export function searchOrder(roots: readonly Node[]): readonly Node[] {
 /** What a selector finds from `roots`, which are in document order. It may stop once it has `limit` elements. */
 export function findAll({ paths }: CompiledSelector, roots: readonly Node[], run: Run, limit = Infinity): Element[] {
   if (paths.length === 1) return follow(paths[0] as Path, roots, run, limit);
-  return inDocumentOrder(paths.flatMap((path) => follow(path, roots, run, limit)));
+  return union(
+    paths.map((path) => follow(path, roots, run, limit)),
+    roots,
+    run,
+  );
 }
 
 /** The matching elements below `roots`, in document order. A leading combinator, as in `> li`, starts at the roots. */

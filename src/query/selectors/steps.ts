@@ -11,7 +11,7 @@ import {
   someChild,
   someDescendant,
 } from './relations.js';
-import { allOf, type Run, type Test } from './run.js';
+import { allOf, NONE, type Run, type Test } from './run.js';
 
 export type Combinator = 'descendant' | 'child' | 'adjacent' | 'sibling' | 'parent';
 
@@ -102,6 +102,31 @@ export function follow({ steps, anchored }: Path, roots: readonly Node[], run: R
   return found === roots ? roots.filter(isElement) : (found as Element[]);
 }
 
+// With many matches in a few lists, one more walk is cheaper than sorting.
+const MANY_MATCHES = 256;
+const FEW_LISTS = 8;
+
+/** Joins lists that were each found from `roots`, keeping document order. */
+export function union(lists: Element[][], roots: readonly Node[], run: Run): Element[] {
+  const cursors = lists.filter((list) => list.length > 0).map((list) => ({ list, at: 0 }));
+  if (cursors.length < 2) return cursors[0]?.list ?? [];
+  if (cursors.length <= FEW_LISTS && cursors.some(({ list }) => list.length > MANY_MATCHES)) {
+    const isNext: Test = (element) => {
+      let listed = false;
+      for (const cursor of cursors) {
+        if (cursor.list[cursor.at] !== element) continue;
+        cursor.at++;
+        listed = true;
+      }
+      return listed;
+    };
+    const merged = descendants(roots, isNext, run, false, Infinity);
+    // A selector such as `~ p` leads out from under the roots, where the walk does not go.
+    if (cursors.every(({ list, at }) => at === list.length)) return merged;
+  }
+  return inDocumentOrder(lists.flat());
+}
+
 const LOOKING_BACK: Record<Combinator, (test: Test) => Test> = {
   descendant: (test) => someAlong(parentElement, test),
   child: (test) => neighbour(parentElement, remembered(test)),
@@ -151,7 +176,7 @@ export function leadsOn(path: Path): Test {
   for (const step of path.steps.toReversed()) {
     test = LOOKING_AHEAD[step.combinator](test ? allOf([step.test, test]) : step.test);
   }
-  return test ?? ((): boolean => true);
+  return test ?? NONE;
 }
 
 /** Keeps the elements that any of the paths ends at. Positions count within the list that is given. */

@@ -82,6 +82,8 @@ function nestingOf(tokens: Token[]): number {
 }
 
 const END = 1;
+// The parser takes quadratic time over a list of arguments, and the stack could not hold many more.
+const MOST_ARGUMENTS = 30_000;
 let parser: Parser | undefined;
 
 /** The syntax tree of an expression, and how deeply its brackets nest. */
@@ -89,6 +91,9 @@ export function parseXPath(source: string): { syntax: Syntax; nesting: number } 
   const { XPathParser } = engine();
   const tokens = tokenize(source);
   if (tokens.length === 0) throw new XPathFault('it is empty');
+  if (tokens.filter(({ type }) => type === 'COMMA').length > MOST_ARGUMENTS) {
+    throw new XPathFault(`it has more than ${MOST_ARGUMENTS} arguments`, ' Pass long text as a $variable.');
+  }
   const types = [...tokens.map(({ type }) => XPathParser[type] as number), END];
   // The parser does not say where it failed, but that is the last token that it read.
   let lastRead = 0;

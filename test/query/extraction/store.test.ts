@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { qp } from '../../../src/query/qp.js';
-import { connectForTest, dialects, freshDatabase } from '../../support/databases.js';
+import { connectForTest, dialects, freshDatabase, serverDialects } from '../../support/databases.js';
 import { tempFolder } from '../../support/folders.js';
 import { failure } from '../selectors/failure.js';
 
@@ -101,9 +101,11 @@ describe.each(dialects)('insertIntoAsync on $dialect', ({ dialect, skip }) => {
     await upsert();
     expect(await db.allAsync('SELECT id FROM t')).toEqual([{ id: '1' }]);
   });
+});
 
-  it.skipIf(skip || dialect === 'sqlite')('is named by insertInto', async () => {
-    const db = await open();
+describe.each(serverDialects)('insertInto on $dialect', ({ dialect, skip }) => {
+  it.skipIf(skip)('names its asynchronous twin', async () => {
+    const db = await freshDatabase(dialect);
     expect(() => items('<i/>').insertInto('t', MAP, { db })).toThrow(failure('NEEDS_ASYNC', 'insertIntoAsync()'));
   });
 });

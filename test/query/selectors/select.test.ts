@@ -30,6 +30,7 @@ describe('in HTML', () => {
     ['ul:has(li:eq(2))', 'u'],
     ['li:has(+ li > a)', 'b'],
     ['ul:has(ul li)', ''],
+    ['ul:has(:scope)', ''],
     ['li:nth-child(2 of .x)', 'c'],
     ['li:nth-last-child(1 of .x)', 'c d'],
     ['li:not-empty', 'a b c'],
@@ -112,6 +113,13 @@ describe('in XML', () => {
   });
 });
 
+it('joins long lists of matches in document order, also where one leads away from the root', () => {
+  const numbers = Array.from({ length: 900 }, (_, n) => String(n));
+  const list = qp(`<ul>${numbers.map((n) => `<li id="${n}">`).join('')}</ul><p id="p">`, 'ul');
+  expect(ids(list.find('li + li:nth-child(even), li:even, > li:lt(300)'))).toEqual(numbers);
+  expect(ids(list.find('+ p, > li'))).toEqual([...numbers, 'p']);
+});
+
 it('holds no stale result after an edit', () => {
   const list = qp(`<ul>${Array.from({ length: 60 }, (_, n) => `<li id="${n}">`).join('')}</ul>`, 'ul');
   const isFortieth = matcher('li:nth-child(40)', list.owner);
@@ -148,6 +156,9 @@ describe('a bad selector', () => {
     ['a >', 'nothing follows'],
     ['a,,b', 'a selector is missing'],
     ['a.', 'a name is missing at "."'],
+    ['a..b', 'a name is missing after'],
+    ['. a', 'a name is missing after'],
+    ['[=a]', 'a name is missing after'],
     ['a:frist-child', 'Did you mean "first-child"?'],
     ['dc:creator', 'prefix|creator'],
     ['a:constructor', 'no pseudo-class :constructor'],

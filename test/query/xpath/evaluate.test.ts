@@ -229,6 +229,11 @@ describe('a bad expression', () => {
     expect(() => page.evaluate(nested('not(', ')', 20_000))).toThrow(failure('LIMIT', 'Split it'));
   });
 
+  it('refuses more arguments than a call can hold', () => {
+    expect(qp(PAGE).evaluate(`string-length(concat(${'1,'.repeat(9999)}1))`)).toBe(10_000);
+    expect(() => qp(PAGE).evaluate(`concat(${'1,'.repeat(40_000)}1)`)).toThrow(failure('XPATH', '$variable'));
+  });
+
   it('does not count a long run of "or" as nesting', () => {
     expect(ids(qp(PAGE).xpath(`//a[${'@n = 0 or '.repeat(5000)}@n = 2]`))).toEqual(['a1']);
   });
