@@ -4,7 +4,17 @@ import { type Limits, resolveLimits } from '../base/limits.js';
 import { decode } from '../dom/decode.js';
 import { encode } from '../dom/encode.js';
 import { encodingFromSignature } from '../dom/encoding-labels.js';
-import { createDocument, isComment, isElement, isText, type MarkupType, type Node } from '../dom/nodes.js';
+import { legalXML } from '../dom/escape.js';
+import {
+  createDocument,
+  elementsBelow,
+  isComment,
+  isElement,
+  isText,
+  type MarkupType,
+  type Node,
+  textOf,
+} from '../dom/nodes.js';
 import { parseHTML, parseHTMLFragment } from '../dom/parse-html.js';
 import { parseXML, splitDeclaration } from '../dom/parse-xml.js';
 import { lineCounter } from '../dom/positions.js';
@@ -25,6 +35,10 @@ export interface SourceOptions {
   limits?: Partial<Limits> | undefined;
 }
 
+function isXMLCharacter(code: number): boolean {
+  return code <= 0x10ffff && legalXML(String.fromCodePoint(code)) === String.fromCodePoint(code);
+}
+
 /** Hides references from the parser, and no-break spaces from the writer, so that both stay as they were typed. */
 function disguise(text: string, type: MarkupType): { text: string; restore(text: string): string } {
   const used = new Set(text.match(/[\uE000-\uF8FF]/g));
@@ -36,9 +50,11 @@ function disguise(text: string, type: MarkupType): { text: string; restore(text:
   const [ampersand, space] = unused as [string, string];
   // Without a doctype, a name other than XML's five is an error that the parser must still see.
   const names = text.includes('<!DOCTYPE') ? '[^\\s&;#<>"\']+' : 'amp|lt|gt|quot|apos';
-  const references = type === 'html' ? /&/g : new RegExp(`&(?=(?:#x[\\da-fA-F]+|#\\d+|${names});)`, 'g');
+  const references = type === 'html' ? /&/g : new RegExp(`&(?=(?:#(x[\\da-fA-F]+|\\d+)|${names});)`, 'g');
+  const hide = (_: string, digits: unknown): string =>
+    typeof digits === 'string' && !isXMLCharacter(Number(`0${digits}`)) ? '&' : ampersand;
   return {
-    text: text.replace(references, ampersand).replaceAll('\u00A0', space),
+    text: text.replace(references, hide).replaceAll('\u00A0', space),
     restore: (formatted) => formatted.replaceAll(ampersand, '&').replaceAll(space, '\u00A0'),
   };
 }
@@ -49,8 +65,13 @@ function refuse(reason: string, file: string, [line, column]: number[] = []): ne
   });
 }
 
-/** How to read some markup, and how to put back what the tree does not keep of its start. */
-function readerFor(text: string, type: MarkupType, file: string, limits: Limits) {
+interface Reader {
+  parse(markup: string): Node;
+  /** Puts back the declaration and the doctype as they were typed. */
+  finish(formatted: string, keepsDoctype: boolean): string;
+}
+
+function readerFor(text: string, type: MarkupType, file: string, limits: Limits): Reader {
   const { blanks, rest } = splitDeclaration(text);
   const declaration = blanks && `${text.slice(0, text.length - rest.length).trim()}\n`;
   if (type === 'xml') {
@@ -75,8 +96,9 @@ function readerFor(text: string, type: MarkupType, file: string, limits: Limits)
       return parseHTMLFragment(parts.rest, createDocument('html'), null, options);
     },
     finish(formatted: string, keepsDoctype: boolean): string {
-      const typed = doctype?.replace(/\r\n?/g, '\n');
-      return declaration + (keepsDoctype && typed ? formatted.replace(/^<!DOCTYPE [^>]*>/m, () => typed) : formatted);
+      return (
+        declaration + (keepsDoctype && doctype ? formatted.replace(/^<!DOCTYPE [^>]*>/m, () => doctype) : formatted)
+      );
     },
   };
 }
@@ -103,7 +125,10 @@ export function formatSource(bytes: Uint8Array, source: SourceOptions, options: 
   const { parse, finish } = readerFor(text, type, file, limits);
   const disguised = disguise(text, type);
   const root = parse(disguised.text);
-  const css = (options.css ?? '') + (source.isLocal ? linkedCSS(root, file, limits) : '');
+  // The disguise hides the "&" of nested rules, and in XHTML any "&gt;" between selectors.
+  const styles = elementsBelow(root).filter(({ localName }) => localName === 'style');
+  const sheets = styles.map((style) => disguised.restore(textOf(style)).replaceAll('&gt;', '>'));
+  const css = [options.css ?? '', ...sheets, source.isLocal ? linkedCSS(root, file, limits) : ''].join('\n');
   const printed = formatNodes([root], { ...options, css });
   let formatted = finish(disguised.restore(printed), options.preset === undefined);
   const isFragment = root.nodeName === '#document-fragment';
@@ -116,5 +141,5 @@ export function formatSource(bytes: Uint8Array, source: SourceOptions, options: 
   const mark = bytes.subarray(0, encodingFromSignature(bytes, type)?.skip ?? 0);
   const unwritable = (codePoint: number): never =>
     refuse(`${encoding} cannot store U+${codePoint.toString(16).toUpperCase()} again. Save it as UTF-8.`, file);
-  return Buffer.concat([mark, encode(formatted.replaceAll('\n', lineEnd), encoding, unwritable)]);
+  return Buffer.concat([mark, encode(formatted.replace(/\r\n?|\n/g, lineEnd), encoding, unwritable)]);
 }

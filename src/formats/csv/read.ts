@@ -51,7 +51,10 @@ function detectDelimiter(bytes: Buffer): string {
     }
     const width = rows[0]?.fields.length ?? 0;
     const evenness = rows.filter(({ fields }) => fields.length === width).length / rows.length;
-    const score = width > 1 ? 1 + evenness - penalty + Math.min(width, 1000) / 1e6 : 0;
+    // A title above an even table must be reported, not read as the only column.
+    const below = rows.slice(1).map(({ fields }) => fields.length);
+    const hasTitle = below.length > 1 && below.every((count) => count > 1 && count === below[0]);
+    const score = width > 1 ? 1 + evenness - penalty + Math.min(width, 1000) / 1e6 : Number(hasTitle) / 10;
     if (score > best.score) best = { delimiter, score };
   }
   return best.delimiter;
@@ -66,16 +69,19 @@ const REASONS: Record<string, string> = {
 /** Names that are all different and none empty. */
 export function distinctNames(names: readonly string[]): string[] {
   const taken = new Set(names);
+  const seen = new Set<string>();
   const counts = new Map<string, number>();
   return names.map((given, index) => {
-    const name = given || `column${index + 1}`;
-    let count = counts.get(name) ?? (given === '' && taken.has(name) ? 1 : 0);
-    do count++;
-    while (count > 1 && taken.has(`${name}_${count}`));
-    counts.set(name, count);
-    const distinct = count === 1 ? name : `${name}_${count}`;
-    taken.add(distinct);
-    return distinct;
+    const isFirst = given !== '' && !seen.has(given);
+    seen.add(given);
+    if (isFirst) return given;
+    const stem = given || `column${index + 1}`;
+    let count = counts.get(stem) ?? 1;
+    let name = stem;
+    while (taken.has(name)) name = `${stem}_${++count}`;
+    counts.set(stem, count);
+    taken.add(name);
+    return name;
   });
 }
 
@@ -94,7 +100,7 @@ function asObjects([header, ...rows]: Row[], delimiter: string, fail: (line: num
   const names = distinctNames(given.slice(0, width));
   return rows.map(({ fields, line }) => {
     if (fields.length < width || fields.findLastIndex((field) => field !== '') >= width) {
-      const counts = `this row has ${fields.length} fields, but the header on line ${header.line} has ${width}`;
+      const counts = `this row has ${fields.length} field${fields.length === 1 ? '' : 's'}, but the header on line ${header.line} has ${width}`;
       fail(line, `${counts}. Quote any field that holds ${JSON.stringify(delimiter)}, or name the right delimiter.`);
     }
     return jsonObject(names.map((name, index) => [name, fields[index] as string]));

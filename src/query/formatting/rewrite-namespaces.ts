@@ -55,6 +55,8 @@ function replacedAttributes(element: Element, { from, to, prefix }: Replacement)
   for (const old of attributesOf(element)) {
     const declares = declaredPrefix(old.name);
     let attribute: Attribute = old;
+    // An element that leaves all namespaces cannot declare a default one. Children that need it get their own.
+    if (declares === '' && to === '' && element.namespaceURI === from) continue;
     if (declares !== undefined && old.value === from) {
       if (to === '') continue;
       // Attribute values may use the old prefix, so it stays declared. tidyNamespaces drops it if nothing does.

@@ -1,0 +1,98 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { qp } from '../../../src/rowloom.js';
+
+const rows = (input: string | Uint8Array, options = {}) =>
+  JSON.parse(qp(input, { type: 'csv', ...options }).serialize('json'));
+const csv = (value: unknown, options = {}) => qp(JSON.stringify(value), { type: 'json' }).serialize('csv', options);
+
+describe('reading', () => {
+  const EXPECTED = [
+    { name: 'Crème', 'unit price': '1,50 €' },
+    { name: 'a "b"\nc', 'unit price': '007' },
+  ];
+  const COMMAS = 'name,unit price\nCrème,"1,50 €"\n"a ""b""\nc",007\n';
+  const SEMICOLONS = 'name;unit price\r\nCrème;1,50 €\r\n"a ""b""\r\nc";007\r\n';
+
+  it.each([
+    ['commas', COMMAS],
+    ['a UTF-8 mark', Buffer.from(`\uFEFF${COMMAS}`)],
+    ['semicolons and decimal commas', SEMICOLONS],
+    ['a sep= line', `sep=;\r\n${SEMICOLONS}`],
+    ['UTF-16 with tabs', Buffer.from(`\uFEFF${SEMICOLONS.replaceAll(';', '\t')}`, 'utf16le')],
+    ['windows-1252', Buffer.from(SEMICOLONS.replace('€', '\x80'), 'latin1')],
+    ['empty rows and columns', ';;\nname; unit price;\n\nCrème;1,50 €;\n;;\n"a ""b""\nc";007;'],
+  ])('reads %s', (_, input) => {
+    expect(rows(input)).toEqual(EXPECTED);
+  });
+
+  it('takes the word of the caller', () => {
+    expect(
+      rows(Buffer.from([0xe4, 0xe0, 0x3a, 0x2c]), { encoding: 'windows-1251', delimiter: ':', header: false }),
+    ).toEqual([['да', ',']]);
+  });
+
+  it('keeps every column apart', () => {
+    expect(rows(',a,a,a_2,column1\n1,2,3,4,5')).toEqual([{ column1_2: '1', a: '2', a_3: '3', a_2: '4', column1: '5' }]);
+    expect(rows('')).toEqual([]);
+  });
+
+  it('can be searched', () => {
+    expect(qp(COMMAS, { type: 'csv' }).find('unitprice').last().text()).toBe('007');
+  });
+
+  it.each([
+    ['a,b\n1,2\n3,4,5\n', 'line 3: This is not valid CSV: this row has 3 fields, but the header on line 1 has 2'],
+    ['a,b\r\n"1\r\n",2\r\n3\r\n', 'line 4: This is not valid CSV: this row has 1 field,'],
+    ['a,b\n1,2\n3,"4\n5,6\n7,8', 'line 3: This is not valid CSV: a quote in the row that starts here is never closed'],
+    ['a,b\n"1"x,2', 'line 2: This is not valid CSV: text follows a closing quote'],
+    ['Stock list,,\na,b,c\n1,2,3', 'line 1: This is not valid CSV: this line looks like a title'],
+    ['Stock list\na;b;c\n1;2;3', 'line 1: This is not valid CSV: this line looks like a title'],
+    ['PK\u0003\u0004\0', 'Save a spreadsheet as CSV first'],
+  ])('says where %j breaks', (text, message) => {
+    expect(() => rows(text)).toThrow(message);
+  });
+});
+
+describe('writing', () => {
+  it('flattens objects, with columns in the order first seen', () => {
+    expect(
+      csv({
+        data: [
+          { id: 1, at: { city: 'A, B' } },
+          { id: null, tags: [1, 2], ok: false },
+        ],
+      }),
+    ).toBe('id,at.city,tags,ok\n1,"A, B",,\n,,"[1,2]",false\n');
+    expect(csv([[1, 2], [3]], { delimiter: ';' })).toBe('1;2\n3\n');
+    expect(csv(['a', 'b'], { header: false })).toBe('a\nb\n');
+  });
+
+  it('writes the records of XML, found or selected', () => {
+    const shop = qp(
+      '<shop xmlns="urn:s"><list><jar id="1"><of>oats</of><kg unit="g">5</kg></jar><jar id="2"><of/></jar></list></shop>',
+      { type: 'xml' },
+    );
+    expect(shop.serialize('csv')).toBe('id,of,kg.unit,kg\n1,oats,g,5\n2,,,\n');
+    expect(shop.find('jar').serialize('csv')).toBe(shop.serialize('csv'));
+    expect(shop.find('jar').first().serialize('tsv')).toBe('id\tof\tkg.unit\tkg\n1\toats\tg\t5\n');
+  });
+
+  it('keeps a spreadsheet from running text, and leaves numbers alone', () => {
+    const cells = [['=A1', '@x', '+cmd|x', -5, '+44 20 7946']];
+    expect(csv(cells)).toBe("'=A1,'@x,\"'+cmd|x\",-5,+44 20 7946\n");
+    expect(csv(cells, { escapeFormulas: false })).toBe('=A1,@x,"+cmd|x",-5,+44 20 7946\n');
+  });
+
+  it('reads back what it writes, with any delimiter', () => {
+    const cell = fc.string({ unit: fc.constantFrom(...'aé ,;|\t"\n') });
+    const table = fc.array(fc.record({ id: fc.constant('1'), 'b,c': cell, d: cell }, { noNullPrototype: true }), {
+      minLength: 1,
+    });
+    fc.assert(
+      fc.property(table, fc.constantFrom(',', ';', '\t', '|'), (value, delimiter) => {
+        expect(rows(csv(value, { delimiter, escapeFormulas: false }))).toEqual(value);
+      }),
+    );
+  });
+});
