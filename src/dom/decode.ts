@@ -162,8 +162,8 @@ class Decoding {
       if (bytes.includes(0x1b) && (bytes.includes('\x1b$B') || legacy.includes('iso-2022-jp'))) return 'iso-2022-jp';
       return 'utf-8';
     }
-    // Servers add Latin-1 to anything, so the document's own label comes first.
-    if (legacy[0] === 'windows-1252') legacy.reverse();
+    // Servers add Latin-1 to anything, so it counts for nothing beside the document's own label.
+    if (legacy[0] === 'windows-1252' && legacy.length > 1) legacy.shift();
     const encoding = isUtf8(bytes.subarray(0, wholeUTF8Length(bytes))) ? 'utf-8' : guessEncoding(bytes, legacy);
     const [label] = labels;
     if (label === undefined && encoding !== 'utf-8') {
