@@ -44,21 +44,31 @@ export function readFileBytes(path: string, limits: Limits = DEFAULT_LIMITS): Bu
   }
 }
 
+const LONG_STREAM = 8 * 1024 * 1024;
+
 /** Collects a stream's bytes, up to the limit. `name` says in an error what was being read. */
 export async function readStreamBytes(
   stream: AsyncIterable<Uint8Array | string>,
   name: string,
   limits: Limits = DEFAULT_LIMITS,
 ): Promise<Buffer> {
-  const chunks: Uint8Array[] = [];
-  let total = 0;
+  let buffer = Buffer.alloc(0);
+  let length = 0;
   for await (const chunk of stream) {
     const bytes = typeof chunk === 'string' ? Buffer.from(chunk) : chunk;
-    total += bytes.length;
-    if (total > limits.maxBytes) throw limitError('maxBytes', limits, `${name} is too large`);
-    chunks.push(bytes);
+    const needed = length + bytes.length;
+    if (needed > limits.maxBytes) throw limitError('maxBytes', limits, `${name} is too large`);
+    if (needed > buffer.length) {
+      // Pages that are never written cost no memory, so a long stream gets ample room once, and is never held twice.
+      const room = needed < LONG_STREAM ? needed * 2 : Math.max(needed * 2, DEFAULT_LIMITS.maxBytes);
+      const larger = Buffer.allocUnsafe(Math.min(room, Math.ceil(limits.maxBytes)));
+      buffer.copy(larger, 0, 0, length);
+      buffer = larger;
+    }
+    buffer.set(bytes, length);
+    length = needed;
   }
-  return Buffer.concat(chunks);
+  return buffer.subarray(0, length);
 }
 
 /** A file being written beside its final path, which it takes only on `commit`. */

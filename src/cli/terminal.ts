@@ -11,7 +11,9 @@ export function report(message: string): void {
 /** Writes a result as JSON. Integers too large for a JSON number are written as strings. */
 export function printJSON(value: unknown): void {
   const json = JSON.stringify(value, (_, entry: unknown) => (typeof entry === 'bigint' ? String(entry) : entry), 2);
-  process.stdout.write(`${json}\n`);
+  // JSON.stringify leaves these control characters raw, and terminals obey some of them.
+  const escaped = json.replace(/[\u007F-\u009F]/g, (character) => `\\u00${character.charCodeAt(0).toString(16)}`);
+  process.stdout.write(`${escaped}\n`);
 }
 
 /** `1 item`, `2 items`. */

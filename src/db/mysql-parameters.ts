@@ -1,9 +1,9 @@
 import { isDate } from 'node:util/types';
+import { isoText } from '../base/time.js';
 import type { ParameterValue } from './driver.js';
 import { parameterError } from './parameters.js';
 import { scan, type Token } from './scanner.js';
 import type { Key, Statement } from './statement.js';
-import { dateText } from './values.js';
 
 // MySQL refuses 2026-01-02T03:04:05Z for a DATETIME column, while a text column should get exactly that.
 // It does not say what type a parameter needs, so a write that binds a time finds its column here.
@@ -62,7 +62,7 @@ export const isTime = (value: ParameterValue): boolean =>
   isDate(value) || (typeof value === 'string' && value.length < 28 && UTC_TIME.test(value));
 
 function timeText(value: Date | string, column: TableColumn | undefined, writes: boolean): string {
-  const text = typeof value === 'string' ? value : dateText(value);
+  const text = typeof value === 'string' ? value : isoText(value);
   const temporal = column ? /^(date|timestamp)/i.test(column.type) : writes && typeof value !== 'string';
   return temporal ? text.replace('T', ' ').slice(0, -1) : text;
 }

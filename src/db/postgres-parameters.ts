@@ -1,9 +1,9 @@
 import { isDate } from 'node:util/types';
+import { isoText } from '../base/time.js';
 import type { ParameterValue } from './driver.js';
 import { parameterError } from './parameters.js';
 import { scan } from './scanner.js';
 import type { Key, Statement } from './statement.js';
-import { dateText } from './values.js';
 
 // PostgreSQL gives a parameter the type that its place calls for, which lets '5' match an integer column.
 // Some places call for none, and there the value's own type is written into the SQL as a cast.
@@ -87,7 +87,7 @@ function wireValue(value: ParameterValue | undefined): string | Buffer | null {
   // A boolean column takes these too, and any other gets what it would on SQLite.
   if (typeof value === 'boolean') return value ? '1' : '0';
   if (typeof value !== 'object') return String(value);
-  return isDate(value) ? dateText(value) : Buffer.from(value.buffer, value.byteOffset, value.byteLength);
+  return isDate(value) ? isoText(value) : Buffer.from(value.buffer, value.byteOffset, value.byteLength);
 }
 
 const MOST_PARAMETERS = 65_535;

@@ -1,3 +1,4 @@
+import { closest } from '../base/suggest.js';
 import type { Dialect } from './driver.js';
 import { statementError } from './failures.js';
 import { scan } from './scanner.js';
@@ -40,6 +41,12 @@ export const READ_ONLY = 'This connection is read-only, so it runs only queries'
 /** Refuses what the database's own read-only mode lets through, such as ATTACH, VACUUM INTO, SET and COPY. */
 export function requireReading(statement: Statement, dialect: Dialect): void {
   if (approved.has(statement)) return;
-  if (!onlyReads(statement, dialect)) throw statementError('STORAGE', READ_ONLY, statement.sql);
+  const { sql, verb } = statement;
+  if (!onlyReads(statement, dialect)) {
+    // The database never sees the statement, so it cannot point out a mistyped SELECT itself.
+    const meant = isQuery(verb) ? undefined : closest(verb, ['select', 'with', 'values']);
+    if (!meant || verb === 'delete') throw statementError('STORAGE', READ_ONLY, sql);
+    throw statementError('SQL', `There is a syntax error at "${verb}": write ${meant.toUpperCase()}`, sql);
+  }
   approved.add(statement);
 }

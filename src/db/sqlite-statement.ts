@@ -1,8 +1,9 @@
 import type Sqlite from 'better-sqlite3';
+import { isoText } from '../base/time.js';
 import type { Result, RunResult, SqlParameters, SqlValue } from './driver.js';
 import { parameterValues } from './parameters.js';
 import { changesRows, isQuery, type Statement } from './statement.js';
-import { dateText, narrowInteger } from './values.js';
+import { narrowInteger } from './values.js';
 
 type Prepared = Sqlite.Statement<unknown[], SqlValue[]>;
 
@@ -66,7 +67,7 @@ export class SqliteStatement {
       // better-sqlite3 binds every number as a real, so 5 would be stored in a text column as 5.0.
       if (typeof value === 'number') values[at] = Number.isSafeInteger(value) ? BigInt(value) : value;
       else if (typeof value === 'boolean') values[at] = value ? 1n : 0n;
-      else if (typeof value === 'object' && !ArrayBuffer.isView(value)) values[at] = dateText(value as Date);
+      else if (typeof value === 'object' && !ArrayBuffer.isView(value)) values[at] = isoText(value as Date);
     }
     return values;
   }

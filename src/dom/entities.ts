@@ -6,6 +6,14 @@ export interface InternalEntities {
   has(name: string): boolean;
   /** The entity's text with all references in it resolved, or undefined when it is undeclared or external. */
   expand(name: string): string | undefined;
+  /** The entity's own source, if it or one that it uses holds markup. Ask only after `expand` has checked it. */
+  markup(name: string): string | undefined;
+}
+
+interface Expansion {
+  text: string;
+  bytes: number;
+  hasMarkup: boolean;
 }
 
 const PREDEFINED = new Map(Object.entries({ amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" }));
@@ -27,7 +35,7 @@ export function internalEntities(doctype: string, limits: Limits): InternalEntit
     if (name === undefined || declared.has(name) || PREDEFINED.has(name)) continue;
     declared.set(name, (double ?? single ?? '').replace(CHARACTER_REFERENCE, characterOf));
   }
-  const expanded = new Map<string, { text: string; bytes: number }>();
+  const expanded = new Map<string, Expansion>();
   const open = new Set<string>();
   let spent = 0;
 
@@ -36,7 +44,7 @@ export function internalEntities(doctype: string, limits: Limits): InternalEntit
     throw limitError('maxEntityBytes', limits, `The entity &${name}; expands to too much text`);
   }
 
-  function resolve(name: string, source: string): { text: string; bytes: number } {
+  function resolve(name: string, source: string): Expansion {
     const known = expanded.get(name);
     if (known) return known;
     if (open.has(name)) {
@@ -47,7 +55,7 @@ export function internalEntities(doctype: string, limits: Limits): InternalEntit
     }
     open.add(name);
     try {
-      const result = { text: '', bytes: 0 };
+      const result = { text: '', bytes: 0, hasMarkup: source.includes('<') };
       const append = (text: string, bytes = Buffer.byteLength(text)): void => {
         // Concatenation shares its parts, so a long chain of large entities costs no copies.
         result.text += text;
@@ -64,6 +72,7 @@ export function internalEntities(doctype: string, limits: Limits): InternalEntit
         else {
           const part = resolve(inner, innerSource);
           append(part.text, part.bytes);
+          result.hasMarkup ||= part.hasMarkup;
         }
       }
       append(source.slice(end));
@@ -76,6 +85,7 @@ export function internalEntities(doctype: string, limits: Limits): InternalEntit
 
   return {
     has: (name) => declared.has(name),
+    markup: (name) => (expanded.get(name)?.hasMarkup ? declared.get(name) : undefined),
     expand(name) {
       const source = declared.get(name);
       if (source === undefined) return undefined;

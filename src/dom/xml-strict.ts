@@ -31,8 +31,17 @@ export function htmlEntity(name: string): string | undefined {
   return text === `&${name};` || !/^\w+$/.test(name) ? undefined : text;
 }
 
+type EntityText = (name: string) => string | undefined;
+
+/** Brackets the source of an entity that holds markup, on its way through saxes as text. No XML can hold a NUL. */
+const MARKUP = '\0';
+
 /** Reads well-formed XML as events, and fails with a line and column on anything else. */
-export function strictReader(events: XMLEvents, options: XMLOptions = {}): XMLReader {
+export function strictReader(
+  events: XMLEvents,
+  options: XMLOptions = {},
+  inherited: EntityText = () => undefined,
+): XMLReader {
   const { file, limits = DEFAULT_LIMITS, fragment = false } = options;
   // Namespaces are resolved by the builder, which the forgiving reader shares, so saxes need not do it too.
   const parser: SaxesParser = new (saxes().SaxesParser)({ fragment, position: false });
@@ -41,7 +50,7 @@ export function strictReader(events: XMLEvents, options: XMLOptions = {}): XMLRe
   let column = 1;
   let closed = '';
   let unknownEntity = '';
-  let entityText: (name: string) => string | undefined = () => undefined;
+  let entityText = inherited;
 
   const fail = (reason: string, position = { file, line: parser.line, column: Math.max(1, parser.column) }): never => {
     throw new RowloomError('PARSE', `This is not well-formed XML: ${reason}`, { position });
@@ -68,7 +77,11 @@ export function strictReader(events: XMLEvents, options: XMLOptions = {}): XMLRe
     const declared = internalEntities(declaration, limits);
     // Like browsers, know the entities of the XHTML DTDs without loading them.
     const isXHTML = /PUBLIC\s*["']-\/\/W3C\/\/DTD XHTML/.test(declaration);
-    entityText = (name) => declared.expand(name) ?? (isXHTML ? htmlEntity(name) : undefined);
+    entityText = (name) => {
+      const text = declared.expand(name) ?? (isXHTML ? htmlEntity(name) : undefined);
+      const markup = declared.markup(name);
+      return markup === undefined ? text : MARKUP + markup + MARKUP;
+    };
     events.doctype(declaration);
   });
   parser.on('opentagstart', ({ name }) => {
@@ -84,7 +97,10 @@ export function strictReader(events: XMLEvents, options: XMLOptions = {}): XMLRe
     }
     scopes.push(scope);
     checkPrefix(tag.name, scope);
-    for (const name in attributes) checkPrefix(name, scope);
+    for (const name in attributes) {
+      checkPrefix(name, scope);
+      if (attributes[name]?.includes(MARKUP)) fail(`the attribute ${name} uses an entity that holds a "<".`);
+    }
     events.open(tag.name, attributes, line, column);
   });
   parser.on('closetag', ({ name }) => {
@@ -92,7 +108,18 @@ export function strictReader(events: XMLEvents, options: XMLOptions = {}): XMLRe
     scopes.pop();
     events.close();
   });
-  parser.on('text', (text) => events.text(text));
+  parser.on('text', (text) => {
+    if (!text.includes(MARKUP)) return events.text(text);
+    for (const [index, piece] of text.split(MARKUP).entries()) {
+      if (index % 2 === 0) events.text(piece);
+      else {
+        const inner = { ...options, fragment: true, namespaces: scopes.at(-1), file: 'an entity of the DOCTYPE' };
+        const reader = strictReader(events, inner, entityText);
+        reader.write(piece);
+        reader.end();
+      }
+    }
+  });
   parser.on('cdata', (text) => events.cdata(text));
   parser.on('comment', (text) => events.comment(text));
   parser.on('processinginstruction', ({ target, body }) => events.instruction(target, body));

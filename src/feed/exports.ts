@@ -5,7 +5,7 @@ export { type FeedSummary, listFeeds } from './list.js';
 export type { Channel, Enclosure, Feed, FeedFormat, Item } from './model.js';
 export { writeOPML } from './opml.js';
 export type { FeedOutcome, FeedReport, ImportResult } from './outcome.js';
-export { parseFeed } from './parse.js';
+export { type ParseFeedOptions, parseFeed } from './parse.js';
 export { type PruneOptions, type PruneResult, pruneItems } from './prune.js';
 export { type RefreshOptions, refreshFeeds, type WatchOptions, watchFeeds } from './refresh.js';
 export { type RemovedFeed, removeFeeds } from './remove.js';

@@ -102,8 +102,8 @@ class Importer {
     if ('channelId' in result) return this.#announce(succeeded(name, result));
     if (!mayBeList) throw new RowloomError('NOT_A_FEED', `${name} is a list inside a list. Import it by itself.`);
 
-    const { list, from, isPublic } = result;
-    const entries = parseOPML(list, { url: from?.url, limits: this.#settings.fetch.limits });
+    const { list, contentType, from, isPublic } = result;
+    const entries = parseOPML(list, { url: from?.url, contentType, limits: this.#settings.fetch.limits });
     if (entries.length === 0) throw new RowloomError('NOT_A_FEED', `${name} is an OPML file that lists no feeds.`);
     const outcomes = entries.map(({ url }) =>
       this.#guard(redactURL(url), () => {

@@ -33,6 +33,7 @@ export interface Lead {
 /** A source that turned out to be an OPML list of feeds. */
 export interface FeedList {
   list: Uint8Array;
+  contentType?: string | undefined;
   /** Null for a list that was not fetched. */
   from: { url: string; address: Address } | null;
   isPublic: boolean;
@@ -110,7 +111,12 @@ export async function importAddress(store: Store, lead: Lead, settings: Settings
   const request = await requestFor(store, lead);
   const answer = await fetchFeed(request, settings);
   if (answer.status === 200 && isOPML(answer.bytes)) {
-    return { list: answer.bytes, from: { url: answer.url, address: request.address }, isPublic: answer.isPublic };
+    return {
+      list: answer.bytes,
+      contentType: answer.headers['content-type'],
+      from: { url: answer.url, address: request.address },
+      isPublic: answer.isPublic,
+    };
   }
   try {
     return await storeAnswer(store, request, answer, { ...settings, compare: true });

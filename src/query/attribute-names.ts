@@ -2,28 +2,29 @@ import { argumentError, RowloomError } from '../base/errors.js';
 import { declaredPrefix, isHTMLAttributeName, isQualifiedName, namespacesAt, prefixOf } from '../dom/names.js';
 import { addAttribute, type Document, documentOf, type Element, markupTypeOf, type Node, NS } from '../dom/nodes.js';
 import { checkBinding } from './formatting/namespace-option.js';
+import { registeredURI } from './selectors/prefixes.js';
 
 const XLINK = 'http://www.w3.org/1999/xlink';
 
 /** Refuses a name that would not read back as one attribute's name, so that no name can carry markup. */
 export function checkAttributeName(name: unknown, document: Document): void {
   const isValid = markupTypeOf(document) === 'html' ? isHTMLAttributeName : isQualifiedName;
-  if (typeof name !== 'string' || !isValid(name)) throw argumentError('An attribute name', 'one valid name', name);
+  if (typeof name !== 'string' || !isValid(name))
+    throw argumentError('An attribute name', 'a name such as "href" or "xml:lang"', name);
 }
 
 export function checkElementName(name: unknown, document: Document): void {
   // An HTML parser takes "<" for text unless an ASCII letter follows.
-  if (typeof name === 'string' && isQualifiedName(name) && (markupTypeOf(document) === 'xml' || /^[a-z]/i.test(name))) {
-    return;
-  }
-  throw argumentError('An element name', 'one valid name', name);
+  const start = markupTypeOf(document) === 'html' ? /^[a-z]/i : /^(?!xmlns:)/;
+  if (typeof name === 'string' && isQualifiedName(name) && start.test(name)) return;
+  throw argumentError('An element name', 'a name such as "title" or "dc:creator"', name);
 }
 
 /** The namespace that a prefix in a user's name stands for at `context`. */
 export function namespaceFor(prefix: string, context: Node): string {
-  const uri = namespacesAt(context).get(prefix);
+  const uri = registeredURI(documentOf(context), prefix) ?? namespacesAt(context).get(prefix);
   if (uri) return uri;
-  const advice = `Declare it with attr('xmlns:${prefix}', uri), on this element or above it.`;
+  const advice = `Call registerNamespace('${prefix}', uri), or declare it with attr('xmlns:${prefix}', uri).`;
   throw new RowloomError('ARGUMENT', `The prefix "${prefix}" names no namespace here. ${advice}`);
 }
 

@@ -1,6 +1,6 @@
 import { argumentError, messageOf, RowloomError } from '../base/errors.js';
+import { isoText } from '../base/time.js';
 import type { TrustedMarkup } from './trusted.js';
-import { isoText } from './values.js';
 
 export interface Locale {
   /** A BCP 47 tag. Default `en`. */

@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { messageOf, RowloomError } from '../base/errors.js';
+import { isoText } from '../base/time.js';
 import { TrustedMarkup } from './trusted.js';
 
 export const isAbsent = (value: unknown): value is null | undefined => value === null || value === undefined;
@@ -10,9 +11,6 @@ export function isStructured(value: unknown): value is object {
   if (Array.isArray(value) || value instanceof Set) return true;
   return typeof value.toString !== 'function' || value.toString === Object.prototype.toString;
 }
-
-/** ISO 8601 in UTC, with milliseconds only where there are some: the spelling that databases return. */
-export const isoText = (date: Date): string => date.toISOString().replace('.000Z', 'Z');
 
 function structureText(value: object): string {
   const entries = value instanceof Set ? [...value] : value;

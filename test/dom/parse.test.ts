@@ -39,6 +39,12 @@ describe('XML', () => {
     expect(() => parseXML('<!DOCTYPE a [<!ENTITY e SYSTEM "e.txt">]><a>&e;</a>')).toThrow('&e; is not defined');
   });
 
+  it('reads markup in an entity as markup, and an escaped < as text', () => {
+    const doctype = '<!DOCTYPE a [<!ENTITY b "<b>&lt;i/></b>"><!ENTITY two "&b;-&b;">]>';
+    expect(xml(`${doctype}<a>[&two;]</a>`)).toBe(`${doctype}\n<a>[<b>&lt;i/&gt;</b>-<b>&lt;i/&gt;</b>]</a>`);
+    expect(() => xml(`${doctype}<a c="&b;"/>`)).toThrow('uses an entity that holds a "<"');
+  });
+
   it.each([
     ['<a>\n<b></a>', 'f.xml:2:7: This is not well-formed XML: <b> is not closed before this end tag.'],
     ['<a>\n <p:b/></a>', 'f.xml:2:2: This is not well-formed XML: the prefix of p:b is not declared.'],

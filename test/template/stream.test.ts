@@ -2,7 +2,7 @@ import { text } from 'node:stream/consumers';
 import Database from 'better-sqlite3';
 import { describe, expect, it } from 'vitest';
 import { template } from '../../src/template/exports.js';
-import { connectForTest, dialects, freshDatabase } from '../support/databases.js';
+import { connectForTest, dialects, freshDatabase, serverDialects } from '../support/databases.js';
 
 const ENDLESS = 'WITH RECURSIVE t(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM t) SELECT n FROM t';
 const numbers = template('<i row-text="n"/>');
@@ -22,8 +22,10 @@ describe.each(dialects)('on $dialect', ({ dialect, skip }) => {
     expect(streamed.match(/<b>\d/g)).toEqual(['<b>0', '<b>1', '<b>2']);
     expect(streamed.endsWith('<i>4999</i>')).toBe(true);
   });
+});
 
-  it.skipIf(skip || dialect === 'sqlite')('renderQuery names its twin', async () => {
+describe.each(serverDialects)('on $dialect', ({ dialect, skip }) => {
+  it.skipIf(skip)('renderQuery names its twin', async () => {
     const db = connectForTest(await freshDatabase(dialect));
     expect(() => numbers.renderQuery(db, 'SELECT 1 AS n')).toThrow('await renderQueryAsync()');
   });

@@ -41,7 +41,8 @@ async function renderQuery(sql: string, flags: Flags): Promise<void> {
   const { reportPage } = await import('../report-page.js');
   const { template: file, fragment, locale, timeZone, limit: limits } = flags;
   const type = /\.(xml|atom|rss|svg)$/i.test(file ?? '') ? 'xml' : 'html';
-  const markup = file === undefined ? file : decode(readFileBytes(file, resolveLimits(limits)), { kind: type }).text;
+  const markup =
+    file === undefined ? file : decode(readFileBytes(file, resolveLimits(limits)), { kind: type, file }).text;
   await withConnection(flags.db, { readOnly: true }, (db) => {
     const parameters = typedParameters(db.dialect, flags.param ?? {});
     return deliver(

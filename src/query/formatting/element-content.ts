@@ -1,7 +1,8 @@
 // What `appendElement`, the creator and the streaming writer all take after an element's name.
 import { argumentError, RowloomError } from '../../base/errors.js';
+import { isoText } from '../../base/time.js';
 import { clone, insert, link } from '../../dom/edit.js';
-import { declaredPrefix, isHTMLAttributeName, isQualifiedName, prefixOf } from '../../dom/names.js';
+import { declaredPrefix, prefixOf } from '../../dom/names.js';
 import {
   addAttribute,
   createElement,
@@ -12,6 +13,7 @@ import {
   type Node,
   NS,
 } from '../../dom/nodes.js';
+import { checkAttributeName, checkElementName } from '../attribute-names.js';
 import { insertable } from '../content.js';
 import { nodesOf, Selection } from '../selection.js';
 import { checkBinding } from './namespace-option.js';
@@ -41,7 +43,7 @@ export function scalarText(value: unknown): string | undefined {
   if (typeof value === 'number' || typeof value === 'bigint' || typeof value === 'boolean') return String(value);
   if (!(value instanceof Date)) return undefined;
   if (Number.isNaN(value.getTime())) throw new RowloomError('ARGUMENT', 'An invalid Date cannot be written as text.');
-  return value.toISOString().replace('.000Z', 'Z');
+  return isoText(value);
 }
 
 export function isAttributes(value: unknown): value is Attributes {
@@ -101,15 +103,9 @@ function undeclared(name: string): RowloomError {
   return new RowloomError('ARGUMENT', `The prefix of "${name}" stands for no namespace. ${advice}`);
 }
 
-export function checkElementName(name: string): void {
-  if (typeof name !== 'string' || !isQualifiedName(name) || name.startsWith('xmlns:')) {
-    throw argumentError('An element name', 'an XML name such as "title" or "dc:creator"', name);
-  }
-}
-
 /** An element with its attributes, all names checked. */
 export function checkedElement(document: Document, name: string, { attributes }: Parts, around: Resolver): Element {
-  checkElementName(name);
+  checkElementName(name, document);
   const isHTML = markupTypeOf(document) === 'html';
   const resolve = (qualified: string): string | null => {
     const prefix = prefixOf(qualified);
@@ -124,9 +120,7 @@ export function checkedElement(document: Document, name: string, { attributes }:
   const spelling = isHTML && namespace === NS.html ? name.toLowerCase() : name;
   const element = createElement(document, spelling, namespace || null, prefixed && prefixOf(name));
   for (const [key, value] of attributes) {
-    if (!(isHTML ? isHTMLAttributeName(key) : isQualifiedName(key))) {
-      throw argumentError('An attribute name', 'a name such as "href" or "xml:lang"', key);
-    }
+    checkAttributeName(key, document);
     const declares = declaredPrefix(key);
     if (declares !== undefined) checkBinding(declares, value);
     const uri = declares === undefined ? resolve(key) : NS.xmlns;

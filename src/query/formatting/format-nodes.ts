@@ -1,7 +1,6 @@
 import { argumentError } from '../../base/errors.js';
-import { isAttribute, type MarkupType, type Node } from '../../dom/nodes.js';
+import type { MarkupType, Node } from '../../dom/nodes.js';
 import { type PrintOptions, prettyPrint } from '../../dom/pretty/print.js';
-import type { Styling } from '../../dom/pretty/roles.js';
 import { checkOptions, type OptionKinds } from '../arguments.js';
 import { stylingOf } from './page-styling.js';
 
@@ -69,21 +68,10 @@ export function printOptions(options: FormatOptions): Omit<PrintOptions, 'stylin
   };
 }
 
-function outermost(node: Node): Node {
-  let top = (isAttribute(node) && node.ownerElement) || node;
-  while (top.parentNode) top = top.parentNode;
-  return top;
-}
-
 /** Each node's markup, indented, on lines of its own. */
 export function formatNodes(nodes: readonly Node[], options: FormatOptions, syntax?: MarkupType): string {
   const settings = printOptions(options);
-  const stylings = new Map<Node, Styling>();
-  const print = (node: Node): string => {
-    const top = outermost(node);
-    const styling = stylings.get(top) ?? stylingOf(top, options.css);
-    stylings.set(top, styling);
-    return prettyPrint(node, { ...settings, styling, syntax });
-  };
+  const print = (node: Node): string =>
+    prettyPrint(node, { ...settings, styling: stylingOf(node, options.css), syntax });
   return nodes.map(print).join('\n');
 }

@@ -1,12 +1,17 @@
 // Finds the elements around which a page's CSS makes white space matter. In doubt it names too many, never too few.
 import { isTraversal, parse, type Selector, SelectorType, stringify } from 'css-what';
 import { RowloomError } from '../../base/errors.js';
-import { documentOf, isElement, type Node, nextBelow, textOf } from '../../dom/nodes.js';
+import { type Document, documentOf, elementsBelow, isElement, type Node, textOf } from '../../dom/nodes.js';
 import { nameInHTML, type Styling } from '../../dom/pretty/roles.js';
-import { selectBelow } from '../selectors/select.js';
+import { untilEdited } from '../selectors/run.js';
+import { filterNodes } from '../selectors/select.js';
 import { type Declaration, declarationsIn, type Rule } from './css-rules.js';
 
 type Effect = keyof Styling;
+
+function byEffect<Member>(): Record<Effect, Set<Member>> {
+  return { inline: new Set(), absent: new Set(), kept: new Set(), decorated: new Set() };
+}
 
 const BLOCK_DISPLAY = /^(?:block|flex|grid|flow-root|list-item|table|revert|-\w+-(?:box|flex|flexbox)|block [\w-]+)$/;
 const FOLDING = /^(?:normal|nowrap|collapse|initial|inherit|unset)$/;
@@ -72,12 +77,7 @@ function pseudoElementOf(tokens: Selector[]): string | undefined {
 
 /** The selectors that each effect is given to by some style sheets. */
 function selectorsByEffect(sheets: readonly string[]): Record<Effect, Set<string>> {
-  const found: Record<Effect, Set<string>> = {
-    inline: new Set(),
-    absent: new Set(),
-    kept: new Set(),
-    decorated: new Set(),
-  };
+  const found = byEffect<string>();
   const seen = new Map<Rule, Set<string>>();
   for (const sheet of sheets) {
     for (const declaration of declarationsIn(sheet)) {
@@ -98,9 +98,9 @@ function selectorsByEffect(sheets: readonly string[]): Record<Effect, Set<string
   return found;
 }
 
-function matching(selector: string, top: Node): readonly Node[] {
+function matching(selector: string, elements: readonly Node[], document: Document): readonly Node[] {
   try {
-    return selectBelow([top], selector, documentOf(top));
+    return filterNodes(elements, selector, document);
   } catch (error) {
     // Such as the "50%" of a keyframe.
     if (error instanceof RowloomError) return [];
@@ -108,29 +108,49 @@ function matching(selector: string, top: Node): readonly Node[] {
   }
 }
 
-/** Reads the style elements and attributes of the tree below `top`, and `css` for the sheets that it links to. */
-export function stylingOf(top: Node, css = ''): Styling {
-  const styling: Record<Effect, Set<Node>> = {
-    inline: new Set(),
-    absent: new Set(),
-    kept: new Set(),
-    decorated: new Set(),
-  };
-  const sheets = [css];
-  const markedLists: Node[] = [];
-  for (let node: Node | null = top; node; node = nextBelow(node, top)) {
-    if (!isElement(node)) continue;
-    if (node.localName === 'style' && (node.namespaceURI || nameInHTML(node))) sheets.push(textOf(node));
-    const style = node.attributes.length > 0 && node.getAttribute('style');
+const styleElements = untilEdited(() => new Map<Node, Node[]>());
+const lastRead = new WeakMap<Document, { sheets: string[]; selectors: Record<Effect, Set<string>> }>();
+
+/** Remembered for each document, or formatting its elements one by one would read all of it each time. */
+function selectorsFor(top: Node, css: string): Record<Effect, Set<string>> {
+  const document = documentOf(top);
+  const byTop = styleElements(document);
+  const styles =
+    byTop.get(top) ??
+    elementsBelow(top).filter(
+      (element) => element.localName === 'style' && (element.namespaceURI || nameInHTML(element)),
+    );
+  byTop.set(top, styles);
+  const sheets = [css, ...styles.map(textOf)];
+  const last = lastRead.get(document);
+  if (last?.sheets.length === sheets.length && last.sheets.every((sheet, index) => sheet === sheets[index]))
+    return last.selectors;
+  const selectors = selectorsByEffect(sheets);
+  lastRead.set(document, { sheets, selectors });
+  return selectors;
+}
+
+/** How style elements, style attributes and `css` affect a node, and the elements above and below it. */
+export function stylingOf(root: Node, css = ''): Styling {
+  const ancestry: Node[] = [];
+  for (let at: Node | null = root; at; at = at.parentNode) ancestry.push(at);
+  const top = ancestry.at(-1) as Node;
+  const elements = ancestry.reverse().filter(isElement).concat(elementsBelow(root));
+  const styling = byEffect<Node>();
+  const insideMarkers = new Set<Node | null>();
+  for (const element of elements) {
+    const style = element.attributes.length > 0 && element.getAttribute('style');
     for (const declaration of style ? declarationsIn(style) : []) {
       const effect = effectOf(declaration);
-      if (effect) styling[effect].add(node);
-      if (effect === 'decorated') markedLists.push(node);
+      if (effect) (effect === 'decorated' ? insideMarkers : styling[effect]).add(element);
     }
+    if (insideMarkers.has(element.parentNode)) insideMarkers.add(element);
+    if (insideMarkers.has(element) && nameInHTML(element) === 'li') styling.decorated.add(element);
   }
-  for (const item of selectBelow(markedLists, 'li', documentOf(top))) styling.decorated.add(item);
-  for (const [effect, selectors] of Object.entries(selectorsByEffect(sheets))) {
-    for (const selector of selectors) for (const node of matching(selector, top)) styling[effect as Effect].add(node);
+  for (const [effect, selectors] of Object.entries(selectorsFor(top, css))) {
+    for (const selector of selectors) {
+      for (const node of matching(selector, elements, documentOf(root))) styling[effect as Effect].add(node);
+    }
   }
   return styling;
 }

@@ -9,7 +9,7 @@ import { parseContent } from '../content.js';
 import { stateOf } from '../document-state.js';
 import { replace } from '../placing.js';
 import { containerOf, derive, elementsOf, nodesOf, type Selection, topOf } from '../selection.js';
-import { registeredDefault } from '../selectors/prefixes.js';
+import { registeredURI } from '../selectors/prefixes.js';
 
 /** Where new names are looked up: the first selected element, or else the root. */
 const contextOf = (selection: Selection): dom.Node =>
@@ -36,7 +36,7 @@ function newElement(
   const prefix = prefixOf(name);
   const own = declared.get(prefix ? `xmlns:${prefix}` : 'xmlns');
   const namespace =
-    own ?? (prefix ? namespaceFor(prefix, context) : (registeredDefault(document) ?? namespacesAt(context).get('')));
+    own ?? (prefix ? namespaceFor(prefix, context) : (registeredURI(document, '') ?? namespacesAt(context).get('')));
   return dom.createElement(document, name, namespace || null, prefix);
 }
 

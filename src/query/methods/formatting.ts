@@ -5,21 +5,14 @@ import { namespacesAt } from '../../dom/names.js';
 import { documentOf, markupTypeOf, type Node, NS } from '../../dom/nodes.js';
 import { checkString } from '../arguments.js';
 import { findSerializer, type SerializeOptions, unknownType } from '../formats-registry.js';
-import {
-  checkElementName,
-  checkedElement,
-  type ElementContent,
-  fill,
-  partsOf,
-  type Resolver,
-} from '../formatting/element-content.js';
+import { checkedElement, type ElementContent, fill, partsOf, type Resolver } from '../formatting/element-content.js';
 import { type FormatOptions, formatNodes } from '../formatting/format-nodes.js';
 import { checkBinding } from '../formatting/namespace-option.js';
 import { replaceNamespaceBelow, tidyNamespacesBelow } from '../formatting/rewrite-namespaces.js';
 import { drawTree, type WalkStep, walkFrom } from '../formatting/tree-views.js';
 import { canHaveChildren } from '../placing.js';
 import { containerOf, derive, elementsOf, handOut, nodesOf, type Selection } from '../selection.js';
-import { registeredDefault } from '../selectors/prefixes.js';
+import { registeredURI } from '../selectors/prefixes.js';
 
 /** As with `html()`, what `qp` and `top` return stands for the doctype and all else around the root too. */
 const whole = (selection: Selection, nodes: readonly Node[]): readonly Node[] =>
@@ -56,7 +49,7 @@ function resolverAt(parent: Node, name: string): Resolver {
   const document = documentOf(parent);
   return (prefix) => {
     if (prefix !== '' || markupTypeOf(document) !== 'html') {
-      return (prefix === '' ? registeredDefault(document) : undefined) ?? scope.get(prefix);
+      return registeredURI(document, prefix) ?? scope.get(prefix);
     }
     if (name === 'svg' || name === 'math') return name === 'svg' ? NS.svg : NS.mathml;
     return parent.nodeName === 'foreignObject' ? NS.html : scope.get('') || NS.html;
@@ -65,7 +58,6 @@ function resolverAt(parent: Node, name: string): Resolver {
 
 /** Appends a new element to each selected one, and selects the new ones. Content is text, attributes or nodes. */
 export function appendElement(this: Selection, name: string, ...content: ElementContent[]): Selection {
-  checkElementName(name);
   const parts = partsOf(content);
   const parents = nodesOf(this).filter(canHaveChildren);
   // All are made before any is placed: the content may be one of the parents.

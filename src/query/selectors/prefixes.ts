@@ -29,8 +29,9 @@ export function registerPrefix(document: Document, prefix: string, uri: string):
   registered.set(document, (registered.get(document) ?? new Map()).set(prefix, uri));
 }
 
-/** The namespace that XPath's unprefixed element names are in, if one has been registered. */
-export const registeredDefault = (document: Document): string | undefined => registered.get(document)?.get('');
+/** The namespace registered for a prefix; for '', the one that unprefixed element names are in. */
+export const registeredURI = (document: Document, prefix: string): string | undefined =>
+  registered.get(document)?.get(prefix);
 
 /** The prefixes that a document uses, read only as far as a question needs. The first meaning of each counts. */
 class UsedPrefixes {
@@ -82,7 +83,7 @@ export function isKnownPrefix(document: Document, prefix: string): boolean {
 
 /** Whether an element or attribute is in the namespace that `prefix` stands for. */
 export function isInNamespace(node: Element | Attr, prefix: string, document: Document): boolean {
-  const uri = registered.get(document)?.get(prefix);
+  const uri = registeredURI(document, prefix);
   if (uri === undefined && prefixOf(node.nodeName) === prefix) return true;
   return (node.namespaceURI ?? '') === (uri ?? documentURI(document, prefix));
 }

@@ -6,7 +6,7 @@ import { namespacesAt } from '../../dom/names.js';
 import { type Document, isNode, markupTypeOf, type Node } from '../../dom/nodes.js';
 import { nodesOf, Selection } from '../selection.js';
 import { inDocumentOrder, topOf } from '../selectors/order.js';
-import { isKnownPrefix, registeredDefault } from '../selectors/prefixes.js';
+import { isKnownPrefix, registeredURI } from '../selectors/prefixes.js';
 import { compile, type Term } from './compile.js';
 import {
   booleanValue,
@@ -129,7 +129,7 @@ export function runXPath(
   const evaluation: Evaluation = {
     document,
     html: markupTypeOf(document) === 'html',
-    defaultURI: registeredDefault(document),
+    defaultURI: registeredURI(document, ''),
     variables: bindVariables(compiled, variables),
     memos: undefined,
   };
