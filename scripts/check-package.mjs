@@ -1,0 +1,89 @@
+// Installs Rowloom as a stranger would, from a tarball and from a git URL of HEAD, and uses it.
+import assert from 'node:assert';
+import { execFileSync } from 'node:child_process';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+
+const run = (cwd, command, ...args) =>
+  execFileSync(command, args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });
+
+const PROGRAM = `
+import { connect, HTML5_STUB, qp, RowloomError, type Selection, template } from 'rowloom';
+import { type Feed, parseFeed } from 'rowloom/feed';
+import { readEach } from 'rowloom/formats';
+import { createHandler } from 'rowloom/site';
+
+const page: Selection = qp(HTML5_STUB, 'body', { db: connect(':memory:') }).queryInto('SELECT 1 AS n', [], template('<p class="n"/>'));
+const feed: Feed = parseFeed('<rss><channel><title>T</title></channel></rss>');
+// @ts-expect-error: the types are real ones, not any
+const wrong: number = page.text();
+console.log(wrong, feed.channel.title, [RowloomError, readEach, createHandler].length);
+`;
+const REQUIRING = `
+for (const entry of ['feed', 'formats', 'site']) require('rowloom/' + entry);
+console.log(require('rowloom').qp('<p>a</p>', 'p').text());
+`;
+
+function checkFiles(files) {
+  for (const wanted of ['schema.sql', 'schema.postgres.sql', 'starter/index.html', 'LICENSE', 'dist/rowloom.d.ts']) {
+    assert(files.includes(wanted), `${wanted} is not in the package`);
+  }
+  assert.deepEqual(
+    files.filter((file) => /^(test|bench|scripts|src)\//.test(file)),
+    [],
+  );
+}
+
+function install(folder, source) {
+  mkdirSync(folder);
+  writeFileSync(join(folder, 'package.json'), '{ "type": "module", "private": true }');
+  run(folder, 'npm', 'install', '--prefer-offline', source, '@types/node@20');
+  for (const peer of ['pg', 'mysql2']) assert(!existsSync(join(folder, 'node_modules', peer)), `${peer} was installed`);
+}
+
+function use(folder) {
+  const rowloom = (...args) => run(folder, join(folder, 'node_modules/.bin/rowloom'), ...args);
+  cpSync('examples/feeds/loom.xml', join(folder, 'feed.xml'));
+  rowloom('init', 'site');
+  rowloom('import', 'feed.xml');
+  rowloom('build', 'site', '--out', 'out');
+  assert.match(readFileSync(join(folder, 'out/index.html'), 'utf8'), /Notes from the Loom/);
+
+  writeFileSync(join(folder, 'program.ts'), PROGRAM);
+  run(
+    folder,
+    resolve('node_modules/.bin/tsc'),
+    'program.ts',
+    '--strict',
+    '--module',
+    'nodenext',
+    '--types',
+    'node',
+    '--skipLibCheck',
+    'false',
+  );
+  assert.equal(run(folder, process.execPath, 'program.js'), '1 T 3\n');
+  writeFileSync(join(folder, 'program.cjs'), REQUIRING);
+  assert.equal(run(folder, process.execPath, 'program.cjs'), 'a\n');
+}
+
+const scratch = mkdtempSync(join(tmpdir(), 'rowloom-package-'));
+try {
+  const [{ filename, files }] = Object.values(
+    JSON.parse(run('.', 'npm', 'pack', '--json', '--pack-destination', scratch)),
+  );
+  checkFiles(files.map(({ path }) => path));
+  console.log(run('.', 'npx', 'publint', '--strict', join(scratch, filename)).trim());
+  for (const [name, source] of Object.entries({ tarball: join(scratch, filename), git: `git+${pathToFileURL('.')}` })) {
+    install(join(scratch, name), source);
+    use(join(scratch, name));
+    console.log(`The package installs and works from a ${name} source`);
+  }
+} catch (error) {
+  console.error(error.stdout ?? '');
+  throw error;
+} finally {
+  rmSync(scratch, { recursive: true, force: true });
+}
