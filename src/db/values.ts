@@ -1,4 +1,3 @@
-import { isoText } from '../base/time.js';
 import type { SqlValue } from './driver.js';
 
 /** An integer as a number where that is exact, else as a bigint. */
@@ -27,7 +26,7 @@ export function decimalValue(text: string): number | bigint | string {
 
 const TIMESTAMP = /^(\d{4}-\d\d-\d\d) (\d\d:\d\d:\d\d)(?:\.(\d{1,6}))?(?:([+-])(\d\d)(?::(\d\d))?(?::(\d\d))?)?$/;
 
-/** A server's timestamp in the form of `dateText`. One without a zone is UTC, and `infinity` stays as it is. */
+/** A server's timestamp in the form of `isoText`. One without a zone is UTC, and `infinity` stays as it is. */
 export function timestampText(text: string): string {
   const found = TIMESTAMP.exec(text);
   if (!found) return text;
