@@ -1,8 +1,15 @@
 // Importing this file registers the formats that come with Rowloom.
 import { resolveLimits } from '../base/limits.js';
-import { decode } from '../dom/decode.js';
-import { link } from '../dom/edit.js';
-import { createDocument, documentOf, type Element, type Node } from '../dom/nodes.js';
+import { clone, link } from '../dom/edit.js';
+import {
+  childrenOf,
+  createDocument,
+  documentOf,
+  type Element,
+  isDocument,
+  markupTypeOf,
+  type Node,
+} from '../dom/nodes.js';
 import { setSourceFile } from '../dom/positions.js';
 import { write } from '../dom/write.js';
 import { checkOptions, type OptionKinds } from '../query/arguments.js';
@@ -16,6 +23,7 @@ import {
 import { formatNodes, indentation } from '../query/formatting/format-nodes.js';
 import { readCSV } from './csv/read.js';
 import { writeCSV } from './csv/write.js';
+import { inputText } from './input-text.js';
 import { badgerFish, rabbitFish } from './json/badgerfish.js';
 import { type Dialect, readDialect, writeDialect } from './json/dialect.js';
 import { jsonOf, plainJSON } from './json/from-nodes.js';
@@ -27,16 +35,11 @@ import { type Json, stringify } from './json/value.js';
 
 const OPTIONS: OptionKinds = { indent: 'any', delimiter: 'string', header: 'boolean', escapeFormulas: 'boolean' };
 
-function textFrom(input: string | Uint8Array, { encoding, contentType, file, onWarning }: LoadOptions): string {
-  if (typeof input === 'string') return input.replace(/^\uFEFF/, '');
-  return decode(input, { kind: 'text', encoding, contentType, file, onWarning }).text;
-}
-
 /** A loader of documents and fragments, from a function that builds below either. */
-function loader(build: (text: string, parent: Node, options: LoadOptions) => void): Loader {
+function loader(kind: 'json' | 'csv', build: (text: string, parent: Node, options: LoadOptions) => void): Loader {
   const into = <Parent extends Node>(parent: Parent, input: string | Uint8Array, options: LoadOptions): Parent => {
     setSourceFile(parent, options.file);
-    build(textFrom(input, options), parent, options);
+    build(inputText(input, kind, options), parent, options);
     return parent;
   };
   return {
@@ -46,7 +49,7 @@ function loader(build: (text: string, parent: Node, options: LoadOptions) => voi
 }
 
 function jsonLoader(build: (value: Json, parent: Node, source: JsonSource) => void): Loader {
-  return loader((text, parent, { file, limits }) => {
+  return loader('json', (text, parent, { file, limits }) => {
     const source = { text, file, limits: resolveLimits(limits) };
     build(parseJSON(source), parent, source);
   });
@@ -61,6 +64,15 @@ function addSerializer(types: string[], serializer: Serializer): void {
 
 function addJSONSerializer(types: string[], valueOfElement: (element: Element) => Json): void {
   addSerializer(types, (nodes, { indent = 0 }) => stringify(jsonOf(nodes, valueOfElement), indentation(indent)));
+}
+
+/** In an HTML document, elements of no namespace are indented by HTML's rules, which keep a page's look. */
+function asHTML(node: Node): Node {
+  if (markupTypeOf(node) === 'html') return node;
+  const document = createDocument('html');
+  if (!isDocument(node)) return clone(node, document);
+  for (const child of childrenOf(node)) link(document, clone(child, document));
+  return document;
 }
 
 const buildJsonDOM = (value: Json, parent: Node): void => link(parent, toJsonDOM(value, documentOf(parent)));
@@ -85,7 +97,7 @@ for (const [types, delimiter] of [[['csv', 'text/csv']], [['tsv', 'text/tab-sepa
 ][]) {
   registerLoader(
     types,
-    loader((text, parent, options) => {
+    loader('csv', (text, parent, options) => {
       buildJsonDOM(readCSV(text, { ...options, delimiter: options.delimiter ?? delimiter }), parent);
     }),
   );
@@ -99,6 +111,6 @@ for (const [syntax, types] of [
   addSerializer([...types], (nodes, { indent }) =>
     indent === undefined
       ? nodes.map((node) => write(node, { syntax })).join('')
-      : formatNodes(nodes, { indent }, syntax),
+      : formatNodes(syntax === 'html' ? nodes.map(asHTML) : nodes, { indent }, { syntax }),
   );
 }

@@ -16,6 +16,7 @@ import {
 import { isMarkupType, load } from '../query/load.js';
 import { selectBelow } from '../query/selectors/select.js';
 import './built-in.js';
+import { markupTypeFor } from './markup-type.js';
 
 export interface ConvertOptions extends Omit<LoadOptions, 'file' | 'contentType'>, SerializeOptions {
   /** By default: what the extension, the Content-Type or the first character says. */
@@ -25,16 +26,15 @@ export interface ConvertOptions extends Omit<LoadOptions, 'file' | 'contentType'
   select?: string | undefined;
 }
 
-/** The type of a source, or undefined for markup, which the loader tells apart itself. */
-function typeOf({ name, contentType = '', bytes }: SourceOrigin & { bytes: Buffer }): string | undefined {
+function typeOf({ name, contentType = '', bytes }: SourceOrigin & { bytes: Buffer }): string {
   const extension = extname(name.replace(/\?[^/]*$/, ''))
     .slice(1)
     .toLowerCase();
   const named = [extension, contentType].find((type) => findLoader(type));
   if (named) return named;
-  if (/^(?:x?html?|xml|svg)$/.test(extension)) return undefined;
   const start = decode(bytes.subarray(0, 1024), { kind: 'html' }).text.trimStart();
-  if (start.startsWith('<')) return undefined;
+  if (start.startsWith('<') || /^(?:x?html?|xml)$/.test(extension))
+    return markupTypeFor(bytes, { file: name, contentType: contentType || undefined });
   if (/^[[{]/.test(start)) return 'json';
   throw new RowloomError('ARGUMENT', `Cannot tell what type ${name} is. Name it, as in --from csv.`);
 }
@@ -57,6 +57,6 @@ export async function convert(source: Source, options: ConvertOptions): Promise<
   if (/xml$/i.test(to) && nodes.map(textOf).some((text) => legalXML(text) !== text)) {
     onWarning?.('Some text has control characters that XML forbids. They were written as U+FFFD.');
   }
-  const describesSource = type !== undefined && /csv|tsv|tab-separated/i.test(type);
+  const describesSource = /csv|tsv|tab-separated/i.test(type);
   return serializer(nodes, { indent, escapeFormulas, header, delimiter: describesSource ? undefined : delimiter });
 }

@@ -20,9 +20,9 @@ import { parseXML, splitDeclaration } from '../dom/parse-xml.js';
 import { lineCounter } from '../dom/positions.js';
 import { fold } from '../dom/pretty/fold.js';
 import { type FormatOptions, formatNodes } from '../query/formatting/format-nodes.js';
-import { sniffType } from '../query/sniff.js';
 import { surveyHTML } from './html-survey.js';
 import { linkedCSS } from './linked-css.js';
+import { markupTypeFor } from './markup-type.js';
 
 export interface SourceOptions {
   /** Names the source in errors, and its extension hints at the type. */
@@ -66,6 +66,7 @@ function refuse(reason: string, file: string, [line, column]: number[] = []): ne
 }
 
 interface Reader {
+  bareNames?: ReadonlySet<string>;
   parse(markup: string): Node;
   /** Puts back the declaration and the doctype as they were typed. */
   finish(formatted: string, keepsDoctype: boolean): string;
@@ -80,7 +81,7 @@ function readerFor(text: string, type: MarkupType, file: string, limits: Limits)
       finish: (formatted: string): string => declaration + splitDeclaration(formatted).rest,
     };
   }
-  const { isPage, hasDirectives, doctype, foreign } = surveyHTML(text);
+  const { isPage, hasDirectives, bareNames, doctype, foreign } = surveyHTML(text);
   if (foreign) {
     refuse(
       `it has ${foreign.what}, which an HTML parser would move or change.`,
@@ -90,6 +91,7 @@ function readerFor(text: string, type: MarkupType, file: string, limits: Limits)
   }
   const options = { file, limits, authored: hasDirectives || !isPage };
   return {
+    bareNames,
     parse(markup: string): Node {
       const parts = splitDeclaration(markup);
       if (isPage) return parseHTML(parts.blanks + parts.rest, options);
@@ -117,19 +119,19 @@ function outlineOf(root: Node): string {
 export function formatSource(bytes: Uint8Array, source: SourceOptions, options: FormatOptions): Buffer {
   const { file, contentType } = source;
   const limits = resolveLimits(source.limits);
-  const type = source.type ?? (/\.(?:rss|atom|rdf|xsd|xhtml)$/i.test(file) ? 'xml' : sniffType(bytes, source));
+  const type = source.type ?? markupTypeFor(bytes, source);
   const { text, encoding, warnings } = decode(bytes, { kind: type, contentType, encoding: source.encoding, file });
   if (warnings.some((warning) => warning.includes('U+FFFD'))) {
     refuse(`some of its bytes are not valid ${encoding}, and would be lost. Name its encoding with --encoding.`, file);
   }
-  const { parse, finish } = readerFor(text, type, file, limits);
+  const { parse, finish, bareNames } = readerFor(text, type, file, limits);
   const disguised = disguise(text, type);
   const root = parse(disguised.text);
   // The disguise hides the "&" of nested rules, and in XHTML any "&gt;" between selectors.
   const styles = elementsBelow(root).filter(({ localName }) => localName === 'style');
   const sheets = styles.map((style) => disguised.restore(textOf(style)).replaceAll('&gt;', '>'));
   const css = [options.css ?? '', ...sheets, source.isLocal ? linkedCSS(root, file, limits) : ''].join('\n');
-  const printed = formatNodes([root], { ...options, css });
+  const printed = formatNodes([root], { ...options, css }, { bareNames });
   let formatted = finish(disguised.restore(printed), options.preset === undefined);
   const isFragment = root.nodeName === '#document-fragment';
   const keepsAll = options.keepWhitespace || options.preserveElements?.includes('');

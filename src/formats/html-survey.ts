@@ -9,6 +9,8 @@ export interface Survey {
   isPage: boolean;
   /** Whether it has a `row-` attribute, and so is read as a template. */
   hasDirectives: boolean;
+  /** The attributes that were typed without a value. */
+  bareNames: Set<string>;
   /** The doctype as it was typed. */
   doctype: string | undefined;
   /** The first thing that a parser would garble: the mark of another language, such as PHP or Jinja. */
@@ -20,8 +22,15 @@ const BEFORE_A_CELL = setOf('table thead tbody tfoot tr /thead /tbody /tfoot /tr
 
 /** Reads the tokens of some HTML, and builds no tree. */
 export function surveyHTML(markup: string): Survey {
-  const survey: Survey = { isPage: false, hasDirectives: false, doctype: undefined, foreign: undefined };
+  const survey: Survey = {
+    isPage: false,
+    hasDirectives: false,
+    bareNames: new Set(),
+    doctype: undefined,
+    foreign: undefined,
+  };
   let lastTag = '';
+  let lastAttribute = '';
   let tables = 0;
   const note = (offset: number, what: string): void => {
     survey.foreign ??= { offset, what };
@@ -44,12 +53,16 @@ export function surveyHTML(markup: string): Survey {
       },
       onattribname(start, end) {
         const name = markup.slice(start, end);
+        lastAttribute = name.toLowerCase();
         survey.hasDirectives ||= name.startsWith('row-');
         if (/^[{<]/.test(name)) note(start, `"${name.slice(0, 2)}" inside a tag`);
       },
       onattribdata(start, end) {
         const at = markup.slice(start, end).search(/<[?%]/);
         if (at >= 0 && !markup.startsWith('<?xml', start + at)) note(start + at, 'code inside an attribute');
+      },
+      onattribend(quote) {
+        if (quote === htmlparser2().QuoteType.NoValue) survey.bareNames.add(lastAttribute);
       },
       ontext(start, end) {
         const text = markup.slice(start, end);
@@ -66,7 +79,6 @@ export function surveyHTML(markup: string): Survey {
       oncomment: (start) => instruction(start - 1),
       onprocessinginstruction: (start) => instruction(start - 2),
       onattribentity: ignore,
-      onattribend: ignore,
       oncdata: ignore,
       onend: ignore,
       onopentagend: ignore,

@@ -19,6 +19,9 @@ it.each([
     '<p>&copy; &#x41;&shy; \u00A0&nbsp; R&D \uE000</p>\n',
   ],
   ['a.html', '', ''],
+  ['a.html', "<form>\n<input REQUIRED value=''>\n</form>", '<form>\n  <input required value="">\n</form>\n'],
+  ['a.csproj', '<!-- <p> --><Project><Item/></Project>', '<!-- <p> -->\n<Project>\n  <Item/>\n</Project>\n'],
+  ['a.inc', '<video><source></video>', '<video><source></video>\n'],
   [
     'a.html',
     '<style>ul{& li{display:inline}}</style><ul><li>a<li>b',

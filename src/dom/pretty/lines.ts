@@ -74,7 +74,9 @@ function withoutBlocks(pieces: readonly Piece[], breaks: Breaks, isBox: boolean)
     return { markup, multiline: run.multiline || run.before === '\n' || run.after === '\n' };
   }
   if (showsNothing(pieces)) return listed(pieces, breaks);
-  return run.multiline ? { markup: breaks.inner + run.markup + breaks.outer, multiline: true } : run;
+  // Elements that the author put on a line of their own keep it.
+  const standsApart = run.before === '\n' && run.after === '\n' && run.markup.startsWith('<');
+  return run.multiline || standsApart ? { markup: breaks.inner + run.markup + breaks.outer, multiline: true } : run;
 }
 
 /** Gives each block a line, and each run of text between them. Only a box's own ends are free to change. */

@@ -5,6 +5,8 @@ import type { Tag } from '../tags.js';
 export interface AttributeStyle {
   alphabetise: boolean;
   rawAttributes: boolean;
+  /** HTML attributes that are written as their name alone when they are empty. */
+  bareNames?: ReadonlySet<string> | undefined;
 }
 
 type Attribute = Tag['attributes'][number];
@@ -26,7 +28,8 @@ export function openTag(tag: Tag, syntax: Syntax, isHTML: boolean, style: Attrib
   for (const { name, value } of attributes) {
     const sorts = style.alphabetise && isHTML && name === 'class';
     const text = ESCAPERS[syntax].attribute.escape(sorts ? sortedWords(value) : value);
-    if (!style.rawAttributes || syntax !== 'html' || /[\s"'`=<>]/.test(value)) markup += ` ${name}="${text}"`;
+    if (value === '' && style.bareNames?.has(name)) markup += ` ${name}`;
+    else if (!style.rawAttributes || syntax !== 'html' || /[\s"'`=<>]/.test(value)) markup += ` ${name}="${text}"`;
     else markup += text === '' ? ` ${name}` : ` ${name}=${text}`;
   }
   return markup;

@@ -22,8 +22,17 @@ export function checkDelimiter(delimiter: unknown): void {
 
 /** The rows that hold anything. Spreadsheets save a formatted but empty row as a line of delimiters. */
 function rowsOf(bytes: Buffer, delimiter: string, rows: Row[] = [], most = -1): Row[] {
+  // Where the header is typed as "a, b, c", the spaces are part of the delimiter.
+  const [, ...laterNames] = (
+    bytes
+      .toString('latin1', 0, 1024)
+      .trimStart()
+      .split(/[\r\n]/, 1)[0] ?? ''
+  ).split(delimiter);
+  const ltrim = delimiter !== '\t' && laterNames.length > 0 && laterNames.every((name) => name.startsWith(' '));
   csvParse().parse(bytes, {
     delimiter,
+    ltrim,
     record_delimiter: LINE_ENDS,
     relax_column_count: true,
     skip_empty_lines: true,

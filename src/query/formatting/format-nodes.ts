@@ -1,5 +1,5 @@
 import { argumentError } from '../../base/errors.js';
-import type { MarkupType, Node } from '../../dom/nodes.js';
+import type { Node } from '../../dom/nodes.js';
 import { type PrintOptions, prettyPrint } from '../../dom/pretty/print.js';
 import { checkOptions, type OptionKinds } from '../arguments.js';
 import { stylingOf } from './page-styling.js';
@@ -69,9 +69,13 @@ export function printOptions(options: FormatOptions): Omit<PrintOptions, 'stylin
 }
 
 /** Each node's markup, indented, on lines of its own. */
-export function formatNodes(nodes: readonly Node[], options: FormatOptions, syntax?: MarkupType): string {
+export function formatNodes(
+  nodes: readonly Node[],
+  options: FormatOptions,
+  spelling: Pick<PrintOptions, 'syntax' | 'bareNames'> = {},
+): string {
   const settings = printOptions(options);
   const print = (node: Node): string =>
-    prettyPrint(node, { ...settings, styling: stylingOf(node, options.css), syntax });
+    prettyPrint(node, { ...settings, styling: stylingOf(node, options.css), ...spelling });
   return nodes.map(print).join('\n');
 }

@@ -106,7 +106,9 @@ Object.defineProperty(Selection.prototype, inspect.custom, {
   writable: true,
   value(this: Selection, depth: number, options: InspectOptionsStylized): string {
     if (depth < 0) return options.stylize(`[Selection(${this.length})]`, 'special');
-    const entries = nodesOf(this).map((node) => ({ [inspect.custom]: () => summaryOf(node) }));
+    const entries = nodesOf(this)
+      .flatMap((node) => (isFragment(node) ? childrenOf(node) : node))
+      .map((node) => ({ [inspect.custom]: () => summaryOf(node) }));
     return `Selection(${this.length}) ${inspect(entries, { ...options, depth: 1 })}`;
   },
 });

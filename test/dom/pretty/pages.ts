@@ -19,6 +19,7 @@ const WRAPS = [
   ),
   ['<ul><li>', '</li><li>z</li></ul>'],
   ['<ul class="menu"><li>', '</li><li>z</li></ul>'],
+  ['<ol style="list-style-position: inside"><li>', '</li></ol>'],
   ['<ol class="inside"><li>', '</li></ol>'],
   ['<table><tr><td>', '</td><td>y</td></tr></table>'],
   ['<details open><summary>', '</summary>w</details>'],

@@ -131,6 +131,13 @@ describe('HTML', () => {
     expect(qp(`<style>${css}</style>${list}`, 'ul').format()).toBe(list);
   });
 
+  it('sees a style that has been edited since the last call', () => {
+    const page = qp('<style>p { color: red }</style><ul><li>a</li></ul>');
+    expect(page.find('ul').format()).toBe('<ul>\n  <li>a</li>\n</ul>');
+    page.find('style').contents().get(0)?.appendData('li { display: inline }');
+    expect(page.find('ul').format()).toBe('<ul><li>a</li></ul>');
+  });
+
   it('is not held back by CSS for other elements', () => {
     const css =
       'nav li { display: inline } ::-webkit-scrollbar { display: none } @keyframes k { 50% { display: none } }';

@@ -18,6 +18,7 @@ describe('reading', () => {
     ['commas', COMMAS],
     ['a UTF-8 mark', Buffer.from(`\uFEFF${COMMAS}`)],
     ['semicolons and decimal commas', SEMICOLONS],
+    ['a space after each comma', 'name, unit price\nCrème, "1,50 €"\n"a ""b""\nc", 007'],
     ['a sep= line', `sep=;\r\n${SEMICOLONS}`],
     ['UTF-16 with tabs', Buffer.from(`\uFEFF${SEMICOLONS.replaceAll(';', '\t')}`, 'utf16le')],
     ['windows-1252', Buffer.from(SEMICOLONS.replace('€', '\x80'), 'latin1')],
@@ -30,6 +31,12 @@ describe('reading', () => {
     expect(
       rows(Buffer.from([0xe4, 0xe0, 0x3a, 0x2c]), { encoding: 'windows-1251', delimiter: ':', header: false }),
     ).toEqual([['да', ',']]);
+  });
+
+  it('points at a stray byte in UTF-8, rather than garble the rest', () => {
+    expect(() => rows(Buffer.concat([Buffer.from('a\nöé\n'), Buffer.from([0xff])]))).toThrow(
+      'line 3, column 1: These bytes are not valid utf-8',
+    );
   });
 
   it('keeps every column apart', () => {

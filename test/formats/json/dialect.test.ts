@@ -33,6 +33,12 @@ it('drops indentation in all but JsonML, and writes HTML without a namespace', (
   expect(qp('<p class=a>x <br></p>', 'p').serialize('jsonml')).toBe('["p",{"class":"a"},"x ",["br"]]');
 });
 
+it('indents as HTML what it writes as HTML', () => {
+  expect(qp('["div",["p",["b","a"],["br"]]]', { type: 'jsonml' }).serialize('html', { indent: 1 })).toBe(
+    '<div>\n <p><b>a</b><br></p>\n</div>\n',
+  );
+});
+
 it('reads numbers and booleans as text', () => {
   expect(back('["a",{"n":12345678901234567890},true]', 'jsonml')).toBe('<a n="12345678901234567890">true</a>');
 });

@@ -70,6 +70,12 @@ ${ROOT}>
     expect(() => json(text)).toThrow(message);
   });
 
+  it('reads a code page only when it is named', () => {
+    const bytes = Buffer.from('"é"', 'latin1');
+    expect(() => json(bytes)).toThrow('line 1, column 2: These bytes are not valid utf-8');
+    expect(json(bytes, { encoding: 'latin1' }).text()).toBe('é');
+  });
+
   it('accepts exactly what JSON.parse accepts', () => {
     const token = fc.constantFrom(...'[]{},:" \n\\-.e01', '"a"', 'true', 'null', '\\u00e9');
     const outcome = (read: () => unknown) => {

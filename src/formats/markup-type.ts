@@ -1,0 +1,22 @@
+import { html } from 'parse5';
+import { decode } from '../dom/decode.js';
+import { LABEL_WINDOW } from '../dom/encoding-labels.js';
+import { setOf } from '../dom/html-elements.js';
+import type { MarkupType } from '../dom/nodes.js';
+import { type Origin, sniffType } from '../query/sniff.js';
+
+/** Elements that start HTML fragments, but need no rule in the parser and so are not in its list. */
+const PLAIN_HTML = setOf('abbr audio canvas cite del ins kbd legend mark output picture q slot time video');
+
+/**
+ * As `qp` decides, except that markup which starts with a name that HTML lacks is XML. A command is given project
+ * files and exports of any extension, and reading those as HTML would lower their names' case and change their nesting.
+ */
+export function markupTypeFor(bytes: Uint8Array, origin: Origin): MarkupType {
+  const { file = '', contentType = '' } = origin;
+  if (sniffType(bytes, origin) === 'xml' || /\.(?:rss|atom|rdf|xsd|xhtml)$/i.test(file)) return 'xml';
+  if (/\.html?$/i.test(file) || /html/i.test(contentType)) return 'html';
+  const start = decode(bytes.subarray(0, LABEL_WINDOW), { kind: 'html' }).text.replace(/<!--.*?(?:-->|$)/gs, '');
+  const name = /<(?:!doctype\s+)?([^\s/>!?]+)/i.exec(start)?.[1]?.toLowerCase() ?? 'html';
+  return html.getTagID(name) === html.TAG_ID.UNKNOWN && !PLAIN_HTML.has(name) ? 'xml' : 'html';
+}
