@@ -97,7 +97,7 @@ describe('creator', () => {
 
 describe('appendElement', () => {
   it('builds the same feed step by step', () => {
-    const feed = qp(null, { type: 'xml' }).appendElement('a:feed', { 'xmlns:a': ATOM });
+    const feed = qp(null, { type: 'xml' }).registerNamespace('a', ATOM).appendElement('a:feed');
     feed.appendElement('a:title', 'Tide tables');
     feed.appendElement('a:link', { href: 'https://example.org/?a=1&b=2' });
     const entry = feed.appendElement('a:entry');
