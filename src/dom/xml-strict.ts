@@ -31,6 +31,24 @@ export function htmlEntity(name: string): string | undefined {
   return text === `&${name};` || !/^\w+$/.test(name) ? undefined : text;
 }
 
+let Parser: (new (options: object) => object) | undefined;
+
+function createParser(fragment: boolean): SaxesParser {
+  // saxes adds a field for each handler. Past seven, V8 makes the parser a dictionary, which is far slower.
+  Parser ??= class extends (saxes().SaxesParser as new (options: object) => object) {
+    errorHandler: unknown;
+    doctypeHandler: unknown;
+    openTagStartHandler: unknown;
+    openTagHandler: unknown;
+    closeTagHandler: unknown;
+    textHandler: unknown;
+    cdataHandler: unknown;
+    commentHandler: unknown;
+    piHandler: unknown;
+  };
+  return new Parser({ fragment, position: false }) as SaxesParser;
+}
+
 type EntityText = (name: string) => string | undefined;
 
 /** Brackets the source of an entity that holds markup, on its way through saxes as text. No XML can hold a NUL. */
@@ -44,7 +62,7 @@ export function strictReader(
 ): XMLReader {
   const { file, limits = DEFAULT_LIMITS, fragment = false } = options;
   // Namespaces are resolved by the builder, which the forgiving reader shares, so saxes need not do it too.
-  const parser: SaxesParser = new (saxes().SaxesParser)({ fragment, position: false });
+  const parser = createParser(fragment);
   const scopes = [options.namespaces ?? NO_NAMESPACES];
   let line = 1;
   let column = 1;
