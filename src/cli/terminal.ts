@@ -1,3 +1,5 @@
+import { jsonText } from '../base/json.js';
+
 /** Replaces control characters, so that text from a feed or a file cannot steer the terminal. */
 export function printable(text: string): string {
   return text.replace(/[^\P{Cc}\n\t]/gu, '\uFFFD');
@@ -10,7 +12,7 @@ export function report(message: string): void {
 
 /** Writes a result as JSON. Integers too large for a JSON number are written as strings. */
 export function printJSON(value: unknown): void {
-  const json = JSON.stringify(value, (_, entry: unknown) => (typeof entry === 'bigint' ? String(entry) : entry), 2);
+  const json = jsonText(value, 2);
   // JSON.stringify leaves these control characters raw, and terminals obey some of them.
   const escaped = json.replace(/[\u007F-\u009F]/g, (character) => `\\u00${character.charCodeAt(0).toString(16)}`);
   process.stdout.write(`${escaped}\n`);

@@ -60,7 +60,7 @@ const CHECKS = {
   all: FLAG,
   intervalMs: between(1000, 366 * DAY_MS),
   leaseMs: between(2000, DAY_MS),
-  limit: between(1, Number.MAX_SAFE_INTEGER),
+  max: between(1, Number.MAX_SAFE_INTEGER),
   channelId: between(0, Number.MAX_SAFE_INTEGER),
   olderThanMs: ['a number of 0 or more', (value) => typeof value === 'number' && value >= 0],
 } satisfies Record<string, Check>;

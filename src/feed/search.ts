@@ -8,7 +8,7 @@ const LONGEST_SEARCH = 1000;
 
 export interface SearchOptions {
   /** The most results to give. Default 20. */
-  limit?: number | undefined;
+  max?: number | undefined;
   /** Searches only this channel. */
   channelId?: number | undefined;
 }
@@ -30,8 +30,8 @@ export interface SearchHit {
  */
 export async function searchItems(db: DatabaseTarget, text: string, options: SearchOptions = {}): Promise<SearchHit[]> {
   if (typeof text !== 'string') throw argumentError('The text to search for', 'a string', text);
-  checkOptions('searchItems', options, ['limit', 'channelId']);
-  const { limit = 20, channelId = null } = options;
+  checkOptions('searchItems', options, ['max', 'channelId']);
+  const { max = 20, channelId = null } = options;
   const rows = await withStore(db, (store) =>
     store.db.allAsync(
       `SELECT item.item_id AS "itemId", item.channel_id AS "channelId", channel.title AS channel,
@@ -40,8 +40,8 @@ export async function searchItems(db: DatabaseTarget, text: string, options: Sea
        JOIN item ON item.item_id = hit.rowid
        LEFT JOIN channel ON channel.channel_id = item.channel_id
        ${channelId === null ? '' : 'WHERE item.channel_id = :channelId'}
-       ORDER BY hit.rank, item.sort_date DESC, item.item_id LIMIT :limit`,
-      { phrases: phrasesOf(text), channelId, limit },
+       ORDER BY hit.rank, item.sort_date DESC, item.item_id LIMIT :max`,
+      { phrases: phrasesOf(text), channelId, max },
     ),
   );
   return rows as unknown as SearchHit[];

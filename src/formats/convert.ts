@@ -1,8 +1,6 @@
-import { extname } from 'node:path';
 import { RowloomError } from '../base/errors.js';
 import { resolveLimits } from '../base/limits.js';
-import { readSource, type Source, type SourceOrigin } from '../base/source.js';
-import { decode } from '../dom/decode.js';
+import { readSource, type Source } from '../base/source.js';
 import { legalXML } from '../dom/escape.js';
 import { documentOf, textOf } from '../dom/nodes.js';
 import { stateOf } from '../query/document-state.js';
@@ -16,7 +14,7 @@ import {
 import { isMarkupType, load } from '../query/load.js';
 import { selectBelow } from '../query/selectors/select.js';
 import './built-in.js';
-import { markupTypeFor } from './markup-type.js';
+import { typeFor } from './source-type.js';
 
 export interface ConvertOptions extends Omit<LoadOptions, 'file' | 'contentType'>, SerializeOptions {
   /** By default: what the extension, the Content-Type or the first character says. */
@@ -24,19 +22,6 @@ export interface ConvertOptions extends Omit<LoadOptions, 'file' | 'contentType'
   to: string;
   /** A selector for the nodes to write, in place of the whole document. */
   select?: string | undefined;
-}
-
-function typeOf({ name, contentType = '', bytes }: SourceOrigin & { bytes: Buffer }): string {
-  const extension = extname(name.replace(/\?[^/]*$/, ''))
-    .slice(1)
-    .toLowerCase();
-  const named = [extension, contentType].find((type) => findLoader(type));
-  if (named) return named;
-  const start = decode(bytes.subarray(0, 1024), { kind: 'html' }).text.trimStart();
-  if (start.startsWith('<') || /^(?:x?html?|xml)$/.test(extension))
-    return markupTypeFor(bytes, { file: name, contentType: contentType || undefined });
-  if (/^[[{]/.test(start)) return 'json';
-  throw new RowloomError('ARGUMENT', `Cannot tell what type ${name} is. Name it, as in --from csv.`);
 }
 
 /** Reads a source of one type, and gives it as text of another. */
@@ -48,7 +33,8 @@ export async function convert(source: Source, options: ConvertOptions): Promise<
   const limits = resolveLimits(options.limits);
   const input = await readSource(source, { limits });
   const { bytes, name: file, contentType } = input;
-  const type = from ?? typeOf(input);
+  const type = from ?? typeFor(input);
+  if (!type) throw new RowloomError('ARGUMENT', `Cannot tell what type ${file} is. Name it, as in --from csv.`);
   const settings = { type, delimiter, header, encoding, onWarning };
   const { root } = load(bytes, { options: settings, limits, file, contentType });
   stateOf(documentOf(root)).limits = limits;

@@ -22,7 +22,7 @@ import { fold } from '../dom/pretty/fold.js';
 import { type FormatOptions, formatNodes } from '../query/formatting/format-nodes.js';
 import { surveyHTML } from './html-survey.js';
 import { linkedCSS } from './linked-css.js';
-import { markupTypeFor } from './markup-type.js';
+import { markupTypeFor } from './source-type.js';
 
 export interface SourceOptions {
   /** Names the source in errors, and its extension hints at the type. */

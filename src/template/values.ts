@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { messageOf, RowloomError } from '../base/errors.js';
+import { jsonText } from '../base/json.js';
 import { isoText } from '../base/time.js';
 import { TrustedMarkup } from './trusted.js';
 
@@ -16,7 +17,7 @@ function structureText(value: object): string {
   const entries = value instanceof Set ? [...value] : value;
   if (Array.isArray(entries) && !entries.some(isStructured)) return entries.map(toText).join(', ');
   try {
-    return JSON.stringify(entries, (_, entry: unknown) => (typeof entry === 'bigint' ? String(entry) : entry));
+    return jsonText(entries);
   } catch (cause) {
     throw new RowloomError('VALUE', `An object cannot be shown as text: ${messageOf(cause)}`, { cause });
   }

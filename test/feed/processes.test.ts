@@ -40,7 +40,7 @@ describe.each(stores)('processes on $dialect', ({ dialect, skip }) => {
     const [state, ...others] = await query(db, 'SELECT title, count(*) AS items FROM item GROUP BY title');
     expect(others).toEqual([]);
     expect(state.items).toBe(state.title === 'old' ? 50 : 15_000);
-    expect(await searchItems(db, state.title, { limit: 20_000 })).toHaveLength(state.items);
+    expect(await searchItems(db, state.title, { max: 20_000 })).toHaveLength(state.items);
     await query(db, "INSERT INTO item (title) VALUES ('Afterwards')");
     expect(await searchItems(db, 'afterwards')).toHaveLength(1);
   });

@@ -69,7 +69,7 @@ describe.each(stores)('search on $dialect', ({ dialect, skip }) => {
     await importFeed(db, rss([{ title: 'Full text' }], { title: 'Second' }));
     expect(await searchItems(db, '"full text"')).toMatchObject([{ channel: 'Second' }, { channel: 'News' }]);
     expect(await searchItems(db, '"full text"', { channelId: 1 })).toMatchObject([{ itemId: 1, channelId: 1 }]);
-    expect(await searchItems(db, 'text', { limit: 2 })).toHaveLength(2);
+    expect(await searchItems(db, 'text', { max: 2 })).toHaveLength(2);
   });
 
   it.skipIf(skip)('finds an item whatever punctuation is typed around its word', async () => {

@@ -6,8 +6,8 @@ import { FIELD_TYPES } from '../../query/extraction/field-types.js';
 import type { ExtractMap, FieldType } from '../../query/extraction/map.js';
 import type { Plan } from '../../query/extraction/plan.js';
 import type { Selection } from '../../query/selection.js';
+import { addDocumentOptions, type DocumentFlags, loadDocument, SOURCE_HELP } from '../document-options.js';
 import { dbOption, splitPair } from '../options.js';
-import { addSearchOptions, loadForSearch, type SearchFlags, SOURCE_HELP } from '../search-options.js';
 import { plural, report } from '../terminal.js';
 
 interface Column {
@@ -17,7 +17,7 @@ interface Column {
   query: string;
 }
 
-interface Flags extends SearchFlags {
+interface Flags extends DocumentFlags {
   each: string;
   column: Column[];
   xpath?: boolean;
@@ -70,7 +70,7 @@ async function openRecords(
     };
   }
   const { markupTypeOf } = await import('../../dom/nodes.js');
-  const document = await loadForSearch(source, flags);
+  const document = await loadDocument(source, flags);
   const plan = compilePlan(mapOf(flags), markupTypeOf(document.owner) === 'html', limits);
   return { plan, records: flags.xpath ? document.xpath(each) : document.find(each) };
 }
@@ -111,7 +111,7 @@ export function define(command: Command): void {
     )
     .addOption(dbOption())
     .addOption(new Option('--stream', 'read XML of any size, a record at a time').conflicts('forgiving'));
-  addSearchOptions(command)
+  addDocumentOptions(command)
     .addHelpText('after', EXAMPLES)
     .action(async (source: string, flags: Flags): Promise<void> => {
       if (flags.table === undefined && (flags.key || command.getOptionValueSource('db') === 'cli')) {

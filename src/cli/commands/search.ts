@@ -22,7 +22,7 @@ export function define(command: Command): void {
     .addHelpText('after', `\nExample:\n  rowloom search sqlite '"full text"' --db feeds.db`)
     .action(async (words: string[], { db, max, channel, json }: Flags): Promise<void> => {
       const { searchItems } = await import('../../feed/search.js');
-      const hits = await searchItems(db, words.join(' '), { limit: max, channelId: channel });
+      const hits = await searchItems(db, words.join(' '), { max, channelId: channel });
       if (json) printJSON(hits);
       else if (hits.length === 0) report('No item has all those words.');
       else printLines([hits.map(describeHit).join('\n\n')]);

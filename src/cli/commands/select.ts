@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import { RowloomError } from '../../base/errors.js';
 import type { Selection } from '../../query/selection.js';
+import { addDocumentOptions, addPair, type DocumentFlags, loadDocument, SOURCE_HELP } from '../document-options.js';
 import { printData } from '../formats-io.js';
 import { jsonOption } from '../options.js';
-import { addPair, addSearchOptions, loadForSearch, type SearchFlags, SOURCE_HELP } from '../search-options.js';
 import { printJSON, report } from '../terminal.js';
 
-interface Flags extends SearchFlags {
+interface Flags extends DocumentFlags {
   xpath?: boolean;
   variable?: [name: string, value: string][];
   markup?: boolean;
@@ -39,11 +39,11 @@ export function define(command: Command): void {
     .option('--variable <name=text>', 'the value of an XPath $variable (repeatable)', addPair)
     .option('--markup', 'print the markup of each match, not its text')
     .addOption(jsonOption());
-  addSearchOptions(command)
+  addDocumentOptions(command)
     .addHelpText('after', EXAMPLES)
     .action(async (source: string, query: string, flags: Flags): Promise<void> => {
       if (flags.variable && !flags.xpath) throw new RowloomError('ARGUMENT', '--variable needs --xpath.');
-      const result = await search(await loadForSearch(source, flags), query, flags);
+      const result = await search(await loadDocument(source, flags), query, flags);
       if (flags.json) return printJSON(result);
       const lines = [result].flat();
       if (lines.length === 0) return report('Nothing matches.');

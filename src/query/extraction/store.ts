@@ -1,8 +1,10 @@
 // Stores rows in one transaction: all of them, or none.
+
 import { existsSync } from 'node:fs';
 import { RowloomError } from '../../base/errors.js';
+import { jsonText } from '../../base/json.js';
 import type { Connection } from '../../db/connection.js';
-import { jsonText, type StoredRow, type Table } from './table.js';
+import type { StoredRow, Table } from './table.js';
 
 // A batch stays well inside every server's limits on parameters and packets.
 const BATCH_ROWS = 512;

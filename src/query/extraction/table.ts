@@ -1,6 +1,8 @@
 // The SQL that stores a plan's rows in one table, on each database.
+
 import { isDate, isUint8Array } from 'node:util/types';
 import { argumentError, RowloomError } from '../../base/errors.js';
+import { jsonText } from '../../base/json.js';
 import { didYouMean } from '../../base/suggest.js';
 import type { Connection } from '../../db/connection.js';
 import type { Dialect, ParameterValue } from '../../db/driver.js';
@@ -64,10 +66,6 @@ function inferredType(rows: readonly StoredRow[], column: number): ColumnType {
   }
   return types.size === 1 ? ([...types][0] as ColumnType) : 'text';
 }
-
-/** JSON has no room for a bigint, so one goes in as a string. */
-export const jsonText = (value: unknown): string =>
-  JSON.stringify(value, (_, entry: unknown) => (typeof entry === 'bigint' ? String(entry) : entry));
 
 /** A table, as the destination of one plan's rows. It checks and writes SQL, and runs none. */
 export class Table {

@@ -1,8 +1,11 @@
+import { extname } from 'node:path';
 import { html } from 'parse5';
+import type { SourceOrigin } from '../base/source.js';
 import { decode } from '../dom/decode.js';
 import { LABEL_WINDOW } from '../dom/encoding-labels.js';
 import { setOf } from '../dom/html-elements.js';
 import type { MarkupType } from '../dom/nodes.js';
+import { findLoader } from '../query/formats-registry.js';
 import { type Origin, sniffType } from '../query/sniff.js';
 
 /** Elements that start HTML fragments, but need no rule in the parser and so are not in its list. */
@@ -19,4 +22,16 @@ export function markupTypeFor(bytes: Uint8Array, origin: Origin): MarkupType {
   const start = decode(bytes.subarray(0, LABEL_WINDOW), { kind: 'html' }).text.replace(/<!--.*?(?:-->|$)/gs, '');
   const name = /<(?:!doctype\s+)?([^\s/>!?]+)/i.exec(start)?.[1]?.toLowerCase() ?? 'html';
   return html.getTagID(name) === html.TAG_ID.UNKNOWN && !PLAIN_HTML.has(name) ? 'xml' : 'html';
+}
+
+/** The type of a command's source, by its extension, its Content-Type or its first character, if those tell. */
+export function typeFor({ name, contentType, bytes }: SourceOrigin & { bytes: Buffer }): string | undefined {
+  const extension = extname(name.replace(/\?[^/]*$/, ''))
+    .slice(1)
+    .toLowerCase();
+  const named = [extension, contentType].find((type) => type && findLoader(type));
+  if (named) return named;
+  const start = decode(bytes.subarray(0, 1024), { kind: 'html' }).text.trimStart();
+  if (start[0] === '<' || /^(?:x?html?|xml)$/.test(extension)) return markupTypeFor(bytes, { file: name, contentType });
+  return /^[[{]/.test(start) ? 'json' : undefined;
 }

@@ -1,12 +1,11 @@
 // What `select` and `extract` share: the flags for reading a document, and the reading.
-import { extname } from 'node:path';
 import type { Command } from 'commander';
 import { type Limits, resolveLimits } from '../base/limits.js';
 import type { Selection } from '../query/selection.js';
 import { limitOption, splitPair } from './options.js';
 import { report } from './terminal.js';
 
-export interface SearchFlags {
+export interface DocumentFlags {
   type?: string;
   encoding?: string;
   forgiving?: boolean;
@@ -22,7 +21,7 @@ export const addPair = (text: string, earlier: [string, string][] = []): [string
   splitPair(text),
 ];
 
-export function addSearchOptions(command: Command): Command {
+export function addDocumentOptions(command: Command): Command {
   return command
     .option('--type <type>', 'html, xml, json, csv or another loader (default: by the name and the content)')
     .option('--encoding <name>', 'the encoding of the source, whatever it says itself')
@@ -32,16 +31,17 @@ export function addSearchOptions(command: Command): Command {
 }
 
 /** Loads the document that an argument names. */
-export async function loadForSearch(argument: string, flags: SearchFlags): Promise<Selection> {
-  const { qp } = await import('../rowloom.js');
+export async function loadDocument(argument: string, flags: DocumentFlags): Promise<Selection> {
+  await import('../formats/built-in.js');
+  const { qp } = await import('../query/qp.js');
   const { readSource } = await import('../base/source.js');
-  const { findLoader } = await import('../query/formats-registry.js');
+  const { typeFor } = await import('../formats/source-type.js');
   const { load } = await import('../query/load.js');
   const { sourceFromArgument } = await import('./sources.js');
   const limits = resolveLimits(flags.limit);
-  const { bytes, name: file, url, contentType } = await readSource(sourceFromArgument(argument), { limits });
-  const hints = [contentType, extname(url ? new URL(url).pathname : file).slice(1)];
-  const type = flags.type ?? hints.find((hint) => hint && findLoader(hint));
+  const source = await readSource(sourceFromArgument(argument), { limits });
+  const { bytes, name: file, contentType } = source;
+  const type = flags.type ?? typeFor(source);
   const onWarning = (warning: string): void => report(`rowloom: warning: ${warning}`);
   const options = { type, encoding: flags.encoding, forgiving: flags.forgiving, onWarning };
   const document = qp(load(bytes, { options, limits, file, contentType }).root, { limits });
