@@ -22,7 +22,10 @@ import {
   nextBelow,
 } from './nodes.js';
 
-type Links = Mutable<Node> & { renumberingDue?: boolean };
+/** A symbol, so that xmldom's `cloneNode` does not copy it. */
+const DUE = Symbol('renumbering due');
+
+type Links = Mutable<Node> & { [DUE]?: boolean };
 type List = { [index: number]: Node; length: number };
 
 const SHORT_LIST = 32;
@@ -38,14 +41,21 @@ function renumber(parent: Node, list: List, oldLength: number): void {
 function renumberLater(parent: Links, list: List): void {
   const oldLength = list.length;
   const settle = (): List => {
-    parent.renumberingDue = false;
+    parent[DUE] = false;
     Object.defineProperty(parent, 'childNodes', { ...PLAIN, value: list });
     Object.defineProperty(list, 'length', { ...PLAIN, value: oldLength });
+    Reflect.deleteProperty(parent, 'insertBefore');
     renumber(parent as Node, list, oldLength);
     return list;
   };
-  parent.renumberingDue = true;
+  parent[DUE] = true;
   Object.defineProperty(parent, 'childNodes', { configurable: true, get: settle });
+  // xmldom links an appended node and only then adds it to the list, so settling in between would list it twice.
+  const insertBefore = (node: Node, before: Node | null): Node => {
+    settle();
+    return parent.insertBefore(node, before);
+  };
+  Object.defineProperty(parent, 'insertBefore', { configurable: true, value: insertBefore });
   // For whoever kept the list from before. xmldom's own renumbering ends by setting the length.
   Object.defineProperty(list, 'length', { configurable: true, get: () => settle().length, set: settle });
 }
@@ -62,7 +72,7 @@ function childrenChanged(parent: Links, appended: Node | null): void {
       else if (isDoctype(child)) document.doctype = child;
     }
   }
-  if (parent.renumberingDue) return;
+  if (parent[DUE]) return;
   const list = parent.childNodes as unknown as List;
   if (appended) list[list.length++] = appended;
   else if (list.length <= SHORT_LIST) renumber(parent as Node, list, list.length);

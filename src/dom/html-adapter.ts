@@ -32,6 +32,8 @@ function copyAttribute(element: dom.Element, attribute: Token.Attribute & Placed
 export class XmldomAdapter implements TreeAdapter<XmldomTypes> {
   readonly #document: dom.Document;
   readonly #scripting: boolean;
+  /** Of <html> and <body>, whose tags may come again any number of times. */
+  readonly #attributeNames = new Map<dom.Element, Set<string>>();
   #mode: html.DOCUMENT_MODE = html.DOCUMENT_MODE.NO_QUIRKS;
 
   constructor(document: dom.Document, scripting: boolean) {
@@ -84,7 +86,12 @@ export class XmldomAdapter implements TreeAdapter<XmldomTypes> {
     link(parent, node, before);
   }
   adoptAttributes(element: dom.Element, attributes: Token.Attribute[]): void {
-    for (const attribute of attributes) if (!element.hasAttribute(attribute.name)) copyAttribute(element, attribute);
+    const names = this.#attributeNames.get(element) ?? new Set(dom.attributesOf(element).map(({ name }) => name));
+    this.#attributeNames.set(element, names);
+    for (const attribute of attributes) {
+      if (!names.has(attribute.name)) copyAttribute(element, attribute);
+      names.add(attribute.name);
+    }
   }
 
   // xmldom has no template content, so a template's children are ordinary children.

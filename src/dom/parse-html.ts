@@ -9,7 +9,10 @@ export interface HTMLOptions extends ParseOptions {
   authored?: boolean | undefined;
 }
 
-type Settings = ParserOptions<XmldomTypes> & HTMLOptions;
+type Settings = ParserOptions<XmldomTypes> & HTMLOptions & { length: number };
+
+/** About what an element takes in memory. */
+const ELEMENT_BYTES = 1024;
 
 class PlacingTokenizer extends Tokenizer {
   placesAttributes = false;
@@ -33,6 +36,7 @@ class PlacingTokenizer extends Tokenizer {
 
 class HTMLParser extends Parser<XmldomTypes> {
   readonly #settings: Settings;
+  #opened = 0;
 
   constructor(settings: Settings, document?: Node, context?: Element | null) {
     super(settings, document, context);
@@ -55,22 +59,31 @@ class HTMLParser extends Parser<XmldomTypes> {
   override onItemPush(node: Node, tagID: number, isTop: boolean): void {
     super.onItemPush(node, tagID, isTop);
     const { limits = DEFAULT_LIMITS, file } = this.#settings;
+    // A parser opens each unclosed <b> again in every later block, so a few kilobytes can ask for millions of elements.
+    if (++this.#opened > this.#settings.length + limits.maxBytes / ELEMENT_BYTES) {
+      throw limitError('maxBytes', limits, 'Unclosed formatting tags make this page too large', { file });
+    }
     if (this.openElements.stackTop + (this.fragmentContext ? 0 : 1) <= limits.maxDepth) return;
     const position = { file, line: node.lineNumber, column: node.columnNumber };
     throw limitError('maxDepth', limits, 'The elements are nested too deeply', position);
   }
 }
 
-function settingsFor(document: Document, options: HTMLOptions): Settings {
+function settingsFor(markup: string, document: Document, options: HTMLOptions): Settings {
   const scriptingEnabled = !options.authored;
-  return { ...options, scriptingEnabled, treeAdapter: new XmldomAdapter(document, scriptingEnabled) };
+  return {
+    ...options,
+    length: markup.length,
+    scriptingEnabled,
+    treeAdapter: new XmldomAdapter(document, scriptingEnabled),
+  };
 }
 
 /** Reads a whole page as a browser does. */
 export function parseHTML(markup: string, options: HTMLOptions = {}): Document {
   const document = createDocument('html');
   setSourceFile(document, options.file);
-  HTMLParser.parse(markup, settingsFor(document, options));
+  HTMLParser.parse(markup, settingsFor(markup, document, options));
   return document;
 }
 
@@ -81,7 +94,7 @@ export function parseHTMLFragment(
   context: Element | null = null,
   options: HTMLOptions = {},
 ): DocumentFragment {
-  const parser = HTMLParser.getFragmentParser(context, settingsFor(document, options));
+  const parser = HTMLParser.getFragmentParser(context, settingsFor(markup, document, options));
   parser.tokenizer.write(markup, true);
   const fragment = parser.getFragment() as DocumentFragment;
   setSourceFile(fragment, options.file);

@@ -1,4 +1,4 @@
-import { type Limits, limitError } from '../base/limits.js';
+import { DEFAULT_LIMITS, type Limits, limitError } from '../base/limits.js';
 import { link } from './edit.js';
 import { declaredPrefix, type Namespaces, NO_NAMESPACES, prefixOf } from './names.js';
 import {
@@ -28,7 +28,11 @@ export interface XMLEvents {
 }
 
 /** The namespaces inside an element that has these attributes. */
-export function withDeclarations(outer: Namespaces, attributes: Readonly<Record<string, string>>): Namespaces {
+export function withDeclarations(
+  outer: Namespaces,
+  attributes: Readonly<Record<string, string>>,
+  limits: Limits = DEFAULT_LIMITS,
+): Namespaces {
   let inner: Map<string, string> | undefined;
   for (const name in attributes) {
     const prefix = declaredPrefix(name);
@@ -36,6 +40,9 @@ export function withDeclarations(outer: Namespaces, attributes: Readonly<Record<
     inner ??= new Map(outer);
     inner.set(prefix, attributes[name] as string);
   }
+  // Each declaring element copies its scope, so an unbounded one would make that quadratic.
+  if (inner && inner.size > Math.max(limits.maxDepth, DEFAULT_LIMITS.maxDepth))
+    throw limitError('maxDepth', limits, 'Too many namespaces are in force at once');
   return inner ?? outer;
 }
 
@@ -62,7 +69,7 @@ export class XMLBuilder implements XMLEvents {
   }
 
   open(name: string, attributes: Readonly<Record<string, string>>, line: number, column: number): void {
-    const scope = withDeclarations(this.#scopes.at(-1) as Namespaces, attributes);
+    const scope = withDeclarations(this.#scopes.at(-1) as Namespaces, attributes, this.#limits);
     const prefix = prefixOf(name);
     const namespace = scope.get(prefix ?? '') || null;
     const element = createElement(this.#document, name, namespace, namespace && prefix);

@@ -109,7 +109,7 @@ export function strictReader(
   });
   parser.on('opentag', (tag) => {
     const attributes = tag.attributes as Record<string, string>;
-    const scope = withDeclarations(scopes.at(-1) as Namespaces, attributes);
+    const scope = withDeclarations(scopes.at(-1) as Namespaces, attributes, limits);
     if (scopes.length > limits.maxDepth) {
       throw limitError('maxDepth', limits, 'The elements are nested too deeply', { file, line, column });
     }

@@ -63,6 +63,8 @@ export interface DirectiveOptions {
   extra?: Readonly<Record<string, DirectiveReader>> | undefined;
 }
 
+/** Plans are walked by recursion, so this holds even where maxDepth has been raised. */
+const DEEPEST = 512;
 const ATTRIBUTE = 'row-attr-';
 const PAGE_DIRECTIVES = ['row-query', 'row-empty', 'row-include', 'row-page-size', 'row-prev', 'row-next'];
 
@@ -182,7 +184,8 @@ export function readDirectives(root: Node, options: DirectiveOptions): Map<Node,
   const directivesOf = (node: Node): Directives =>
     all.get(node) ?? (all.set(node, noDirectives()).get(node) as Directives);
 
-  const visit = (element: Element): void => {
+  const visit = (element: Element, depth: number): void => {
+    if (depth > DEEPEST) throw templateError(`A template can nest at most ${DEEPEST} elements.`, positionOf(element));
     if (element.hasAttribute('row-mock')) {
       directivesOf(element.parentNode as Node).hadMock = true;
       detach(element);
@@ -198,8 +201,8 @@ export function readDirectives(root: Node, options: DirectiveOptions): Map<Node,
       else throw unknownDirective(found, [...readers.keys()]);
       element.removeAttributeNode(attribute);
     }
-    childrenOf(element).filter(isElement).forEach(visit);
+    for (const child of childrenOf(element).filter(isElement)) visit(child, depth + 1);
   };
-  childrenOf(root).filter(isElement).forEach(visit);
+  for (const child of childrenOf(root).filter(isElement)) visit(child, 1);
   return all;
 }

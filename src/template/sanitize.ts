@@ -112,12 +112,29 @@ function confine(fragment: dom.DocumentFragment, around: string): void {
   }
 }
 
+/** The sanitiser's parser spends time on every open tag at each new one, so past this only the text is kept. */
+const MOST_OPEN_TAGS = 1000;
+
+function allowed(html: string): string {
+  const tooDeep = Symbol();
+  let open = 0;
+  const onOpenTag = (): void => {
+    if (++open > MOST_OPEN_TAGS) throw tooDeep;
+  };
+  try {
+    return sanitizer()(html, { ...POLICY, onOpenTag, onCloseTag: () => open-- });
+  } catch (error) {
+    if (error !== tooDeep) throw error;
+    return html.replace(/<[^<>]*>/g, '').replaceAll('<', '&lt;');
+  }
+}
+
 const scratch = dom.createDocument('html');
 const container = dom.createElement(scratch, 'div', dom.NS.html);
 
 /** Nodes for untrusted HTML: allowed tags only, balanced, and fit to stand inside the elements in `around`. */
 export function sanitize(html: string, around: string): dom.DocumentFragment {
-  const fragment = parseHTMLFragment(sanitizer()(html, POLICY), scratch, container);
+  const fragment = parseHTMLFragment(allowed(html), scratch, container);
   confine(fragment, around);
   return fragment;
 }

@@ -34,6 +34,14 @@ it("keeps xmldom's lists right through any mix of our edits and its own", () => 
   );
 });
 
+it('lists a node once when xmldom appends it after one of our edits', () => {
+  const document = parseXML(`<a>${'<b/>'.repeat(40)}</a>`);
+  const root = document.documentElement;
+  detach(root.firstChild);
+  root.appendChild(document.createElement('c'));
+  expect([root.childNodes.length, root.childNodes[39].nodeName]).toEqual([40, 'c']);
+});
+
 it('refuses an insert that would break the tree', () => {
   const document = parseXML('<a><b/></a>');
   const root = document.documentElement;

@@ -26,6 +26,15 @@ describe('HTML', () => {
   });
 });
 
+it('stops small input that asks for huge amounts of work', () => {
+  const numbered = (count, make) => Array.from({ length: count }, (_, n) => make(n)).join('');
+  const reopened = numbered(400, (n) => `<p><b id=${n}></p>`) + '<p>x'.repeat(2000);
+  expect(() => parseHTML(reopened, { limits: resolveLimits({ maxBytes: 100_000 }) })).toThrow(
+    'Unclosed formatting tags',
+  );
+  expect(() => parseXML(`<a${numbered(600, (n) => ` xmlns:p${n}="urn:p"`)}/>`)).toThrow('Too many namespaces');
+});
+
 describe('XML', () => {
   it('keeps every kind of node, and line separators', () => {
     const markup =

@@ -92,7 +92,9 @@ describe('row-html', () => {
   });
 
   it('keeps the text of markup that is nested absurdly deep', () => {
-    expect(sanitized(`${'<div>'.repeat(5000)}a`).replace(/<[^>]*>/g, '')).toBe('a');
+    expect(sanitized(`${'<div>'.repeat(900)}a`).replace(/<[^>]*>/g, '')).toBe('a');
+    expect(sanitized(`${'<div>'.repeat(200_000)}a<<i>script>`)).toBe('a&lt;script&gt;');
+    expect(sanitized('<p>a<br><b>b</b>'.repeat(2000))).toBe('<p>a<br><b>b</b></p>'.repeat(2000));
   });
 
   it('tells apart long values that differ only in the middle', () => {
