@@ -30,7 +30,7 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
 }
 
 /** For each option: its `typeof`, the values that it may have, or `any` where something else checks it. */
-export type OptionKinds = Readonly<Record<string, 'string' | 'boolean' | 'any' | readonly string[]>>;
+export type OptionKinds = Readonly<Record<string, 'string' | 'boolean' | 'function' | 'any' | readonly string[]>>;
 
 export function checkOptions(options: unknown, kinds: OptionKinds): void {
   if (!isRecord(options)) throw argumentError('options', 'an object', options);

@@ -49,11 +49,11 @@ function checkSize(input: string | Uint8Array, { limits, file }: LoadRequest): v
 
 function loadMarkup(input: string | Uint8Array, type: MarkupType, request: LoadRequest): Loaded {
   const { file, contentType, limits, options } = request;
-  const { forgiving } = options;
+  const { forgiving, onWarning } = options;
   const { text, encoding } =
     typeof input === 'string'
       ? { text: input[0] === '\uFEFF' ? input.slice(1) : input, encoding: undefined }
-      : decode(input, { kind: type, contentType, encoding: options.encoding, repair: forgiving, file });
+      : decode(input, { kind: type, contentType, encoding: options.encoding, repair: forgiving, file, onWarning });
   const settings = { file, limits, forgiving };
   if (request.asFragment) return { root: parseFragment(text, createDocument(type), null, settings), type, encoding };
   return { root: type === 'xml' ? parseXML(text, settings) : parseHTML(text, settings), type, encoding };

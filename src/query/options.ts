@@ -12,7 +12,7 @@ interface MarkupOptions {
   xmlDeclaration?: boolean | undefined;
 }
 
-export interface QueryOptions extends MarkupOptions, Pick<LoadOptions, 'delimiter' | 'header'> {
+export interface QueryOptions extends MarkupOptions, Pick<LoadOptions, 'delimiter' | 'header' | 'onWarning'> {
   /** `html`, `xml` or a registered loader. By default, XML for a declaration or a feed, and else HTML. */
   type?: 'html' | 'xml' | (string & {}) | undefined;
   /** The encoding of the source's bytes, whatever they say themselves. Only a byte order mark overrules it. */
@@ -49,6 +49,7 @@ export const QUERY_OPTIONS: OptionKinds = {
   forgiving: 'boolean',
   whiteSpace: ['preserve', 'strip', 'collapse'],
   url: 'string',
+  onWarning: 'function',
   db: 'any',
   limits: 'any',
   ...MARKUP_OPTIONS,

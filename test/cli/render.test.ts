@@ -51,6 +51,15 @@ describe('rowloom render --sql', () => {
     );
   });
 
+  it('says so when it has to guess the encoding of a template', async () => {
+    const { render } = project({ 'row.html': Buffer.from('<i class="n" title="à"/>', 'latin1') });
+    expect(await render('--sql', 'SELECT 1 AS n', '--template', 'row.html', '--fragment')).toEqual({
+      status: 0,
+      stdout: '<i class="n" title="à">1</i>',
+      stderr: expect.stringMatching(/row.html: .* read as windows-1252/),
+    });
+  });
+
   it('writes XML for an XML template', async () => {
     const { stdout } = await project({ 'row.xml': '<N row-text="n"/>' }).render(
       '--sql',

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { type Command, Option } from 'commander';
 import type { Limits } from '../../base/limits.js';
 import { dbOption, limitOption, splitPair } from '../options.js';
+import { report } from '../terminal.js';
 
 interface Flags {
   db: string;
@@ -41,8 +42,11 @@ async function renderQuery(sql: string, flags: Flags): Promise<void> {
   const { reportPage } = await import('../report-page.js');
   const { template: file, fragment, locale, timeZone, limit: limits } = flags;
   const type = /\.(xml|atom|rss|svg)$/i.test(file ?? '') ? 'xml' : 'html';
+  const onWarning = (warning: string): void => report(`rowloom: warning: ${file}: ${warning}`);
   const markup =
-    file === undefined ? file : decode(readFileBytes(file, resolveLimits(limits)), { kind: type, file }).text;
+    file === undefined
+      ? file
+      : decode(readFileBytes(file, resolveLimits(limits)), { kind: type, file, onWarning }).text;
   await withConnection(flags.db, { readOnly: true }, (db) => {
     const parameters = typedParameters(db.dialect, flags.param ?? {});
     return deliver(
