@@ -1,0 +1,25 @@
+import type { Command } from 'commander';
+import { dbOption, jsonOption, limitOption } from '../options.js';
+import type { SiteFlags } from '../site-options.js';
+import { plural, printJSON, report } from '../terminal.js';
+
+export function define(command: Command): void {
+  command
+    .description("find the mistakes in a site's pages and queries, without running them")
+    .argument('<dir>', 'the folder of pages')
+    .addOption(dbOption())
+    .addOption(limitOption())
+    .addOption(jsonOption())
+    .addHelpText('after', '\nExample:\n  rowloom check site --db feeds.db')
+    .action(async (dir: string, { db, limit, json }: SiteFlags & { json?: boolean }): Promise<void> => {
+      const { checkSite } = await import('../../site/check.js');
+      const result = await checkSite(dir, { db, limits: limit });
+      const { pages, errors, warnings } = result;
+      if (errors.length > 0) process.exitCode = 1;
+      if (json) return printJSON(result);
+      for (const { message } of errors) report(`error: ${message}`);
+      for (const { message } of warnings) report(`warning: ${message}`);
+      const counts = `${plural(errors.length, 'error')}, ${plural(warnings.length, 'warning')}`;
+      report(`Checked ${plural(pages, 'page')}: ${counts}.`);
+    });
+}

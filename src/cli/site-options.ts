@@ -1,0 +1,34 @@
+import type { Command } from 'commander';
+import type { Limits } from '../base/limits.js';
+import type { SiteOptions } from '../site/options.js';
+import { durationBetween } from './feed-options.js';
+import { dbOption, limitOption } from './options.js';
+
+export interface SiteFlags {
+  db: string;
+  base?: string;
+  url?: string;
+  locale?: string;
+  timeZone?: string;
+  timeout?: number;
+  limit?: Partial<Limits>;
+}
+
+/** Adds the flags that `build` and `serve` share. */
+export function withSiteFlags(command: Command): Command {
+  return command
+    .addOption(dbOption())
+    .option('--url <address>', "the site's public address, which SQL reads as :site_url")
+    .option('--locale <tag>', 'the language of row-format (default: en)')
+    .option('--time-zone <name>', 'the time zone of row-format (default: UTC)')
+    .option(
+      '--timeout <time>',
+      'the longest query on PostgreSQL or MySQL (default: 30s)',
+      durationBetween('0.001s', '1d'),
+    )
+    .addOption(limitOption());
+}
+
+export function siteOptions({ db, base, url, locale, timeZone, timeout, limit }: SiteFlags): SiteOptions {
+  return { db, base, url, locale, timeZone, statementTimeoutMs: timeout, limits: limit };
+}

@@ -1,0 +1,82 @@
+import { argumentError, RowloomError } from '../base/errors.js';
+import { type Limits, resolveLimits } from '../base/limits.js';
+import { didYouMean } from '../base/suggest.js';
+import type { DatabaseTarget } from '../db/connect.js';
+import { resolveSettings } from '../db/options.js';
+import { type FormatOptions, Formats } from '../template/formatters.js';
+
+/** What every function that runs pages takes. */
+export interface PageOptions {
+  /** The database, which is only read. Pages without SQL need none. */
+  db?: DatabaseTarget | undefined;
+  /** The language of `row-format`. Default `en`. */
+  locale?: string | undefined;
+  /** The time zone of `row-format`. Default `UTC`. */
+  timeZone?: string | undefined;
+  /** PostgreSQL and MySQL: how long one query may run. Default 30,000. */
+  statementTimeoutMs?: number | undefined;
+  limits?: Partial<Limits> | undefined;
+}
+
+/** Says where a site is published. */
+export interface SiteOptions extends PageOptions {
+  /** The path that the site is under, such as `/news/`. Default: the path of `url`, else `/`. */
+  base?: string | undefined;
+  /** The site's full address, which SQL reads as `:site_url`. */
+  url?: string | undefined;
+}
+
+/** The options, checked and with their defaults. */
+export interface Settings {
+  db: DatabaseTarget | undefined;
+  formats: FormatOptions;
+  statementTimeoutMs: number;
+  limits: Limits;
+  /** Percent-encoded, with a slash at each end; or `RELATIVE`. */
+  base: string;
+  /** Ends with a slash. */
+  url: string | undefined;
+}
+
+/** The base of a site whose links are all relative, so that it works from a disk or under any path. */
+export const RELATIVE = './';
+
+const PAGE_OPTIONS = ['db', 'locale', 'timeZone', 'statementTimeoutMs', 'limits'];
+
+const withSlash = (text: string): string => (text.endsWith('/') ? text : `${text}/`);
+
+function checkedURL(text: unknown): URL {
+  const url = typeof text === 'string' && URL.canParse(text) ? new URL(text) : undefined;
+  if (url && /^https?:$/.test(url.protocol) && url.href === url.origin + url.pathname) return url;
+  throw new RowloomError('ARGUMENT', 'The url must be a plain http(s) address, such as https://example.org/news/.');
+}
+
+function checkedBase(base: unknown): string {
+  if (base === '.' || base === RELATIVE) return RELATIVE;
+  if (typeof base !== 'string' || /[?#\\]|\/\/|(^|\/)(\.|%2e){1,2}(\/|$)|^[a-z]+:/i.test(base)) {
+    throw argumentError('The base', 'a path such as /news/ (a full address goes in url)', base);
+  }
+  const url = new URL('http://localhost');
+  url.pathname = base;
+  return withSlash(url.pathname);
+}
+
+/** Checks the arguments of the function `caller`, which takes the options in `others` besides those of every page. */
+export function settingsOf(caller: string, path: string, options: SiteOptions, others: readonly string[]): Settings {
+  if (typeof path !== 'string' || path === '') throw argumentError(`The first argument of ${caller}()`, 'a path', path);
+  if (typeof options !== 'object' || options === null) throw argumentError('The options', 'an object', options);
+  const known = [...PAGE_OPTIONS, ...others];
+  const unknown = Object.keys(options).find((name) => !known.includes(name));
+  if (unknown) {
+    throw new RowloomError('ARGUMENT', `${caller}() has no option "${unknown}".${didYouMean(unknown, known)}`);
+  }
+  const { db, locale, timeZone, statementTimeoutMs = 30_000 } = options;
+  const formats = { locale, timeZone };
+  // Both throw for a wrong value, which is better now than at the first request.
+  new Formats(formats);
+  resolveSettings({ statementTimeoutMs });
+  const url = options.url === undefined ? undefined : checkedURL(options.url);
+  const base = checkedBase(options.base ?? url?.pathname ?? '/');
+  const address = url && (url.pathname === '/' && base !== RELATIVE ? url.origin + base : withSlash(url.href));
+  return { db, formats, statementTimeoutMs, limits: resolveLimits(options.limits), base, url: address };
+}
