@@ -32,8 +32,8 @@ export interface WriteOptions {
   declaredEncoding?: string | null | undefined;
 }
 
-/** Gives the bytes that a comment node stands in for, if it is such a placeholder. */
-export type Splice = (node: Node, syntax: Syntax, namespaces: Namespaces) => Uint8Array | undefined;
+/** Offered each comment, with the markup ahead of it. If it is a placeholder, this takes both over and returns true. */
+export type Splice = (node: Node, markupBefore: string, namespaces: Namespaces) => boolean;
 
 const SCRIPT_GUARDS = { cdata: ['', ''], 'block-comment': ['/* ', ' */'], 'line-comment': ['// ', '\n'] } as const;
 
@@ -50,8 +50,6 @@ function doctype({ name, publicId, systemId, internalSubset }: DocumentType, syn
 }
 
 class Writer {
-  /** What precedes `markup`. Only a splice adds to it. */
-  readonly chunks: Uint8Array[] = [];
   markup = '';
   readonly #options: WriteOptions;
   readonly #syntax: Syntax;
@@ -117,11 +115,8 @@ class Writer {
   }
 
   #comment(node: Node): void {
-    const bytes = this.#splice?.(node, this.#syntax, this.#namespaces);
-    if (bytes) {
-      this.chunks.push(Buffer.from(this.markup), bytes);
-      this.markup = '';
-    } else this.markup += comment(node.nodeValue ?? '', this.#syntax);
+    if (this.#splice?.(node, this.markup, this.#namespaces)) this.markup = '';
+    else this.markup += comment(node.nodeValue ?? '', this.#syntax);
   }
 
   #element(element: Element): boolean {
@@ -172,18 +167,12 @@ class Writer {
   }
 }
 
-/** A node's markup, itself included. */
-export function write(node: Node, options: WriteOptions): string {
-  return new Writer(options).node(node).markup;
+/** A node's markup, itself included; or what is left of it after the last splice. */
+export function write(node: Node, options: WriteOptions, splice?: Splice): string {
+  return new Writer(options, splice).node(node).markup;
 }
 
 /** The markup of a node's children. */
 export function writeChildren(node: Node, options: WriteOptions): string {
   return new Writer(options).children(node).markup;
-}
-
-/** A node's markup in UTF-8, with placeholders replaced by the bytes that `splice` has for them. */
-export function writeBytes(node: Node, options: WriteOptions, splice?: Splice): Buffer {
-  const { chunks, markup } = new Writer(options, splice).node(node);
-  return chunks.length === 0 ? Buffer.from(markup) : Buffer.concat([...chunks, Buffer.from(markup)]);
 }

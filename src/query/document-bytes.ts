@@ -8,7 +8,7 @@ import { htmlName, RAW_TEXT_ELEMENTS } from '../dom/html-elements.js';
 import * as dom from '../dom/nodes.js';
 import { positionOf } from '../dom/positions.js';
 import { writtenName } from '../dom/tags.js';
-import { type WriteOptions, write, writeBytes } from '../dom/write.js';
+import { type WriteOptions, write } from '../dom/write.js';
 import type { OutputOptions } from './options.js';
 import { containerOf, type Selection } from './selection.js';
 
@@ -146,9 +146,7 @@ export function documentBytes(selection: Selection, output: OutputSyntax, option
   try {
     if (output === 'html5' && dom.isDocument(root)) standIn(root, dom.createDoctype(root, 'html'), root.doctype, undo);
     declareEncoding(root, syntax, label, undo);
-    return label === 'utf-8'
-      ? writeBytes(root, settings, state.pending.splice)
-      : encodeDocument(root, settings, label, undo);
+    return label === 'utf-8' ? state.pending.toBytes(root, settings) : encodeDocument(root, settings, label, undo);
   } finally {
     for (const step of undo.reverse()) step();
   }

@@ -1,13 +1,16 @@
 import { detach, insert, link } from '../dom/edit.js';
-import type { Syntax } from '../dom/escape.js';
-import type { Namespaces } from '../dom/names.js';
 import { documentOf, type Node } from '../dom/nodes.js';
-import type { Splice } from '../dom/write.js';
+import { type WriteOptions, write } from '../dom/write.js';
+import { ByteWriter } from '../template/byte-writer.js';
+import type { Part } from '../template/plan.js';
+import type { Values } from '../template/shape.js';
+import { writeRows } from '../template/to-bytes.js';
+import { toNodes } from '../template/to-nodes.js';
 
 /** Fetched rows with their plan, which can become either bytes or nodes. */
 export interface Rendering {
-  bytes(syntax: Syntax, namespaces: Namespaces): Uint8Array;
-  nodes(): Node;
+  parts: readonly Part[];
+  rows: readonly Values[];
 }
 
 /**
@@ -23,8 +26,19 @@ export class PendingRows {
     return this.#allowed;
   }
 
-  /** For `writeBytes`. */
-  readonly splice: Splice = (node, syntax, namespaces) => this.#renderings.get(node)?.bytes(syntax, namespaces);
+  /** A tree of this document in UTF-8, pending rows included. */
+  toBytes(root: Node, options: WriteOptions): Buffer {
+    const out = new ByteWriter();
+    const rest = write(root, options, (node, markupBefore, namespaces) => {
+      const rendering = this.#renderings.get(node);
+      if (!rendering) return false;
+      out.markup(markupBefore);
+      writeRows(out, rendering.parts, rendering.rows, { syntax: options.syntax, namespaces });
+      return true;
+    });
+    out.markup(rest);
+    return out.take();
+  }
 
   add(parent: Node, before: Node | null, rendering: Rendering): void {
     const placeholder = documentOf(parent).createComment('');
@@ -34,8 +48,8 @@ export class PendingRows {
 
   build(): void {
     if (this.#renderings.size === 0) return;
-    for (const [placeholder, rendering] of this.#renderings) {
-      insert(placeholder.parentNode as Node, rendering.nodes(), placeholder);
+    for (const [placeholder, { parts, rows }] of this.#renderings) {
+      insert(placeholder.parentNode as Node, toNodes(parts, rows, documentOf(placeholder)), placeholder);
       detach(placeholder);
       this.#renderings.delete(placeholder);
     }

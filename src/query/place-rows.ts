@@ -1,15 +1,15 @@
 import { argumentError, RowloomError } from '../base/errors.js';
 import { insert } from '../dom/edit.js';
 import { NEWLINE_DROPPERS } from '../dom/html-elements.js';
-import { NO_NAMESPACES, namespacesAt } from '../dom/names.js';
 import { documentOf, isDocument, isElement, markupTypeOf, type Node } from '../dom/nodes.js';
 import { writtenName } from '../dom/tags.js';
 import { write } from '../dom/write.js';
 import type { Rendition } from '../template/compiled.js';
 import { contentRefusal } from '../template/places.js';
+import { canFail } from '../template/plan.js';
 import type { Values } from '../template/shape.js';
 import { Template, templateFor } from '../template/template.js';
-import { placeKey, toBytes } from '../template/to-bytes.js';
+import { toBytes } from '../template/to-bytes.js';
 import { toNodes } from '../template/to-nodes.js';
 import type { PendingRows } from './pending-rows.js';
 import { nodesOf, Selection } from './selection.js';
@@ -42,7 +42,7 @@ function parentFor(node: Node, side: Side): Node {
 /** Building one row's nodes is cheaper than keeping it pending. */
 const FEWEST_PENDING = 2;
 
-/** Renders now, so that any error comes from this call, and returns the step that changes the document. */
+/** Does all that can fail, so that any error comes from this call, and returns the step that changes the document. */
 function prepare(
   pending: PendingRows,
   parent: Node,
@@ -57,16 +57,11 @@ function prepare(
     const nodes = toNodes(parts, rows, document);
     return (before: Node | null): void => insert(parent, nodes, before);
   }
-  const type = markupTypeOf(parent);
-  const declared = type === 'html' ? NO_NAMESPACES : namespacesAt(parent);
-  const bytes = toBytes(parts, rows, type, declared);
+  const writes = (some: readonly Values[]): boolean => toBytes(parts, some, markupTypeOf(parent)).length > 0;
+  // A placeholder for no output would keep an XML element from closing itself.
+  const hasOutput = (!canFail(parts) && writes(rows.slice(0, 1))) || writes(rows);
   return (before: Node | null): void => {
-    if (bytes.length === 0) return;
-    pending.add(parent, before, {
-      bytes: (syntax, namespaces) =>
-        placeKey(syntax, namespaces) === placeKey(type, declared) ? bytes : toBytes(parts, rows, syntax, namespaces),
-      nodes: () => toNodes(parts, rows, document),
-    });
+    if (hasOutput) pending.add(parent, before, { parts, rows });
   };
 }
 

@@ -1,3 +1,4 @@
+import { markAsUntransferable } from 'node:worker_threads';
 import type { Escaper } from '../dom/escape.js';
 
 /** An escaper in the form that the inner loop wants. */
@@ -22,42 +23,72 @@ export class ByteEscapes {
 /** The most bytes that one code unit can become: `&quot;`. */
 const WIDEST = 6;
 /** Long text is written in stretches, so that room for the worst case stays small. */
-const STRETCH = 16_384;
-const LARGEST_KEPT = 16 * 1024 * 1024;
+const STRETCH = 2048;
 
-/** The buffer of the last writer that finished. Fresh memory costs more than the copy that `take` makes. */
-let spare: Buffer | undefined;
+// A buffer of its own costs more than rendering fifty rows, so short outputs are cut from a shared slab, as in Node's pool.
+const SLAB = 256 * 1024;
+/** An output shorter than this is copied out, so that keeping it does not keep a slab alive. */
+const COPIED = 4096;
+let spare: { slab: Buffer; used: number } | undefined;
+
+function newSlab(): Buffer {
+  const slab = Buffer.allocUnsafeSlow(SLAB);
+  markAsUntransferable(slab.buffer);
+  return slab;
+}
 
 /** Escapes and encodes straight into a growing buffer, with no string in between. */
 export class ByteWriter {
-  #buffer: Buffer = spare ?? Buffer.allocUnsafeSlow(65_536);
-  length = 0;
+  #buffer: Buffer;
+  #start: number;
+  #end: number;
 
   constructor() {
+    this.#buffer = spare?.slab ?? newSlab();
+    this.#start = spare?.used ?? 0;
+    this.#end = this.#start;
     spare = undefined;
   }
 
-  #room(bytes: number): Buffer {
-    if (this.length + bytes > this.#buffer.length) {
-      const larger = Buffer.allocUnsafeSlow(Math.max(this.length + bytes, this.#buffer.length * 2));
-      this.#buffer.copy(larger, 0, 0, this.length);
-      this.#buffer = larger;
-    }
+  get length(): number {
+    return this.#end - this.#start;
+  }
+
+  /** Makes room for this many more bytes. */
+  reserve(bytes: number): Buffer {
+    if (this.#end + bytes > this.#buffer.length) this.#grow(bytes);
     return this.#buffer;
+  }
+
+  #grow(bytes: number): void {
+    const { length } = this;
+    const size = Math.max(length + bytes, length * 2);
+    const larger = size <= SLAB ? newSlab() : Buffer.allocUnsafeSlow(size);
+    this.#buffer.copy(larger, 0, this.#start, this.#end);
+    // What a long output had begun with is free again.
+    if (size > SLAB && this.#buffer.length === SLAB) spare = { slab: this.#buffer, used: this.#start };
+    this.#buffer = larger;
+    this.#start = 0;
+    this.#end = length;
+  }
+
+  dropLastByte(): void {
+    this.#end--;
   }
 
   bytes(bytes: Uint8Array): void {
     const count = bytes.length;
-    const buffer = this.#room(count);
-    const at = this.length;
+    const buffer = this.reserve(count);
+    const at = this.#end;
     if (count > 24) buffer.set(bytes, at);
     else for (let index = 0; index < count; index++) buffer[at + index] = bytes[index] as number;
-    this.length = at + count;
+    this.#end = at + count;
   }
 
   /** Writes markup as it is. */
   markup(markup: string): void {
-    this.length += this.#room(markup.length * 3).write(markup, this.length);
+    const buffer = this.reserve(markup.length < STRETCH ? markup.length * 3 : Buffer.byteLength(markup));
+    this.#end += buffer.write(markup, this.#end);
   }
 
   text(text: string, escapes: ByteEscapes): void {
@@ -67,9 +98,9 @@ export class ByteWriter {
   }
 
   #stretch(text: string, start: number, end: number, escapes: ByteEscapes): number {
-    const buffer = this.#room((end - start) * WIDEST);
+    const buffer = this.reserve((end - start) * WIDEST);
     const { special } = escapes;
-    let at = this.length;
+    let at = this.#end;
     let index = start;
     while (index < end) {
       let code = text.charCodeAt(index++);
@@ -93,21 +124,22 @@ export class ByteWriter {
         buffer[at++] = 0x80 | (code & 0x3f);
       }
     }
-    this.length = at;
+    this.#end = at;
     return index;
   }
 
   /** If what was written from `start` on begins with a line feed, doubles that. */
   doubleNewlineAt(start: number): void {
-    if (this.length === start || this.#buffer[start] !== 10) return;
-    this.#room(1).copyWithin(start + 1, start, this.length++);
+    if (this.length === start || this.#buffer[this.#start + start] !== 10) return;
+    this.reserve(1).copyWithin(this.#start + start + 1, this.#start + start, this.#end++);
   }
 
   /** Returns what was written. The writer must not be used again. */
   take(): Buffer {
-    const written = this.#buffer.subarray(0, this.length);
-    if (this.#buffer.length > LARGEST_KEPT) return written;
-    spare = this.#buffer;
-    return Buffer.from(written);
+    const written = this.#buffer.subarray(this.#start, this.#end);
+    if (this.#buffer.length !== SLAB) return written;
+    const isCopied = written.length < COPIED;
+    spare = { slab: this.#buffer, used: isCopied ? this.#start : this.#end };
+    return isCopied ? Buffer.from(written) : written;
   }
 }

@@ -63,3 +63,8 @@ export interface Plan {
   parts: readonly Part[];
   uses: readonly Use[];
 }
+
+/** Whether a row from a database can make these parts throw, as text that is no JSON does in a loop. */
+export function canFail(parts: readonly Part[]): boolean {
+  return parts.some((part) => part.kind === 'each' || ('parts' in part && canFail(part.parts)));
+}

@@ -12,7 +12,7 @@ import { TrustedMarkup } from './trusted.js';
 import { toText } from './values.js';
 
 /** Where the bytes will stand. */
-interface Place {
+export interface Place {
   syntax: Syntax;
   namespaces: Namespaces;
 }
@@ -148,7 +148,11 @@ function perform(steps: readonly Step[], run: Run, out: ByteWriter): void {
       case 'each': {
         const { rows, parts } = step.read(run);
         run.restart(step.depth);
-        repeat(step.stepsOf(parts), rows, step.depth, run, out);
+        const inner = step.stepsOf(parts);
+        for (const row of rows) {
+          run.advance(step.depth, row);
+          perform(inner, run, out);
+        }
         break;
       }
       case 'preformatted': {
@@ -161,7 +165,7 @@ function perform(steps: readonly Step[], run: Run, out: ByteWriter): void {
         const start = out.length;
         perform(step.steps, run, out);
         const isEmpty = out.length === start;
-        if (isEmpty) out.length--;
+        if (isEmpty) out.dropLastByte();
         out.bytes(isEmpty ? step.selfClosing : step.endTag);
         break;
       }
@@ -171,32 +175,47 @@ function perform(steps: readonly Step[], run: Run, out: ByteWriter): void {
   }
 }
 
-function repeat(steps: readonly Step[], rows: readonly Values[], depth: number, run: Run, out: ByteWriter): void {
-  for (let index = 0; index < rows.length; index++) {
-    run.advance(depth, rows[index] as Values);
-    perform(steps, run, out);
-  }
-}
-
 /** Equal for two places exactly when a plan writes the same bytes in both. */
-export function placeKey(syntax: Syntax, namespaces: Namespaces): string {
+function placeKey(syntax: Syntax, namespaces: Namespaces): string {
   return syntax === 'html' ? syntax : syntax + JSON.stringify([...namespaces].filter(([, uri]) => uri).sort());
 }
 
 const lowered = new WeakMap<readonly Part[], Map<string, Step[]>>();
 
-/** Renders rows as UTF-8. A stream passes one `run` for all its batches, so that each knows the row before it. */
+/** After this many rows their size is known well enough to make room for the rest at once. */
+const SAMPLE = 64;
+const LARGEST_GUESS = 64 * 1024 * 1024;
+
+/** Adds rows to `out`. A stream passes one `run` for all its batches, so that each knows the row before it. */
+export function writeRows(
+  out: ByteWriter,
+  parts: readonly Part[],
+  rows: readonly Values[],
+  place: Place,
+  run = new Run(),
+): void {
+  const byPlace = lowered.get(parts) ?? (lowered.set(parts, new Map()).get(parts) as Map<string, Step[]>);
+  const key = placeKey(place.syntax, place.namespaces);
+  if (!byPlace.has(key)) byPlace.set(key, stepsFor(parts, place));
+  const steps = byPlace.get(key) as Step[];
+  const start = out.length;
+  for (let index = 0; index < rows.length; index++) {
+    if (index === SAMPLE)
+      out.reserve(Math.min(LARGEST_GUESS, Math.ceil(((out.length - start) / SAMPLE) * rows.length * 1.1)));
+    run.advance(0, rows[index] as Values);
+    perform(steps, run, out);
+  }
+}
+
+/** Renders rows as UTF-8. */
 export function toBytes(
   parts: readonly Part[],
   rows: readonly Values[],
   syntax: Syntax,
   namespaces: Namespaces = NO_NAMESPACES,
-  run: Run = new Run(),
+  run?: Run,
 ): Buffer {
-  const byPlace = lowered.get(parts) ?? (lowered.set(parts, new Map()).get(parts) as Map<string, Step[]>);
-  const key = placeKey(syntax, namespaces);
-  if (!byPlace.has(key)) byPlace.set(key, stepsFor(parts, { syntax, namespaces }));
   const out = new ByteWriter();
-  repeat(byPlace.get(key) as Step[], rows, 0, run, out);
+  writeRows(out, parts, rows, { syntax, namespaces }, run);
   return out.take();
 }

@@ -3,7 +3,7 @@ import { parse, parseFragment } from 'parse5';
 import { expect, it } from 'vitest';
 import { createDocument, textOf } from '../../src/dom/nodes.js';
 import { parseXML } from '../../src/dom/parse-xml.js';
-import { writeBytes } from '../../src/dom/write.js';
+import { write } from '../../src/dom/write.js';
 import { template } from '../../src/template/exports.js';
 import { toBytes } from '../../src/template/to-bytes.js';
 import { toNodes } from '../../src/template/to-nodes.js';
@@ -14,7 +14,7 @@ it('both back ends give the same bytes', () => {
   fc.assert(
     fc.property(templates, rows, ways, (markup, values, [type, syntax]) => {
       const parts = template(markup, { type }).compiled().partsFor({ columns: COLUMNS });
-      const viaNodes = writeBytes(toNodes(parts, values, createDocument(type)), { syntax });
+      const viaNodes = Buffer.from(write(toNodes(parts, values, createDocument(type)), { syntax }));
       expect(toBytes(parts, values, syntax).toString('latin1')).toBe(viaNodes.toString('latin1'));
     }),
     { numRuns: fc.readConfigureGlobal().numRuns * 5 },
@@ -85,5 +85,23 @@ it("no markup in row-html gets out of its element, or changes the template's str
       expect(outline(fragment)).toBe(outline(read('')));
     }),
     { numRuns: fc.readConfigureGlobal().numRuns * 5 },
+  );
+});
+
+it('outputs of any length are whole, and stay so while later ones are written', () => {
+  const block = template('<pre class="a"/>');
+  const parts = block.compiled().partsFor({ columns: ['a'] });
+  const size = fc.tuple(fc.constantFrom(0, 1, 70, 300), fc.constantFrom(1, 40, 700));
+  fc.assert(
+    fc.property(fc.array(size, { maxLength: 8 }), (sizes) => {
+      const outputs = sizes.map(([count, length], n) =>
+        toBytes(parts, Array(count).fill([`\n${`😀<${n}`.repeat(length)}`]), 'html'),
+      );
+      for (const [n, [count, length]] of sizes.entries()) {
+        const expected = `<pre class="a">\n\n${`😀&lt;${n}`.repeat(length)}</pre>`.repeat(count);
+        expect(outputs[n].equals(Buffer.from(expected))).toBe(true);
+      }
+    }),
+    { numRuns: 40 },
   );
 });

@@ -12,7 +12,7 @@ export function tplAll(this: Selection, template: TemplateSource, objects: Itera
   const markup = toTemplate(template);
   const { shape, rows } = tableOf(objects, 'The second argument of tplAll()');
   // The caller may change an array or a Date afterwards.
-  const canChange = rows.some((row) => row.some((value) => typeof value === 'object' && value !== null));
+  const canChange = rows.some((row) => row.some((value) => Object(value) === value));
   placeRows(this, 'append', rows, (parent) => {
     const compiled = markup.compiled(parent);
     // Without an object there are no columns to check against.
