@@ -27,8 +27,9 @@ const sources = usesExamples ? [inProject('examples/feeds')] : feeds;
 if (sources.length > 0) process.exitCode = await rowloom('import', ...sources, '--db', db);
 // One bad feed stops no other, so there is a site to show unless every feed failed.
 if (existsSync(db)) {
-  const site = [mode, inProject('starter'), '--db', db, ...flags];
-  const status = await rowloom(...site, ...(mode === 'build' ? ['--out', inProject('out')] : []));
+  // Relative links, so that the built site works when opened from the disk.
+  const forBuild = mode === 'build' ? ['--out', inProject('out'), '--base', './'] : [];
+  const status = await rowloom(mode, inProject('starter'), '--db', db, ...forBuild, ...flags);
   if (status !== 0) process.exitCode = status;
   else if (mode === 'build') console.log(`Open ${pathToFileURL(inProject('out/index.html'))}`);
 }

@@ -1,11 +1,12 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <feed xmlns="http://www.w3.org/2005/Atom" row-query="site">
   <script type="application/sql" id="site">
-    SELECT :site_url AS home, :site_url || 'feed.xml' AS self,
+    -- Ids must stay the same wherever the site moves, so they hold no address.
+    SELECT 'urn:rowloom:reader:' || coalesce((SELECT min(first_seen) FROM channel), 'empty') AS feed_id,
       coalesce((SELECT max(sort_date) FROM item), '1970-01-01T00:00:00Z') AS latest
   </script>
   <script type="application/sql" id="items">
-    SELECT :site_url || 'item/' || item.item_id || '.html' AS page, item.link, item.excerpt, item.published,
+    SELECT 'urn:rowloom:item:' || item.item_id || ':' || item.first_seen AS entry_id, item.link, item.excerpt, item.published,
       coalesce(item.title, 'Untitled') AS headline, coalesce(item.author, channel.title, 'Unknown') AS byline,
       coalesce(item.updated, item.sort_date) AS changed, coalesce(item.content, item.description) AS body, item.item_id
     FROM item
@@ -20,15 +21,15 @@
     SELECT url, type, length FROM item_enclosure WHERE item_id = :item_id ORDER BY position
   </script>
   <title>The Reader</title>
-  <id row-text="self"/>
-  <link row-attr-href="home"/>
-  <link rel="self" row-attr-href="self"/>
+  <id row-text="feed_id"/>
+  <link href="/"/>
+  <link rel="self" href="/feed.xml"/>
   <updated row-text="latest"/>
   <entry row-query="items">
     <title row-text="headline">A sample headline</title>
-    <id row-text="page"/>
+    <id row-text="entry_id"/>
     <link row-if="link" row-attr-href="link"/>
-    <link row-if="!link" row-attr-href="page"/>
+    <link row-if="!link" row-attr-href="/item/{item_id}.html"/>
     <link row-query="enclosures" rel="enclosure" row-attr-href="url" row-attr-type="type" row-attr-length="length"/>
     <author><name row-text="byline"/></author>
     <published row-if="published" row-text="published"/>
