@@ -44,6 +44,9 @@ function realFolder(path: string): string {
   return existsSync(path) ? realpathSync(path) : join(realFolder(dirname(path)), basename(path));
 }
 
+const describeValues = (values: Parameters): string =>
+  [...values].map(([name, value]) => `${name} = ${describeValue(value)}`).join(', ');
+
 class Builder {
   readonly result: BuildResult = { pages: 0, files: 0, removed: 0, warnings: [] };
   readonly #settings: Settings;
@@ -71,7 +74,14 @@ class Builder {
     const before = this.result.pages;
     this.#skipped = 0;
     if (route.parameters.length > 0 && !paths) this.#warn(file, NO_PATHS);
-    else for await (const values of valuesOf(page, visit)) await this.#buildOne(file, page, { ...visit, values });
+    else {
+      for await (const values of valuesOf(page, visit)) {
+        await this.#buildOne(file, page, { ...visit, values }).catch((error: unknown) => {
+          if (!(error instanceof RowloomError) || values.size === 0) throw error;
+          throw Object.assign(error, { message: `${error.message}\nIn the page for ${describeValues(values)}.` });
+        });
+      }
+    }
     if (this.#skipped > WARNINGS_PER_PAGE) this.#warn(file, `${this.#skipped - WARNINGS_PER_PAGE} more are left out.`);
     if (!url && this.result.pages > before && queries.some(({ parameters }) => parameters.includes('site_url'))) {
       this.#warn(file, `:site_url is only "${prefix}". For full addresses, give the option url, or --url.`);
@@ -104,8 +114,10 @@ class Builder {
 
   #skip(file: SiteFile, values: Parameters, reason: string): void {
     if (++this.#skipped > WARNINGS_PER_PAGE) return;
-    const which = [...values].map(([name, value]) => `${name} = ${describeValue(value)}`).join(', ');
-    this.#warn(file, `${which ? `The page for ${which}` : 'A page'} is left out: ${reason}.`);
+    this.#warn(
+      file,
+      `${values.size > 0 ? `The page for ${describeValues(values)}` : 'A page'} is left out: ${reason}.`,
+    );
   }
 
   #warn(file: SiteFile, text: string): void {

@@ -18,7 +18,8 @@ const isRooted = (url: string): boolean => /^\s*\/(?![/\\])/.test(url);
 /** Moves the URLs in the pieces of an attribute, where null stands for a value. */
 function rebased(pieces: (string | null)[], isList: boolean, prefix: string): (string | null)[] {
   if (isList) {
-    const starts = (at: number): RegExp => (at === 0 ? /(^|[\s,])\/(?![/\\])/g : /([\s,])\/(?![/\\])/g);
+    // Not after any comma, since a data: URL has one.
+    const starts = (at: number): RegExp => new RegExp(`(${at === 0 ? '^|' : ''}\\s,?|\\d[wx],)/(?![/\\\\])`, 'g');
     return pieces.map((piece, at) => piece?.replace(starts(at), (_, gap: string) => gap + prefix) ?? null);
   }
   const [first] = pieces;

@@ -48,7 +48,7 @@ export class Output {
     if (names.some((name) => Buffer.byteLength(name) > LONGEST_NAME)) return 'long';
     const path = names.join('/');
     const folders = foldersOf(path);
-    if (this.#files.has(path)) return 'repeated';
+    if (this.#taken.get(this.#key(path)) === path) return 'repeated';
     const isOther = (at: string, use: string): boolean => (this.#taken.get(this.#key(at)) ?? use) !== use;
     if (isOther(path, path) || folders.some((folder) => isOther(folder, `${folder}/`))) return 'clash';
     try {
@@ -64,7 +64,8 @@ export class Output {
         if ('source' in content) fs.copyFileSync(content.source, staged);
         else fs.writeFileSync(staged, content);
       }
-      this.#files.set(path, checksum);
+      // A file of the user's that happens to be right stays theirs.
+      if (isOurs || !isCurrent) this.#files.set(path, checksum);
     } catch (error) {
       throw fileError('write', join(this.#folder, path), error);
     }

@@ -63,6 +63,8 @@ interface Fetching {
   /** Whether one rendering may ask for the same rows again. */
   mayRepeat: boolean;
   isConstant: boolean;
+  /** Whether its rows are those of the current page. */
+  isPaged: boolean;
 }
 
 /** Fetches a page's rows and renders them. */
@@ -84,6 +86,7 @@ export class Page {
       this.#fetching.set(level, {
         sql: needsOneRow ? firstRowSQL(query, database.timed.dialect) : query.sql,
         mayRepeat: isShared || level.depth > (root ? 2 : 1),
+        isPaged: query === paged?.level.query && level.arguments.every(({ from }) => !from || from.level === root),
         isConstant: level.arguments.every(({ name, from }) => !from && !route.parameters.includes(name)),
       });
     }
@@ -158,10 +161,9 @@ export class Page {
 
   /** A level's rows, each with the rows of the levels below it. */
   async #nested(level: Level, rendering: Rendering): Promise<readonly Values[]> {
-    const { root, paged } = this.plan;
     let rows = rendering.pageRows;
-    if (level === root) rows = [rendering.rows[level.depth] as SqlValue[]];
-    else if (level.query !== paged?.level.query) rows = await this.#fetch(level, rendering);
+    if (level === this.plan.root) rows = [rendering.rows[level.depth] as SqlValue[]];
+    else if (!this.#fetching.get(level)?.isPaged) rows = await this.#fetch(level, rendering);
     if (level.children.size === 0) return rows;
     const filled: Values[] = [];
     for (const row of rows) {

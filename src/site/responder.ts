@@ -133,6 +133,9 @@ export class Responder {
       });
     } catch (error) {
       if (!(error instanceof BadValueError && error.isInPath)) throw error;
+      // A word where a number belongs is just a wrong address. Anything else may be the page's own fault.
+      if (error.code !== 'PARAMETER' && this.addition) throw error;
+      if (error.code !== 'PARAMETER') this.onError(error);
     }
     if (!body) return undefined;
     if (this.addition && headers['content-type'] === HTML) body = Buffer.concat([body, this.addition]);

@@ -1,0 +1,110 @@
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { checkSite } from '../../src/site/exports.js';
+import { tempFolder } from '../support/folders.js';
+import { BOOKS, library, SITE, sql } from './sites.js';
+
+async function checked(files: Record<string, string>) {
+  const folder = tempFolder(files);
+  const { pages, errors, warnings } = await checkSite(folder, { db: await library() });
+  const short = ({ message }: { message: string }) => message.replaceAll(`${folder}/`, '');
+  return { pages, errors: errors.map(short), warnings: warnings.map(short) };
+}
+
+describe('checkSite', () => {
+  it('finds nothing in a sound site', async () => {
+    expect(await checked(SITE)).toEqual({ pages: 3, errors: [], warnings: [] });
+  });
+
+  it('reports every problem of every page, once and in order, and none that only follows from another', async () => {
+    const lines = [
+      BOOKS,
+      sql('bad', 'SELECT nope FROM book'),
+      '<a row-query="books" row-attr-href="titel"><i row-iff="title"/></a>',
+      '<p row-query="bad" row-text="nope"/><p row-query="boks" row-text="title"/>',
+      '<p row-include="_gone.html"/><p row-include="_shared.html"/>',
+    ];
+    const { errors } = await checked({
+      'a.html': lines.join('\n'),
+      'b.html': '<p row-include="_shared.html"/>',
+      '_shared.html': '<p row-format="dat"/>',
+      'c.xml': '<a row-if="x">\n<b></a>',
+      'd.html': `${BOOKS}\n<p row-qeury="books" row-text="title"/>`,
+    });
+    expect(errors).toEqual([
+      expect.stringMatching(/^_shared.html:1:4: row-format names no formatter "dat"/),
+      expect.stringMatching(/^a.html:2:1: Query "bad": SQLite reports: no such column: nope/),
+      'a.html:3:22: row-attr-href names the column "titel", but query "books" returns book_id, title.\nDid you mean "title"?',
+      'a.html:3:47: row-iff is not a directive.\nDid you mean "row-if"?',
+      'a.html:4:40: row-query names the query "boks", but this page has books, bad.\nDid you mean "books"?',
+      expect.stringMatching(/^a.html:5:4: row-include finds no file _gone.html/),
+      expect.stringMatching(/^c.xml:2:/),
+      'd.html:2:4: row-qeury is not a directive.\nDid you mean "row-query"?',
+    ]);
+  });
+
+  it.each([
+    ['<script type="application/sql">SELECT 1</script>', /needs an id/],
+    ['<script type="text/sql" id="a">SELECT 1</script>', /as "application\/sql"/],
+    [sql('a', '', ' src="a.sql"'), /cannot have a src/],
+    [sql('a', ' -- nothing'), /holds no statement/],
+    [sql('a', 'SELECT 1; SELECT 2'), /more than one statement/],
+    [sql('a', 'SELECT ?'), /Name each one/],
+    [sql('a', 'SELECT 1') + sql('a', 'SELECT 2'), /another query "a" at a.html:1:1/],
+    [sql('a', 'SELECT 1', ' data-dialect="postgresql"'), /Did you mean "postgres"/],
+    [sql('a', 'SELECT 1', ' data-dialect="mysql"'), /no version for sqlite/],
+    [`${BOOKS}<p row-page-size="2"/>`, /belongs beside a row-query/],
+    [`${BOOKS}<p row-query="books" row-page-size="0"/><a row-next="books"/>`, /whole number from 1/],
+    [`${BOOKS}<p row-query="books"/><a row-next="books"/>`, /needs row-page-size/],
+    [`${BOOKS}<p row-query="books" row-page-size="2"/><p row-query="books" row-page-size="3"/>`, /only one paged/],
+    [`${BOOKS}${sql('b', 'SELECT :title')}<p row-query="books"><i row-query="b" row-page-size="2"/></p>`, /each row/],
+    [`${sql('a', 'PRAGMA table_list')}<p row-query="a" row-page-size="2"/>`, /not a SELECT/],
+    ['<style row-include="_a.css"></style>', /cannot fill <style>/],
+    ['<p row-inclde="_a.html"/>', /Did you mean "row-include"/],
+  ])('refuses %s', async (markup, message) => {
+    expect((await checked({ 'a.html': markup })).errors).toEqual([expect.stringMatching(message)]);
+  });
+
+  it('checks routes', async () => {
+    const paths = sql('paths', 'SELECT book_id FROM book');
+    const { errors } = await checked({
+      'a/[id].html': paths,
+      'b/[x]-[y].html': '',
+      'c/[x].html': '',
+      'c/[y].html': '',
+    });
+    expect(errors).toEqual([
+      'a/[id].html:1:1: The page\'s path has [id], but query "paths" returns book_id. Name a column with: AS id',
+      expect.stringMatching(/^b\/\[x\]-\[y\].html: .* has two parameters/),
+      expect.stringMatching(/^c\/\[y\].html: This page has the same addresses as c\/\[x\].html/),
+    ]);
+  });
+
+  it('warns of what does nothing, counting a parameter of a nested query as a use', async () => {
+    const queries = [
+      sql('shelves', 'SELECT shelf_id, label FROM shelf'),
+      sql('books', 'SELECT title FROM book WHERE shelf_id = :shelf_id'),
+      sql('spare', 'SELECT 1'),
+      sql('live', 'SELECT 1 WHERE :site_live = 1'),
+    ];
+    const body = '<p row-query="shelves"><i row-query="books" class="title"/></p><form row-query="live"/>';
+    expect((await checked({ '[id].html': queries.join('\n') + body })).warnings).toEqual([
+      expect.stringMatching(/^\[id\].html: This page is served but not built/),
+      expect.stringMatching(/^\[id\].html:1:1: The column "label" of query "shelves" fills nothing/),
+      expect.stringMatching(/^\[id\].html:3:1: Query "spare" is never used/),
+    ]);
+  });
+
+  it('runs no query', async () => {
+    const page = `${sql('a', "SELECT json('{' || title) AS a FROM book")}<p row-query="a" class="a"/>`;
+    expect(await checked({ 'a.html': page })).toEqual({ pages: 1, errors: [], warnings: [] });
+  });
+
+  it('rejects when there is nothing to check, or nothing to check against', async () => {
+    const folder = tempFolder(SITE);
+    await expect(checkSite(folder, { db: join(folder, 'no.db') })).rejects.toMatchObject({ code: 'NO_DATABASE' });
+    await expect(checkSite(join(folder, 'no'))).rejects.toMatchObject({ code: 'FILE_NOT_FOUND' });
+    await expect(checkSite(join(folder, 'index.html'))).rejects.toThrow(/is a file. Name the folder/);
+    await expect(checkSite(tempFolder())).rejects.toThrow(/has no pages/);
+  });
+});
