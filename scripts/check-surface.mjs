@@ -49,10 +49,15 @@ function reach([file, name]) {
   seen.add(`${file} ${name}`);
   const { own, taken, namespaces } = moduleAt(file);
   if (taken.has(name)) reach(taken.get(name));
-  if (namespaces.has(name)) exportsOf(namespaces.get(name)).forEach(reach);
   for (const statement of own.get(name) ?? []) {
     declarations.add(statement.replace(/^(export )?(declare )?/, ''));
     for (const [word] of statement.matchAll(/(?<![\w'.])\w+(?![\w']|\??:)/g)) reach([file, word]);
+    for (const [, space, member] of statement.matchAll(/\b(\w+)\.(\w+)/g)) {
+      if (namespaces.has(space)) reach([namespaces.get(space), member]);
+    }
+    for (const [, space] of statement.matchAll(/typeof (\w+)(?![\w.])/g)) {
+      if (namespaces.has(space)) exportsOf(namespaces.get(space)).forEach(reach);
+    }
   }
 }
 

@@ -54,18 +54,18 @@ export class Connection {
   }
 
   /** Runs a statement and returns all its rows. */
-  all(sql: string, params?: SqlParameters): Row[] {
-    return toRows(this.#sync('all', sql).result(sql, params, this.#rules));
+  all(sql: string, parameters?: SqlParameters): Row[] {
+    return toRows(this.#sync('all', sql).result(sql, parameters, this.#rules));
   }
 
   /** Runs a statement and returns its first row, if there is one. */
-  get(sql: string, params?: SqlParameters): Row | undefined {
-    return firstRow(this.#sync('get', sql).result(sql, params, this.#rules, true));
+  get(sql: string, parameters?: SqlParameters): Row | undefined {
+    return firstRow(this.#sync('get', sql).result(sql, parameters, this.#rules, true));
   }
 
   /** Runs a statement and says what it changed. */
-  run(sql: string, params?: SqlParameters): RunResult {
-    return this.#sync('run', sql).run(sql, params, this.#rules);
+  run(sql: string, parameters?: SqlParameters): RunResult {
+    return this.#sync('run', sql).run(sql, parameters, this.#rules);
   }
 
   /** Runs any number of statements, without parameters. */
@@ -91,20 +91,20 @@ export class Connection {
   }
 
   /** `all`, on any database. */
-  async allAsync(sql: string, params?: SqlParameters): Promise<Row[]> {
-    return toRows(await this.resultAsync(sql, params));
+  async allAsync(sql: string, parameters?: SqlParameters): Promise<Row[]> {
+    return toRows(await this.resultAsync(sql, parameters));
   }
 
   /** `get`, on any database. A server sends every row, so give a large query a LIMIT. */
-  async getAsync(sql: string, params?: SqlParameters): Promise<Row | undefined> {
+  async getAsync(sql: string, parameters?: SqlParameters): Promise<Row | undefined> {
     const sqlite = this.#sqlite;
-    if (!sqlite) return firstRow(await this.resultAsync(sql, params));
-    return this.#scope.current().use(sql, async () => firstRow(sqlite.result(sql, params, this.#rules, true)));
+    if (!sqlite) return firstRow(await this.resultAsync(sql, parameters));
+    return this.#scope.current().use(sql, async () => firstRow(sqlite.result(sql, parameters, this.#rules, true)));
   }
 
   /** `run`, on any database. */
-  async runAsync(sql: string, params?: SqlParameters): Promise<RunResult> {
-    const { changes, lastInsertId } = await this.resultAsync(sql, params);
+  async runAsync(sql: string, parameters?: SqlParameters): Promise<RunResult> {
+    const { changes, lastInsertId } = await this.resultAsync(sql, parameters);
     return { changes, lastInsertId };
   }
 
@@ -126,13 +126,13 @@ export class Connection {
   }
 
   /** @internal */
-  result(sql: string, params?: SqlParameters): Result {
-    return this.#sync('result', sql).result(sql, params, this.#rules);
+  result(sql: string, parameters?: SqlParameters): Result {
+    return this.#sync('result', sql).result(sql, parameters, this.#rules);
   }
 
   /** @internal */
-  async resultAsync(sql: string, params?: SqlParameters): Promise<Result> {
-    return this.#scope.current().use(sql, (executor) => executor.resultAsync(sql, params, this.#rules));
+  async resultAsync(sql: string, parameters?: SqlParameters): Promise<Result> {
+    return this.#scope.current().use(sql, (executor) => executor.resultAsync(sql, parameters, this.#rules));
   }
 
   /** @internal */
@@ -141,8 +141,8 @@ export class Connection {
   }
 
   /** @internal */
-  async cursor(sql: string, params?: SqlParameters): Promise<Cursor> {
-    return watched(await this.#scope.current().use(sql, (executor) => executor.cursor(sql, params, this.#rules)));
+  async cursor(sql: string, parameters?: SqlParameters): Promise<Cursor> {
+    return watched(await this.#scope.current().use(sql, (executor) => executor.cursor(sql, parameters, this.#rules)));
   }
 
   /** @internal Throws on a server database. Both names may come with or without their parentheses. */

@@ -53,10 +53,10 @@ export interface Rules {
 
 /** Somewhere that statements run: a database as a whole, or one open transaction. */
 export interface Executor {
-  resultAsync(sql: string, params: SqlParameters | undefined, rules: Rules): Promise<Result>;
+  resultAsync(sql: string, parameters: SqlParameters | undefined, rules: Rules): Promise<Result>;
   execAsync(script: string, rules: Rules): Promise<void>;
   describe(sql: string, rules: Rules): Promise<Description>;
-  cursor(sql: string, params: SqlParameters | undefined, rules: Rules): Promise<Cursor>;
+  cursor(sql: string, parameters: SqlParameters | undefined, rules: Rules): Promise<Cursor>;
   /** Starts a transaction, or a savepoint inside one. */
   begin(rules: Rules): Promise<Transaction>;
   /** Something to wait for before `sql` (or a transaction, without it) may start. */

@@ -13,31 +13,31 @@ export function parameterError(statement: Statement, key: Key, problem: string):
   return statementError('PARAMETER', `${subject} ${problem}`, statement.sql);
 }
 
-function checkShape({ names, positions, sql }: Statement, params: unknown): void {
-  const isArray = Array.isArray(params);
+function checkShape({ names, positions, sql }: Statement, parameters: unknown): void {
+  const isArray = Array.isArray(parameters);
   let problem: string | undefined;
-  if (params !== undefined && (typeof params !== 'object' || params instanceof Promise)) {
-    problem = `Parameters must be an object for :name or an array for ?, but got ${describeValue(params)}`;
+  if (parameters !== undefined && (typeof parameters !== 'object' || parameters instanceof Promise)) {
+    problem = `Parameters must be an object for :name or an array for ?, but got ${describeValue(parameters)}`;
   } else if (names.length > 0) {
     if (isArray) problem = `The statement names its parameters, so pass an object such as { ${names[0]}: … }`;
-  } else if (positions !== (isArray ? params.length : 0)) {
-    const given = isArray ? count(params.length) : params ? 'an object' : 'none';
+  } else if (positions !== (isArray ? parameters.length : 0)) {
+    const given = isArray ? count(parameters.length) : parameters ? 'an object' : 'none';
     problem = `The statement takes an array of ${count(positions)} for its ? parameters, but got ${given}`;
   }
   if (problem) throw statementError('PARAMETER', problem, sql);
 }
 
-function namedValue(params: SqlParameters | undefined, name: string): unknown {
-  if (!params) return undefined;
-  const record = params as Record<string, unknown>;
+function namedValue(parameters: SqlParameters | undefined, name: string): unknown {
+  if (!parameters) return undefined;
+  const record = parameters as Record<string, unknown>;
   // What every object inherits, such as "constructor", is not a value that the caller gave.
   const value = name in Object.prototype && !Object.hasOwn(record, name) ? undefined : record[name];
   return value === undefined ? record[`:${name}`] : value;
 }
 
-function whyUnbindable(value: unknown, key: Key, params: SqlParameters | undefined): string {
+function whyUnbindable(value: unknown, key: Key, parameters: SqlParameters | undefined): string {
   if (value === undefined) {
-    const given = Object.keys(params ?? {}).filter((name) => name !== key && name !== `:${key}`);
+    const given = Object.keys(parameters ?? {}).filter((name) => name !== key && name !== `:${key}`);
     const near = typeof key === 'string' ? closest(key, given) : undefined;
     return `has no value. Pass one, or null for NULL${near ? `. Is "${near}" a misspelling of it?` : ''}`;
   }
@@ -54,14 +54,14 @@ function isBindable(value: unknown): value is ParameterValue {
 }
 
 /** The checked value of each placeholder in order, in a new array that the driver may change. */
-export function parameterValues(statement: Statement, params: SqlParameters | undefined): ParameterValue[] {
-  checkShape(statement, params);
+export function parameterValues(statement: Statement, parameters: SqlParameters | undefined): ParameterValue[] {
+  checkShape(statement, parameters);
   const { placeholders } = statement;
   const values = new Array<ParameterValue>(placeholders.length);
   for (let at = 0; at < placeholders.length; at++) {
     const key = placeholders[at] as Key;
-    const value = typeof key === 'number' ? (params as readonly unknown[])[key] : namedValue(params, key);
-    if (!isBindable(value)) throw parameterError(statement, key, whyUnbindable(value, key, params));
+    const value = typeof key === 'number' ? (parameters as readonly unknown[])[key] : namedValue(parameters, key);
+    if (!isBindable(value)) throw parameterError(statement, key, whyUnbindable(value, key, parameters));
     values[at] = value;
   }
   return values;

@@ -52,10 +52,10 @@ abstract class ServerExecutor {
   protected abstract withLoan<T>(rules: Rules, work: (loan: Loan) => Promise<T>, cleanUp?: string[]): Promise<T>;
   protected abstract stream(statement: Statement, values: ParameterValue[], rules: Rules): Promise<Cursor>;
 
-  async resultAsync(sql: string, params: SqlParameters | undefined, rules: Rules): Promise<Result> {
+  async resultAsync(sql: string, parameters: SqlParameters | undefined, rules: Rules): Promise<Result> {
     const statement = this.#parse(sql, rules);
     if (statement.verb === 'begin' || statement.verb === 'start') refuseOpenTransaction(sql, this.server.dialect);
-    const values = parameterValues(statement, params);
+    const values = parameterValues(statement, parameters);
     return this.withLoan(rules, (loan) => loan.run(sql, values, (link) => link.result(statement, values)));
   }
 
@@ -74,11 +74,11 @@ abstract class ServerExecutor {
     return { columns, parameters: statement.names };
   }
 
-  async cursor(sql: string, params: SqlParameters | undefined, rules: Rules): Promise<Cursor> {
+  async cursor(sql: string, parameters: SqlParameters | undefined, rules: Rules): Promise<Cursor> {
     const statement = this.#parse(sql, rules);
-    if (isQuery(statement.verb)) return this.stream(statement, parameterValues(statement, params), rules);
+    if (isQuery(statement.verb)) return this.stream(statement, parameterValues(statement, parameters), rules);
     // A write must finish whether or not anyone reads its rows.
-    const { columns, rows } = await this.resultAsync(sql, params, rules);
+    const { columns, rows } = await this.resultAsync(sql, parameters, rules);
     return cursorOver(columns, rows);
   }
 

@@ -59,8 +59,8 @@ export class SqliteStatement {
     this.prepared.safeIntegers(exact);
   }
 
-  bind(params: SqlParameters | undefined): unknown[] {
-    const values: unknown[] = parameterValues(this.parsed, params);
+  bind(parameters: SqlParameters | undefined): unknown[] {
+    const values: unknown[] = parameterValues(this.parsed, parameters);
     for (let at = 0; at < values.length; at++) {
       const value = values[at];
       if (typeof value === 'string' || value === null) continue;

@@ -58,9 +58,9 @@ export class SqliteDriver implements Driver {
     return this.#open(() => true);
   }
 
-  result(sql: string, params: SqlParameters | undefined, rules: Rules, firstOnly?: boolean): Result {
+  result(sql: string, parameters: SqlParameters | undefined, rules: Rules, firstOnly?: boolean): Result {
     const statement = this.#statement(sql, rules);
-    const values = statement.bind(params);
+    const values = statement.bind(parameters);
     try {
       if (!statement.reads) this.#beforeStatement(statement);
       return statement.result(values, firstOnly);
@@ -69,9 +69,9 @@ export class SqliteDriver implements Driver {
     }
   }
 
-  run(sql: string, params: SqlParameters | undefined, rules: Rules): RunResult {
+  run(sql: string, parameters: SqlParameters | undefined, rules: Rules): RunResult {
     const statement = this.#statement(sql, rules);
-    const values = statement.bind(params);
+    const values = statement.bind(parameters);
     try {
       if (!statement.reads) this.#beforeStatement(statement);
       return statement.run(values);
@@ -143,8 +143,8 @@ export class SqliteDriver implements Driver {
     if (nested) this.#control('RELEASE rowloom');
   }
 
-  async resultAsync(sql: string, params: SqlParameters | undefined, rules: Rules): Promise<Result> {
-    return this.result(sql, params, rules);
+  async resultAsync(sql: string, parameters: SqlParameters | undefined, rules: Rules): Promise<Result> {
+    return this.result(sql, parameters, rules);
   }
 
   async execAsync(script: string, rules: Rules): Promise<void> {
@@ -161,9 +161,9 @@ export class SqliteDriver implements Driver {
     return { columns: statement.columns, parameters: parsed.names };
   }
 
-  async cursor(sql: string, params: SqlParameters | undefined, rules: Rules): Promise<Cursor> {
+  async cursor(sql: string, parameters: SqlParameters | undefined, rules: Rules): Promise<Cursor> {
     const statement = this.#compile(this.#parse(sql, rules));
-    const values = statement.bind(params);
+    const values = statement.bind(parameters);
     const translate = (error: unknown): Error => this.#failure(error, sql, values.length > 0);
     try {
       if (!statement.reads) this.#beforeStatement(statement);

@@ -39,14 +39,14 @@ function pruneBatch(store: Store, before: string): Promise<number> {
     );
     if (old.length === 0) return 0;
     const chosen = among('item_id', ':ids', 'bigint');
-    const params = { ids: `[${old.map((row) => row.item_id).join()}]` };
+    const parameters = { ids: `[${old.map((row) => row.item_id).join()}]` };
     await tx.runAsync(
       `INSERT INTO item_pruned (channel_id, identity, fingerprint, published)
        SELECT channel_id, identity, fingerprint, published FROM item
        WHERE ${chosen} AND channel_id IS NOT NULL AND identity IS NOT NULL AND fingerprint IS NOT NULL
        ON CONFLICT DO NOTHING`,
-      params,
+      parameters,
     );
-    return (await tx.runAsync(`DELETE FROM item WHERE ${chosen}`, params)).changes;
+    return (await tx.runAsync(`DELETE FROM item WHERE ${chosen}`, parameters)).changes;
   });
 }

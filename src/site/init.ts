@@ -48,8 +48,9 @@ function writeNew(folder: string, files: Files): void {
 }
 
 /** Writes a site to start from: a feed reader, or the pages for one table. It never replaces a file. */
-export async function initSite(folder: string, { table, db }: InitOptions = {}): Promise<InitResult> {
+export async function initSite(folder: string, options: InitOptions = {}): Promise<InitResult> {
   if (typeof folder !== 'string' || folder === '') throw argumentError('The folder', 'a path', folder);
+  const { table, db } = options;
   let files = starterFiles();
   const warnings: string[] = [];
   if (table !== undefined) {

@@ -3,7 +3,7 @@ import { type Limits, resolveLimits } from '../base/limits.js';
 import { didYouMean } from '../base/suggest.js';
 import type { DatabaseTarget } from '../db/connect.js';
 import { resolveSettings } from '../db/options.js';
-import { type FormatOptions, Formats } from '../template/formatters.js';
+import { Formats, type FormatterOptions } from '../template/formatters.js';
 
 /** What every function that runs pages takes. */
 export interface PageOptions {
@@ -29,7 +29,7 @@ export interface SiteOptions extends PageOptions {
 /** The options, checked and with their defaults. */
 export interface Settings {
   db: DatabaseTarget | undefined;
-  formats: FormatOptions;
+  formats: FormatterOptions;
   statementTimeoutMs: number;
   limits: Limits;
   /** Percent-encoded, with a slash at each end; or `RELATIVE`. */

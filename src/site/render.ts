@@ -7,22 +7,22 @@ import { Page } from './page.js';
 
 export interface RenderOptions extends PageOptions {
   /** The values of `:name`, as a path or a query string would give them. A missing one is NULL. */
-  params?: Readonly<Record<string, string>> | undefined;
+  parameters?: Readonly<Record<string, string>> | undefined;
 }
 
-function parametersOf(params: unknown = {}): Map<string, string> {
-  if (typeof params !== 'object' || params === null) throw argumentError('params', 'an object', params);
-  const values = new Map(Object.entries(params));
+function parametersOf(parameters: unknown = {}): Map<string, string> {
+  if (typeof parameters !== 'object' || parameters === null) throw argumentError('parameters', 'an object', parameters);
+  const values = new Map(Object.entries(parameters));
   for (const [name, value] of values) {
-    if (typeof value !== 'string') throw argumentError(`params.${name}`, 'a string', value);
+    if (typeof value !== 'string') throw argumentError(`parameters.${name}`, 'a string', value);
   }
   return values;
 }
 
 /** Renders one page that holds its own SQL, as UTF-8. Of a paged query it shows the first page. */
 export async function renderPage(file: string, options: RenderOptions = {}): Promise<Buffer> {
-  const settings = settingsOf('renderPage', file, options, ['params']);
-  const values = parametersOf(options.params);
+  const settings = settingsOf('renderPage', file, options, ['parameters']);
+  const values = parametersOf(options.parameters);
   const database = new SiteDatabase(settings);
   try {
     const plan = await compilePage({ path: file, names: [basename(file)] }, { folder: undefined, settings, database });
@@ -31,7 +31,9 @@ export async function renderPage(file: string, options: RenderOptions = {}): Pro
     if (bytes) return bytes;
     const { id, position, parameters = [] } = plan.root?.query ?? {};
     const missing = parameters.find((name) => !values.has(name) && !name.startsWith('site_'));
-    const advice = missing ? `Give :${missing} a value, with params or --param ${missing}=…` : 'Check its parameters.';
+    const advice = missing
+      ? `Give :${missing} a value, with parameters or --param ${missing}=…`
+      : 'Check its parameters.';
     throw new RowloomError('NOT_FOUND', `Query "${id}" has no row, so there is no page. ${advice}`, { position });
   } finally {
     await database.close();

@@ -79,7 +79,7 @@ export function registerFormatter(name: string, formatter: Formatter): void {
 /** Changes with each registration, so that caches can tell. */
 export const formatterGeneration = (): number => registrations;
 
-export interface FormatOptions extends Partial<Locale> {
+export interface FormatterOptions extends Partial<Locale> {
   /** Formatters for this template only, by the name that `row-format` gives. */
   formatters?: Readonly<Record<string, Formatter>>;
 }
@@ -91,7 +91,7 @@ export class Formats {
   /** Whether one that the user wrote has been named. */
   hasUserCode = false;
 
-  constructor({ locale = 'en', timeZone = 'UTC', formatters = {} }: FormatOptions) {
+  constructor({ locale = 'en', timeZone = 'UTC', formatters = {} }: FormatterOptions) {
     this.#locale = { locale, timeZone };
     this.#custom = new Map([...registered, ...Object.entries(formatters)]);
     if (locale === 'en' && timeZone === 'UTC') return;

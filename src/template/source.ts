@@ -4,7 +4,7 @@ import { type Namespaces, namespacesAt } from '../dom/names.js';
 import { createDocument, type Element, type MarkupType, type Node, NS } from '../dom/nodes.js';
 import { parseHTML } from '../dom/parse-html.js';
 import { type DirectiveReader, type Directives, readDirectives } from './directives.js';
-import { type FormatOptions, Formats } from './formatters.js';
+import { Formats, type FormatterOptions } from './formatters.js';
 import { enclosing } from './places.js';
 import { closableAround } from './sanitize.js';
 
@@ -20,7 +20,7 @@ export interface Source {
   hasUserCode: boolean;
 }
 
-export interface SourceOptions extends FormatOptions {
+export interface SourceOptions extends FormatterOptions {
   type: MarkupType;
   file?: string | undefined;
   limits?: Limits | undefined;

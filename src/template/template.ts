@@ -8,13 +8,13 @@ import { type MarkupType, markupTypeOf, type Node } from '../dom/nodes.js';
 import { startsWithDeclaration } from '../dom/parse-xml.js';
 import { bind } from './bind.js';
 import { Compiled, statementShape, tableOf } from './compiled.js';
-import { type FormatOptions, formatterGeneration } from './formatters.js';
+import { type FormatterOptions, formatterGeneration } from './formatters.js';
 import { type ColumnUse, Run } from './plan.js';
 import { hostKey, parseSource } from './source.js';
 import { streamRows } from './stream.js';
 import { toBytes } from './to-bytes.js';
 
-export interface TemplateOptions extends FormatOptions {
+export interface TemplateOptions extends FormatterOptions {
   /** Default: `xml` if the markup starts with an XML declaration, else `html`. */
   type?: 'html' | 'xml';
   /** Names the template in errors. */

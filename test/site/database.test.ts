@@ -25,7 +25,7 @@ describe.each(dialects)('on $dialect', ({ dialect, skip }) => {
   it.skipIf(skip)('checks, renders, builds and serves one folder', async () => {
     const [folder, out, db] = [tempFolder(FILES), tempFolder(), await library(dialect)];
     expect(await checkSite(folder, { db })).toEqual({ pages: 7, errors: [], warnings: [] });
-    expect(String(await renderPage(join(folder, 'nested.html'), { db, params: { q: 'B' } }))).toBe(
+    expect(String(await renderPage(join(folder, 'nested.html'), { db, parameters: { q: 'B' } }))).toBe(
       '<p><b>1</b></p><p><b>0</b></p>',
     );
     expect(await buildSite(folder, { db, out })).toMatchObject({ pages: 19, warnings: [] });

@@ -44,7 +44,7 @@ describe('names', () => {
     const route = new Route(['a', '[folder]', 'x', '[file].html'], file);
     await fc.assert(
       fc.asyncProperty(value, async (v) => {
-        const page = String(await renderPage(file, { db: ':memory:', params: { v } }));
+        const page = String(await renderPage(file, { db: ':memory:', parameters: { v } }));
         const url = new URL(page.split('"')[1], 'http://localhost');
         const values = new Map(route.parameters.map((name) => [name, v]));
         expect(url.pathname.slice(1).split('/').map(decodeURIComponent)).toEqual(route.namesFor(values));

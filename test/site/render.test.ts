@@ -18,9 +18,9 @@ describe('queries', () => {
   it("gives a nested query, and its row-empty, the outer row's columns", async () => {
     const inner = sql('books', 'SELECT title FROM book WHERE shelf_id = :SHELF_ID AND book_id < 3');
     const list = '<i row-query="books" row-text="{label}/{title}"/><b row-empty="books" row-text="no {label}"/>';
-    expect(await rendered(`${SHELVES}${inner}<p row-query="shelves">${list}</p>`, { params: { SHELF_ID: '9' } })).toBe(
-      '<p><i>Prose/A</i><i>Prose/B</i></p><p><b>no Verse</b></p>',
-    );
+    expect(
+      await rendered(`${SHELVES}${inner}<p row-query="shelves">${list}</p>`, { parameters: { SHELF_ID: '9' } }),
+    ).toBe('<p><i>Prose/A</i><i>Prose/B</i></p><p><b>no Verse</b></p>');
   });
 
   it('lets a query nest inside itself', async () => {
@@ -41,7 +41,7 @@ describe('queries', () => {
   it('takes the first row for <html>, and says so when there is none', async () => {
     const query = sql('book', 'SELECT title FROM book WHERE book_id >= :id ORDER BY 1 DESC; -- last first');
     const page = `<!DOCTYPE html><html row-query="book"><title row-text="{title}!">x</title>${query}</html>`;
-    expect(await rendered(page, { params: { id: '2' } })).toBe(
+    expect(await rendered(page, { parameters: { id: '2' } })).toBe(
       '<!DOCTYPE html><html><head><meta charset="utf-8"><title>D!</title></head><body></body></html>',
     );
     await expect(rendered(page)).rejects.toThrow(/Query "book" has no row, so there is no page. Give :id a value/);
@@ -50,13 +50,13 @@ describe('queries', () => {
   it("repeats over the page's own query further in", async () => {
     const query = sql('books', 'SELECT book_id, title FROM book WHERE book_id > :book_id');
     const page = `<html row-query="books">${query}<h1 row-text="title"/><i row-query="books" row-text="title"/></html>`;
-    expect(await rendered(page, { params: { book_id: '3' } })).toContain('<h1>D</h1><i>D</i><i>&lt;E&gt;</i>');
+    expect(await rendered(page, { parameters: { book_id: '3' } })).toContain('<h1>D</h1><i>D</i><i>&lt;E&gt;</i>');
   });
 
   it('binds a missing parameter as NULL, and a plain number as a number', async () => {
     const query = sql('q', 'SELECT typeof(:a) AS a, typeof(:b) AS b, typeof(:c) AS c, typeof(:constructor) AS d');
-    const params = { a: '5', b: '007' };
-    expect(await rendered(`${query}<p row-query="q" row-text="{a} {b} {c} {d}"/>`, { params })).toBe(
+    const parameters = { a: '5', b: '007' };
+    expect(await rendered(`${query}<p row-query="q" row-text="{a} {b} {c} {d}"/>`, { parameters })).toBe(
       '<p>integer text null null</p>',
     );
   });
@@ -177,8 +177,8 @@ describe('XML pages', () => {
 
 describe('arguments', () => {
   it.each([
-    [{ parms: {} }, /no option "parms"\.\nDid you mean "params"/],
-    [{ params: { id: 1 } }, /params.id must be a string/],
+    [{ paramters: {} }, /no option "paramters"\.\nDid you mean "parameters"/],
+    [{ parameters: { id: 1 } }, /parameters.id must be a string/],
     [{ timeZone: 'Mars/Base' }, /Cannot use the locale/],
     [{ statementTimeoutMs: 0 }, /statementTimeoutMs must be/],
   ])('refuses %j', async (options, message) => {

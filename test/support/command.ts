@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
+import { onTestFinished } from 'vitest';
 
 export const COMMAND = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 
@@ -9,8 +10,7 @@ interface RunOptions {
   input?: string | Uint8Array;
 }
 
-/** Runs Node to its end. Asynchronous, so that a server in the test's own process can answer it. */
-export function runNode(args: string[], { cwd, env, input }: RunOptions = {}) {
+function startNode(args: string[], { cwd, env, input }: RunOptions = {}) {
   const { ROWLOOM_DB: _, ...inherited } = process.env;
   const child = spawn(process.execPath, args, { cwd, env: { ...inherited, ...env } });
   const out: Buffer[] = [];
@@ -20,12 +20,30 @@ export function runNode(args: string[], { cwd, env, input }: RunOptions = {}) {
   // A command that fails early never reads its input.
   child.stdin.on('error', () => {});
   child.stdin.end(input);
-  return new Promise<{ status: number | null; stdout: string; stderr: string }>((resolve, reject) => {
+  const ended = new Promise<{ status: number | null; stdout: string; stderr: string }>((resolve, reject) => {
     child.on('error', reject);
     child.on('close', (status) =>
       resolve({ status, stdout: Buffer.concat(out).toString(), stderr: Buffer.concat(err).toString() }),
     );
   });
+  return { child, ended, printed: () => Buffer.concat([...out, ...err]).toString() };
+}
+
+/** Runs Node to its end. Asynchronous, so that a server in the test's own process can answer it. */
+export const runNode = (args: string[], options?: RunOptions) => startNode(args, options).ended;
+
+/** Starts a program that prints its address and then serves. It is killed when the test ends. */
+export async function startServing(args: string[], options?: RunOptions) {
+  const started = startNode(args, options);
+  const { child, ended, printed } = started;
+  onTestFinished(() => void child.kill('SIGKILL'));
+  const url = await new Promise<string>((resolve, reject) => {
+    const look = () => /(http:\S+)\n/.test(printed()) && resolve(/http:\S+/.exec(printed())?.[0] as string);
+    child.stdout.on('data', look);
+    child.stderr.on('data', look);
+    ended.then(({ stderr }) => reject(new Error(stderr)));
+  });
+  return { ...started, url };
 }
 
 /** Runs the built `rowloom` command. */

@@ -53,11 +53,11 @@ export async function lockChannel(
   tx: Connection,
   dialect: StoreDialect,
   condition: string,
-  params: Record<string, string | number | null>,
+  parameters: Record<string, string | number | null>,
 ): Promise<number | undefined> {
   // A channel that Rowloom has filled comes before a twin made by hand.
   const sql = `SELECT channel_id FROM channel WHERE ${condition} ORDER BY fingerprint IS NULL, channel_id LIMIT 1`;
-  const row = await tx.getAsync(`${sql} ${dialect.forUpdate}`, params);
+  const row = await tx.getAsync(`${sql} ${dialect.forUpdate}`, parameters);
   return row && Number(row.channel_id);
 }
 
@@ -88,13 +88,13 @@ export async function saveDetails(
 }
 
 export async function saveAddress(tx: Connection, id: number, address: Address, publicOnly: boolean): Promise<void> {
-  const params = { ...address, id, publicOnly };
-  await tx.runAsync('UPDATE channel SET url = :url, public_only = :publicOnly WHERE channel_id = :id', params);
-  await tx.runAsync('DELETE FROM channel_login WHERE channel_id = :id', params);
+  const parameters = { ...address, id, publicOnly };
+  await tx.runAsync('UPDATE channel SET url = :url, public_only = :publicOnly WHERE channel_id = :id', parameters);
+  await tx.runAsync('DELETE FROM channel_login WHERE channel_id = :id', parameters);
   if (!hasLogin(address)) return;
   await tx.runAsync(
     'INSERT INTO channel_login (channel_id, username, password) VALUES (:id, :username, :password)',
-    params,
+    parameters,
   );
 }
 

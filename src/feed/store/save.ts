@@ -94,9 +94,9 @@ async function findLocalChannel(
   if (link === null && title !== null) {
     conditions.push(`coalesce(link, '') = '' AND ${named} AND file IS NULL${file ? ' AND fingerprint IS NULL' : ''}`);
   }
-  const params = { title: title ?? '', link, fingerprint, file, format: document.format };
+  const parameters = { title: title ?? '', link, fingerprint, file, format: document.format };
   for (const condition of conditions) {
-    const id = await lockChannel(tx, dialect, `url IS NULL AND ${condition}`, params);
+    const id = await lockChannel(tx, dialect, `url IS NULL AND ${condition}`, parameters);
     if (id !== undefined) return id;
   }
   return undefined;

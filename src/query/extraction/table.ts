@@ -99,11 +99,11 @@ export class Table {
     this.#columns = columns;
   }
 
-  get columnsQuery(): [sql: string, params: string[]] {
+  get columnsQuery(): [sql: string, parameters: string[]] {
     return [COLUMN_QUERIES[this.#db.dialect], [this.name]];
   }
 
-  get uniqueQuery(): [sql: string, params: { table: string }] {
+  get uniqueQuery(): [sql: string, parameters: { table: string }] {
     return [UNIQUE_QUERIES[this.#db.dialect], { table: this.name }];
   }
 
