@@ -7,6 +7,8 @@ import sanitizeHtml from 'sanitize-html';
 import { SQL } from './rows.mjs';
 
 const COLUMNS = ['title', 'link', 'author', 'summary'];
+const byName = (index) => `r.${COLUMNS[index]}`;
+const byIndex = (index) => `r[${index}]`;
 
 function compileEta(field, raw) {
   const eta = new Eta({ autoTrim: false });
@@ -17,6 +19,8 @@ function compileEta(field, raw) {
   );
   return (data) => eta.render(compiled, data);
 }
+
+export const etaForArrays = () => compileEta(byIndex);
 
 function compilePug(field, raw) {
   const source = `
@@ -39,8 +43,6 @@ export function stringTemplates(db, { head = '', tail = '', clean } = {}) {
   const objects = db.prepare(SQL);
   const arrays = db.prepare(SQL).raw();
   const bytes = (render, statement) => () => Buffer.from(head + render({ rows: statement.all(), clean }) + tail);
-  const byName = (index) => `r.${COLUMNS[index]}`;
-  const byIndex = (index) => `r[${index}]`;
   return {
     'Eta, rows as objects': bytes(compileEta(byName, clean), objects),
     'Eta, rows as arrays': bytes(compileEta(byIndex, clean), arrays),

@@ -1,7 +1,6 @@
 import type { ConnectionOptions } from 'node:tls';
-import { argumentError, RowloomError } from '../base/errors.js';
 import { type Limits, resolveLimits } from '../base/limits.js';
-import { didYouMean } from '../base/suggest.js';
+import { between, checkOptions, isRecord, type OptionKinds } from '../base/options.js';
 
 /** Options of `connect()`. One that does not apply to the database is ignored, so that only the DSN need change. */
 export interface ConnectOptions {
@@ -37,35 +36,22 @@ export interface Settings {
 
 const LONGEST_TIMER = 2 ** 31 - 1;
 
-type Check = [expected: string, test: (value: unknown) => boolean];
-
-const FLAG: Check = ['true or false', (value) => typeof value === 'boolean'];
-const wholeNumber = (least: number): Check => [
-  `a whole number from ${least} to ${LONGEST_TIMER}`,
-  (value) => Number.isInteger(value) && (value as number) >= least && (value as number) <= LONGEST_TIMER,
-];
-
-const CHECKS: Record<keyof ConnectOptions, Check> = {
-  readOnly: FLAG,
-  create: FLAG,
-  busyTimeoutMs: wholeNumber(0),
-  statementTimeoutMs: wholeNumber(1),
-  connectTimeoutMs: wholeNumber(1),
-  poolSize: wholeNumber(1),
-  tls: ['true, false or an object', (value) => typeof value === 'boolean' || (typeof value === 'object' && !!value)],
-  limits: ['an object', (value) => typeof value === 'object'],
-};
+const CONNECT_OPTIONS = {
+  readOnly: 'boolean',
+  create: 'boolean',
+  busyTimeoutMs: between(0, LONGEST_TIMER),
+  statementTimeoutMs: between(1, LONGEST_TIMER),
+  connectTimeoutMs: between(1, LONGEST_TIMER),
+  poolSize: between(1, LONGEST_TIMER),
+  tls: {
+    expected: 'true, false or an object',
+    test: (value: unknown) => typeof value === 'boolean' || isRecord(value),
+  },
+  limits: 'any',
+} as const satisfies OptionKinds & Record<keyof ConnectOptions, unknown>;
 
 export function resolveSettings(options: ConnectOptions = {}): Settings {
-  if (typeof options !== 'object' || options === null) throw argumentError('The options', 'an object', options);
-  for (const [name, value] of Object.entries(options)) {
-    // A misspelt readOnly must not leave a connection writable.
-    if (!Object.hasOwn(CHECKS, name)) {
-      throw new RowloomError('ARGUMENT', `connect() has no option "${name}".${didYouMean(name, Object.keys(CHECKS))}`);
-    }
-    const [expected, test] = CHECKS[name as keyof ConnectOptions];
-    if (value !== undefined && !test(value)) throw argumentError(`The option ${name}`, expected, value);
-  }
+  checkOptions(options, CONNECT_OPTIONS);
   return {
     readOnly: options.readOnly ?? false,
     create: !options.readOnly && (options.create ?? true),

@@ -1,6 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { argumentError, RowloomError } from '../base/errors.js';
 import { redactURL } from '../base/fetch.js';
+import { checkOptions } from '../base/options.js';
 import type { Source } from '../base/source.js';
 import type { DatabaseTarget } from '../db/connect.js';
 import { isWebAddress, toAddress, withLoginOf } from './address.js';
@@ -15,7 +16,7 @@ import {
   typedLead,
 } from './import.js';
 import { parseOPML } from './opml.js';
-import { BATCH_OPTIONS, type BatchOptions, checkOptions, type Settings, settingsOf, stopSignal } from './options.js';
+import { BATCH_OPTIONS, type BatchOptions, IMPORT_OPTIONS, type Settings, settingsOf, stopSignal } from './options.js';
 import { type FeedOutcome, type FeedReport, failed, type ImportResult, reportOf, succeeded } from './outcome.js';
 import { isStoreFailure, type Store, withNewOrExistingStore } from './store/store.js';
 import { Gate, Throttle } from './throttle.js';
@@ -32,7 +33,7 @@ export async function importFeeds(
   options: ImportManyOptions = {},
 ): Promise<FeedReport> {
   if (!Array.isArray(sources)) throw argumentError('The sources', 'an array', sources);
-  checkOptions('importFeeds', options, [...BATCH_OPTIONS, 'url', 'publicOnly']);
+  checkOptions(options, { ...IMPORT_OPTIONS, ...BATCH_OPTIONS });
   for (const source of sources) checkURLOption(source, options.url);
   if (options.url !== undefined && (sources.length !== 1 || folderOf(sources[0]) !== undefined)) {
     throw new RowloomError('ARGUMENT', 'The option url is the address of one feed, so it takes one file or stream.');

@@ -1,13 +1,14 @@
 import { resolve } from 'node:path';
 import { codeOf, RowloomError } from '../base/errors.js';
 import type { Fetched } from '../base/fetch.js';
+import { checkOptions } from '../base/options.js';
 import { readSource, type Source } from '../base/source.js';
 import type { DatabaseTarget } from '../db/connect.js';
 import { type Address, isWebAddress, toAddress, withLoginOf } from './address.js';
 import { type FeedDocument, readDocument } from './document.js';
 import { type FeedRequest, fetchFeed, storeAnswer } from './fetching.js';
 import { isOPML } from './opml.js';
-import { checkOptions, READ_OPTIONS, type ReadOptions, type Settings, settingsOf } from './options.js';
+import { IMPORT_OPTIONS, type ReadOptions, type Settings, settingsOf } from './options.js';
 import type { ImportResult } from './outcome.js';
 import { nextCheck } from './schedule.js';
 import { findSubscription } from './store/channels.js';
@@ -48,7 +49,7 @@ export async function importFeed(
   source: Source,
   options: ImportOptions = {},
 ): Promise<ImportResult> {
-  checkOptions('importFeed', options, [...READ_OPTIONS, 'url', 'publicOnly']);
+  checkOptions(options, IMPORT_OPTIONS);
   checkURLOption(source, options.url);
   const settings = settingsOf(options);
   return withNewOrExistingStore(db, async (store) => {

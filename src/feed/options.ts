@@ -1,8 +1,7 @@
 import { setMaxListeners } from 'node:events';
-import { argumentError, RowloomError } from '../base/errors.js';
 import type { FetchOptions } from '../base/fetch.js';
 import { type Limits, resolveLimits } from '../base/limits.js';
-import { didYouMean } from '../base/suggest.js';
+import { between, type OptionKinds } from '../base/options.js';
 import { isWebAddress } from './address.js';
 import type { FeedOutcome } from './outcome.js';
 import { DEFAULT_INTERVAL_MS } from './schedule.js';
@@ -36,54 +35,37 @@ export interface Settings {
   intervalMs: number;
 }
 
-type Check = [expected: string, test: (value: unknown) => boolean];
-
-const between = (least: number, most: number): Check => [
-  `a whole number from ${least} to ${most}`,
-  (value) => Number.isInteger(value) && (value as number) >= least && (value as number) <= most,
-];
-const FLAG: Check = ['true or false', (value) => typeof value === 'boolean'];
-const FUNCTION: Check = ['a function', (value) => typeof value === 'function'];
 const DAY_MS = 86_400_000;
 
-const CHECKS = {
-  limits: ['an object', (value) => typeof value === 'object'],
-  signal: ['an AbortSignal', (value) => value instanceof AbortSignal],
-  lookup: FUNCTION,
-  isPublicAddress: FUNCTION,
+const READ_OPTIONS: OptionKinds = {
+  limits: 'any',
+  signal: { expected: 'an AbortSignal', test: (value) => value instanceof AbortSignal },
+  lookup: 'internal',
+  isPublicAddress: 'internal',
+};
+
+export const IMPORT_OPTIONS: OptionKinds = {
+  url: {
+    expected: 'an http or https URL',
+    test: (value) => isWebAddress(value) && URL.canParse(String(value)),
+    isSecret: true,
+  },
+  publicOnly: 'boolean',
+  ...READ_OPTIONS,
+};
+
+export const BATCH_OPTIONS: OptionKinds = {
   concurrency: between(1, 1000),
   perHost: between(1, 1000),
-  onFeed: FUNCTION,
-  onError: FUNCTION,
-  url: ['an http or https URL', (value) => isWebAddress(value) && URL.canParse(String(value))],
-  publicOnly: FLAG,
-  all: FLAG,
+  onFeed: 'function',
+  ...READ_OPTIONS,
+};
+
+export const WORKER_OPTIONS: OptionKinds = {
   intervalMs: between(1000, 366 * DAY_MS),
   leaseMs: between(2000, DAY_MS),
-  max: between(1, Number.MAX_SAFE_INTEGER),
-  channelId: between(0, Number.MAX_SAFE_INTEGER),
-  olderThanMs: ['a number of 0 or more', (value) => typeof value === 'number' && value >= 0],
-} satisfies Record<string, Check>;
-
-type OptionName = keyof typeof CHECKS;
-
-export const READ_OPTIONS: readonly OptionName[] = ['limits', 'signal', 'lookup', 'isPublicAddress'];
-export const BATCH_OPTIONS: readonly OptionName[] = [...READ_OPTIONS, 'concurrency', 'perHost', 'onFeed'];
-
-/** Refuses an option that `call` doesn't take, so that a misspelt `publicOnly` can't go unnoticed. */
-export function checkOptions(call: string, options: unknown, names: readonly OptionName[]): void {
-  if (typeof options !== 'object' || options === null) throw argumentError('The options', 'an object', options);
-  for (const [name, value] of Object.entries(options)) {
-    if (!names.includes(name as OptionName)) {
-      throw new RowloomError('ARGUMENT', `${call}() has no option "${name}".${didYouMean(name, names)}`);
-    }
-    const [expected, test] = CHECKS[name as OptionName];
-    if (value === undefined || test(value)) continue;
-    // An address may hold a password.
-    if (name === 'url') throw new RowloomError('ARGUMENT', `The option url must be ${expected}.`);
-    throw argumentError(`The option ${name}`, expected, value);
-  }
-}
+  ...BATCH_OPTIONS,
+};
 
 export function settingsOf(
   options: BatchOptions & { publicOnly?: boolean | undefined; intervalMs?: number | undefined },

@@ -1,5 +1,6 @@
 import { argumentError } from '../base/errors.js';
 import { type Limits, limitError, resolveLimits } from '../base/limits.js';
+import { checkOptions } from '../base/options.js';
 import { decodePieces } from '../dom/decode.js';
 import type { Feed, Item } from './model.js';
 import { readJSONFeed, startOfJSON } from './read/json-feed.js';
@@ -23,6 +24,7 @@ const MIB = 1024 * 1024;
  * A damaged feed is repaired, with a warning for each kind of repair. Anything else is a NOT_A_FEED error.
  */
 export function parseFeed(input: Uint8Array | string, options: ParseFeedOptions = {}): Feed {
+  checkOptions(options, { url: 'any', contentType: 'any', limits: 'any' });
   const items: Item[] = [];
   const { format, channel, warnings } = readFeed(input, options, (item) => items.push(item));
   return { format, channel, items, warnings };
@@ -79,7 +81,6 @@ function checkArguments(input: Uint8Array | string, options: ParseFeedOptions): 
   if (typeof input !== 'string' && !(input instanceof Uint8Array)) {
     throw argumentError('The feed', 'a string or bytes (a Buffer or Uint8Array)', input);
   }
-  if (typeof options !== 'object' || options === null) throw argumentError('options', 'an object', options);
   const { url, contentType } = options;
   if (url != null && !URL.canParse(url)) throw argumentError('options.url', 'an absolute URL', url);
   if (contentType != null && typeof contentType !== 'string') {

@@ -1,6 +1,6 @@
 import { argumentError } from '../base/errors.js';
+import { checkOptions } from '../base/options.js';
 import type { DatabaseTarget } from '../db/connect.js';
-import { checkOptions } from './options.js';
 import { timeText } from './schedule.js';
 import { type Store, withStore } from './store/store.js';
 
@@ -20,8 +20,10 @@ export interface PruneResult {
 
 /** Deletes old items, and remembers them so that they don't come back with the next import. */
 export async function pruneItems(db: DatabaseTarget, options: PruneOptions): Promise<PruneResult> {
-  checkOptions('pruneItems', options, ['olderThanMs']);
-  if (options.olderThanMs === undefined) throw argumentError('The option olderThanMs', 'given', undefined);
+  checkOptions(options, {
+    olderThanMs: { expected: 'a number of 0 or more', test: (value) => typeof value === 'number' && value >= 0 },
+  });
+  if (options.olderThanMs === undefined) throw argumentError('options.olderThanMs', 'given', undefined);
   const before = timeText(Date.now() - options.olderThanMs);
   return withStore(db, async (store) => {
     let removed = 0;

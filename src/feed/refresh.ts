@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, messageOf } from '../base/errors.js';
+import { checkOptions } from '../base/options.js';
 import type { DatabaseTarget } from '../db/connect.js';
-import { BATCH_OPTIONS, type BatchOptions, checkOptions } from './options.js';
+import { type BatchOptions, WORKER_OPTIONS } from './options.js';
 import { type FeedOutcome, type FeedReport, reportOf } from './outcome.js';
 import { DEFAULT_INTERVAL_MS, timeText } from './schedule.js';
 import { shortenWaits, type Wanted } from './store/leases.js';
@@ -33,7 +34,7 @@ export interface WatchOptions extends WorkerOptions {
  * again later, and stops no other. It rejects only if the database fails or the signal aborts.
  */
 export async function refreshFeeds(db: DatabaseTarget, options: RefreshOptions = {}): Promise<FeedReport> {
-  checkOptions('refreshFeeds', options, [...BATCH_OPTIONS, 'intervalMs', 'leaseMs', 'all']);
+  checkOptions(options, { all: 'boolean', ...WORKER_OPTIONS });
   const outcomes: FeedOutcome[] = [];
   const onFeed = (outcome: FeedOutcome): void => {
     outcomes.push(outcome);
@@ -60,7 +61,7 @@ async function claimAll(worker: RefreshWorker, wanted: Wanted): Promise<void> {
  * share a database: each feed goes to one of them. It rejects if the database can't be used at the start.
  */
 export async function watchFeeds(db: DatabaseTarget, options: WatchOptions = {}): Promise<void> {
-  checkOptions('watchFeeds', options, [...BATCH_OPTIONS, 'intervalMs', 'leaseMs', 'onError']);
+  checkOptions(options, { onError: 'function', ...WORKER_OPTIONS });
   await withStore(db, async (store) => {
     const { intervalMs = DEFAULT_INTERVAL_MS, leaseMs = Number.POSITIVE_INFINITY } = options;
     const pauseMs = Math.min(LONGEST_PAUSE_MS, intervalMs / 4, leaseMs / 4);

@@ -1,6 +1,6 @@
 import { argumentError } from '../base/errors.js';
+import { between, checkOptions } from '../base/options.js';
 import type { DatabaseTarget } from '../db/connect.js';
-import { checkOptions } from './options.js';
 import { storable } from './store/postgres.js';
 import { withStore } from './store/store.js';
 
@@ -30,7 +30,7 @@ export interface SearchHit {
  */
 export async function searchItems(db: DatabaseTarget, text: string, options: SearchOptions = {}): Promise<SearchHit[]> {
   if (typeof text !== 'string') throw argumentError('The text to search for', 'a string', text);
-  checkOptions('searchItems', options, ['max', 'channelId']);
+  checkOptions(options, { max: between(1, Number.MAX_SAFE_INTEGER), channelId: between(0, Number.MAX_SAFE_INTEGER) });
   const { max = 20, channelId = null } = options;
   const rows = await withStore(db, (store) =>
     store.db.allAsync(

@@ -1,5 +1,6 @@
 // Importing this file registers the formats that come with Rowloom.
 import { resolveLimits } from '../base/limits.js';
+import { checkOptions, type OptionKinds } from '../base/options.js';
 import { clone, link } from '../dom/edit.js';
 import {
   childrenOf,
@@ -12,7 +13,6 @@ import {
 } from '../dom/nodes.js';
 import { setSourceFile } from '../dom/positions.js';
 import { write } from '../dom/write.js';
-import { checkOptions, type OptionKinds } from '../query/arguments.js';
 import {
   type Loader,
   type LoadOptions,

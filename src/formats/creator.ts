@@ -1,8 +1,9 @@
 import { argumentError } from '../base/errors.js';
+import { checkOptions } from '../base/options.js';
 import { detach, link } from '../dom/edit.js';
 import { isLocalName } from '../dom/names.js';
 import { createDocument, type Document, type Node } from '../dom/nodes.js';
-import { checkOptions, checkString } from '../query/arguments.js';
+import { checkString } from '../query/arguments.js';
 import { checkedElement, type ElementContent, fill, partsOf } from '../query/formatting/element-content.js';
 import { namespaceOption } from '../query/formatting/namespace-option.js';
 import '../query/methods.js';

@@ -1,5 +1,6 @@
 import { RowloomError } from '../base/errors.js';
 import { type Limits, resolveLimits } from '../base/limits.js';
+import { checkOptions } from '../base/options.js';
 import { didYouMean } from '../base/suggest.js';
 import { clone, detach, insert } from '../dom/edit.js';
 import { htmlName, RAW_TEXT_ELEMENTS, setOf, VOID_ELEMENTS } from '../dom/html-elements.js';
@@ -17,7 +18,7 @@ import {
 } from '../dom/nodes.js';
 import { parseHTML, parseHTMLFragment } from '../dom/parse-html.js';
 import { write } from '../dom/write.js';
-import { checkOptions, checkString } from '../query/arguments.js';
+import { checkString } from '../query/arguments.js';
 import { surveyHTML } from './html-survey.js';
 
 interface Asset {

@@ -1,10 +1,10 @@
 import { type Limits, resolveLimits } from '../base/limits.js';
+import { checkOptions } from '../base/options.js';
 import { openSource, type Source } from '../base/source.js';
 import { decodeStream } from '../dom/decode.js';
 import { canonicalEncoding } from '../dom/encodings.js';
 import type { Document, Element } from '../dom/nodes.js';
 import { splitDeclaration } from '../dom/parse-xml.js';
-import { checkOptions } from '../query/arguments.js';
 import '../query/methods.js';
 import { namespaceOption } from '../query/formatting/namespace-option.js';
 import { Selection } from '../query/selection.js';

@@ -1,4 +1,5 @@
-import { checkFunction, checkOptions } from '../query/arguments.js';
+import { checkOptions } from '../base/options.js';
+import { checkFunction } from '../query/arguments.js';
 import { indentation } from '../query/formatting/format-nodes.js';
 import { namespaceOption } from '../query/formatting/namespace-option.js';
 import { openSink } from './stream/sink.js';

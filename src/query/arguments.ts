@@ -1,5 +1,4 @@
-import { argumentError, RowloomError } from '../base/errors.js';
-import { didYouMean } from '../base/suggest.js';
+import { argumentError } from '../base/errors.js';
 import type { Element, Node } from '../dom/nodes.js';
 import { handOut, type Selection } from './selection.js';
 
@@ -23,28 +22,6 @@ export function checkFunction(what: string, value: unknown): void {
 
 export function checkInteger(what: string, value: unknown): void {
   if (!Number.isInteger(value)) throw argumentError(what, 'a whole number', value);
-}
-
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return Object.prototype.toString.call(value) === '[object Object]' && !(Symbol.iterator in (value as object));
-}
-
-/** For each option: its `typeof`, the values that it may have, or `any` where something else checks it. */
-export type OptionKinds = Readonly<Record<string, 'string' | 'boolean' | 'function' | 'any' | readonly string[]>>;
-
-export function checkOptions(options: unknown, kinds: OptionKinds): void {
-  if (!isRecord(options)) throw argumentError('options', 'an object', options);
-  for (const [name, value] of Object.entries(options)) {
-    const kind = Object.hasOwn(kinds, name) ? kinds[name] : undefined;
-    if (kind === undefined) {
-      const names = Object.keys(kinds);
-      const message = `There is no option "${name}". The options are ${names.join(', ')}.${didYouMean(name, names)}`;
-      throw new RowloomError('ARGUMENT', message);
-    }
-    if (value === undefined || kind === 'any') continue;
-    if (typeof kind === 'string' ? typeof value === kind : kind.includes(value as string)) continue;
-    throw argumentError(`options.${name}`, typeof kind === 'string' ? `a ${kind}` : `one of ${kind.join(', ')}`, value);
-  }
 }
 
 /** The names in a list, or in a string that has spaces between them. */

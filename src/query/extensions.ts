@@ -1,6 +1,7 @@
 import { argumentError, RowloomError } from '../base/errors.js';
+import { isRecord } from '../base/options.js';
 import { createDocument } from '../dom/nodes.js';
-import { checkFunction, isRecord } from './arguments.js';
+import { checkFunction } from './arguments.js';
 import { handOut, Selection } from './selection.js';
 
 /** Methods by name. In each, `this` is the selection. */

@@ -10,7 +10,7 @@ import { SiteDatabase } from './database.js';
 import { listSite, type SiteFile, siteRoot } from './folder.js';
 import { columnIndex } from './levels.js';
 import { numberedName } from './names.js';
-import { type Settings, type SiteOptions, settingsOf } from './options.js';
+import { type Settings, SITE_OPTIONS, type SiteOptions, settingsOf } from './options.js';
 import { Output, type Refusal } from './output.js';
 import { Page, type Visit } from './page.js';
 import { type Parameters, Routes } from './routes.js';
@@ -141,9 +141,9 @@ async function* valuesOf(page: Page, visit: Visit): AsyncGenerator<Parameters> {
  * It never replaces or removes a file that no build wrote.
  */
 export async function buildSite(folder: string, options: BuildOptions): Promise<BuildResult> {
-  const settings = settingsOf('buildSite', folder, options, ['out', 'base', 'url']);
+  const settings = settingsOf('buildSite', folder, options, { out: 'any', ...SITE_OPTIONS });
   const { out } = options;
-  if (typeof out !== 'string' || out === '') throw argumentError('The option out', 'the path of a folder', out);
+  if (typeof out !== 'string' || out === '') throw argumentError('options.out', 'the path of a folder', out);
   const realOut = realFolder(resolve(out));
   if (isInside(realOut, siteRoot(folder))) {
     throw new RowloomError('ARGUMENT', `Cannot build into ${out}, which holds the pages. Name another folder.`);

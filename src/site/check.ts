@@ -102,7 +102,7 @@ function inOrder(problems: Problem[]): Problem[] {
  * It rejects only if the folder or the database cannot be read.
  */
 export async function checkSite(folder: string, options: PageOptions = {}): Promise<CheckResult> {
-  const settings = settingsOf('checkSite', folder, options, []);
+  const settings = settingsOf('checkSite', folder, options);
   const database = new SiteDatabase(settings);
   try {
     const { files, skipped } = listSite(folder, database.file);

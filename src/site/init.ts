@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { argumentError, RowloomError } from '../base/errors.js';
 import { fileError, readFileBytes } from '../base/files.js';
+import { checkOptions } from '../base/options.js';
 import { type DatabaseTarget, withConnection } from '../db/connect.js';
 import { describeTable } from './init-table.js';
 import { tablePages } from './init-table-pages.js';
@@ -50,6 +51,7 @@ function writeNew(folder: string, files: Files): void {
 /** Writes a site to start from: a feed reader, or the pages for one table. It never replaces a file. */
 export async function initSite(folder: string, options: InitOptions = {}): Promise<InitResult> {
   if (typeof folder !== 'string' || folder === '') throw argumentError('The folder', 'a path', folder);
+  checkOptions(options, { table: 'string', db: 'any' });
   const { table, db } = options;
   let files = starterFiles();
   const warnings: string[] = [];

@@ -1,6 +1,6 @@
 import { argumentError, RowloomError } from '../base/errors.js';
 import { type Limits, resolveLimits } from '../base/limits.js';
-import { didYouMean } from '../base/suggest.js';
+import { checkOptions, type OptionKinds } from '../base/options.js';
 import type { DatabaseTarget } from '../db/connect.js';
 import { resolveSettings } from '../db/options.js';
 import { Formats, type FormatterOptions } from '../template/formatters.js';
@@ -41,7 +41,15 @@ export interface Settings {
 /** The base of a site whose links are all relative, so that it works from a disk or under any path. */
 export const RELATIVE = './';
 
-const PAGE_OPTIONS = ['db', 'locale', 'timeZone', 'statementTimeoutMs', 'limits'];
+const PAGE_OPTIONS: OptionKinds = {
+  db: 'any',
+  locale: 'string',
+  timeZone: 'string',
+  statementTimeoutMs: 'any',
+  limits: 'any',
+};
+
+export const SITE_OPTIONS: OptionKinds = { base: 'any', url: 'any' };
 
 const withSlash = (text: string): string => (text.endsWith('/') ? text : `${text}/`);
 
@@ -62,14 +70,9 @@ function checkedBase(base: unknown): string {
 }
 
 /** Checks the arguments of the function `caller`, which takes the options in `others` besides those of every page. */
-export function settingsOf(caller: string, path: string, options: SiteOptions, others: readonly string[]): Settings {
+export function settingsOf(caller: string, path: string, options: SiteOptions, others: OptionKinds = {}): Settings {
   if (typeof path !== 'string' || path === '') throw argumentError(`The first argument of ${caller}()`, 'a path', path);
-  if (typeof options !== 'object' || options === null) throw argumentError('The options', 'an object', options);
-  const known = [...PAGE_OPTIONS, ...others];
-  const unknown = Object.keys(options).find((name) => !known.includes(name));
-  if (unknown) {
-    throw new RowloomError('ARGUMENT', `${caller}() has no option "${unknown}".${didYouMean(unknown, known)}`);
-  }
+  checkOptions(options, { ...PAGE_OPTIONS, ...others });
   const { db, locale, timeZone, statementTimeoutMs = 30_000 } = options;
   const formats = { locale, timeZone };
   // Both throw for a wrong value, which is better now than at the first request.

@@ -21,7 +21,7 @@ function parametersOf(parameters: unknown = {}): Map<string, string> {
 
 /** Renders one page that holds its own SQL, as UTF-8. Of a paged query it shows the first page. */
 export async function renderPage(file: string, options: RenderOptions = {}): Promise<Buffer> {
-  const settings = settingsOf('renderPage', file, options, ['parameters']);
+  const settings = settingsOf('renderPage', file, options, { parameters: 'any' });
   const values = parametersOf(options.parameters);
   const database = new SiteDatabase(settings);
   try {

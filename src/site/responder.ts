@@ -1,12 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { crc32 } from 'node:zlib';
 import { argumentError, codeOf, messageOf, RowloomError } from '../base/errors.js';
+import type { OptionKinds } from '../base/options.js';
 import { compilePage, type Site } from './compile.js';
 import { SiteDatabase } from './database.js';
 import { listSite, type SiteFile } from './folder.js';
 import { checksumOf } from './manifest.js';
 import { decodePart, encodePath } from './names.js';
-import { RELATIVE, type Settings, type SiteOptions } from './options.js';
+import { RELATIVE, type Settings, SITE_OPTIONS, type SiteOptions } from './options.js';
 import { BadValueError, Page, StalePageError } from './page.js';
 import { defaultPolicy } from './policy.js';
 import { isLocked } from './queries.js';
@@ -21,7 +22,14 @@ export interface HandlerOptions extends SiteOptions {
   onError?: ((error: Error) => void) | undefined;
 }
 
-export const HANDLER_OPTIONS = ['base', 'url', 'csp', 'onError'];
+export const HANDLER_OPTIONS: OptionKinds = {
+  ...SITE_OPTIONS,
+  csp: {
+    expected: 'a policy in ASCII, or false',
+    test: (csp) => csp === false || (typeof csp === 'string' && /^[\s!-~]+$/.test(csp)),
+  },
+  onError: 'function',
+};
 
 /** A compiled page, with the headers that all its replies have. */
 interface Ready {
@@ -48,10 +56,6 @@ export class Responder {
   #pages = new Map<SiteFile, Promise<Ready>>();
 
   constructor(folder: string, settings: Settings, { csp, onError }: HandlerOptions) {
-    if (csp !== undefined && csp !== false && !(typeof csp === 'string' && /^[\s!-~]+$/.test(csp))) {
-      throw argumentError('The option csp', 'a policy in ASCII, or false', csp);
-    }
-    if (onError !== undefined && typeof onError !== 'function') throw argumentError('onError', 'a function', onError);
     if (settings.base === RELATIVE) throw argumentError('The base of a served site', 'a path such as /news/', RELATIVE);
     this.site = { folder, settings, database: new SiteDatabase(settings, BUSY_TIMEOUT_MS) };
     this.onError = onError ?? ((error) => console.error(error instanceof RowloomError ? error.message : error));

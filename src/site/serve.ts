@@ -2,7 +2,8 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import { type AddressInfo, isIPv6 } from 'node:net';
 import { pipeline, Readable } from 'node:stream';
-import { argumentError, codeOf, messageOf, RowloomError } from '../base/errors.js';
+import { codeOf, messageOf, RowloomError } from '../base/errors.js';
+import { between, type OptionKinds } from '../base/options.js';
 import { noPagesError } from './check.js';
 import { settingsOf } from './options.js';
 import type { Asked, Reply } from './replies.js';
@@ -24,6 +25,13 @@ export interface SiteServer {
   /** Lets running requests finish, and then stops the server and closes a database that it opened. */
   close(): Promise<void>;
 }
+
+const SERVE_OPTIONS: OptionKinds = {
+  ...HANDLER_OPTIONS,
+  port: between(0, 65_535),
+  host: { expected: 'a name or an address', test: (host) => typeof host === 'string' && host !== '' },
+  watch: 'boolean',
+};
 
 const GRACE_MS = 5000;
 /** A client that neither sends nor reads for this long is dropped. */
@@ -98,11 +106,8 @@ function fail(error: Error): never {
 
 /** Serves a folder of pages over HTTP. Without `watch`, it starts only if every page compiles. */
 export async function serveSite(folder: string, options: ServeOptions = {}): Promise<SiteServer> {
-  const settings = settingsOf('serveSite', folder, options, [...HANDLER_OPTIONS, 'port', 'host', 'watch']);
+  const settings = settingsOf('serveSite', folder, options, SERVE_OPTIONS);
   const { port = 3000, host = '127.0.0.1', watch = false } = options;
-  if (!Number.isInteger(port) || port < 0 || port > 65_535) throw argumentError('The port', 'from 0 to 65535', port);
-  if (typeof host !== 'string' || host === '') throw argumentError('The host', 'a name or an address', host);
-  if (typeof watch !== 'boolean') throw argumentError('The option watch', 'true or false', watch);
 
   const responder = new Responder(folder, settings, options);
   const watcher = watch ? new Watcher(responder) : undefined;

@@ -2,6 +2,7 @@ import type { Readable } from 'node:stream';
 import { BoundedCache } from '../base/cache.js';
 import { argumentError } from '../base/errors.js';
 import { type Limits, resolveLimits } from '../base/limits.js';
+import { checkOptions, isRecord, type OptionKinds } from '../base/options.js';
 import { connect, type DatabaseTarget, withConnection } from '../db/connect.js';
 import type { Cursor, Result, SqlParameters } from '../db/driver.js';
 import { type MarkupType, markupTypeOf, type Node } from '../dom/nodes.js';
@@ -133,6 +134,18 @@ async function openCursor(db: DatabaseTarget, sql: string, parameters?: SqlParam
   }
 }
 
+const TEMPLATE_OPTIONS: OptionKinds = {
+  type: ['html', 'xml'],
+  file: 'string',
+  locale: 'string',
+  timeZone: 'string',
+  formatters: {
+    expected: 'an object of functions',
+    test: (value) => isRecord(value) && Object.values(value).every((formatter) => typeof formatter === 'function'),
+  },
+  limits: 'any',
+};
+
 const cache = new BoundedCache<string, { generation: number; template: Template }>(256);
 
 /** The cached template for this markup, not compiled yet: inside a document it may read differently than alone. */
@@ -149,11 +162,7 @@ export function templateFor(markup: string, options?: TemplateOptions): Template
 /** Compiles markup in which a column fills the element that has its name as a class. The result is cached. */
 export function template(markup: string, options?: TemplateOptions): Template {
   if (typeof markup !== 'string') throw argumentError("A template's markup", 'a string', markup);
-  if (options !== undefined && (typeof options !== 'object' || options === null)) {
-    throw argumentError("A template's options", 'an object', options);
-  }
-  if (![undefined, 'html', 'xml'].includes(options?.type))
-    throw argumentError('type', '"html" or "xml"', options?.type);
+  if (options !== undefined) checkOptions(options, TEMPLATE_OPTIONS);
   const made = templateFor(markup, options);
   made.compiled();
   return made;

@@ -177,7 +177,7 @@ describe('XML pages', () => {
 
 describe('arguments', () => {
   it.each([
-    [{ paramters: {} }, /no option "paramters"\.\nDid you mean "parameters"/],
+    [{ paramters: {} }, /no option "paramters".*\nDid you mean "parameters"/],
     [{ parameters: { id: 1 } }, /parameters.id must be a string/],
     [{ timeZone: 'Mars/Base' }, /Cannot use the locale/],
     [{ statementTimeoutMs: 0 }, /statementTimeoutMs must be/],

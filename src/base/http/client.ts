@@ -40,7 +40,7 @@ export async function fetchWhole(address: string | URL, options: FetchOptions, a
 /** Fetches an address as far as the headers of its final answer. */
 export async function open(address: string | URL, options: FetchOptions, accepted: Accepted): Promise<Opened> {
   const start = checkAddress(address);
-  checkOptions(options);
+  checkFetchOptions(options);
   const limits = resolveLimits(options.limits);
   const deadline = new Deadline(redactURL(start), limits, options.signal);
   try {
@@ -68,7 +68,7 @@ function checkAddress(address: string | URL): URL {
   return url;
 }
 
-function checkOptions(options: FetchOptions): void {
+function checkFetchOptions(options: FetchOptions): void {
   if (typeof options !== 'object' || options === null) throw argumentError('options', 'an object', options);
   const { signal, publicOnly = false } = options;
   if (signal !== undefined && !(signal instanceof AbortSignal)) throw argumentError('signal', 'an AbortSignal', signal);

@@ -1,9 +1,9 @@
 // Compiles a map once, so that each row costs only its searches.
 import { argumentError, describeValue, RowloomError } from '../../base/errors.js';
 import { type Limits, limitError } from '../../base/limits.js';
+import { checkOptions, isRecord, type OptionKinds } from '../../base/options.js';
 import { isAttribute, type Node, textOf } from '../../dom/nodes.js';
 import { positionOf } from '../../dom/positions.js';
-import { checkOptions, isRecord, type OptionKinds } from '../arguments.js';
 import { derive, handOut, type Selection } from '../selection.js';
 import { holderOf } from '../selectors/order.js';
 import { compileXPath, runXPath } from '../xpath/evaluate.js';

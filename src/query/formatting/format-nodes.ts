@@ -1,7 +1,7 @@
 import { argumentError } from '../../base/errors.js';
+import { checkOptions, type OptionKinds } from '../../base/options.js';
 import type { Node } from '../../dom/nodes.js';
 import { type PrintOptions, prettyPrint } from '../../dom/pretty/print.js';
-import { checkOptions, type OptionKinds } from '../arguments.js';
 import { stylingOf } from './page-styling.js';
 
 export interface FormatOptions {

@@ -1,5 +1,6 @@
+import { isRecord } from '../../base/options.js';
 import { attributesOf, type Element } from '../../dom/nodes.js';
-import { applySetting, checkString, isRecord, type Setting, type TextValue, textFrom, wordsIn } from '../arguments.js';
+import { applySetting, checkString, type Setting, type TextValue, textFrom, wordsIn } from '../arguments.js';
 import { checkAttributeName, setAttribute } from '../attribute-names.js';
 import { elementsOf, type Selection } from '../selection.js';
 

@@ -1,8 +1,9 @@
 import { argumentError, RowloomError } from '../../base/errors.js';
+import { isRecord } from '../../base/options.js';
 import { clone, insert, link } from '../../dom/edit.js';
 import { namespacesAt, prefixOf } from '../../dom/names.js';
 import * as dom from '../../dom/nodes.js';
-import { checkString, isRecord, type TextValue, textFrom } from '../arguments.js';
+import { checkString, type TextValue, textFrom } from '../arguments.js';
 import { checkAttributeName, checkElementName, namespaceFor, setAttribute } from '../attribute-names.js';
 import { describeElement } from '../compound-selector.js';
 import { parseContent } from '../content.js';

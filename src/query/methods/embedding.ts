@@ -1,9 +1,10 @@
 import { extname } from 'node:path';
 import { argumentError, RowloomError } from '../../base/errors.js';
 import { readFileBytes } from '../../base/files.js';
+import { checkOptions, isRecord } from '../../base/options.js';
 import { type Element, markupTypeOf } from '../../dom/nodes.js';
 import { positionOf } from '../../dom/positions.js';
-import { checkOptions, checkString, isRecord } from '../arguments.js';
+import { checkString } from '../arguments.js';
 import { ConfinedFolder } from '../confined-folder.js';
 import { Includer } from '../includer.js';
 import { elementsOf, nodesOf, type Selection, topOf } from '../selection.js';

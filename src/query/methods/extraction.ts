@@ -1,7 +1,8 @@
+import { checkOptions, type OptionKinds } from '../../base/options.js';
 import { connect, type DatabaseTarget, defaultConnection, withConnection } from '../../db/connect.js';
 import type { Connection } from '../../db/connection.js';
 import { markupTypeOf } from '../../dom/nodes.js';
-import { checkOptions, checkString, type OptionKinds } from '../arguments.js';
+import { checkString } from '../arguments.js';
 import type { Extracted, ExtractMap } from '../extraction/map.js';
 import { compilePlan, type Plan, rowFor, valuesFor } from '../extraction/plan.js';
 import { inBatches, storeBatches, storeRows } from '../extraction/store.js';

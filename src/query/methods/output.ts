@@ -1,5 +1,5 @@
+import { checkOptions } from '../../base/options.js';
 import { markupTypeOf } from '../../dom/nodes.js';
-import { checkOptions } from '../arguments.js';
 import { documentBytes, type OutputSyntax } from '../document-bytes.js';
 import { OUTPUT_OPTIONS, type OutputOptions } from '../options.js';
 import type { Selection } from '../selection.js';

@@ -1,6 +1,7 @@
 import { argumentError } from '../../base/errors.js';
+import { isRecord } from '../../base/options.js';
 import type { Element } from '../../dom/nodes.js';
-import { applySetting, isRecord, type Setting, textFrom, wordsIn } from '../arguments.js';
+import { applySetting, type Setting, textFrom, wordsIn } from '../arguments.js';
 import { elementsOf, handOut, type Selection } from '../selection.js';
 import { checkPropertyValue, parseStyle, propertyName, writeStyle } from '../style-declarations.js';
 
