@@ -7,13 +7,23 @@ export const SMOKE = process.argv.includes('--smoke');
 
 export const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 
-/** Times each contender once a round, in rotating order, and returns each one's median milliseconds per call. */
+let seed = 1;
+
+/** A new order each time, so that no contender always collects the same other's garbage. */
+function shuffled(names) {
+  const keyed = names.map((name) => {
+    seed = (seed * 48271) % 2147483647;
+    return [seed, name];
+  });
+  return keyed.sort(([a], [b]) => a - b).map(([, name]) => name);
+}
+
+/** Times each contender once a round, and returns each one's median milliseconds per call. */
 export async function race(contenders, { rounds = 21, warmup = 3, calls = 1 } = {}) {
   const names = Object.keys(contenders);
   const times = Object.fromEntries(names.map((name) => [name, []]));
   for (let round = SMOKE ? rounds - 1 : -warmup; round < rounds; round++) {
-    for (let turn = 0; turn < names.length; turn++) {
-      const name = names[(turn + round + warmup) % names.length];
+    for (const name of shuffled(names)) {
       const start = performance.now();
       for (let call = 0; call < calls; call++) {
         const result = contenders[name]();

@@ -1,5 +1,6 @@
 import { DEFAULT_LIMITS, type Limits } from '../base/limits.js';
 import type { Connection } from '../db/connection.js';
+import { DocumentField } from '../dom/document-field.js';
 import type { Document, DocumentFragment } from '../dom/nodes.js';
 import type { QueryOptions } from './options.js';
 import { PendingRows } from './pending-rows.js';
@@ -22,13 +23,8 @@ export class DocumentState {
   lastInsertId: number | bigint | null = null;
 }
 
-const states = new WeakMap<Document, DocumentState>();
+const states = new DocumentField<DocumentState>();
 
 export function stateOf(document: Document): DocumentState {
-  let state = states.get(document);
-  if (!state) {
-    state = new DocumentState();
-    states.set(document, state);
-  }
-  return state;
+  return states.get(document) ?? states.set(document, new DocumentState());
 }

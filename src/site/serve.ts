@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
+import { createServer, type IncomingMessage, type RequestListener, type Server, type ServerResponse } from 'node:http';
 import { type AddressInfo, isIPv6 } from 'node:net';
 import { pipeline, Readable } from 'node:stream';
 import { codeOf, messageOf, RowloomError } from '../base/errors.js';
@@ -100,6 +100,23 @@ async function stop(server: Server): Promise<void> {
   clearTimeout(deadline);
 }
 
+const REQUESTS_PER_TURN = 8;
+
+/**
+ * Node accepts one connection each turn of its loop. If a turn answered every open connection, a newcomer to a busy
+ * server would wait for seconds.
+ */
+function inTurns(listener: RequestListener): RequestListener {
+  const waiting: Parameters<RequestListener>[] = [];
+  const turn = (): void => {
+    for (const [request, response] of waiting.splice(0, REQUESTS_PER_TURN)) listener(request, response);
+    if (waiting.length > 0) setImmediate(turn);
+  };
+  return (request, response) => {
+    if (waiting.push([request, response]) === 1) setImmediate(turn);
+  };
+}
+
 function fail(error: Error): never {
   throw error;
 }
@@ -112,7 +129,7 @@ export async function serveSite(folder: string, options: ServeOptions = {}): Pro
   const responder = new Responder(folder, settings, options);
   const watcher = watch ? new Watcher(responder) : undefined;
   let closing: Promise<void> | undefined;
-  const server = createServer((request, response) => {
+  const answer: RequestListener = (request, response) => {
     if (watcher?.answer(request.url as string, response)) return;
     responder
       .respond(new NodeRequest(request))
@@ -122,7 +139,8 @@ export async function serveSite(folder: string, options: ServeOptions = {}): Pro
         send(reply, response);
       })
       .catch(() => response.destroy());
-  });
+  };
+  const server = createServer(inTurns(answer));
   server.timeout = IDLE_MS;
   const close = (): Promise<void> => {
     watcher?.close();

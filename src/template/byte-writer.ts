@@ -20,16 +20,38 @@ export class ByteEscapes {
   }
 }
 
+/** Up to this many bytes, a loop copies faster than a native call. */
+const LONGEST_LOOP = 64;
+
+/** Markup that is the same in every row, encoded once. */
+export class FixedBytes {
+  readonly length: number;
+  /** The bytes, padded to whole words. */
+  readonly words: Int32Array;
+  readonly bytes: Uint8Array;
+
+  constructor(markup: string) {
+    this.bytes = Buffer.from(markup);
+    this.length = this.bytes.length;
+    const padded = Buffer.concat([this.bytes.subarray(0, LONGEST_LOOP), Buffer.alloc(3)]);
+    this.words = Int32Array.from({ length: padded.length >> 2 }, (_, at) => padded.readInt32LE(at * 4));
+  }
+}
+
 /** The most bytes that one code unit can become: `&quot;`. */
 const WIDEST = 6;
-/** Long text is written in stretches, so that room for the worst case stays small. */
-const STRETCH = 2048;
+/** After a character that is not plain ASCII, this many are taken one by one, since more such tend to follow. */
+const STRETCH = 32;
+/** Markup shorter than this gets room for the worst case, which is cheaper than counting its bytes. */
+const LONGEST_UNCOUNTED = 2048;
 
 // A buffer of its own costs more than rendering fifty rows, so short outputs are cut from a shared slab, as in Node's pool.
 const SLAB = 256 * 1024;
 /** An output shorter than this is copied out, so that keeping it does not keep a slab alive. */
 const COPIED = 4096;
-let spare: { slab: Buffer; used: number } | undefined;
+let spare: { slab: Buffer; view: DataView; used: number } | undefined;
+
+const viewOf = (buffer: Buffer): DataView => new DataView(buffer.buffer, buffer.byteOffset, buffer.length);
 
 function newSlab(): Buffer {
   const slab = Buffer.allocUnsafeSlow(SLAB);
@@ -40,11 +62,16 @@ function newSlab(): Buffer {
 /** Escapes and encodes straight into a growing buffer, with no string in between. */
 export class ByteWriter {
   #buffer: Buffer;
+  #view: DataView;
+  /** The buffer's length. V8 reads a field faster. */
+  #size: number;
   #start: number;
   #end: number;
 
   constructor() {
     this.#buffer = spare?.slab ?? newSlab();
+    this.#view = spare?.view ?? viewOf(this.#buffer);
+    this.#size = SLAB;
     this.#start = spare?.used ?? 0;
     this.#end = this.#start;
     spare = undefined;
@@ -56,7 +83,7 @@ export class ByteWriter {
 
   /** Makes room for this many more bytes. */
   reserve(bytes: number): Buffer {
-    if (this.#end + bytes > this.#buffer.length) this.#grow(bytes);
+    if (this.#end + bytes > this.#size) this.#grow(bytes);
     return this.#buffer;
   }
 
@@ -66,8 +93,11 @@ export class ByteWriter {
     const larger = size <= SLAB ? newSlab() : Buffer.allocUnsafeSlow(size);
     this.#buffer.copy(larger, 0, this.#start, this.#end);
     // What a long output had begun with is free again.
-    if (size > SLAB && this.#buffer.length === SLAB) spare = { slab: this.#buffer, used: this.#start };
+    if (size > SLAB && this.#buffer.length === SLAB)
+      spare = { slab: this.#buffer, view: this.#view, used: this.#start };
     this.#buffer = larger;
+    this.#view = viewOf(larger);
+    this.#size = larger.length;
     this.#start = 0;
     this.#end = length;
   }
@@ -76,25 +106,56 @@ export class ByteWriter {
     this.#end--;
   }
 
-  bytes(bytes: Uint8Array): void {
-    const count = bytes.length;
-    const buffer = this.reserve(count);
+  byte(byte: number): void {
+    this.reserve(1)[this.#end++] = byte;
+  }
+
+  fixed({ length, words, bytes }: FixedBytes): void {
+    const buffer = this.reserve(length + 3);
     const at = this.#end;
-    if (count > 24) buffer.set(bytes, at);
-    else for (let index = 0; index < count; index++) buffer[at + index] = bytes[index] as number;
-    this.#end = at + count;
+    const view = this.#view;
+    if (length > LONGEST_LOOP) buffer.set(bytes, at);
+    else for (let done = 0; done < length; done += 4) view.setInt32(at + done, words[done >> 2] as number, true);
+    this.#end = at + length;
   }
 
   /** Writes markup as it is. */
   markup(markup: string): void {
-    const buffer = this.reserve(markup.length < STRETCH ? markup.length * 3 : Buffer.byteLength(markup));
+    const buffer = this.reserve(markup.length < LONGEST_UNCOUNTED ? markup.length * 3 : Buffer.byteLength(markup));
     this.#end += buffer.write(markup, this.#end);
   }
 
   text(text: string, escapes: ByteEscapes): void {
-    for (let index = 0; index < text.length; ) {
-      index = this.#stretch(text, index, Math.min(text.length, index + STRETCH), escapes);
+    const { length } = text;
+    for (let index = this.#plain(text, 0, escapes); index < length; index = this.#plain(text, index, escapes)) {
+      index = this.#stretch(text, index, Math.min(length, index + STRETCH), escapes);
     }
+  }
+
+  /** Copies ASCII that needs no escaping, four characters at a time. Returns the index of the first other one. */
+  #plain(text: string, start: number, { special }: ByteEscapes): number {
+    const { length } = text;
+    const buffer = this.reserve(length - start);
+    const view = this.#view;
+    let at = this.#end;
+    let index = start;
+    for (; index + 3 < length; index += 4, at += 4) {
+      const a = text.charCodeAt(index);
+      const b = text.charCodeAt(index + 1);
+      const c = text.charCodeAt(index + 2);
+      const d = text.charCodeAt(index + 3);
+      if ((a | b | c | d) > 0x7f) break;
+      if (((special[a] as number) | (special[b] as number) | (special[c] as number) | (special[d] as number)) !== 0)
+        break;
+      view.setInt32(at, a | (b << 8) | (c << 16) | (d << 24), true);
+    }
+    for (; index < length; index++) {
+      const code = text.charCodeAt(index);
+      if (code > 0x7f || special[code] !== 0) break;
+      buffer[at++] = code;
+    }
+    this.#end = at;
+    return index;
   }
 
   #stretch(text: string, start: number, end: number, escapes: ByteEscapes): number {
@@ -139,7 +200,7 @@ export class ByteWriter {
     const written = this.#buffer.subarray(this.#start, this.#end);
     if (this.#buffer.length !== SLAB) return written;
     const isCopied = written.length < COPIED;
-    spare = { slab: this.#buffer, used: isCopied ? this.#start : this.#end };
+    spare = { slab: this.#buffer, view: this.#view, used: isCopied ? this.#start : this.#end };
     return isCopied ? Buffer.from(written) : written;
   }
 }

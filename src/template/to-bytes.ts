@@ -4,7 +4,7 @@ import { NEWLINE_DROPPERS } from '../dom/html-elements.js';
 import { type Namespaces, NO_NAMESPACES } from '../dom/names.js';
 import { selfClosing, tagOf, writtenName } from '../dom/tags.js';
 import { write, writeChildren } from '../dom/write.js';
-import { ByteEscapes, ByteWriter } from './byte-writer.js';
+import { ByteEscapes, ByteWriter, FixedBytes } from './byte-writer.js';
 import { sanitizedHTML, trustedNodes } from './markup-values.js';
 import { type Part, type Reader, type Repetition, Run } from './plan.js';
 import type { Values } from './shape.js';
@@ -20,24 +20,24 @@ export interface Place {
 type Action =
   | { kind: 'end' }
   | { kind: 'text'; read: Reader; escapes: ByteEscapes; markup: (value: TrustedMarkup) => string }
-  | { kind: 'attribute'; read: Reader<string | null>; escapes: ByteEscapes; opening: Uint8Array }
+  | { kind: 'attribute'; read: Reader<string | null>; escapes: ByteEscapes; opening: FixedBytes }
   | { kind: 'markup'; read: Reader<string> }
   | { kind: 'when'; test: Reader<boolean>; steps: Step[] }
   | { kind: 'each'; read: Reader<Repetition>; depth: number; stepsOf: (parts: readonly Part[]) => Step[] }
   /** The content of a <pre>, which must not lose a first line feed. */
   | { kind: 'preformatted'; steps: Step[] }
   /** The content and end of an XML element, which closes itself if the content turns out empty. */
-  | { kind: 'closing'; steps: Step[]; endTag: Uint8Array; selfClosing: Uint8Array };
+  | { kind: 'closing'; steps: Step[]; endTag: FixedBytes; selfClosing: FixedBytes };
 
 /** Fixed markup, and then something that depends on the row. */
-type Step = Action & { lead: Uint8Array };
+type Step = Action & { lead: FixedBytes };
 
 const escapesFor = (syntax: Syntax): Record<'text' | 'attribute', ByteEscapes> => ({
   text: new ByteEscapes(ESCAPERS[syntax].text),
   attribute: new ByteEscapes(ESCAPERS[syntax].attribute),
 });
 const ESCAPES = { html: escapesFor('html'), xhtml: escapesFor('xhtml'), xml: escapesFor('xml') };
-const QUOTE = Buffer.from('"');
+const QUOTE = 0x22;
 
 function* lowerElement(part: Extract<Part, { kind: 'element' }>, outer: Place): Generator<string | Action> {
   const { syntax } = outer;
@@ -45,7 +45,8 @@ function* lowerElement(part: Extract<Part, { kind: 'element' }>, outer: Place): 
   yield `<${tag.name}`;
   for (const { name, value, source } of tag.attributes) {
     const read = source && part.attributes.get(source.name);
-    if (read) yield { kind: 'attribute', read, escapes: ESCAPES[syntax].attribute, opening: Buffer.from(` ${name}="`) };
+    if (read)
+      yield { kind: 'attribute', read, escapes: ESCAPES[syntax].attribute, opening: new FixedBytes(` ${name}="`) };
     else yield ` ${name}="${ESCAPERS[syntax].attribute.escape(value)}"`;
   }
   const close = selfClosing(part.element, syntax);
@@ -56,7 +57,7 @@ function* lowerElement(part: Extract<Part, { kind: 'element' }>, outer: Place): 
   yield '>';
   if (close) {
     const steps = stepsFor(part.parts, inner);
-    return yield { kind: 'closing', steps, endTag: Buffer.from(endTag), selfClosing: Buffer.from(close) };
+    return yield { kind: 'closing', steps, endTag: new FixedBytes(endTag), selfClosing: new FixedBytes(close) };
   }
   if (syntax === 'html' && NEWLINE_DROPPERS.has(writtenName(part.element))) {
     yield { kind: 'preformatted', steps: stepsFor(part.parts, inner) };
@@ -104,11 +105,11 @@ function stepsFor(parts: readonly Part[], place: Place): Step[] {
   for (const piece of lower(parts, place)) {
     if (typeof piece === 'string') lead += piece;
     else {
-      steps.push({ lead: Buffer.from(lead), ...piece });
+      steps.push({ lead: new FixedBytes(lead), ...piece });
       lead = '';
     }
   }
-  if (lead) steps.push({ lead: Buffer.from(lead), kind: 'end' });
+  if (lead) steps.push({ lead: new FixedBytes(lead), kind: 'end' });
   return steps;
 }
 
@@ -120,7 +121,7 @@ function remembering(place: Place): (parts: readonly Part[]) => Step[] {
 function perform(steps: readonly Step[], run: Run, out: ByteWriter): void {
   for (let index = 0; index < steps.length; index++) {
     const step = steps[index] as Step;
-    out.bytes(step.lead);
+    out.fixed(step.lead);
     switch (step.kind) {
       case 'text': {
         const value = step.read(run);
@@ -132,9 +133,9 @@ function perform(steps: readonly Step[], run: Run, out: ByteWriter): void {
       case 'attribute': {
         const value = step.read(run);
         if (value === null) break;
-        out.bytes(step.opening);
+        out.fixed(step.opening);
         out.text(value, step.escapes);
-        out.bytes(QUOTE);
+        out.byte(QUOTE);
         break;
       }
       case 'end':
@@ -166,7 +167,7 @@ function perform(steps: readonly Step[], run: Run, out: ByteWriter): void {
         perform(step.steps, run, out);
         const isEmpty = out.length === start;
         if (isEmpty) out.dropLastByte();
-        out.bytes(isEmpty ? step.selfClosing : step.endTag);
+        out.fixed(isEmpty ? step.selfClosing : step.endTag);
         break;
       }
       default:

@@ -1,3 +1,4 @@
+import { DocumentField } from '../../dom/document-field.js';
 import type { Document, Element, Node } from '../../dom/nodes.js';
 
 /** One use of a compiled selector. All that is remembered about nodes lives here, so none of it outlasts an edit. */
@@ -58,7 +59,7 @@ export const revisionOf = (document: Document): number => (document as Document 
 
 /** Keeps one value for each document, and makes it anew once the document's structure has changed. */
 export function untilEdited<Value>(make: (document: Document) => Value): (document: Document) => Value {
-  const kept = new WeakMap<Document, { revision: number; value: Value }>();
+  const kept = new DocumentField<{ revision: number; value: Value }>();
   return (document) => {
     let entry = kept.get(document);
     if (entry?.revision !== revisionOf(document)) {
