@@ -1,9 +1,15 @@
 // The method that every suite shares. docs/performance.md describes it.
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 
 /** With `--smoke`, suites use tiny inputs: that shows they run, and the figures mean nothing. */
 export const SMOKE = process.argv.includes('--smoke');
+
+setFlagsFromString('--expose-gc');
+/** For a timing that is so short that collecting what was made ahead of it would swamp it. */
+export const collectGarbage = runInNewContext('gc');
 
 export const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 

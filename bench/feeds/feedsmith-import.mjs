@@ -11,6 +11,8 @@ const hashOf = (text) => hash('sha256', text, 'base64url').slice(0, 22);
 export function importWithFeedsmith(path, file) {
   const { feed } = parseFeed(readFileSync(file, 'utf8'));
   const db = new Database(path);
+  db.pragma('page_size = 8192');
+  db.pragma('temp_store = MEMORY');
   db.pragma('journal_mode = WAL');
   db.transaction(() => db.exec(SCHEMA))();
   const addItem = db.prepare(`INSERT INTO item

@@ -53,14 +53,17 @@ export const parentOf = (node: Node): Node | null => (isAttribute(node) ? node.o
 /** Takes nodes from wherever they are, and puts what `arrange` makes of them where `first` stood. */
 export function gather(first: Node, nodes: readonly Node[], arrange: () => readonly Node[]): void {
   const parent = first.parentNode;
-  const moving = new Set(nodes);
-  if (parent && isWithin(parent, moving)) {
+  const around = new Set<Node>();
+  for (let at: Node | null = parent; at; at = at.parentNode) around.add(at);
+  if (nodes.some((node) => around.has(node))) {
     throw new RowloomError('STATE', 'The first selected node lies inside another. Select nodes that stand apart.');
   }
   if (parent) checkTopLevel(parent, nodes, first);
   let before = first.nextSibling;
-  while (before && moving.has(before)) before = before.nextSibling;
-  for (const node of nodes) detach(node);
+  for (const node of nodes) {
+    if (node === before) before = node.nextSibling;
+    detach(node);
+  }
   const arranged = arrange();
   if (parent) place(parent, arranged, before);
 }
