@@ -96,8 +96,10 @@ CREATE TABLE item_pruned (
   PRIMARY KEY (channel_id, identity, fingerprint)
 ) WITHOUT ROWID;
 
--- Its rowid is the item_id.
-CREATE VIRTUAL TABLE item_search USING fts5(title, author, body, tokenize = 'unicode61 remove_diacritics 2');
+-- Its rowid is the item_id. Marks (Mc, Mn) belong to their word, since Indic scripts write vowels with them.
+-- The one separator is the invisible U+FE0F that ends an emoji, which is a mark too.
+CREATE VIRTUAL TABLE item_search USING fts5(title, author, body,
+  tokenize = "unicode61 remove_diacritics 2 categories 'L* N* Co Mc Mn' separators '️'");
 INSERT INTO item_search (item_search, rank) VALUES ('rank', 'bm25(10.0, 4.0, 1.0)');
 
 -- Holds a row only inside the importer's own transaction. The importer has a real HTML parser and

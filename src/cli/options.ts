@@ -43,11 +43,21 @@ export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): (tex
   };
 }
 
-const UNIT_MS = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000, w: 604_800_000, y: 31_536_000_000 };
+const DAY_MS = 86_400_000;
+const UNIT_MS = {
+  s: 1000,
+  m: 60_000,
+  min: 60_000,
+  h: 3_600_000,
+  d: DAY_MS,
+  w: 7 * DAY_MS,
+  mo: 30 * DAY_MS,
+  y: 365 * DAY_MS,
+};
 
-/** Reads `90s`, `30m`, `12h`, `30d`, `2w` or `1y` as milliseconds. */
+/** Reads `90s`, `30m` or `30min`, `12h`, `30d`, `2w`, `6mo` or `1y` as milliseconds. */
 export function duration(text: string): number {
-  const [, amount, unit] = /^(\d+(?:\.\d+)?) ?([smhdwy])$/.exec(text) ?? [];
-  if (!unit) throw new InvalidArgumentError('Give a number and a unit, such as 90s, 30m, 12h, 30d, 2w or 1y.');
+  const [, amount, unit] = /^(\d+(?:\.\d+)?) ?([smhdwy]|min|mo)$/.exec(text) ?? [];
+  if (!unit) throw new InvalidArgumentError('Give a number and a unit, such as 90s, 30min, 12h, 30d, 2w, 6mo or 1y.');
   return Number(amount) * UNIT_MS[unit as keyof typeof UNIT_MS];
 }

@@ -6,7 +6,7 @@ export type SqlValue = string | number | bigint | boolean | Uint8Array | null;
 export type ParameterValue = SqlValue | Date;
 
 /** An object for `:name` (keys with or without the colon), or an array for `?`. */
-export type SqlParameters = Readonly<Record<string, ParameterValue>> | readonly ParameterValue[];
+export type SqlParameters = Readonly<Record<string, ParameterValue>> | readonly ParameterValue[] | object;
 
 export type Row = Record<string, SqlValue>;
 

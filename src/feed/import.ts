@@ -83,13 +83,13 @@ export async function importContent(
   if ('list' in content) return content;
   const { document, name } = content;
   const { publicOnly = false } = settings.fetch;
+  const file = typeof source === 'string' || source instanceof URL ? resolve(name) : null;
   try {
     if (address) {
       const check = { etag: null, lastModified: null, nextCheck: nextCheck(settings.intervalMs) };
-      return await saveWebFeed(store, document, { ...check, known: undefined, address, publicOnly });
+      return await saveWebFeed(store, document, { ...check, known: undefined, address, publicOnly, file });
     }
-    const isFile = typeof source === 'string' || source instanceof URL;
-    return await saveLocalFeed(store, document, isFile ? resolve(name) : null);
+    return await saveLocalFeed(store, document, file);
   } finally {
     document.close();
   }

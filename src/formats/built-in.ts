@@ -1,4 +1,5 @@
 // Importing this file registers the formats that come with Rowloom.
+
 import { resolveLimits } from '../base/limits.js';
 import { checkOptions, type OptionKinds } from '../base/options.js';
 import { clone, link } from '../dom/edit.js';
@@ -21,6 +22,7 @@ import {
   type Serializer,
 } from '../query/formats-registry.js';
 import { formatNodes, indentation } from '../query/formatting/format-nodes.js';
+import { QUERY_OPTIONS } from '../query/options.js';
 import { readCSV } from './csv/read.js';
 import { writeCSV } from './csv/write.js';
 import { inputText } from './input-text.js';
@@ -33,11 +35,26 @@ import { type JsonSource, parseJSON } from './json/parse.js';
 import { rayfish } from './json/rayfish.js';
 import { type Json, stringify } from './json/value.js';
 
-const OPTIONS: OptionKinds = { indent: 'any', delimiter: 'string', header: 'boolean', escapeFormulas: 'boolean' };
+const OPTIONS: OptionKinds = {
+  indent: 'any',
+  array: 'boolean',
+  delimiter: 'string',
+  header: 'boolean',
+  escapeFormulas: 'boolean',
+};
+
+const LOAD_OPTIONS: OptionKinds = {
+  delimiter: 'any',
+  header: 'any',
+  ...QUERY_OPTIONS,
+  file: 'internal',
+  contentType: 'internal',
+};
 
 /** A loader of documents and fragments, from a function that builds below either. */
 function loader(kind: 'json' | 'csv', build: (text: string, parent: Node, options: LoadOptions) => void): Loader {
   const into = <Parent extends Node>(parent: Parent, input: string | Uint8Array, options: LoadOptions): Parent => {
+    checkOptions(options, LOAD_OPTIONS);
     setSourceFile(parent, options.file);
     build(inputText(input, kind, options), parent, options);
     return parent;
@@ -63,7 +80,9 @@ function addSerializer(types: string[], serializer: Serializer): void {
 }
 
 function addJSONSerializer(types: string[], valueOfElement: (element: Element) => Json): void {
-  addSerializer(types, (nodes, { indent = 0 }) => stringify(jsonOf(nodes, valueOfElement), indentation(indent)));
+  addSerializer(types, (nodes, { indent = 0, array }) =>
+    stringify(jsonOf(nodes, valueOfElement, array), indentation(indent)),
+  );
 }
 
 /** In an HTML document, elements of no namespace are indented by HTML's rules, which keep a page's look. */

@@ -20,13 +20,15 @@ export interface ConvertOptions extends Omit<LoadOptions, 'file' | 'contentType'
   /** By default: what the extension, the Content-Type or the first character says. */
   from?: string | undefined;
   to: string;
+  forgiving?: boolean | undefined;
   /** A selector for the nodes to write, in place of the whole document. */
   select?: string | undefined;
 }
 
 /** Reads a source of one type, and gives it as text of another. */
 export async function convert(source: Source, options: ConvertOptions): Promise<string> {
-  const { from, to, select, indent, escapeFormulas, delimiter, header, encoding, onWarning } = options;
+  const { from, to, select, indent, array, escapeFormulas, delimiter, header, encoding, forgiving, onWarning } =
+    options;
   const serializer = findSerializer(to);
   if (!serializer) throw unknownType('serializer', to);
   if (from !== undefined && !isMarkupType(from) && !findLoader(from)) throw unknownType('loader', from);
@@ -35,7 +37,9 @@ export async function convert(source: Source, options: ConvertOptions): Promise<
   const { bytes, name: file, contentType } = input;
   const type = from ?? typeFor(input);
   if (!type) throw new RowloomError('ARGUMENT', `Cannot tell what type ${file} is. Name it, as in --from csv.`);
-  const settings = { type, delimiter, header, encoding, onWarning };
+  // A source's delimiter can be detected, and the output's cannot.
+  const isForOutput = /csv|tsv|tab-separated/i.test(to);
+  const settings = { type, delimiter: isForOutput ? undefined : delimiter, header, encoding, forgiving, onWarning };
   const { root } = load(bytes, { options: settings, limits, file, contentType });
   stateOf(documentOf(root)).limits = limits;
   const nodes = select === undefined ? [root] : selectBelow([root], select, documentOf(root));
@@ -43,6 +47,5 @@ export async function convert(source: Source, options: ConvertOptions): Promise<
   if (/xml$/i.test(to) && nodes.map(textOf).some((text) => legalXML(text) !== text)) {
     onWarning?.('Some text has control characters that XML forbids. They were written as U+FFFD.');
   }
-  const describesSource = /csv|tsv|tab-separated/i.test(type);
-  return serializer(nodes, { indent, escapeFormulas, header, delimiter: describesSource ? undefined : delimiter });
+  return serializer(nodes, { indent, array, escapeFormulas, header, delimiter: isForOutput ? delimiter : undefined });
 }

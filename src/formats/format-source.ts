@@ -1,4 +1,5 @@
 // Formats a file that a person keeps: its white space changes, and how it is stored and spelled does not.
+
 import { RowloomError } from '../base/errors.js';
 import { type Limits, resolveLimits } from '../base/limits.js';
 import { decode } from '../dom/decode.js';
@@ -22,6 +23,7 @@ import { fold } from '../dom/pretty/fold.js';
 import { type FormatOptions, formatNodes } from '../query/formatting/format-nodes.js';
 import { surveyHTML } from './html-survey.js';
 import { linkedCSS } from './linked-css.js';
+import { isMarkupFile } from './markup-files.js';
 import { markupTypeFor } from './source-type.js';
 
 export interface SourceOptions {
@@ -123,6 +125,10 @@ export function formatSource(bytes: Uint8Array, source: SourceOptions, options: 
   const { text, encoding, warnings } = decode(bytes, { kind: type, contentType, encoding: source.encoding, file });
   if (warnings.some((warning) => warning.includes('U+FFFD'))) {
     refuse(`some of its bytes are not valid ${encoding}, and would be lost. Name its encoding with --encoding.`, file);
+  }
+  // To an HTML parser, a script or a table of data is one run of text, whose spaces it would fold.
+  if (!source.type && !isMarkupFile(file) && /^\s*[^\s<]/.test(text)) {
+    refuse('it does not look like HTML or XML. If it is, say so with --type.', file);
   }
   const { parse, finish, bareNames } = readerFor(text, type, file, limits);
   const disguised = disguise(text, type);

@@ -68,6 +68,8 @@ export function surveyHTML(markup: string): Survey {
         const text = markup.slice(start, end);
         const stray = tables > 0 && BEFORE_A_CELL.has(lastTag) ? text.search(/[^ \t\n\r\f]/) : -1;
         if (stray >= 0) note(start + stray, 'text in a table but outside its cells');
+        const code = lastTag === 'script' || lastTag === 'style' ? -1 : text.search(/\{[{%][^{}<>]*[<>]/);
+        if (code >= 0) note(start + code, `"<" or ">" inside "${text.slice(code, code + 2)}"`);
         if (lastTag !== 'script' && text.includes('<%')) note(start + text.indexOf('<%'), '"<%"');
       },
       ondeclaration(start, end) {

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { RowloomError } from '../base/errors.js';
 import { fileError } from '../base/files.js';
 
-const MARKUP = /\.(?:x?html?|xml|svg|rss|atom|rdf|opml|xsd|xslt?)$/i;
+export const isMarkupFile = (name: string): boolean => /\.(?:x?html?|xml|svg|rss|atom|rdf|opml|xsd|xslt?)$/i.test(name);
 
 function filesBelow(folder: string): string[] {
   const entries = readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
@@ -11,7 +11,7 @@ function filesBelow(folder: string): string[] {
     const path = join(folder, entry.name);
     if (entry.name.startsWith('.') || entry.name === 'node_modules') return [];
     if (entry.isDirectory()) return filesBelow(path);
-    return entry.isFile() && MARKUP.test(entry.name) ? [path] : [];
+    return entry.isFile() && isMarkupFile(entry.name) ? [path] : [];
   });
 }
 

@@ -1,6 +1,15 @@
 import { argumentError, RowloomError } from '../base/errors.js';
 import { declaredPrefix, isHTMLAttributeName, isQualifiedName, namespacesAt, prefixOf } from '../dom/names.js';
-import { addAttribute, type Document, documentOf, type Element, markupTypeOf, type Node, NS } from '../dom/nodes.js';
+import {
+  type Attr,
+  addAttribute,
+  type Document,
+  documentOf,
+  type Element,
+  markupTypeOf,
+  type Node,
+  NS,
+} from '../dom/nodes.js';
 import { checkBinding } from './formatting/namespace-option.js';
 import { registeredURI } from './selectors/prefixes.js';
 
@@ -28,11 +37,33 @@ export function namespaceFor(prefix: string, context: Node): string {
   throw new RowloomError('ARGUMENT', `The prefix "${prefix}" names no namespace here. ${advice}`);
 }
 
+/** The attribute that is written so, or else the one that the name stands for under a registered prefix. */
+export function attributeNamed(element: Element, name: string): Attr | null {
+  const written = element.getAttributeNode(name);
+  const prefix = written ? null : prefixOf(name);
+  const uri = prefix && registeredURI(documentOf(element), prefix);
+  return uri ? element.getAttributeNodeNS(uri, name.slice(prefix.length + 1)) : written;
+}
+
+export function removeAttribute(element: Element, name: string): void {
+  const attribute = attributeNamed(element, name);
+  if (attribute) element.removeAttributeNode(attribute);
+}
+
+/** The writer goes by an element's own namespace, and would drop a declaration that disagrees. */
+function checkOwnNamespace(element: Element, uri: string): void {
+  const own = element.namespaceURI;
+  if (!own || own === uri || markupTypeOf(element) === 'html') return;
+  const advice = `Move it with replaceNamespace(${JSON.stringify(own)}, ${JSON.stringify(uri)}).`;
+  throw new RowloomError('STATE', `<${element.nodeName}> is in a namespace, which no attribute changes. ${advice}`);
+}
+
 /** Sets or, with null, removes an attribute whose name has been checked. `context` resolves its prefix. */
 export function setAttribute(element: Element, name: string, value: string | null, context: Node = element): void {
   const prefix = prefixOf(name);
   const declares = declaredPrefix(name);
-  if (value === null) element.removeAttribute(name);
+  if (declares === (element.prefix ?? '') && value !== null) checkOwnNamespace(element, value);
+  if (value === null) removeAttribute(element, name);
   else if (element.hasAttribute(name)) element.setAttribute(name, value);
   else if (markupTypeOf(documentOf(element)) === 'html') {
     if (prefix === 'xlink' && element.namespaceURI !== NS.html) addAttribute(element, name, value, XLINK, prefix);

@@ -6,6 +6,7 @@ import { namespacesAt } from '../dom/names.js';
 import {
   childrenOf,
   type Document,
+  documentOf,
   type Element,
   isAttribute,
   isDoctype,
@@ -95,6 +96,13 @@ export function insertable(nodes: readonly Node[]): Node[] {
   });
 }
 
+/** Whoever inserts `qp('<i>…</i>')` means the `<i>`, and not the page that the parser put around it. */
+function withoutImpliedFrame(node: Node): Node[] {
+  const parts = htmlName(node) === 'html' && markupTypeOf(node) === 'html' ? childrenOf(node) : [];
+  const isImplied = parts.length === 2 && [node, ...parts].every((part) => part.lineNumber === undefined);
+  return isImplied && !documentOf(node).doctype ? parts.flatMap(childrenOf) : [node];
+}
+
 const copies = (nodes: readonly Node[], document: Document): Node[] => nodes.map((node) => clone(node, document));
 
 function build(content: unknown, selection: Selection, parent: Node | null, type: MarkupType): Node[] {
@@ -102,7 +110,7 @@ function build(content: unknown, selection: Selection, parent: Node | null, type
     return parseContent(String(content), selection, parent, type);
   }
   if (Array.isArray(content)) return content.flatMap((part) => build(part, selection, parent, type));
-  return copies(insertable(listNodes('Content', EXPECTED, content)), selection.owner);
+  return copies(insertable(listNodes('Content', EXPECTED, content)).flatMap(withoutImpliedFrame), selection.owner);
 }
 
 /**

@@ -29,6 +29,8 @@ export interface Loader {
 
 /** What a serializer is told about its output. */
 export interface SerializeOptions {
+  /** JSON: write an array even for one node, so that the shape does not depend on how many there are. */
+  array?: boolean | undefined;
   /** Spaces, or the string, to indent by. By default nothing is indented. */
   indent?: number | string | undefined;
   /** CSV: the character between fields. Default a comma. */

@@ -75,11 +75,17 @@ function loadFormat(input: string | Uint8Array, type: string, request: LoadReque
   return { root: fragment, type };
 }
 
+/** The loader that a file's extension or a response's Content-Type names, if there is one. */
+function loaderTypeOf({ file = '', contentType }: Origin): string | undefined {
+  const type = contentType ?? /\.(\w+)$/.exec(file)?.[1]?.toLowerCase();
+  return type && findLoader(type) ? type : undefined;
+}
+
 /** Text or bytes to a tree. */
 export function load(input: string | Uint8Array, request: LoadRequest): Loaded {
   checkSize(input, request);
   const isStub = input === HTML5_STUB || input === HTML_STUB;
-  const type = request.options.type ?? (isStub ? 'html' : sniffType(input, request));
+  const type = request.options.type ?? (isStub ? 'html' : (loaderTypeOf(request) ?? sniffType(input, request)));
   if (isStub && type === 'html' && !request.asFragment) return { root: copyOfStub(input), type };
   return isMarkupType(type) ? loadMarkup(input, type, request) : loadFormat(input, type, request);
 }

@@ -71,7 +71,10 @@ export function checkedTemplate(
 
 export function appendResult(selection: Selection, result: Result, template: Template | undefined): Selection {
   const shape = statementShape(result.columns);
+  const outer = selection.state.position;
   const rows = takeRemaining(keepResult(selection, result));
+  // Details for the current row of another query must not end the loop over that.
+  if (outer?.current) selection.state.position = outer;
   placeRows(selection, 'append', rows, (parent) => template?.compiled(parent).renditionFor(shape) ?? allColumns(shape));
   return selection;
 }

@@ -68,7 +68,7 @@ class Builder {
   }
 
   async build(file: SiteFile, page: Page): Promise<void> {
-    const { route, paths, prefix, queries } = page.plan;
+    const { route, paths, prefix, usesSiteURL } = page.plan;
     const { url } = this.#settings;
     const visit: Visit = { values: new Map(), search: '', siteURL: url ?? prefix, isLive: false, constants: new Map() };
     const before = this.result.pages;
@@ -83,7 +83,7 @@ class Builder {
       }
     }
     if (this.#skipped > WARNINGS_PER_PAGE) this.#warn(file, `${this.#skipped - WARNINGS_PER_PAGE} more are left out.`);
-    if (!url && this.result.pages > before && queries.some(({ parameters }) => parameters.includes('site_url'))) {
+    if (!url && this.result.pages > before && usesSiteURL) {
       this.#warn(file, `:site_url is only "${prefix}". For full addresses, give the option url, or --url.`);
     }
   }
@@ -104,6 +104,8 @@ class Builder {
       this.#require(numbered, refusal);
       if (++this.result.pages % PAGES_PER_TURN === 0) await nextTurn();
     }
+    const { id } = page.plan.root?.query ?? {};
+    if (number === 1 && values.size > 0) this.#skip(file, values, `query "${id}" has no row for it`);
   }
 
   #require(names: readonly string[], refusal: Refusal | undefined): void {

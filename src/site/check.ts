@@ -45,6 +45,10 @@ function unusedColumns(query: Query, plan: PagePlan): string[] {
 
 function* warningsOf(file: SiteFile, plan: PagePlan): Generator<Problem> {
   if (plan.route.parameters.length > 0 && !plan.paths) yield warningAt({ file: file.path }, NO_PATHS);
+  for (const name of plan.route.parameters) {
+    if (plan.queries.some(({ parameters }) => parameters.includes(name) || parameters.includes('site_path'))) continue;
+    yield warningAt({ file: file.path }, `No query uses :${name}, so every value gives the same page.`);
+  }
   const named = new Set(plan.top.all().map((level) => level.query));
   for (const query of plan.queries) {
     const { id, position } = query;
@@ -53,7 +57,7 @@ function* warningsOf(file: SiteFile, plan: PagePlan): Generator<Problem> {
       yield warningAt(position, `Query "${id}" is never used. Name it in a row-query, or remove it.`);
     }
     for (const column of position.file === file.path || named.has(query) ? unusedColumns(query, plan) : []) {
-      const advice = 'Give an element that class, or leave the column out.';
+      const advice = 'Give an element that class, name it in a row- directive, or leave it out.';
       yield warningAt(position, `The column "${column}" of query "${id}" fills nothing. ${advice}`);
     }
   }

@@ -7,7 +7,7 @@ import type { Part, Use } from '../template/plan.js';
 import { sourceOfTree } from '../template/source.js';
 import type { SiteDatabase } from './database.js';
 import { columnIndex, type Nesting, PageDirectives } from './levels.js';
-import { escapePageLinks, prefixFor, rebaseLinks } from './links.js';
+import { prefixFor, rebaseLinks } from './links.js';
 import type { Settings } from './options.js';
 import { readPageTree, type Script } from './page-tree.js';
 import { defaultPolicy } from './policy.js';
@@ -33,6 +33,7 @@ export interface PagePlan extends Nesting {
   route: Route;
   /** What stands for the site's root in this page's links. */
   prefix: string;
+  usesSiteURL: boolean;
   policy: string;
 }
 
@@ -110,9 +111,8 @@ export async function compilePage(
   const source = sourceOfTree(root, { ...settings.formats, type, extra: directives.readers });
   const nesting = directives.resolve();
   const prefix = prefixFor(settings.base, names.length - 1);
-  rebaseLinks(source, prefix);
+  const hasFullLinks = rebaseLinks(source, prefix, (element) => !directives.levelAt(element).hasColumn('site_url'));
   const { parts, uses } = bind(source, nesting.top.shape);
-  escapePageLinks(parts);
   return {
     ...nesting,
     type,
@@ -122,6 +122,10 @@ export async function compilePage(
     paths,
     route,
     prefix: folder === undefined ? '' : prefix,
+    usesSiteURL:
+      hasFullLinks ||
+      uses.some(({ shape, column }) => shape === nesting.top.shape && column === 'site_url') ||
+      [...queries.values()].some((query) => query?.parameters.includes('site_url')),
     policy: defaultPolicy(root),
   };
 }

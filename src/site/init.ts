@@ -58,7 +58,8 @@ export async function initSite(folder: string, options: InitOptions = {}): Promi
   if (table !== undefined) {
     if (db === undefined) throw argumentError('options.db', 'the database that has the table', db);
     const described = await withConnection(db, { readOnly: true }, (connection) => describeTable(connection, table));
-    if (described.key.length === 0) warnings.push(`"${table}" has no primary key, so its rows get no detail pages.`);
+    if (described.key.length === 0)
+      warnings.push(`"${table}" has no primary key that fits in an address, so its rows get no detail pages.`);
     const lacks = (name: string): boolean => !existsSync(join(folder, name));
     // A second table can join a site that already has its front page and its style.
     const shared = [...files].filter(([name]) => ['style.css', 'icon.svg'].includes(name) && lacks(name));

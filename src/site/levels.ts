@@ -14,10 +14,13 @@ export interface Argument {
   from: { level: Level; index: number } | undefined;
 }
 
-export const PREVIOUS = ' previous';
-export const NEXT = ' next';
+const PREVIOUS = ' previous';
+const NEXT = ' next';
 
-/** One query at one place in the nesting. The top level has none, and its one row holds the paging links. */
+/** The top level's one row, which every element can see. */
+export const SITE_COLUMNS = [PREVIOUS, NEXT, 'site_url', 'site_live', 'site_path', 'site_page'];
+
+/** One query at one place in the nesting. The top level has none. */
 export class Level {
   readonly query: Query | undefined;
   readonly parent: Level | undefined;
@@ -43,10 +46,11 @@ export class Level {
   /** Ask only when all the children are known. */
   get shape(): Shape {
     const children = [...this.children.values()];
-    const own = this.parent ? (this.query?.columns ?? []) : [PREVIOUS, NEXT];
+    const own = this.parent ? (this.query?.columns ?? []) : SITE_COLUMNS;
     this.#shape ??= {
       columns: [...own, ...children.map((child) => child.column)],
       origin: `query "${this.query?.id}" returns`,
+      unlisted: this.parent ? undefined : 'there are no columns outside a row-query',
       nested: new Map(children.map((child) => [child.column, child.shape])),
       // A query that failed has been reported, and the columns that it lacks need not be.
       isOpen: !this.query,
@@ -57,6 +61,11 @@ export class Level {
   /** This level and all below it. */
   all(): Level[] {
     return [this, ...[...this.children.values()].flatMap((child) => child.all())];
+  }
+
+  /** Whether this query, or one around it, has the column. */
+  hasColumn(name: string): boolean {
+    return columnIndex(this.query?.columns ?? [], name) >= 0 || !!this.parent?.hasColumn(name);
   }
 
   #find(name: string): Argument['from'] {
@@ -112,6 +121,13 @@ export class PageDirectives {
     return this.#nesting;
   }
 
+  /** The level of the nearest row-query at or above a node. */
+  levelAt(node: Node | null): Level {
+    let at = node;
+    while (at && !this.#levels.has(at)) at = at.parentNode;
+    return (at && this.#levels.get(at)) ?? this.#nesting.top;
+  }
+
   #repeat(found: Found): void {
     const { element, directives } = found;
     const level = this.#levelFor(found, element.parentNode);
@@ -150,9 +166,7 @@ export class PageDirectives {
 
   /** The level of the query that a directive names, below the nearest row-query at or above `start`. */
   #levelFor(found: Found, start: Node | null): Level {
-    let at = start;
-    while (at && !this.#levels.has(at)) at = at.parentNode;
-    const parent = (at && this.#levels.get(at)) ?? this.#nesting.top;
+    const parent = this.levelAt(start);
     const id = found.value.trim();
     const query = this.#queryFor(found);
     if (!parent.children.has(id)) parent.children.set(id, new Level(parent, id, query, this.#nesting.root));

@@ -1,10 +1,11 @@
 // The links that an author wrote follow the site's base, and name the files that a build writes.
-import { addAttribute, attributesOf, childrenOf, type Element, elementsBelow, isInstruction } from '../dom/nodes.js';
-import type { AttributeDirective } from '../template/directives.js';
+
+import { attributesOf, childrenOf, type Element, elementsBelow, isInstruction } from '../dom/nodes.js';
+import type { AttributeDirective, Directives, Link, Pattern } from '../template/directives.js';
 import { attributeKind } from '../template/places.js';
-import type { Part, Reader } from '../template/plan.js';
 import type { Source } from '../template/source.js';
 import { encodePart } from '../template/urls.js';
+import { SITE_COLUMNS } from './levels.js';
 import { decodePart, escapeName, PAGE_EXTENSION } from './names.js';
 import { RELATIVE } from './options.js';
 
@@ -32,48 +33,11 @@ function rebased(pieces: (string | null)[], isList: boolean, prefix: string): (s
   return moved.with(last, moved[last]?.replace(/^([^?#]*\/)(?=[?#]|$)/, '$1index.html') ?? null);
 }
 
-/** The sample value of a bound attribute is never written, so it carries this note from the source to the plan. */
-const NOTE = '\0page link ';
-
-/** Notes a pattern that makes the path of one of the site's pages, with the number of its fixed folders. */
-function notePageLink(element: Element, { name, namespace, pattern }: AttributeDirective): void {
-  const [path = ''] = pattern
-    .map((piece) => (typeof piece === 'string' ? piece : '\0'))
-    .join('')
-    .split(/[?#]/);
-  const isPage = path.endsWith('/') || PAGE_EXTENSION.test(path);
-  if (!isPage || !path.includes('\0') || /^(?:[^/]*:|\/\/)/.test(path)) return;
-  const note = NOTE + (path.slice(0, path.indexOf('\0')).split('/').length - 1);
-  const sample = element.getAttributeNode(name);
-  if (sample) sample.value = note;
-  else addAttribute(element, name, note, namespace, namespace && name.slice(0, name.indexOf(':')));
-}
-
-/** Puts `prefix` in place of the first slash of every link that is written in the page. Call it before binding. */
-export function rebaseLinks({ root, directives }: Source, prefix: string): void {
-  for (const node of childrenOf(root).filter(isInstruction)) {
-    node.data = node.data.replace(/(\bhref=["'])\/(?!\/)/, (_, start: string) => start + prefix);
-  }
-  for (const element of elementsBelow(root)) {
-    for (const attribute of attributesOf(element)) {
-      const kind = attributeKind(element, attribute.name);
-      if (kind.startsWith('url')) attribute.value = rebased([attribute.value], kind === 'url-list', prefix).join('');
-    }
-    for (const directive of directives.get(element)?.attributes ?? []) {
-      const kind = attributeKind(element, directive.name);
-      if (!kind.startsWith('url')) continue;
-      const pieces = directive.pattern.map((piece) => (typeof piece === 'string' ? piece : null));
-      const moved = rebased(pieces, kind === 'url-list', prefix);
-      directive.pattern = directive.pattern.map((piece, at) => moved[at] ?? piece);
-      if (kind === 'url') notePageLink(element, directive);
-    }
-  }
-}
-
 /** Matches every URL that `escapeName` could change, and few others. */
 const MAY_BE_AWKWARD = /[%~*]|(?:^|\/)(?:[._]|con|prn|aux|nul|com\d|lpt\d)|\.(?:\/|page-)/i;
 
 function escapeLink(url: string, fixedFolders: number): string {
+  if (!MAY_BE_AWKWARD.test(url)) return url;
   const end = url.search(/[?#]|$/);
   const parts = url.slice(0, end).split('/');
   const escaped = parts.map((part, at) =>
@@ -82,34 +46,69 @@ function escapeLink(url: string, fixedFolders: number): string {
   return escaped.join('/') + url.slice(end);
 }
 
-function escaping(read: Reader<string | null>, fixedFolders: number): Reader<string | null> {
-  return (run) => {
-    const url = read(run);
-    return url !== null && MAY_BE_AWKWARD.test(url) ? escapeLink(url, fixedFolders) : url;
-  };
+/** For a pattern that makes the path of one of the site's pages: escapes its values as a route does. */
+function pageLink(pattern: Pattern): Link | undefined {
+  const [path = ''] = pattern
+    .map((piece) => (typeof piece === 'string' ? piece : '\0'))
+    .join('')
+    .split(/[?#]/);
+  const isPage = path.endsWith('/') || PAGE_EXTENSION.test(path);
+  if (!isPage || !path.includes('\0') || /^(?:[^/]*:|\/\/)/.test(path)) return undefined;
+  const fixedFolders = path.slice(0, path.indexOf('\0')).split('/').length - 1;
+  return (url) => escapeLink(url, fixedFolders);
 }
 
-const done = new WeakSet<readonly Part[]>();
+const SITE_URL = SITE_COLUMNS.indexOf('site_url');
 
-/** Makes the links that `rebaseLinks` noted escape their values as a route does. Call it after binding. */
-export function escapePageLinks(parts: readonly Part[]): void {
-  if (done.has(parts)) return;
-  done.add(parts);
-  for (const part of parts) {
-    if (part.kind === 'element') {
-      for (const [name, read] of part.attributes) {
-        const note = part.element.getAttribute(name);
-        if (note?.startsWith(NOTE)) part.attributes.set(name, escaping(read, Number(note.slice(NOTE.length))));
-      }
-    }
-    if (part.kind === 'element' || part.kind === 'when') escapePageLinks(part.parts);
-    if (part.kind !== 'each') continue;
-    // The parts of a loop are known only once it has rows.
-    const { read } = part;
-    part.read = (run) => {
-      const repetition = read(run);
-      escapePageLinks(repetition.parts);
-      return repetition;
-    };
+/** Turns a pattern that starts with `{site_url}` into a path, and a link that puts the site's address ahead of it. */
+function fullAddress([first, ...rest]: Pattern): { pattern: Pattern; link: Link } | undefined {
+  if (typeof first !== 'object' || first.column !== 'site_url' || rest.length === 0) return undefined;
+  const pattern = [
+    './',
+    ...rest.map((piece, at) => (at === 0 && typeof piece === 'string' ? piece.replace(/^\//, '') : piece)),
+  ];
+  const escaped = pageLink(pattern);
+  return { pattern, link: (url, run) => run.rows[0]?.[SITE_URL] + (escaped?.(url, run) ?? url).slice(2) };
+}
+
+function bindFullAddresses(directives: Directives): boolean {
+  const text = fullAddress(directives.text ?? []);
+  if (text) Object.assign(directives, { text: text.pattern, textLink: text.link });
+  for (const directive of directives.attributes) Object.assign(directive, fullAddress(directive.pattern));
+  return text !== undefined || directives.attributes.some(({ link }) => link);
+}
+
+function rebaseAttribute(element: Element, directive: AttributeDirective, prefix: string): void {
+  const kind = attributeKind(element, directive.name);
+  if (!kind.startsWith('url')) return;
+  const pieces = directive.pattern.map((piece) => (typeof piece === 'string' ? piece : null));
+  const moved = rebased(pieces, kind === 'url-list', prefix);
+  directive.pattern = directive.pattern.map((piece, at) => moved[at] ?? piece);
+  if (kind === 'url') directive.link ??= pageLink(directive.pattern);
+}
+
+/**
+ * Puts `prefix` in place of the first slash of every link that is written in the page. Call it before binding.
+ * `hasOwnURL` says whether `site_url` means the site's at an element, and not a query's column of that name.
+ * Returns whether any link starts with it.
+ */
+export function rebaseLinks(
+  { root, directives }: Source,
+  prefix: string,
+  hasOwnURL: (element: Element) => boolean,
+): boolean {
+  let hasFullLinks = false;
+  for (const node of childrenOf(root).filter(isInstruction)) {
+    node.data = node.data.replace(/(\bhref=["'])\/(?!\/)/, (_, start: string) => start + prefix);
   }
+  for (const element of elementsBelow(root)) {
+    for (const attribute of attributesOf(element)) {
+      const kind = attributeKind(element, attribute.name);
+      if (kind.startsWith('url')) attribute.value = rebased([attribute.value], kind === 'url-list', prefix).join('');
+    }
+    const own = directives.get(element);
+    if (own && hasOwnURL(element) && bindFullAddresses(own)) hasFullLinks = true;
+    for (const directive of own?.attributes ?? []) rebaseAttribute(element, directive, prefix);
+  }
+  return hasFullLinks;
 }

@@ -6,6 +6,7 @@ import { type Limits, limitError } from '../base/limits.js';
 import { decode } from '../dom/decode.js';
 import { detach, insert, link, removeChildren } from '../dom/edit.js';
 import { parseFragment } from '../dom/fragments.js';
+import { htmlName, VOID_ELEMENTS } from '../dom/html-elements.js';
 import * as dom from '../dom/nodes.js';
 import { parseHTML } from '../dom/parse-html.js';
 import { parseXML, startsWithDeclaration } from '../dom/parse-xml.js';
@@ -79,6 +80,11 @@ function removeLine(node: dom.Node): void {
   detach(node);
 }
 
+function unwrap(element: dom.Element): void {
+  while (element.firstChild) insert(element.parentNode as dom.Node, element.firstChild, element);
+  detach(element);
+}
+
 class TreeReader {
   readonly scripts: Script[] = [];
   readonly #options: TreeOptions;
@@ -111,7 +117,12 @@ class TreeReader {
       }
       try {
         if (node.localName === 'script' && /sql/i.test(node.getAttribute('type') ?? '')) this.#takeScript(node);
-        else this.expand(node, node.hasAttribute('row-include') ? this.#include(node, files) : files, depth + 1);
+        else if (!node.hasAttribute('row-include')) this.expand(node, files, depth + 1);
+        else {
+          this.expand(node, this.#include(node, files), depth + 1);
+          // The only element that may stand anywhere, in a <head> too, so it serves as an include without a wrapper.
+          if (node.localName === 'template' && node.attributes.length === 0) unwrap(node);
+        }
       } catch (error) {
         if (!(error instanceof RowloomError) || error.code === 'LIMIT') throw error;
         onProblem(error);
@@ -138,7 +149,9 @@ class TreeReader {
     const position = positionOf(attribute);
     element.removeAttributeNode(attribute);
     removeChildren(element);
-    if (contentRefusal(element)) throw templateError(`row-include cannot fill <${element.nodeName}>.`, position);
+    if (contentRefusal(element) || VOID_ELEMENTS.has(htmlName(element))) {
+      throw templateError(`row-include cannot fill <${element.nodeName}>. Put it on a <template>.`, position);
+    }
     const file = this.#locate(attribute.value.trim(), files, position);
     const { markup } = this.read(file, dom.markupTypeOf(element));
     const parsing = { ...FOR_TEMPLATES, file, limits: this.#options.limits };

@@ -5,7 +5,7 @@ import type { Values } from '../template/shape.js';
 import { toBytes } from '../template/to-bytes.js';
 import type { PagePlan } from './compile.js';
 import type { SiteDatabase } from './database.js';
-import type { Level } from './levels.js';
+import { columnIndex, type Level } from './levels.js';
 import { encodePath, numberedName } from './names.js';
 import { firstRowSQL, isOutage, OFFSET, pageSQL, type Query, queryError } from './queries.js';
 import { isReserved, type Parameters } from './routes.js';
@@ -73,6 +73,8 @@ export class Page {
   readonly #database: SiteDatabase;
   readonly #fetching = new Map<Level, Fetching>();
   readonly #pageSQL: string | undefined;
+  /** The path's parameters that `paths` gives as text, which stay text even if they look like numbers. */
+  #textual: readonly string[] | undefined;
 
   constructor(plan: PagePlan, database: SiteDatabase) {
     this.plan = plan;
@@ -87,7 +89,9 @@ export class Page {
         sql: needsOneRow ? firstRowSQL(query, database.timed.dialect) : query.sql,
         mayRepeat: isShared || level.depth > (root ? 2 : 1),
         isPaged: query === paged?.level.query && level.arguments.every(({ from }) => !from || from.level === root),
-        isConstant: level.arguments.every(({ name, from }) => !from && !route.parameters.includes(name)),
+        isConstant: level.arguments.every(
+          ({ name, from }) => !from && name !== 'site_path' && !route.parameters.includes(name),
+        ),
       });
     }
     this.#pageSQL = paged && pageSQL(paged.level.query as Query, database.timed.dialect, paged.size);
@@ -97,6 +101,7 @@ export class Page {
   async render(visit: Visit, number = 1): Promise<Buffer | undefined> {
     const { root, paged } = this.plan;
     const rendering = start(visit);
+    this.#textual ??= await this.#findTextual(rendering);
     if ((number > 1 && !paged) || (root && !(await this.#findRoot(root, rendering)))) return undefined;
     if (!paged) return this.#finish(rendering, number, false);
     const { level, size } = paged;
@@ -112,6 +117,7 @@ export class Page {
   async *renderAll(visit: Visit): AsyncGenerator<Buffer> {
     const { root, paged } = this.plan;
     const rendering = start(visit);
+    this.#textual ??= await this.#findTextual(rendering);
     if (root && !(await this.#findRoot(root, rendering))) return;
     if (!paged) return yield await this.#finish(rendering, 1, false);
     let rows: SqlValue[][] = [];
@@ -128,11 +134,22 @@ export class Page {
 
   /** The rows of the query `paths`. */
   paths(query: Query, visit: Visit): AsyncGenerator<SqlValue[]> {
-    const rendering = start(visit);
-    return this.#stream(
-      query,
-      Object.fromEntries(query.parameters.map((name) => [name, this.#given(name, rendering)])),
-    );
+    return this.#stream(query, this.#bindingsOfPaths(query, start(visit)));
+  }
+
+  #bindingsOfPaths({ parameters }: Query, rendering: Rendering): Bindings {
+    return Object.fromEntries(parameters.map((name) => [name, this.#given(name, rendering)]));
+  }
+
+  /** To SQLite, the 2026 of a path is not the '2026' of strftime(). Undefined until `paths` has a row to go by. */
+  async #findTextual(rendering: Rendering): Promise<readonly string[] | undefined> {
+    const { paths, route } = this.plan;
+    if (!paths || route.parameters.length === 0 || this.#database.timed.dialect !== 'sqlite') return [];
+    const sql = firstRowSQL(paths, 'sqlite');
+    // Serving does not need this query, so its failure is left for a build to report.
+    const result = await this.#database.timed.resultAsync(sql, this.#bindingsOfPaths(paths, rendering)).catch(() => {});
+    const row = result?.rows[0];
+    return row && route.parameters.filter((name) => typeof row[columnIndex(paths.columns, name)] === 'string');
   }
 
   async #findRoot(root: Level, rendering: Rendering): Promise<boolean> {
@@ -147,9 +164,17 @@ export class Page {
     const row: unknown[] = [
       number > 1 ? this.#linkTo(number - 1, visit) : null,
       hasNext ? this.#linkTo(number + 1, visit) : null,
+      visit.siteURL,
+      visit.isLive ? 1 : 0,
+      this.#pathOf(visit),
+      number,
     ];
     for (const child of top.children.values()) row.push(await this.#nested(child, rendering));
     return toBytes(parts, [row], type);
+  }
+
+  #pathOf({ values }: Visit): string {
+    return this.plan.route.namesFor(values).join('/');
   }
 
   #linkTo(number: number, { values, search }: Visit): string {
@@ -200,8 +225,11 @@ export class Page {
   #given(name: string, { visit, search }: Rendering): SqlValue {
     if (name === 'site_url') return visit.siteURL;
     if (name === 'site_live') return visit.isLive ? 1 : 0;
+    if (name === 'site_path') return this.#pathOf(visit);
     const text = visit.values.get(name) ?? search?.get(name) ?? null;
-    return text === null ? null : (typedParameters(this.#database.timed.dialect, { text }).text as SqlValue);
+    return text === null || this.#textual?.includes(name)
+      ? text
+      : (typedParameters(this.#database.timed.dialect, { text }).text as SqlValue);
   }
 
   async #run(level: Level, sql: string, bindings: Bindings, rendering: Rendering): Promise<Rows> {

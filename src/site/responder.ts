@@ -35,7 +35,6 @@ export const HANDLER_OPTIONS: OptionKinds = {
 interface Ready {
   page: Page;
   headers: Reply['headers'];
-  usesOrigin: boolean;
 }
 
 /** SQLite would wait for a lock with the whole server stopped, so it gives up at once and the request waits. */
@@ -104,8 +103,8 @@ export class Responder {
     if (names.some((name) => name === undefined)) return this.#status(400);
     const isFolder = names.at(-1) === '';
     if (isFolder) names[names.length - 1] = 'index.html';
-    const match = this.#routes.find(names);
-    if (!match && !isFolder && this.#routes.find([...names, 'index.html'])) {
+    const match = this.#routes.find(names, isFolder);
+    if (!match && !isFolder && this.#routes.find([...names, 'index.html'], true)) {
       return this.#status(302, { location: `${base}${encodePath(names)}/${search}` });
     }
     let reply: Reply | undefined;
@@ -132,7 +131,7 @@ export class Responder {
       body = await this.#patiently(file, async () => {
         const ready = await this.#ready(file);
         headers = { ...ready.headers };
-        const siteURL = url ?? (ready.usesOrigin ? asked.origin() + base : base);
+        const siteURL = url ?? (ready.page.plan.usesSiteURL ? asked.origin() + base : base);
         return ready.page.render({ values, search, siteURL, isLive: true }, number);
       });
     } catch (error) {
@@ -185,7 +184,6 @@ export class Responder {
     return {
       page: new Page(plan, this.site.database),
       headers: { ...this.#headersWith(plan.policy), 'content-type': type.replace(/(;.*)?$/, '; charset=utf-8') },
-      usesOrigin: plan.queries.some(({ parameters }) => parameters.includes('site_url')),
     };
   }
 

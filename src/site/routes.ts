@@ -8,7 +8,7 @@ type Segment = string | { before: string; parameter: string; after: string };
 export type Parameters = ReadonlyMap<string, string>;
 
 /** The parameters that Rowloom itself sets. */
-export const isReserved = (name: string): boolean => name === 'site_url' || name === 'site_live';
+export const isReserved = (name: string): boolean => ['site_url', 'site_live', 'site_path'].includes(name);
 
 const PARAMETER = /\[([\p{L}_][\p{L}\d_]*)\]/u;
 
@@ -107,8 +107,8 @@ export class Routes {
     this.#variable.sort((a, b) => byPrecedence(a.route, b.route));
   }
 
-  /** `names` are the decoded parts of a path, the last being a file's. */
-  find(names: readonly string[]): Match | undefined {
+  /** `names` are the decoded parts of a path, the last being a file's. For a folder's address, that `index` is no value. */
+  find(names: readonly string[], isFolder = false): Match | undefined {
     const exact = this.#findFixed(names);
     if (exact) return exact;
     if (names.some((name) => name === '' || name === '.' || name === '..')) return undefined;
@@ -117,7 +117,7 @@ export class Routes {
     const paged = number > 1 ? this.#findFixed(plain) : undefined;
     if (paged) return paged.file.isPage ? { ...paged, number } : undefined;
     for (const { route, file } of this.#variable) {
-      const values = route.match(plain);
+      const values = isFolder && typeof route.segments.at(-1) !== 'string' ? undefined : route.match(plain);
       if (values) return { file, values, number };
     }
     return undefined;

@@ -6,12 +6,12 @@ import { htmlName } from '../dom/html-elements.js';
 import { prefixOf } from '../dom/names.js';
 import { addAttribute, childrenOf, type Element, elementsBelow, isElement, type Node } from '../dom/nodes.js';
 import { positionOf } from '../dom/positions.js';
-import { type Directives, type Name, noDirectives, type Pattern, templateError } from './directives.js';
+import { type Directives, type Link, type Name, noDirectives, type Pattern, templateError } from './directives.js';
 import { type Format, isoFormat } from './formatters.js';
 import { sanitizedHTML } from './markup-values.js';
 import * as places from './places.js';
 import type { Part, Plan, Reader, Repetition, Use } from './plan.js';
-import { attributeReader, columnReader, type Pieces, testReader, textReader } from './readers.js';
+import { attributeReader, columnReader, linkReader, type Pieces, testReader, textReader } from './readers.js';
 import { type Column, Scope } from './scope.js';
 import { entriesOf, type Shape, shapeKey, tabulate, type Values } from './shape.js';
 import type { Source } from './source.js';
@@ -81,11 +81,14 @@ class ElementBinder {
 
   #filled(matched: Column | undefined): Part {
     const element = this.#element;
-    const { text, html, wrapOf, attributes, format } = this.#directives;
-    for (const { name, namespace, pattern } of attributes) {
-      this.#bindAttribute(name, this.#pieces(pattern, `@${name}`), namespace);
+    const { text, textLink, html, wrapOf, attributes, format } = this.#directives;
+    for (const { name, namespace, pattern, link } of attributes) {
+      this.#bindAttribute(name, this.#pieces(pattern, `@${name}`), namespace, link);
     }
-    if (text) return this.#withContent([this.#text(this.#pieces(text, 'text', format?.apply))], text);
+    if (text) {
+      const pieces = this.#pieces(text, 'text', format?.apply);
+      return this.#withContent([this.#text(textLink ? [linkReader(pieces, textLink)] : pieces)], text);
+    }
     if (html) return this.#withContent([this.#html(columnReader(this.#named(html, 'html'), format?.apply))]);
 
     const parts = bindChildren(this.#source, this.#uses, element, this.#scope, this.#hasSlots);
@@ -134,13 +137,15 @@ class ElementBinder {
     this.#bindAttribute('datetime', [columnReader(column, forMachines)]);
   }
 
-  #bindAttribute(name: string, pieces: Pieces, namespace: string | null = null): void {
+  #bindAttribute(name: string, pieces: Pieces, namespace: string | null = null, link?: Link): void {
     const element = this.#element;
     this.#copy ??= cloneShallow(element) as Element;
     if (!element.hasAttribute(name)) addAttribute(this.#copy, name, '', namespace, namespace && prefixOf(name));
     this.#attributes.set(
       name,
-      attributeReader(places.attributeKind(element, name), pieces, element.getAttribute(name)),
+      link
+        ? linkReader(pieces, link)
+        : attributeReader(places.attributeKind(element, name), pieces, element.getAttribute(name)),
     );
   }
 
@@ -164,7 +169,9 @@ class ElementBinder {
 
   #pieces(pattern: Pattern, target: string, format?: Format): Pieces {
     return pattern.map((piece) =>
-      typeof piece === 'string' ? piece : columnReader(this.#named(piece, target), format),
+      typeof piece === 'string'
+        ? piece
+        : Object.assign(columnReader(this.#named(piece, target), format), { isPath: piece.isPath }),
     );
   }
 
@@ -217,6 +224,11 @@ export function noMatchError(source: Source, shape: Shape): RowloomError {
   const message = `No column fills anything in this template: ${has}, and ${new Scope([shape]).describe()}.`;
   for (const element of elements) {
     for (const name of classesOf(element)) {
+      if (shape.columns.includes(name) && !places.canHoldText(element)) {
+        const advice = htmlName(element) === 'select' ? 'row-attr-selected on its options' : 'an element inside it';
+        const hint = ` <${element.nodeName}> holds no text, so it is no slot. Use ${advice}.`;
+        return new RowloomError('COLUMN', message + hint, { position: positionOf(element) });
+      }
       const near = closest(name, shape.columns);
       if (!near || near === name) continue;
       const hint = `\nDid you mean "${near}" for the class "${name}"?`;

@@ -7,6 +7,7 @@ import { attributesOf, childrenOf, type Element, isElement, markupTypeOf, type N
 import { positionOf } from '../dom/positions.js';
 import type { Format, Formats } from './formatters.js';
 import { attributeKind, attributeRefusal, canHoldHTML, canHoldText, contentRefusal } from './places.js';
+import type { Run } from './plan.js';
 import { isSafeURL } from './urls.js';
 
 /** A column as a directive names it. */
@@ -14,7 +15,12 @@ export interface Name {
   column: string;
   directive: string;
   position: Position;
+  /** Written `{...column}`: in a URL, its slashes stay. */
+  isPath?: boolean;
 }
+
+/** Marks a pattern as a URL wherever it stands, and has the last word on it. Pages use it for their own addresses. */
+export type Link = (url: string, run: Run) => string;
 
 /** Fixed text and columns, in order. */
 export type Pattern = (string | Name)[];
@@ -23,6 +29,7 @@ export interface AttributeDirective {
   name: string;
   namespace: string | null;
   pattern: Pattern;
+  link?: Link | undefined;
 }
 
 export type Test = 'true' | 'false' | 'changed' | 'present';
@@ -34,6 +41,7 @@ export interface Directives {
   tests: { test: Test; name: Name }[];
   attributes: AttributeDirective[];
   text?: Pattern;
+  textLink?: Link | undefined;
   html?: Name;
   /** Makes it the slot of this column, and keeps its content ahead of the value: how a wrap works. */
   wrapOf?: Name;
@@ -85,6 +93,7 @@ function patternIn(found: Found): Pattern {
   const pieces = found.value.split(/(\{\{|\}\}|\{[^{}]*\})/).filter((piece) => piece !== '');
   return pieces.map((piece) => {
     if (piece === '{{' || piece === '}}') return piece.slice(1);
+    if (/^\{\.\.\..*\}$/s.test(piece)) return { ...nameIn(found, piece.slice(4, -1)), isPath: true };
     if (/^\{.*\}$/s.test(piece)) return nameIn(found, piece.slice(1, -1));
     if (!/[{}]/.test(piece)) return piece;
     const advice = 'Write a column as {name}, and a brace itself twice.';
@@ -173,7 +182,8 @@ function unknownDirective({ directive, position }: Found, known: string[]): Rowl
     return templateError(`${directive} works in a page that holds its own SQL, not in a template.`, position);
   }
   const asAttribute = directive.replace(/^row-(?:at{1,2}r?s?-)?/, ATTRIBUTE);
-  const hint = didYouMean(directive, [...known, 'row-mock']) || `\nTo set an attribute, write "${asAttribute}".`;
+  const near = /^row-(?:href|src|alt|id|rel)$/.test(directive) ? '' : didYouMean(directive, [...known, 'row-mock']);
+  const hint = near || `\nTo set an attribute, write "${asAttribute}".`;
   return templateError(`${directive} is not a directive.${hint}`, position);
 }
 

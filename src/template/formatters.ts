@@ -43,15 +43,22 @@ function intlDates({ locale, timeZone }: Locale, timeStyle?: 'short'): Format {
   return forDates((date, isDay) => (isDay ? day : instant).format(date));
 }
 
+const isNumeral = (value: unknown): boolean =>
+  typeof value === 'bigint' || (typeof value === 'string' && /^-?\d+(\.\d+)?$/.test(value));
+
 function intlNumbers({ locale }: Locale): Format {
   // 15 digits hide a double's noise, such as the 4 that ends 0.1 + 0.2.
   const double = new Intl.NumberFormat(locale, { maximumSignificantDigits: 15 });
   const exact = new Intl.NumberFormat(locale, { maximumFractionDigits: 20 });
   return (value) => {
     if (typeof value === 'number') return (Number.isInteger(value) ? exact : double).format(value);
-    const isExact = typeof value === 'bigint' || (typeof value === 'string' && /^-?\d+(\.\d+)?$/.test(value));
-    return isExact ? exact.format(value as bigint) : value;
+    return isNumeral(value) ? exact.format(value as bigint) : value;
   };
+}
+
+function intlMoney({ locale }: Locale): Format {
+  const cents = new Intl.NumberFormat(locale, { minimumFractionDigits: 2, maximumFractionDigits: 2 });
+  return (value) => (typeof value === 'number' || isNumeral(value) ? cents.format(value as number) : value);
 }
 
 /** For `datetime` attributes, and for Atom and sitemaps. */
@@ -61,6 +68,7 @@ const BUILT_IN = new Map<string, (locale: Locale) => Format>([
   ['date', (locale) => intlDates(locale)],
   ['datetime', (locale) => intlDates(locale, 'short')],
   ['number', intlNumbers],
+  ['money', intlMoney],
   ['iso', () => isoFormat],
   ['rfc822', () => forDates((date) => date.toUTCString())],
 ]);

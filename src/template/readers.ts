@@ -1,14 +1,14 @@
-import type { Test } from './directives.js';
+import type { Link, Test } from './directives.js';
 import type { Format } from './formatters.js';
 import type { AttributeKind } from './places.js';
 import type { Reader } from './plan.js';
 import type { Column } from './scope.js';
 import type { Values } from './shape.js';
-import { encodePart, isSafeURL, isSafeURLList } from './urls.js';
+import { encodeFolders, encodePart, isSafeURL, isSafeURLList } from './urls.js';
 import { isAbsent, isSame, isTrue, toText } from './values.js';
 
 /** Fixed text and values, in order. */
-export type Pieces = readonly (string | Reader)[];
+export type Pieces = readonly (string | (Reader & { isPath?: boolean | undefined }))[];
 
 export function columnReader(column: Column | undefined, format?: Format): Reader {
   if (!column) return () => null;
@@ -67,10 +67,19 @@ function joinedReader(pieces: Pieces, isURL: boolean): Reader<string | null> {
     for (const piece of pieces) {
       const value = typeof piece === 'string' ? piece : piece(run);
       if (isAbsent(value)) return null;
-      text += isURL && typeof piece !== 'string' ? encodePart(toText(value)) : toText(value);
+      if (!isURL || typeof piece === 'string') text += toText(value);
+      else text += piece.isPath ? encodeFolders(toText(value)) : encodePart(toText(value));
     }
     // An empty value in /{a}/{b} would make b the host.
     return isURL && !namesHost && text.startsWith('//') ? null : text;
+  };
+}
+
+export function linkReader(pieces: Pieces, link: Link): Reader<string | null> {
+  const read = attributeReader('url', pieces, null);
+  return (run) => {
+    const url = read(run);
+    return url === null ? null : link(url, run);
   };
 }
 

@@ -71,11 +71,11 @@ export class Scope {
 
   /** Lists the visible columns, as part of a sentence. */
   describe(): string {
-    const lists = this.#shapes.toReversed().flatMap(({ columns, origin = 'the query returns' }) => {
-      const names = columns.filter((name) => !isHidden(name));
+    const lists = this.#shapes.toReversed().flatMap(({ columns, origin = 'the query returns', unlisted }) => {
+      const names = unlisted ? [] : columns.filter((name) => !isHidden(name));
       return names.length > 0 ? `${origin} ${names.join(', ')}` : [];
     });
-    return lists.join(', and ') || 'there are no columns here';
+    return lists.join(', and ') || (this.#shapes[0]?.unlisted ?? 'there are no columns here');
   }
 
   #find(names: readonly string[], position: Position): Column | undefined {

@@ -10,6 +10,8 @@ export interface Shape {
   columns: readonly string[];
   /** Starts a sentence that lists the columns, such as `query "latest" returns`. */
   origin?: string;
+  /** Has errors leave these columns out, and say this where no others are in sight. */
+  unlisted?: string | undefined;
   /** Columns that hold arrays or objects, which repeat or scope the element that they match. */
   structured?: readonly string[];
   /** Columns that hold rows of a known shape, as a page's queries do. Their names start with a space. */

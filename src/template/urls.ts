@@ -15,3 +15,12 @@ export const isSafeURLList = (list: string): boolean =>
 
 /** Percent-encodes one value for any place in a URL. */
 export const encodePart = (text: string): string => encodeURIComponent(text.replace(/\p{Cs}/gu, '\uFFFD'));
+
+/** Percent-encodes each folder and name of a path. No part is left that could lead upwards or name a host. */
+export function encodeFolders(path: string): string {
+  return path
+    .split('/')
+    .filter((part) => !/^\.{0,2}$/.test(part))
+    .map(encodePart)
+    .join('/');
+}

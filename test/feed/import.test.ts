@@ -13,6 +13,25 @@ const OLD = 'Mon, 01 Jan 2001 10:00:00 GMT';
 describe.each(stores)('importing on $dialect', ({ dialect, skip }) => {
   const test = it.skipIf(skip);
 
+  test('takes a newer item under the guid of a pruned one, but not the pruned one edited', async () => {
+    const db = await freshDatabase(dialect);
+    const today = (title, pubDate) => importFeed(db, rss([{ guid: 'today', title, pubDate }]));
+    await today('Rain', OLD);
+    await pruneItems(db, { olderThanMs: 1000 });
+    expect(await today('Heavy rain', OLD)).toMatchObject({ added: 0 });
+    expect(await today('Sun', '2026-01-02')).toMatchObject({ added: 1 });
+    expect(await today('Sun, then wind', '2026-01-02')).toMatchObject({ added: 0, updated: 1 });
+    expect(await titles(db)).toEqual(['Sun, then wind']);
+  });
+
+  test("gives a file's channel the address that it is imported with later", async () => {
+    const db = await freshDatabase(dialect);
+    const file = join(tempFolder({ 'a.xml': rss(titled('A')) }), 'a.xml');
+    await importFeed(db, file);
+    await importFeed(db, file, { url: 'https://news.test/feed' });
+    expect(await listFeeds(db)).toMatchObject([{ url: 'https://news.test/feed', items: 1 }]);
+  });
+
   test('stores every field, with markup and SQL as text', async () => {
     const db = await freshDatabase(dialect);
     const item = {

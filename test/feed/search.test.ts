@@ -88,3 +88,14 @@ describe.each(stores)('search on $dialect', ({ dialect, skip }) => {
     }
   });
 });
+
+it.for(stores)(
+  'tells words apart by their vowel signs, and from an emoji, on $dialect',
+  async ({ dialect, skip }, test) => {
+    test.skip(skip);
+    const db = await freshDatabase(dialect);
+    await importFeed(db, rss([{ title: 'दिल' }, { title: 'दाल' }, { title: '❤️loom' }]));
+    expect((await searchItems(db, 'दाल')).map(({ title }) => title)).toEqual(['दाल']);
+    expect(await searchItems(db, 'loom')).toHaveLength(1);
+  },
+);

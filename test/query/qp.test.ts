@@ -187,3 +187,9 @@ describe('with rows', () => {
     }
   });
 });
+
+it('loads a file as its extension says, and checks the options of a built-in loader', () => {
+  const file = join(tempFolder({ 'a.CSV': 'name\nAda' }), 'a.CSV');
+  expect(qp.file(file, 'name').text()).toBe('Ada');
+  expect(() => qp.file(file, { type: 'csv', headers: false } as never)).toThrow('Did you mean "header"?');
+});

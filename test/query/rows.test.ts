@@ -297,3 +297,9 @@ describe.each(dialects)('on $dialect', ({ dialect, skip }) => {
     if (dialect !== 'sqlite') expect(() => page.queryInto('SELECT 1')).toThrow('await queryIntoAsync()');
   });
 });
+
+it('keeps the current row while queryInto adds its details', () => {
+  const list = qp('<ul></ul>', 'ul', { db: ':memory:' }).query('SELECT 1 AS id UNION SELECT 2');
+  while (list.nextRow().getRow()) list.queryInto('SELECT :id * 10', list.getRow()).appendColumn('id', '<li/>');
+  expect(list.innerHTML()).toBe('10<li>1</li>20<li>2</li>');
+});

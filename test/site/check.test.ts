@@ -90,6 +90,7 @@ describe('checkSite', () => {
     const body = '<p row-query="shelves"><i row-query="books" class="title"/></p><form row-query="live"/>';
     expect((await checked({ '[id].html': queries.join('\n') + body })).warnings).toEqual([
       expect.stringMatching(/^\[id\].html: This page is served but not built/),
+      '[id].html: No query uses :id, so every value gives the same page.',
       expect.stringMatching(/^\[id\].html:1:1: The column "label" of query "shelves" fills nothing/),
       expect.stringMatching(/^\[id\].html:3:1: Query "spare" is never used/),
     ]);

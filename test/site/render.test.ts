@@ -138,6 +138,14 @@ describe('includes', () => {
     );
   });
 
+  it('replaces a bare <template>, so that pages can share a part of their head', async () => {
+    const page = '<!DOCTYPE html><title>About</title><template row-include="_head.html"></template>';
+    expect(
+      await rendered(page, {}, { '_head.html': '<meta charset="utf-8"><link rel="icon" href="a.svg">' }),
+    ).toContain('<head><title>About</title><meta charset="utf-8"><link rel="icon" href="a.svg"></head>');
+    await expect(rendered('<meta row-include="_head.html">')).rejects.toThrow('Put it on a <template>');
+  });
+
   it('points into the included file', async () => {
     await expect(rendered('<p row-include="_a.html"/>', {}, { '_a.html': '\n <i row-txet="a"/>' })).rejects.toThrow(
       /_a.html:2:5: row-txet is not a directive/,

@@ -237,3 +237,18 @@ describe('XML templates', () => {
     expect(xml('<c row-html="a"/>', row)).toBe('<c><b xmlns="http://www.w3.org/1999/xhtml">a<br/></b></c>');
   });
 });
+
+it('shows money with two decimals, and a long decimal exactly', () => {
+  const price = template('<b class="n" row-format="money"/>');
+  expect(
+    price
+      .render([{ n: 1234.5 }, { n: '12345678901234567890.1' }])
+      .replace(/<[^>]*>/g, ' ')
+      .trim(),
+  ).toBe('1,234.50  12,345,678,901,234,567,890.10');
+});
+
+it('says why a <select> is no slot, and how to set an attribute', () => {
+  expect(() => template('<select class="size"/>').render([{ size: 'M' }])).toThrow('row-attr-selected on its options');
+  expect(() => template('<a row-href="link"/>')).toThrow('write "row-attr-href"');
+});

@@ -10,6 +10,8 @@ interface Flags {
   from?: string;
   select?: string;
   indent?: number | string;
+  array?: boolean;
+  forgiving?: boolean;
   delimiter?: string;
   header: boolean;
   escapeFormulas: boolean;
@@ -31,11 +33,13 @@ export function define(command: Command): void {
     .requiredOption('--to <type>', 'the type to write')
     .option('--from <type>', 'the type of the source (default: detected)')
     .option('--select <selector>', 'write only the elements that match')
+    .option('--array', 'write a JSON array even when only one element matches')
     .addOption(indentOption('none'))
-    .option('--delimiter <character>', "between CSV fields: the source's if it is CSV, else the output's")
+    .option('--delimiter <character>', "between CSV fields: the output's if it is CSV, else the source's")
     .option('--no-header', 'CSV has no line of column names')
     .option('--no-escape-formulas', 'write a CSV field such as =A1 as it is, without a quote in front')
     .option('--encoding <name>', "the source's encoding, such as windows-1250")
+    .option('--forgiving', 'repair XML that is not well-formed')
     .addOption(limitOption())
     .addHelpText('after', EXAMPLES)
     .action(async (source: string, { limit, delimiter, ...flags }: Flags): Promise<void> => {

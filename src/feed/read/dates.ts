@@ -107,6 +107,7 @@ function normalised(written: string): string {
     .replace(/오전|午前|上午/, ' am ')
     .replace(/오후|午後|下午/, ' pm ')
     .replace(/(\d+) ?[年년] ?(\d+) ?[月월] ?(\d+) ?[日일]/, '$1-$2-$3 ')
+    .replace(/(\d\d?) (\d\d?)[月월] (\d{4})/, '$3-$2-$1')
     .replace(/(\d+) ?[時时시] ?(\d+) ?[分분](?: ?(\d+) ?[秒초])?/, (_, h, m, s = '0') => `${h}:${m}:${s}`)
     .normalize('NFKD')
     .toLowerCase()

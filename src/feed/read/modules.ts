@@ -40,12 +40,15 @@ const mediaDetail: FieldReader = (xml, draft) => {
   if (xml.name.startsWith('media:')) MEDIA_DETAILS[xml.name]?.(xml, draft);
 };
 
+const AVATAR = /^https?:\/\/[\w.]{0,20}gravatar\.com\/avatar\//;
+
 const mediaContent: FieldReader = (xml, draft) => {
   const url = xml.attribute('url');
   const type = xml.attribute('type');
   const kind = xml.attribute('medium') ?? type;
   const isImage = kind === null ? /\.(jpe?g|png|gif|webp|avif)($|\?)/i.test(url ?? '') : /^image/i.test(kind);
-  if (isImage) draft.offer('image', RANK.other + 2, url, xml.base);
+  // WordPress lists the author's portrait ahead of the post's own pictures.
+  if (isImage) draft.offer('image', RANK.other + 2, AVATAR.test(url ?? '') ? null : url, xml.base);
   else {
     const rank = xml.attribute('isdefault') === 'true' ? RANK.other : RANK.other + 1;
     draft.addEnclosure(rank, url, type, xml.attribute('filesize'), xml.base);
@@ -91,6 +94,8 @@ export const MODULES: Vocabulary = {
     'dc:date': date('published', RANK.dublinCore + 1),
     'dc:created': date('published', RANK.dublinCore + 2),
     'dc:modified': date('updated', RANK.dublinCore),
+    'prism:publicationdate': date('published', RANK.other),
+    'prism:coverdate': date('published', RANK.other + 1),
     'dc:subject': subject,
     'itunes:title': text('title', RANK.other - 1),
     'itunes:summary': html('description', RANK.other, 'lines'),

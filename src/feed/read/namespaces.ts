@@ -11,6 +11,7 @@ const VOCABULARIES: [prefix: string, uri: RegExp][] = [
   ['media:', /^((video\.|tools\.)?search\.yahoo\.com\/mrss|rssboard\.org\/media-rss)$/],
   ['itunes:', /^itunes\.(apple\.)?com\/dtds\/podcast-1\.0\.dtd$/],
   ['googleplay:', /^google\.com\/schemas\/play-podcasts\/1\.0$/],
+  ['prism:', /^(prismstandard\.org\/namespaces\/(1\.\d\/basic|basic\/\d\.\d)|purl\.org\/rss\/1\.0\/modules\/prism)$/],
   ['enc:', /^purl\.oclc\.org\/net\/rss_2\.0\/enc$/],
   ['xhtml:', /^w3\.org\/1999\/xhtml$/],
   ['yandex:', /^news\.yandex\.ru$/],

@@ -14,6 +14,8 @@ export type Usual = 'text' | 'html' | 'xhtml' | 'either' | 'lines';
 
 const ELEMENTS =
   'a|abbr|b|big|blockquote|center|cite|code|del|div|em|figure|font|h[1-6]|i|ins|kbd|li|mark|nobr|ol|p|pre|q|s|section|small|span|strike|strong|sub|sup|table|time|tt|u|ul|var';
+const MORE_ELEMENTS =
+  'audio|br|dd|dl|dt|embed|hr|iframe|img|input|link|meta|object|script|source|style|svg|td|th|tr|video|wbr';
 /** A start tag alone proves nothing, since a title may well speak of `<div>`. */
 const SURELY_HTML = new RegExp(
   `<(${ELEMENTS})(?:\\s[^<>]*)?>(?=[^]{0,2000}?</\\1>)|<br ?/>|\\S<br>|<br>\\S|<(?:img|a|span|font)\\s[^<>=]*=[^<>]*>`,
@@ -21,6 +23,11 @@ const SURELY_HTML = new RegExp(
 );
 const STARTS_AS_HTML = new RegExp(`^<(?:${ELEMENTS}|img|article|iframe)[\\s>]`, 'i');
 const ESCAPED_HTML = new RegExp(`^&lt;(?:${ELEMENTS}|img)(?:\\s|&gt;)`, 'i');
+/** What no plain text is likely to hold: an end tag, an attribute, a comment, or the start tag of a real element. */
+const ANY_MARKUP = new RegExp(
+  `</[a-z]|/>|<[!?]|<[a-z][\\w:-]{0,40}\\s[^<>=]{0,200}=\\s?["']|<(?:${ELEMENTS}|${MORE_ELEMENTS})(?:\\s{0,9}>|\\s[^<>=]{0,200}=)`,
+  'i',
+);
 const ESCAPED_CDATA = /^<!\[CDATA\[([\s\S]*)\]\]>$/i;
 
 interface Value {
@@ -153,6 +160,11 @@ function mendHTML(html: string, repairs: Repairs): string {
   if (html.charCodeAt(0) === 0x26 && ESCAPED_HTML.test(html) && !html.includes('<') && /&lt;\/|^&lt;img/.test(html)) {
     repairs.note('doubleEscaped');
     return html.replace(/&(?:lt|gt|quot|amp|apos|#0?3[49]);/g, (reference) => decodeHTMLStrict(reference));
+  }
+  // Plain text, such as "for 1<p<2" or "Vec<String>", of which a browser would hide a part or all the rest.
+  if (!html.includes('</') && /<[a-z]/i.test(html) && !ANY_MARKUP.test(html)) {
+    repairs.note('bareLessThan');
+    return html.replaceAll('<', '&lt;');
   }
   // Looking for the rare character is much quicker than looking for <!.
   let at = html.indexOf('!');

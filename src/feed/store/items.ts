@@ -47,6 +47,9 @@ export async function storeItems(
     }
   };
   if (!keys.every((key) => matcher.isUnchanged(key))) await dialect.importing(tx, writeChanges);
+  for (const identity of matcher.superseded) {
+    await tx.runAsync('DELETE FROM item_pruned WHERE channel_id = ? AND identity = ?', [channel.id, identity]);
+  }
   return { added, updated, unchanged: keys.length - added - updated };
 }
 
@@ -56,8 +59,8 @@ async function loadMatcher(tx: Connection, dialect: StoreDialect, id: number, ke
   const stored: StoredItem[] = [];
   for (let start = 0; start < identities.length; start += LOOKUP_SIZE) {
     const rows = await tx.allAsync(
-      `SELECT item_id, identity, fingerprint FROM item WHERE ${wanted}
-       UNION ALL SELECT NULL, identity, fingerprint FROM item_pruned WHERE ${wanted}`,
+      `SELECT item_id, identity, fingerprint, NULL AS published FROM item WHERE ${wanted}
+       UNION ALL SELECT NULL, identity, fingerprint, published FROM item_pruned WHERE ${wanted}`,
       { id, identities: JSON.stringify(identities.slice(start, start + LOOKUP_SIZE)) },
     );
     for (const row of rows) stored.push(row as unknown as StoredItem);

@@ -63,6 +63,8 @@ function nameOf({ guid, link, title }: Omit<HandMadeItem, 'item_id'>): string {
  * one of the rest, so that a new item never overwrites an old one that has merely left the feed.
  */
 export class Matcher {
+  /** The identities of pruned items that a newer item has taken over. */
+  readonly superseded: string[] = [];
   readonly #groups = new Map<string, Group>();
   readonly #unchanged = new Set<string>();
   readonly #taken = new Set<StoredItem>();
@@ -120,8 +122,14 @@ export class Matcher {
     }
   }
 
-  #findIn(group: Group, item: Traits): StoredItem | undefined {
-    if (isPair(group)) return group.stored[0];
+  #findIn(group: Group, item: ItemKey & Traits): StoredItem | undefined {
+    if (isPair(group)) {
+      const [{ item_id, published }] = group.stored as [StoredItem];
+      // A feed that reuses one guid for each day's item would otherwise stay empty for good after a prune.
+      const isNewer = item_id === null && !!published && !!item.published && item.published > published;
+      if (isNewer) this.superseded.push(item.identity);
+      return isNewer ? undefined : group.stored[0];
+    }
     group.bySignature ??= indexBySignature(group.stored);
     // One stored item can't show whether its link is its own or the whole feed's.
     for (const signature of [...signaturesOf(item, group.stored.length > 1), `pruned\0${item.published}`]) {

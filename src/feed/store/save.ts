@@ -25,6 +25,8 @@ export interface WebOrigin extends Check {
   /** Where to fetch it from now on. */
   address: Address;
   publicOnly: boolean;
+  /** The file that it was read from, if the user gave that an address. */
+  file?: string | null | undefined;
 }
 
 interface Target {
@@ -116,10 +118,10 @@ async function settleChannel(
   const subscribed = await lockChannel(tx, dialect, 'url = :url', { url: address.url });
   if (subscribed !== undefined) return { id: subscribed, isNew: false, warnings: [] };
 
-  // Only a row made by hand is adopted: a feed must not take over another by claiming its title and link.
+  // Only a row made by hand or from the same file is adopted: no feed may take over another by claiming its title.
   const { title, link = null } = detailsOf(document);
-  const byHand = `url IS NULL AND fingerprint IS NULL AND link = :link AND ${TITLE}`;
-  const adopted = await lockChannel(tx, dialect, byHand, { title: title ?? '', link });
+  const adoptable = `url IS NULL AND ${TITLE} AND (file = :file OR (fingerprint IS NULL AND link = :link))`;
+  const adopted = await lockChannel(tx, dialect, adoptable, { title: title ?? '', link, file: origin.file ?? null });
   const id = adopted ?? (await addChannel(tx));
   await saveAddress(tx, id, address, origin.publicOnly);
   return { id, isNew: adopted === undefined, warnings: [] };

@@ -25,7 +25,7 @@ export function contentNodes(nodes: readonly Node[]): Node[] {
 }
 
 /** One node gives its value, and any other number an array. Text and attributes give strings. */
-export function jsonOf(nodes: readonly Node[], write: (element: Element) => Json): Json {
+export function jsonOf(nodes: readonly Node[], write: (element: Element) => Json, isList = false): Json {
   const values = contentNodes(nodes).map((node) => (isElement(node) ? write(node) : textOf(node)));
-  return values.length === 1 ? (values[0] as Json) : jsonArray(values);
+  return values.length === 1 && !isList ? (values[0] as Json) : jsonArray(values);
 }

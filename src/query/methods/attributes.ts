@@ -1,7 +1,7 @@
 import { isRecord } from '../../base/options.js';
 import { attributesOf, type Element } from '../../dom/nodes.js';
 import { applySetting, checkString, type Setting, type TextValue, textFrom, wordsIn } from '../arguments.js';
-import { checkAttributeName, setAttribute } from '../attribute-names.js';
+import { attributeNamed, checkAttributeName, removeAttribute, setAttribute } from '../attribute-names.js';
 import { elementsOf, type Selection } from '../selection.js';
 
 /** Reads all attributes of the first element, or one (null if absent); or sets some on every element (null removes). */
@@ -20,7 +20,7 @@ export function attr(
     return Object.fromEntries(first ? attributesOf(first).map((attribute) => [attribute.name, attribute.value]) : []);
   }
   if (!isRecord(name)) checkString('An attribute name', name);
-  if (typeof name === 'string' && value.length === 0) return first?.getAttribute(name) ?? null;
+  if (typeof name === 'string' && value.length === 0) return (first && attributeNamed(first, name)?.value) ?? null;
   const settings = typeof name === 'string' ? [[name, value[0]] as const] : Object.entries(name);
   for (const [key, setting] of settings) {
     checkAttributeName(key, this.owner);
@@ -29,7 +29,7 @@ export function attr(
   for (const [key, setting] of settings) {
     applySetting(this, elements, setting as Setting<string | null>, {
       what: `The value of ${key}`,
-      read: (element) => element.getAttribute(key),
+      read: (element) => attributeNamed(element, key)?.value ?? null,
       write: (element, text) => setAttribute(element, key, text),
     });
   }
@@ -40,13 +40,13 @@ export function attr(
 export function hasAttr(this: Selection, name: string): boolean {
   checkString('An attribute name', name);
   const elements = elementsOf(this);
-  return elements.length > 0 && elements.every((element) => element.hasAttribute(name));
+  return elements.length > 0 && elements.every((element) => attributeNamed(element, name));
 }
 
 /** Removes attributes, given as a list or separated by spaces. */
 export function removeAttr(this: Selection, names: string | readonly string[]): Selection {
   const list = wordsIn('The names', names);
-  for (const element of elementsOf(this)) for (const name of list) element.removeAttribute(name);
+  for (const element of elementsOf(this)) for (const name of list) removeAttribute(element, name);
   return this;
 }
 
@@ -54,7 +54,7 @@ export function removeAttr(this: Selection, names: string | readonly string[]): 
 export function removeAllAttrs(this: Selection, except: string | readonly string[] = []): Selection {
   const list = wordsIn('The names', except);
   for (const element of elementsOf(this)) {
-    const kept = new Set(list.map((name) => element.getAttributeNode(name)));
+    const kept = new Set(list.map((name) => attributeNamed(element, name)));
     for (const attribute of attributesOf(element).reverse())
       if (!kept.has(attribute)) element.removeAttributeNode(attribute);
   }

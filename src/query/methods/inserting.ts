@@ -1,7 +1,7 @@
 import { argumentError, RowloomError } from '../../base/errors.js';
 import { clone } from '../../dom/edit.js';
 import { documentOf, isNode, type Node } from '../../dom/nodes.js';
-import { type ContentSource, contentFor, insertable } from '../content.js';
+import { type Content, type ContentSource, contentFor, insertable } from '../content.js';
 import { listNodes, type Nodes } from '../node-lists.js';
 import { canHaveChildren, isWithin, place, replace } from '../placing.js';
 import { derive, handOut, nodesOf, Selection, topOf } from '../selection.js';
@@ -32,6 +32,9 @@ function editBeside(
   return selection;
 }
 
+const joined = (content: ContentSource, more: Content[]): ContentSource =>
+  more.length === 0 ? content : [content as Content, ...more];
+
 function selectDestination(from: Selection, destination: Destination): Selection {
   if (typeof destination === 'string') return from.top(destination);
   if (destination instanceof Selection) return destination;
@@ -42,23 +45,25 @@ function selectDestination(from: Selection, destination: Destination): Selection
 }
 
 /** Adds content at the end of each element. A string is markup, and nodes are copied. */
-export function append(this: Selection, content: ContentSource): Selection {
-  return insertInside(this, content, () => null);
+export function append(this: Selection, content: ContentSource, ...more: Content[]): Selection {
+  return insertInside(this, joined(content, more), () => null);
 }
 
 /** Adds content at the start of each element. */
-export function prepend(this: Selection, content: ContentSource): Selection {
-  return insertInside(this, content, (parent) => parent.firstChild);
+export function prepend(this: Selection, content: ContentSource, ...more: Content[]): Selection {
+  return insertInside(this, joined(content, more), (parent) => parent.firstChild);
 }
 
 /** Adds content ahead of each node. */
-export function before(this: Selection, content: ContentSource): Selection {
-  return editBeside(this, content, (target, nodes) => place(target.parentNode as Node, nodes, target));
+export function before(this: Selection, content: ContentSource, ...more: Content[]): Selection {
+  return editBeside(this, joined(content, more), (target, nodes) => place(target.parentNode as Node, nodes, target));
 }
 
 /** Adds content after each node. */
-export function after(this: Selection, content: ContentSource): Selection {
-  return editBeside(this, content, (target, nodes) => place(target.parentNode as Node, nodes, target.nextSibling));
+export function after(this: Selection, content: ContentSource, ...more: Content[]): Selection {
+  return editBeside(this, joined(content, more), (target, nodes) =>
+    place(target.parentNode as Node, nodes, target.nextSibling),
+  );
 }
 
 /** Puts content in place of each node, and returns the nodes that were removed. */

@@ -15,8 +15,8 @@ it('turns JSON into XML and back, unchanged', async () => {
 
 it('reads CSV by its extension, and says when it guessed the encoding', async () => {
   const cwd = tempFolder({ 'a.CSV': Buffer.from('name;price\r\nCrème;1,5\r\n', 'latin1') });
-  const { stdout, stderr } = await rowloom(['convert', 'a.CSV', '--to', 'csv', '--delimiter', ';'], { cwd });
-  expect(stdout).toBe('name,price\nCrème,"1,5"\n');
+  const { stdout, stderr } = await rowloom(['convert', 'a.CSV', '--to', 'csv', '--delimiter', '|'], { cwd });
+  expect(stdout).toBe('name|price\nCrème|"1,5"\n');
   expect(stderr).toContain('read as windows-1252');
 });
 
@@ -41,4 +41,9 @@ it.each([
     stdout: '',
     stderr: expect.stringContaining(message),
   });
+});
+
+it('gives an array for one match when asked, and repairs XML when asked', async () => {
+  const args = ['convert', '-', '--from', 'xml', '--select', 'i', '--to', 'json', '--array', '--forgiving'];
+  expect((await rowloom(args, { input: '<r><i>a & b</i>' })).stdout).toBe('[{"i":"a & b"}]\n');
 });

@@ -23,6 +23,10 @@ describe('the feed commands', () => {
     });
     expect((await run('feeds')).stdout).toContain(`1    News (2 items)\n     ${join(cwd, 'a.xml')}\n`);
     expect((await run('search', 'CAFE')).stdout).toBe('Old café\n  News, 2001-01-01\n  https://news.test/1\n  Text\n');
+    expect(await run('prune', '--older-than', '6m')).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('6mo for months'),
+    });
     expect(JSON.parse((await run('prune', '--older-than', '1y', '--json')).stdout)).toMatchObject({ removed: 1 });
     expect((await run('remove', 'a.xml')).stdout).toBe('Removed 1, News, with 1 item\n');
     expect(JSON.parse((await run('feeds', '--json')).stdout)).toMatchObject([{ channelId: 2, items: 1 }]);

@@ -47,3 +47,11 @@ it.each([[['--write', '-']], [['a.xml', 'b.xml']], [['--write', '--check', 'a.xm
     expect(await rowloom(['format', ...args])).toMatchObject({ status: 2, stdout: '' });
   },
 );
+
+it('leaves alone a file that is not markup, or that has another language in its text', async () => {
+  const files = { 'a.json': '{"s":"a  b"}', 'a.js': 'if (a > 1)  b();', 'a.html': '<p>{% if n > 1 %}  s{% endif %}' };
+  const cwd = tempFolder(files);
+  const { status, stderr } = await rowloom(['format', '--write', ...Object.keys(files)], { cwd });
+  expect([status, stderr.match(/cannot be formatted safely/g)?.length]).toEqual([1, 3]);
+  for (const [name, text] of Object.entries(files)) expect(readFileSync(join(cwd, name), 'utf8')).toBe(text);
+});

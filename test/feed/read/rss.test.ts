@@ -134,3 +134,29 @@ it('warns of a date that it cannot read, and uses the next', () => {
   expect(feed.items[0]?.published).toBe('2026-01-02T03:04:05Z');
   expect(feed.warnings).toEqual(['A date could not be read and was left empty: "soon".']);
 });
+
+describe('an item', () => {
+  const itemOf = (elements) => parseFeed(`<rss><channel><item>${elements}</item></channel></rss>`).items[0];
+
+  it.each([
+    ['For $1<p<2$, all holds', 'For $1&lt;p&lt;2$, all holds'],
+    ['A Vec<String> from <jo@x.example>', 'A Vec&lt;String> from &lt;jo@x.example>'],
+    ['a<b and c>d', 'a&lt;b and c>d'],
+    ['One<br>two', 'One<br>two'],
+    ['<img src=https://x.example/a.png>', '<img src=https://x.example/a.png>'],
+    ['Cut <a href="https://x.exa', 'Cut <a href="https://x.exa'],
+  ])('tells plain text from HTML in the description %s', (text, html) => {
+    expect(itemOf(`<description><![CDATA[${text}]]></description>`).description).toBe(html);
+  });
+
+  it("takes its own picture, not its author's", () => {
+    const image = (url) => `<media:content medium="image" url="${url}"/>`;
+    const photo = 'https://x.example/photo.jpg';
+    expect(itemOf(image('https://0.gravatar.com/avatar/1?s=96') + image(photo)).image).toBe(photo);
+  });
+
+  it.each([
+    '<p:publicationDate xmlns:p="http://prismstandard.org/namespaces/basic/2.0/">2026-11-02</p:publicationDate>',
+    '<pubDate>月, 02 11月 2026 09:00:00 +0900</pubDate>',
+  ])('is dated by %s', (element) => expect(itemOf(element).published).toBe('2026-11-02T00:00:00Z'));
+});

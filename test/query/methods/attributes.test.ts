@@ -158,3 +158,9 @@ describe('highlight', () => {
     expect([marked(/\d*/), marked([])]).toEqual(['12', '']);
   });
 });
+
+it("reads and removes an attribute by a registered prefix, and refuses to change an element's namespace", () => {
+  const root = qp('<r xmlns="urn:r" xmlns:x="urn:x" x:a="1"/>', { type: 'xml' }).registerNamespace('y', 'urn:x');
+  expect([root.attr('y:a'), root.hasAttr('y:a'), root.removeAttr('y:a').attr('x:a')]).toEqual(['1', true, null]);
+  expect(() => root.attr('xmlns', 'urn:new')).toThrow('replaceNamespace("urn:r", "urn:new")');
+});

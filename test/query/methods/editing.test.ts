@@ -243,3 +243,7 @@ describe('creating', () => {
     expect(page.body().innerHTML()).toBe(TWO);
   });
 });
+
+it('inserts every argument, and of a loaded snippet no implied page', () => {
+  expect(qp('<p></p>', 'p').append('<i>1</i>', qp('<b>2</b>'), '3').html()).toBe('<p><i>1</i><b>2</b>3</p>');
+});
