@@ -166,6 +166,10 @@ export async function buildSite(folder: string, options: BuildOptions): Promise<
     output = new Output(realOut);
     const builder = new Builder(settings, routes, output, out);
     builder.result.warnings.push(...skipped.map(({ path, reason }) => `${path}: This is left out: ${reason}.`));
+    const decoding = [...pages.values()].flatMap(({ plan }) =>
+      plan.warnings.map(({ file, text }) => `${file}: ${text}`),
+    );
+    builder.result.warnings.push(...new Set(decoding));
     for (const file of files) if (!file.isPage) builder.copy(file);
     // Fixed names go first, so that a name from the data is the one to give way.
     const inOrder = [...pages].sort(([, a], [, b]) => a.plan.route.parameters.length - b.plan.route.parameters.length);

@@ -9,7 +9,7 @@ import type { SiteDatabase } from './database.js';
 import { columnIndex, type Nesting, PageDirectives } from './levels.js';
 import { prefixFor, rebaseLinks } from './links.js';
 import type { Settings } from './options.js';
-import { readPageTree, type Script } from './page-tree.js';
+import { readPageTree, type Script, type Warning } from './page-tree.js';
 import { defaultPolicy } from './policy.js';
 import { isOutage, prepareQuery, type Query } from './queries.js';
 import { Route } from './routes.js';
@@ -35,6 +35,7 @@ export interface PagePlan extends Nesting {
   prefix: string;
   usesSiteURL: boolean;
   policy: string;
+  warnings: readonly Warning[];
 }
 
 /** Lets `check` go on past a problem. */
@@ -100,7 +101,7 @@ export async function compilePage(
   { onProblem, ignored }: Leniency = STRICT,
 ): Promise<PagePlan> {
   const route = new Route(names, path);
-  const { root, type, scripts } = readPageTree(path, { folder, limits: settings.limits, onProblem });
+  const { root, type, scripts, warnings } = readPageTree(path, { folder, limits: settings.limits, onProblem });
   const queries = await prepareAll(scripts, database, onProblem);
   const paths = queries.get('paths');
   const problem = paths && pathsProblem(paths, route);
@@ -127,5 +128,6 @@ export async function compilePage(
       uses.some(({ shape, column }) => shape === nesting.top.shape && column === 'site_url') ||
       [...queries.values()].some((query) => query?.parameters.includes('site_url')),
     policy: defaultPolicy(root),
+    warnings,
   };
 }

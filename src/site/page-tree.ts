@@ -24,11 +24,18 @@ export interface Script {
   position: Position;
 }
 
+export interface Warning {
+  file: string;
+  text: string;
+}
+
 /** A page with its includes spliced in and its SQL taken out. */
 export interface PageTree {
   root: dom.Node;
   type: dom.MarkupType;
   scripts: Script[];
+  /** What was guessed or replaced in decoding its files. */
+  warnings: Warning[];
 }
 
 export interface TreeOptions {
@@ -87,6 +94,7 @@ function unwrap(element: dom.Element): void {
 
 class TreeReader {
   readonly scripts: Script[] = [];
+  readonly warnings: Warning[] = [];
   readonly #options: TreeOptions;
   #bytes = 0;
 
@@ -102,7 +110,8 @@ class TreeReader {
     if (this.#bytes > limits.maxBytes) throw limitError('maxBytes', limits, 'The includes are too large', { file });
     const isXML = PAGE_EXTENSION.test(file) || startsWithDeclaration(bytes.toString('utf8', 0, 200));
     const type = kind ?? (isXML && !HTML_EXTENSION.test(file) ? 'xml' : 'html');
-    return { markup: decode(bytes, { kind: type, file }).text, type };
+    const onWarning = (text: string): void => void this.warnings.push({ file, text });
+    return { markup: decode(bytes, { kind: type, file, onWarning }).text, type };
   }
 
   /** `files` are the page and the includes that `parent` is in. */
@@ -195,5 +204,5 @@ export function readPageTree(file: string, options: TreeOptions): PageTree {
   const root = parsePage(markup, type, file, options.limits);
   reader.expand(root, [file], 0);
   if (type === 'html') declareUTF8(root);
-  return { root, type, scripts: reader.scripts };
+  return { root, type, scripts: reader.scripts, warnings: reader.warnings };
 }

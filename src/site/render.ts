@@ -8,6 +8,8 @@ import { Page } from './page.js';
 export interface RenderOptions extends PageOptions {
   /** The values of `:name`, as a path or a query string would give them. A missing one is NULL. */
   parameters?: Readonly<Record<string, string>> | undefined;
+  /** Hears of an encoding that had to be guessed, and of bytes that could not be read. */
+  onWarning?: ((warning: string) => void) | undefined;
 }
 
 function parametersOf(parameters: unknown = {}): Map<string, string> {
@@ -21,11 +23,12 @@ function parametersOf(parameters: unknown = {}): Map<string, string> {
 
 /** Renders one page that holds its own SQL, as UTF-8. Of a paged query it shows the first page. */
 export async function renderPage(file: string, options: RenderOptions = {}): Promise<Buffer> {
-  const settings = settingsOf('renderPage', file, options, { parameters: 'any' });
+  const settings = settingsOf('renderPage', file, options, { parameters: 'any', onWarning: 'function' });
   const values = parametersOf(options.parameters);
   const database = new SiteDatabase(settings);
   try {
     const plan = await compilePage({ path: file, names: [basename(file)] }, { folder: undefined, settings, database });
+    for (const { file, text } of plan.warnings) options.onWarning?.(`${file}: ${text}`);
     const visit = { values, search: '', siteURL: values.get('site_url') ?? '/', isLive: false };
     const bytes = await new Page(plan, database).render(visit);
     if (bytes) return bytes;

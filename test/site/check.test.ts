@@ -96,6 +96,17 @@ describe('checkSite', () => {
     ]);
   });
 
+  it('warns of a file whose encoding it had to guess, or whose bytes it could not read', async () => {
+    const folder = tempFolder({
+      'a.html': Buffer.concat([Buffer.from('<meta charset="utf-8">Crème brûlée'), Buffer.of(0xeb)]),
+      'b.html': Buffer.from('<p>Crème brûlée', 'latin1'),
+    });
+    expect((await checkSite(folder)).warnings.map(({ message }) => message)).toEqual([
+      expect.stringMatching(/a\.html: .*U\+FFFD/),
+      expect.stringMatching(/b\.html: .*windows-1252/),
+    ]);
+  });
+
   it('runs no query', async () => {
     const page = `${sql('a', "SELECT json('{' || title) AS a FROM book")}<p row-query="a" class="a"/>`;
     expect(await checked({ 'a.html': page })).toEqual({ pages: 1, errors: [], warnings: [] });

@@ -58,7 +58,8 @@ async function renderQuery(sql: string, flags: Flags): Promise<void> {
 
 async function renderPageFile(page: string, { db, param, locale, timeZone, limit, out }: Flags): Promise<void> {
   const { renderPage } = await import('../../site/render.js');
-  await deliver([await renderPage(page, { db, parameters: param, locale, timeZone, limits: limit })], out);
+  const onWarning = (warning: string): void => report(`rowloom: warning: ${warning}`);
+  await deliver([await renderPage(page, { db, onWarning, parameters: param, locale, timeZone, limits: limit })], out);
 }
 
 export function define(command: Command): void {
