@@ -8,7 +8,6 @@ import { runInNewContext } from 'node:vm';
 export const SMOKE = process.argv.includes('--smoke');
 
 setFlagsFromString('--expose-gc');
-/** For a timing that is so short that collecting what was made ahead of it would swamp it. */
 export const collectGarbage = runInNewContext('gc');
 
 export const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
@@ -24,12 +23,16 @@ function shuffled(names) {
   return keyed.sort(([a], [b]) => a - b).map(([, name]) => name);
 }
 
-/** Times each contender once a round, and returns each one's median milliseconds per call. */
-export async function race(contenders, { rounds = 21, warmup = 3, calls = 1 } = {}) {
+/**
+ * Times each contender once a round, and returns each one's median milliseconds per call. `isolated` collects garbage
+ * between them, untimed: for races in which one leaves so much that the next would pay for it.
+ */
+export async function race(contenders, { rounds = 21, warmup = 3, calls = 1, isolated = false } = {}) {
   const names = Object.keys(contenders);
   const times = Object.fromEntries(names.map((name) => [name, []]));
   for (let round = SMOKE ? rounds - 1 : -warmup; round < rounds; round++) {
     for (const name of shuffled(names)) {
+      if (isolated) collectGarbage();
       const start = performance.now();
       for (let call = 0; call < calls; call++) {
         const result = contenders[name]();
@@ -70,4 +73,14 @@ export function printTarget(name, value, { atLeast, atMost, unit = '×' }) {
   const met = atLeast === undefined ? value <= atMost : value >= atLeast;
   const target = atLeast === undefined ? `at most ${atMost}` : `at least ${atLeast}`;
   console.log(`  ${met ? 'met   ' : 'MISSED'} ${name}: ${figure(value)}${unit} (target: ${target}${unit})`);
+}
+
+/** Prints the times for sizes that each are ten times the last, and how they grow. */
+export function printGrowth(name, times, atMost) {
+  const growth = times.slice(1).map((time, at) => time / times[at]);
+  const verdict = atMost === undefined ? '' : growth.every((ratio) => ratio <= atMost) ? 'met' : 'MISSED';
+  const target = atMost === undefined ? '' : ` (target: at most ${atMost}×)`;
+  console.log(
+    `  ${verdict.padEnd(6)} ${name}: ${times.map(figure).join(', ')} ms; ${growth.map(figure).join('×, ')}×${target}`,
+  );
 }

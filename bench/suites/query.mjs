@@ -4,7 +4,7 @@ import { load } from 'cheerio';
 import { JSDOM } from 'jsdom';
 import { parseHTML } from 'linkedom';
 import { qp } from 'rowloom';
-import { collectGarbage, heading, median, printFigures, printTarget, race, SMOKE } from '../measure.mjs';
+import { collectGarbage, heading, median, printFigures, printGrowth, printTarget, race, SMOKE } from '../measure.mjs';
 
 const BLOCKS = SMOKE ? 20 : 5000;
 const SIBLINGS = SMOKE ? 10 : 2000;
@@ -97,8 +97,7 @@ const EDITS = {
 function timeEdit([edit, factor], siblings, lists) {
   const markup = `<list>${repeat(siblings, (n) => `<i n="${n}"><t>${n}</t></i>`)}</list>`;
   const roots = Array.from({ length: lists }, () => qp(markup, { type: 'xml' }));
-  collectGarbage({ type: 'minor' });
-  collectGarbage({ type: 'minor' });
+  collectGarbage();
   const start = performance.now();
   for (const root of roots) {
     edit(root.children());
@@ -107,12 +106,15 @@ function timeEdit([edit, factor], siblings, lists) {
   return (performance.now() - start) / lists;
 }
 
-heading(`Ten times the siblings: ${SIBLINGS} and ${SIBLINGS * 10}`);
+const SIZES = [SIBLINGS, SIBLINGS * 10, SIBLINGS * 100];
+heading(`Ten times the siblings: ${SIZES.join(', ')}`);
 for (const [name, edit] of Object.entries(EDITS)) {
-  // Ten small lists against one large, so that both touch as much memory.
-  const round = () => [timeEdit(edit, SIBLINGS, 10), timeEdit(edit, SIBLINGS * 10, 1)];
-  const rounds = Array.from({ length: SMOKE ? 3 : 13 }, round).slice(2);
-  const [few, many] = [0, 1].map((side) => median(rounds.map((pair) => pair[side])));
-  printFigures({ [`${name}, ${SIBLINGS}`]: few, [`${name}, ${SIBLINGS * 10}`]: many });
-  printTarget(`${name} grows`, many / few, { atMost: 13 });
+  // The smallest list is timed ten at a time, to be long enough for the clock.
+  const round = () => SIZES.map((size) => timeEdit(edit, size, size === SIBLINGS ? 10 : 1));
+  const rounds = Array.from({ length: SMOKE ? 2 : 8 }, round).slice(1);
+  printGrowth(
+    name,
+    SIZES.map((_, at) => median(rounds.map((times) => times[at]))),
+    13,
+  );
 }

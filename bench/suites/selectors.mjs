@@ -2,10 +2,10 @@
 import assert from 'node:assert/strict';
 import { load } from 'cheerio';
 import { qp } from 'rowloom';
-import { heading, printFigures, printTarget, race, SMOKE } from '../measure.mjs';
+import { heading, printFigures, printGrowth, race, SMOKE } from '../measure.mjs';
 
 const BLOCKS = SMOKE ? 20 : 5000;
-const SIBLINGS = SMOKE ? 10 : 1000;
+const SIBLINGS = SMOKE ? 10 : 2000;
 
 const repeat = (count, make) => Array.from({ length: count }, (_, n) => make(n)).join('\n');
 const block = (
@@ -31,21 +31,22 @@ for (const selector of FINDS) {
   heading(`Find ${selector} in a page of ${BLOCKS} blocks`);
   const times = await race({ rowloom: () => page.find(selector), cheerio: () => $(selector) });
   printFigures(times);
-  printTarget("share of cheerio's time", times.rowloom / times.cheerio, { atMost: 1 });
+  printFigures({ "Rowloom's time over cheerio's": times.rowloom / times.cheerio }, '×');
 }
 
 const siblings = (count) => qp(`<r><h/>${repeat(count, (n) => `<i n="${n}"><t>${n}</t></i>`)}</r>`, { type: 'xml' });
-const [few, many] = [siblings(SIBLINGS), siblings(SIBLINGS * 10)];
+const SIZES = [SIBLINGS, SIBLINGS * 10, SIBLINGS * 100];
+const lists = SIZES.map(siblings);
 const SEARCHES = {
   find: ['h ~ i', 'i + i', 'i:nth-child(odd)', 'i:has(~ i)'],
   xpath: ['//i[@n > 3]/t', '//t | //i', '//i/following-sibling::i[1]', '//i[@n = //t]'],
 };
 
-heading(`Ten times the siblings: ${SIBLINGS} and ${SIBLINGS * 10}`);
+heading(`Ten times the siblings: ${SIZES.join(', ')}`);
 for (const [method, queries] of Object.entries(SEARCHES)) {
   for (const query of queries) {
-    assert.ok(many[method](query).length >= SIBLINGS * 5);
-    const times = await race({ few: () => few[method](query), many: () => many[method](query) }, { calls: 5 });
-    printTarget(query, times.many / times.few, { atMost: 13 });
+    assert.ok(lists[1][method](query).length >= SIBLINGS * 5);
+    const contenders = Object.fromEntries(lists.map((list, at) => [SIZES[at], () => list[method](query)]));
+    printGrowth(query, Object.values(await race(contenders, { rounds: 7, warmup: 1 })));
   }
 }

@@ -7,6 +7,7 @@ import {
   createDoctype,
   createDocument,
   createElement,
+  createText,
   type Document,
   documentOf,
   isAttribute,
@@ -160,7 +161,7 @@ export function cloneShallow(node: Node, document: Document = documentOf(node)):
       addAttribute(element, name, value, namespaceURI, prefix);
     }
     copy = element;
-  } else if (isText(node) && !isCDATA(node) && !('unparsed' in node)) copy = document.createTextNode(node.data);
+  } else if (isText(node) && !isCDATA(node) && !('unparsed' in node)) copy = createText(document, node.data);
   else if (isDoctype(node))
     copy = createDoctype(document, node.name, node.publicId, node.systemId, node.internalSubset);
   else copy = document.importNode(node, false);

@@ -57,7 +57,7 @@ export class XmldomAdapter implements TreeAdapter<XmldomTypes> {
     return this.#document.createComment(data);
   }
   createTextNode(data: string): dom.Text {
-    return this.#document.createTextNode(data);
+    return dom.createText(this.#document, data);
   }
 
   appendChild(parent: dom.Node, node: dom.Node): void {

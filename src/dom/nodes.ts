@@ -11,6 +11,7 @@ import {
   type ProcessingInstruction,
   type Text,
 } from '@xmldom/xmldom';
+import { allocate } from './allocate.js';
 
 export type {
   Attr,
@@ -73,7 +74,7 @@ export function createElement(
   namespace: string | null,
   prefix: string | null = null,
 ): Element {
-  const element = document.createElement(name) as Mutable<Element>;
+  const element = allocate.element(document, name) as Mutable<Element>;
   element.nodeName = name;
   element.tagName = name;
   element.namespaceURI = namespace;
@@ -81,6 +82,8 @@ export function createElement(
   element.localName = prefix ? name.slice(prefix.length + 1) : name;
   return element as Element;
 }
+
+export const createText: (document: Document, data: string) => Text = allocate.text;
 
 /** Sets an attribute under exactly this qualified name. */
 export function addAttribute(
@@ -90,8 +93,7 @@ export function addAttribute(
   namespace: string | null = null,
   prefix: string | null = null,
 ): Attr {
-  const document = element.ownerDocument as unknown as { _createAttribute(name: string): Mutable<Attr> };
-  const attribute = document._createAttribute(name);
+  const attribute = allocate.attribute(documentOf(element), name) as Mutable<Attr>;
   attribute.value = value;
   attribute.nodeValue = value;
   attribute.namespaceURI = namespace;

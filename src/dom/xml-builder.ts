@@ -5,6 +5,7 @@ import {
   addAttribute,
   createDoctype,
   createElement,
+  createText,
   type Document,
   documentOf,
   type Element,
@@ -98,7 +99,7 @@ export class XMLBuilder implements XMLEvents {
     if (text === '' || isDocument(this.#parent)) return;
     const last = this.#parent.lastChild;
     if (last?.nodeType === 3) (last as Text).appendData(text);
-    else link(this.#parent, this.#document.createTextNode(text));
+    else link(this.#parent, createText(this.#document, text));
   }
 
   cdata(text: string): void {

@@ -4,6 +4,7 @@ import {
   type Attr,
   addAttribute,
   createElement,
+  createText,
   type Document,
   type DocumentFragment,
   type Node,
@@ -72,7 +73,7 @@ class NodeBuilder {
   }
 
   #text(text: string, parent: Node): void {
-    if (text !== '') link(parent, this.#document.createTextNode(text));
+    if (text !== '') link(parent, createText(this.#document, text));
   }
 
   #element({ element: model, attributes, parts }: Extract<Part, { kind: 'element' }>): Node {
