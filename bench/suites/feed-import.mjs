@@ -35,7 +35,7 @@ async function againstFeedsmith() {
       importFeed: () => importFeed(emptied('ours.db'), file),
       'feedsmith and the same inserts': () => importWithFeedsmith(emptied('theirs.db'), file),
     },
-    { rounds: 11, warmup: 2 },
+    { rounds: 21, warmup: 2 },
   );
   for (const sql of [
     'SELECT item_id, guid, title, link, author, published FROM item',
