@@ -12,7 +12,8 @@ import { columnIndex } from './levels.js';
 import { numberedName } from './names.js';
 import { type Settings, SITE_OPTIONS, type SiteOptions, settingsOf } from './options.js';
 import { Output, type Refusal } from './output.js';
-import { Page, type Visit } from './page.js';
+import { Page } from './page.js';
+import type { Visit } from './parameters.js';
 import { type Parameters, Routes } from './routes.js';
 
 export interface BuildOptions extends SiteOptions {

@@ -6,7 +6,7 @@ import { type Element, isDocument, markupTypeOf, type Node } from '../dom/nodes.
 import { type DirectiveReader, type Found, type Name, templateError } from '../template/directives.js';
 import type { Shape } from '../template/shape.js';
 import type { Query } from './queries.js';
-import { isReserved } from './routes.js';
+import { isReserved, RESERVED } from './routes.js';
 
 /** Where a parameter's value is: in a row around the query, or else in the request. */
 export interface Argument {
@@ -18,7 +18,7 @@ const PREVIOUS = ' previous';
 const NEXT = ' next';
 
 /** The top level's one row, which every element can see. */
-export const SITE_COLUMNS = [PREVIOUS, NEXT, 'site_url', 'site_live', 'site_path', 'site_page'];
+export const SITE_COLUMNS = [PREVIOUS, NEXT, ...RESERVED, 'site_page'];
 
 /** One query at one place in the nesting. The top level has none. */
 export class Level {

@@ -1,36 +1,19 @@
 import { RowloomError } from '../base/errors.js';
 import type { Cursor, SqlValue } from '../db/driver.js';
-import { typedParameters } from '../db/typed-parameters.js';
 import type { Values } from '../template/shape.js';
 import { toBytes } from '../template/to-bytes.js';
 import type { PagePlan } from './compile.js';
 import type { SiteDatabase } from './database.js';
-import { columnIndex, type Level } from './levels.js';
+import type { Level } from './levels.js';
 import { encodePath, numberedName } from './names.js';
+import { type Bindings, PageParameters, type Sources, type Visit } from './parameters.js';
 import { firstRowSQL, isOutage, OFFSET, pageSQL, type Query, queryError } from './queries.js';
-import { isReserved, type Parameters } from './routes.js';
+import { isReserved, RESERVED } from './routes.js';
 
 type Rows = readonly (readonly SqlValue[])[];
-type Bindings = Record<string, SqlValue>;
-
-/** What one rendering of a page is asked for. */
-export interface Visit {
-  /** The values in the path. */
-  values: Parameters;
-  /** The query string with its `?`, or nothing. */
-  search: string;
-  siteURL: string;
-  isLive: boolean;
-  /** Keeps, for the other visits of a build, the rows that do not depend on the path. */
-  constants?: Map<Query, Rows>;
-}
 
 /** The state of one rendering. */
-interface Rendering {
-  visit: Visit;
-  search: URLSearchParams | undefined;
-  /** The current row at each depth. */
-  rows: (readonly SqlValue[])[];
+interface Rendering extends Sources {
   known: Map<string, Rows> | undefined;
   pageRows: Rows;
 }
@@ -73,12 +56,12 @@ export class Page {
   readonly #database: SiteDatabase;
   readonly #fetching = new Map<Level, Fetching>();
   readonly #pageSQL: string | undefined;
-  /** The path's parameters that `paths` gives as text, which stay text even if they look like numbers. */
-  #textual: readonly string[] | undefined;
+  readonly #parameters: PageParameters;
 
   constructor(plan: PagePlan, database: SiteDatabase) {
     this.plan = plan;
     this.#database = database;
+    this.#parameters = new PageParameters(plan, database);
     const { top, root, paged, route } = plan;
     const levels = top.all().slice(1);
     for (const level of levels) {
@@ -101,11 +84,11 @@ export class Page {
   async render(visit: Visit, number = 1): Promise<Buffer | undefined> {
     const { root, paged } = this.plan;
     const rendering = start(visit);
-    this.#textual ??= await this.#findTextual(rendering);
+    if (!this.#parameters.knowsTypes) await this.#parameters.learnTypes(rendering);
     if ((number > 1 && !paged) || (root && !(await this.#findRoot(root, rendering)))) return undefined;
     if (!paged) return this.#finish(rendering, number, false);
     const { level, size } = paged;
-    const bindings = this.#bindings(level, rendering);
+    const bindings = this.#parameters.forLevel(level, rendering);
     bindings[OFFSET] = (number - 1) * size;
     const rows = await this.#run(level, this.#pageSQL as string, bindings, rendering);
     if (rows.length === 0 && number > 1) return undefined;
@@ -117,12 +100,15 @@ export class Page {
   async *renderAll(visit: Visit): AsyncGenerator<Buffer> {
     const { root, paged } = this.plan;
     const rendering = start(visit);
-    this.#textual ??= await this.#findTextual(rendering);
+    if (!this.#parameters.knowsTypes) await this.#parameters.learnTypes(rendering);
     if (root && !(await this.#findRoot(root, rendering))) return;
     if (!paged) return yield await this.#finish(rendering, 1, false);
     let rows: SqlValue[][] = [];
     let number = 1;
-    for await (const row of this.#stream(paged.level.query as Query, this.#bindings(paged.level, rendering))) {
+    for await (const row of this.#stream(
+      paged.level.query as Query,
+      this.#parameters.forLevel(paged.level, rendering),
+    )) {
       if (rows.length === paged.size) {
         yield await this.#finish({ ...rendering, known: undefined, pageRows: rows }, number++, true);
         rows = [];
@@ -134,22 +120,7 @@ export class Page {
 
   /** The rows of the query `paths`. */
   paths(query: Query, visit: Visit): AsyncGenerator<SqlValue[]> {
-    return this.#stream(query, this.#bindingsOfPaths(query, start(visit)));
-  }
-
-  #bindingsOfPaths({ parameters }: Query, rendering: Rendering): Bindings {
-    return Object.fromEntries(parameters.map((name) => [name, this.#given(name, rendering)]));
-  }
-
-  /** To SQLite, the 2026 of a path is not the '2026' of strftime(). Undefined until `paths` has a row to go by. */
-  async #findTextual(rendering: Rendering): Promise<readonly string[] | undefined> {
-    const { paths, route } = this.plan;
-    if (!paths || route.parameters.length === 0 || this.#database.timed.dialect !== 'sqlite') return [];
-    const sql = firstRowSQL(paths, 'sqlite');
-    // Serving does not need this query, so its failure is left for a build to report.
-    const result = await this.#database.timed.resultAsync(sql, this.#bindingsOfPaths(paths, rendering)).catch(() => {});
-    const row = result?.rows[0];
-    return row && route.parameters.filter((name) => typeof row[columnIndex(paths.columns, name)] === 'string');
+    return this.#stream(query, this.#parameters.forPaths(query, start(visit)));
   }
 
   async #findRoot(root: Level, rendering: Rendering): Promise<boolean> {
@@ -164,17 +135,11 @@ export class Page {
     const row: unknown[] = [
       number > 1 ? this.#linkTo(number - 1, visit) : null,
       hasNext ? this.#linkTo(number + 1, visit) : null,
-      visit.siteURL,
-      visit.isLive ? 1 : 0,
-      this.#pathOf(visit),
+      ...RESERVED.map((name) => this.#parameters.given(name, rendering)),
       number,
     ];
     for (const child of top.children.values()) row.push(await this.#nested(child, rendering));
     return toBytes(parts, [row], type);
-  }
-
-  #pathOf({ values }: Visit): string {
-    return this.plan.route.namesFor(values).join('/');
   }
 
   #linkTo(number: number, { values, search }: Visit): string {
@@ -206,30 +171,12 @@ export class Page {
     const constants = isConstant ? rendering.visit.constants : undefined;
     const constant = constants?.get(query);
     if (constant) return constant;
-    const bindings = this.#bindings(level, rendering);
+    const bindings = this.#parameters.forLevel(level, rendering);
     const key = mayRepeat ? JSON.stringify([query.id, ...Object.values(bindings).map(keyOf)]) : undefined;
     const rows = (key && rendering.known?.get(key)) || (await this.#run(level, sql, bindings, rendering));
     if (key) rendering.known = (rendering.known ?? new Map()).set(key, rows);
     constants?.set(query, rows);
     return rows;
-  }
-
-  #bindings(level: Level, rendering: Rendering): Bindings {
-    const bindings: Bindings = {};
-    for (const { name, from } of level.arguments) {
-      bindings[name] = from ? (rendering.rows[from.level.depth]?.[from.index] ?? null) : this.#given(name, rendering);
-    }
-    return bindings;
-  }
-
-  #given(name: string, { visit, search }: Rendering): SqlValue {
-    if (name === 'site_url') return visit.siteURL;
-    if (name === 'site_live') return visit.isLive ? 1 : 0;
-    if (name === 'site_path') return this.#pathOf(visit);
-    const text = visit.values.get(name) ?? search?.get(name) ?? null;
-    return text === null || this.#textual?.includes(name)
-      ? text
-      : (typedParameters(this.#database.timed.dialect, { text }).text as SqlValue);
   }
 
   async #run(level: Level, sql: string, bindings: Bindings, rendering: Rendering): Promise<Rows> {

@@ -8,7 +8,9 @@ type Segment = string | { before: string; parameter: string; after: string };
 export type Parameters = ReadonlyMap<string, string>;
 
 /** The parameters that Rowloom itself sets. */
-export const isReserved = (name: string): boolean => ['site_url', 'site_live', 'site_path'].includes(name);
+export const RESERVED = ['site_url', 'site_live', 'site_path'];
+
+export const isReserved = (name: string): boolean => RESERVED.includes(name);
 
 const PARAMETER = /\[([\p{L}_][\p{L}\d_]*)\]/u;
 
