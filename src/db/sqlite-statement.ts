@@ -9,6 +9,16 @@ type Prepared = Sqlite.Statement<unknown[], SqlValue[]>;
 
 const NO_COLUMNS: readonly string[] = Object.freeze([]);
 
+const givenAway = new WeakSet<object>();
+
+/** Makes a statement the user's own, in its ordinary mode. They may change its modes, so it is never used again. */
+export function giveAway(statement: unknown): unknown {
+  const prepared = statement as Prepared;
+  if (!givenAway.has(prepared) && prepared.reader) prepared.raw(false);
+  givenAway.add(prepared);
+  return prepared;
+}
+
 function mayBeRounded(rows: SqlValue[][]): boolean {
   for (const row of rows) {
     for (let at = 0; at < row.length; at++) {
@@ -52,6 +62,10 @@ export class SqliteStatement {
     this.#rowidProbe = parsed.inserts && parsed.target ? this.#prepareRowidProbe(parsed.target) : null;
     if (this.#returnsRows) this.prepared.raw(true);
     this.setExact(!isQuery(parsed.verb));
+  }
+
+  get isGivenAway(): boolean {
+    return givenAway.has(this.prepared);
   }
 
   setExact(exact: boolean): void {

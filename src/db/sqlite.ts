@@ -238,7 +238,7 @@ export class SqliteDriver implements Driver {
 
   #statement(sql: string, rules: Rules): SqliteStatement {
     const cached = this.#statements.get(sql);
-    if (cached) {
+    if (cached && !cached.isGivenAway) {
       if (rules.readOnly) requireReading(cached.parsed, 'sqlite');
       return cached;
     }

@@ -129,8 +129,8 @@ export class XmldomAdapter implements TreeAdapter<XmldomTypes> {
   getTextNodeContent = dom.textOf;
   getCommentNodeContent = dom.textOf;
   getDocumentTypeNodeName = (doctype: dom.DocumentType): string => doctype.name;
-  getDocumentTypeNodePublicId = (doctype: dom.DocumentType): string => doctype.publicId;
-  getDocumentTypeNodeSystemId = (doctype: dom.DocumentType): string => doctype.systemId;
+  getDocumentTypeNodePublicId = (doctype: dom.DocumentType): string => doctype.publicId.slice(1, -1);
+  getDocumentTypeNodeSystemId = (doctype: dom.DocumentType): string => doctype.systemId.slice(1, -1);
   isTextNode = dom.isText;
   isCommentNode = dom.isComment;
   isDocumentTypeNode = dom.isDoctype;

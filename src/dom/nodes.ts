@@ -105,6 +105,12 @@ export function addAttribute(
   return attribute as Attr;
 }
 
+/** A doctype's identifier as xmldom holds and writes it: with its quotes. */
+export function quotedID(id: string): string {
+  if (/^(["']).*\1$/s.test(id)) return id;
+  return id.includes('"') ? `'${id}'` : `"${id}"`;
+}
+
 export function createDoctype(
   document: Document,
   name: string,
@@ -112,7 +118,12 @@ export function createDoctype(
   systemId = '',
   subset = '',
 ): DocumentType {
-  const doctype = implementation.createDocumentType('html', publicId, systemId, subset);
+  const doctype = implementation.createDocumentType(
+    'html',
+    publicId && quotedID(publicId),
+    systemId && quotedID(systemId),
+    subset,
+  );
   return Object.assign(doctype, { name, nodeName: name, ownerDocument: document });
 }
 

@@ -28,7 +28,7 @@ export function splitDeclaration(markup: string): { blanks: string; rest: string
 
 function read(markup: string, root: Node, options: XMLParseOptions): void {
   setSourceFile(root, options.file);
-  const builder = new XMLBuilder(root, options.limits ?? DEFAULT_LIMITS, options.namespaces);
+  const builder = new XMLBuilder(root, options.limits ?? DEFAULT_LIMITS, options.namespaces, options.forgiving);
   if (options.forgiving) {
     readForgivingly(markup, builder, options);
     return;

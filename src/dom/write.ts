@@ -14,6 +14,7 @@ import {
   isInstruction,
   isText,
   type Node,
+  quotedID,
   type Text,
   textOf,
 } from './nodes.js';
@@ -37,15 +38,9 @@ export type Splice = (node: Node, markupBefore: string, namespaces: Namespaces) 
 
 const SCRIPT_GUARDS = { cdata: ['', ''], 'block-comment': ['/* ', ' */'], 'line-comment': ['// ', '\n'] } as const;
 
-function quoted(id: string): string {
-  // xmldom's own parser keeps the quotes.
-  if (/^(["']).*\1$/s.test(id)) return id;
-  return id.includes('"') ? `'${id}'` : `"${id}"`;
-}
-
 function doctype({ name, publicId, systemId, internalSubset }: DocumentType, syntax: Syntax): string {
-  let ids = systemId ? ` SYSTEM ${quoted(systemId)}` : '';
-  if (publicId) ids = ` PUBLIC ${quoted(publicId)}${systemId || syntax !== 'html' ? ` ${quoted(systemId)}` : ''}`;
+  let ids = systemId ? ` SYSTEM ${quotedID(systemId)}` : '';
+  if (publicId) ids = ` PUBLIC ${quotedID(publicId)}${systemId || syntax !== 'html' ? ` ${quotedID(systemId)}` : ''}`;
   return `<!DOCTYPE ${name}${ids}${internalSubset && syntax !== 'html' ? ` [${internalSubset}]` : ''}>`;
 }
 

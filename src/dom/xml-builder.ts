@@ -1,6 +1,6 @@
 import { DEFAULT_LIMITS, type Limits, limitError } from '../base/limits.js';
 import { link } from './edit.js';
-import { declaredPrefix, type Namespaces, NO_NAMESPACES, prefixOf } from './names.js';
+import { declaredPrefix, isQualifiedName, type Namespaces, NO_NAMESPACES, prefixOf } from './names.js';
 import {
   addAttribute,
   createDoctype,
@@ -15,6 +15,7 @@ import {
   type Text,
 } from './nodes.js';
 import { positionOf, setPosition } from './positions.js';
+import { namespaceForUndeclared } from './undeclared-prefixes.js';
 
 /** What an XML reader reports. Both the strict and the forgiving one speak it. */
 export interface XMLEvents {
@@ -50,14 +51,19 @@ export function withDeclarations(
 const ID = `\\s*("[^"]*"|'[^']*')`;
 const DOCTYPE = new RegExp(`^\\s*([^\\s[]*)\\s*(?:PUBLIC${ID}(?:${ID})?|SYSTEM${ID})?\\s*(?:\\[([^]*)\\])?`, 'i');
 
-/** Builds nodes below `root` from events. A name whose prefix is undeclared is kept whole, in no namespace. */
+export const isDoctypeWellFormed = (declaration: string): boolean =>
+  declaration.slice(DOCTYPE.exec(declaration)?.[0].length).trim() === '';
+
+/** Builds nodes below `root` from events. Unless it `repairs`, a name whose prefix is undeclared is kept whole, in no namespace. */
 export class XMLBuilder implements XMLEvents {
   readonly #document: Document;
   readonly #limits: Limits;
   readonly #scopes: Namespaces[];
+  readonly #repairs: boolean;
   #parent: Node;
 
-  constructor(root: Node, limits: Limits, namespaces: Namespaces = NO_NAMESPACES) {
+  constructor(root: Node, limits: Limits, namespaces: Namespaces = NO_NAMESPACES, repairs = false) {
+    this.#repairs = repairs;
     this.#document = documentOf(root);
     this.#parent = root;
     this.#limits = limits;
@@ -72,7 +78,7 @@ export class XMLBuilder implements XMLEvents {
   open(name: string, attributes: Readonly<Record<string, string>>, line: number, column: number): void {
     const scope = withDeclarations(this.#scopes.at(-1) as Namespaces, attributes, this.#limits);
     const prefix = prefixOf(name);
-    const namespace = scope.get(prefix ?? '') || null;
+    const namespace = this.#namespaceOf(name, scope);
     const element = createElement(this.#document, name, namespace, namespace && prefix);
     for (const key in attributes) this.#attribute(element, key, attributes[key] as string, scope);
     setPosition(element, line, column);
@@ -84,9 +90,17 @@ export class XMLBuilder implements XMLEvents {
     }
   }
 
+  #namespaceOf(name: string, scope: Namespaces): string | null {
+    const prefix = prefixOf(name);
+    const declared = scope.get(prefix ?? '');
+    if (declared || !prefix || !this.#repairs) return declared || null;
+    return prefix !== 'xmlns' && isQualifiedName(name) ? namespaceForUndeclared(prefix) : null;
+  }
+
   #attribute(element: Element, name: string, value: string, scope: Namespaces): void {
     const prefix = prefixOf(name);
-    const namespace = declaredPrefix(name) === undefined ? (prefix && scope.get(prefix)) || null : NS.xmlns;
+    const namespace =
+      declaredPrefix(name) === undefined ? (prefix && this.#namespaceOf(name, scope)) || null : NS.xmlns;
     addAttribute(element, name, value, namespace, namespace && prefix);
   }
 

@@ -5,7 +5,7 @@ import { DEFAULT_LIMITS, limitError } from '../base/limits.js';
 import { internalEntities } from './entities.js';
 import { type Namespaces, NO_NAMESPACES, prefixOf } from './names.js';
 import type { ParseOptions } from './positions.js';
-import { withDeclarations, type XMLEvents } from './xml-builder.js';
+import { isDoctypeWellFormed, withDeclarations, type XMLEvents } from './xml-builder.js';
 
 const saxes = lazyPackage<typeof import('saxes')>('saxes');
 const htmlEntities = lazyPackage<typeof import('entities/decode')>('entities/decode');
@@ -92,6 +92,7 @@ export function strictReader(
     fail(message.includes('unexpected close tag') ? `<${closed}> is not closed before this end tag.` : message);
   });
   parser.on('doctype', (declaration) => {
+    if (!isDoctypeWellFormed(declaration)) fail('the DOCTYPE is malformed. Its identifiers need quotes.');
     const declared = internalEntities(declaration, limits);
     // Like browsers, know the entities of the XHTML DTDs without loading them.
     const isXHTML = /PUBLIC\s*["']-\/\/W3C\/\/DTD XHTML/.test(declaration);

@@ -1,3 +1,4 @@
+import { jsonText } from '../base/json.js';
 import './methods.js';
 import { argumentError } from '../base/errors.js';
 import { type FetchOptions, fetchDocument, redactURL } from '../base/fetch.js';
@@ -6,7 +7,7 @@ import { resolveLimits } from '../base/limits.js';
 import { checkOptions, isRecord } from '../base/options.js';
 import { connect } from '../db/connect.js';
 import { canonicalEncoding } from '../dom/encode.js';
-import { createDocument, type Document, documentOf, isDocument, isFragment, type Node } from '../dom/nodes.js';
+import { createDocument, type Document, documentOf, isDocument, isFragment, isNode, type Node } from '../dom/nodes.js';
 import { stateOf } from './document-state.js';
 import { extend } from './extensions.js';
 import { isMarkupType, type LoadRequest, load } from './load.js';
@@ -17,8 +18,18 @@ import { containerOf, Selection, topOf } from './selection.js';
 import { refuseLocation } from './sniff.js';
 import { reduceWhiteSpace } from './white-space.js';
 
-/** Markup, its bytes, nodes or a selection. Nothing at all gives an empty document. */
-export type QuerySource = string | Uint8Array | ArrayBuffer | Node | Iterable<Node> | Selection | null | undefined;
+/** Markup, its bytes, nodes, a selection, or with a JSON type its value. Nothing at all gives an empty document. */
+export type QuerySource =
+  | string
+  | Uint8Array
+  | ArrayBuffer
+  | Node
+  | Iterable<Node>
+  | Selection
+  | Readonly<Record<string, unknown>>
+  | readonly unknown[]
+  | null
+  | undefined;
 
 export type FetchQueryOptions = QueryOptions & Pick<FetchOptions, 'headers' | 'signal' | 'publicOnly'>;
 
@@ -78,9 +89,16 @@ function selectNodes(source: unknown, options: QueryOptions): Selection {
   return isDocument(first) || first === state.fragment ? topOf(owner) : new Selection(owner, nodes);
 }
 
+/** A plain object or an array of data, under a JSON type. */
+function isJSONValue(source: unknown, { type = '' }: QueryOptions): boolean {
+  const isData = Array.isArray(source) ? !source.some(isNode) : isRecord(source) && !isNode(source);
+  return isData && /json|fish/i.test(type);
+}
+
 function start(source: unknown, selector: string | undefined, options: QueryOptions, asFragment = false): Selection {
   checkQueryOptions(options);
-  const input = source instanceof ArrayBuffer ? new Uint8Array(source) : source;
+  const input =
+    source instanceof ArrayBuffer ? new Uint8Array(source) : isJSONValue(source, options) ? jsonText(source) : source;
   if (typeof input === 'string' && !asFragment) refuseLocation(input);
   if (typeof input === 'string' || input instanceof Uint8Array) {
     return open(input, selector, { options, limits: resolveLimits(options.limits), asFragment });

@@ -1,8 +1,10 @@
 // The steps that the row methods share.
+
 import { argumentError, RowloomError } from '../base/errors.js';
 import { defaultConnection } from '../db/connect.js';
 import type { Connection } from '../db/connection.js';
 import type { Result, SqlValue } from '../db/driver.js';
+import { parseStatement } from '../db/statement.js';
 import { statementShape } from '../template/compiled.js';
 import type { Template } from '../template/template.js';
 import { allColumns, namedColumns } from '../template/wraps.js';
@@ -16,6 +18,20 @@ export function syncConnection(selection: Selection, method: string): Connection
   const db = connectionOf(selection);
   db.requireSync(method, `${method}Async`);
   return db;
+}
+
+/** Whether `exec` runs this as a script. One INSERT alone runs as a statement, which gives its id. */
+export function isScript(db: Connection, sql: string, parameters: unknown): boolean {
+  if (parameters !== undefined) return false;
+  const { inserts, divided } = parseStatement(sql, db.dialect);
+  return divided || !inserts;
+}
+
+/** An id from before a script that inserts must not pass for the script's own. Only SQLite can tell that. */
+export function noteScript({ state }: Selection, db: Connection, sql: string): void {
+  if (!/\b(?:insert|replace)\b[^;]{0,40}\binto\b/i.test(sql)) return;
+  const id = db.dialect === 'sqlite' ? db.get('SELECT last_insert_rowid() AS id')?.id : null;
+  state.lastInsertId = (id as number | bigint) || null;
 }
 
 /** Makes `result` the document's current one. */

@@ -16,6 +16,9 @@ export function prefixFor(base: string, depth: number): string {
 
 const isRooted = (url: string): boolean => /^\s*\/(?![/\\])/.test(url);
 
+/** On a disk, nothing takes a folder to mean its index. */
+const withIndex = (url: string): string => url.replace(/^([^?#]*\/)(?=[?#]|$)/, '$1index.html');
+
 /** Moves the URLs in the pieces of an attribute, where null stands for a value. */
 function rebased(pieces: (string | null)[], isList: boolean, prefix: string): (string | null)[] {
   if (isList) {
@@ -27,10 +30,10 @@ function rebased(pieces: (string | null)[], isList: boolean, prefix: string): (s
   if (!first || !isRooted(first)) return pieces;
   const moved = pieces.with(0, prefix + first.trimStart().slice(1));
   if (!prefix.startsWith('.')) return moved;
-  // On a disk, nothing takes a folder to mean its index.
   const query = moved.findIndex((piece) => /[?#]/.test(piece ?? ''));
   const last = query < 0 ? moved.length - 1 : query;
-  return moved.with(last, moved[last]?.replace(/^([^?#]*\/)(?=[?#]|$)/, '$1index.html') ?? null);
+  const end = moved[last];
+  return end ? moved.with(last, withIndex(end)) : moved;
 }
 
 /** Matches every URL that `escapeName` could change, and few others. */
@@ -68,7 +71,11 @@ function fullAddress([first, ...rest]: Pattern): { pattern: Pattern; link: Link 
     ...rest.map((piece, at) => (at === 0 && typeof piece === 'string' ? piece.replace(/^\//, '') : piece)),
   ];
   const escaped = pageLink(pattern);
-  return { pattern, link: (url, run) => run.rows[0]?.[SITE_URL] + (escaped?.(url, run) ?? url).slice(2) };
+  const link: Link = (url, run) => {
+    const full = run.rows[0]?.[SITE_URL] + (escaped?.(url, run) ?? url).slice(2);
+    return full.startsWith('.') ? withIndex(full) : full;
+  };
+  return { pattern, link };
 }
 
 function bindFullAddresses(directives: Directives): boolean {

@@ -89,8 +89,10 @@ export class Page {
     if (!paged) return this.#finish(rendering, number, false);
     const { level, size } = paged;
     const bindings = this.#parameters.forLevel(level, rendering);
-    bindings[OFFSET] = (number - 1) * size;
-    const rows = await this.#run(level, this.#pageSQL as string, bindings, rendering);
+    const offset = (number - 1) * size;
+    const rows = this.#pageSQL
+      ? await this.#run(level, this.#pageSQL, { ...bindings, [OFFSET]: offset }, rendering)
+      : (await this.#run(level, (level.query as Query).sql, bindings, rendering)).slice(offset);
     if (rows.length === 0 && number > 1) return undefined;
     rendering.pageRows = rows.length > size ? rows.slice(0, size) : rows;
     return this.#finish(rendering, number, rows.length > size);

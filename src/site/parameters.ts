@@ -32,29 +32,33 @@ export interface Sources {
 export class PageParameters {
   readonly #plan: PagePlan;
   readonly #database: SiteDatabase;
-  /** The path's parameters that stay text even if they look like numbers. Undefined until `paths` has had a row. */
-  #textual: readonly string[] | undefined;
+  /** The `typeof` of each of the path's parameters in `paths`. Undefined until that has had a row. */
+  #types: ReadonlyMap<string, string> | undefined;
 
   constructor(plan: PagePlan, database: SiteDatabase) {
     this.#plan = plan;
     this.#database = database;
-    if (!plan.paths || plan.route.parameters.length === 0 || database.timed.dialect !== 'sqlite') this.#textual = [];
+    if (!plan.paths || plan.route.parameters.length === 0 || database.timed.dialect === 'postgres')
+      this.#types = new Map();
   }
 
   get knowsTypes(): boolean {
-    return this.#textual !== undefined;
+    return this.#types !== undefined;
   }
 
-  /** To SQLite, the 2026 of a path is not the '2026' of strftime(), so a value takes the type that `paths` gives it. */
+  /**
+   * A path's value takes the type that `paths` gives it. To SQLite, 2026 is not the '2026' of strftime(), and to MySQL
+   * 'true' is 0. PostgreSQL converts text itself.
+   */
   async learnTypes(sources: Sources): Promise<void> {
     const paths = this.#plan.paths as Query;
-    const running = this.#database.timed.resultAsync(firstRowSQL(paths, 'sqlite'), this.forPaths(paths, sources));
+    const db = this.#database.timed;
+    const running = db.resultAsync(firstRowSQL(paths, db.dialect), this.forPaths(paths, sources));
     // Serving does not need this query, so its failure is left for a build to report.
     const row = (await running.catch(() => undefined))?.rows[0];
     if (!row) return;
-    this.#textual = this.#plan.route.parameters.filter(
-      (name) => typeof row[columnIndex(paths.columns, name)] === 'string',
-    );
+    const { parameters } = this.#plan.route;
+    this.#types = new Map(parameters.map((name) => [name, typeof row[columnIndex(paths.columns, name)]]));
   }
 
   forLevel(level: Level, sources: Sources): Bindings {
@@ -75,7 +79,9 @@ export class PageParameters {
     if (name === 'site_live') return visit.isLive ? 1 : 0;
     if (name === 'site_path') return this.#plan.route.namesFor(visit.values).join('/');
     const text = visit.values.get(name) ?? search?.get(name) ?? null;
-    if (text === null || this.#textual?.includes(name)) return text;
+    const type = this.#types?.get(name);
+    if (text === null || type === 'string') return text;
+    if (type === 'boolean') return text === 'true' || text === 'false' ? text === 'true' : null;
     return typedParameters(this.#database.timed.dialect, { text }).text as SqlValue;
   }
 }

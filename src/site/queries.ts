@@ -92,12 +92,13 @@ export function firstRowSQL({ sql }: Query, dialect: Dialect): string {
   return takesLimit ? `${text} LIMIT 1` : sql;
 }
 
-/** SQL for one page and one more row, which tells whether there is a next page. */
-export function pageSQL({ sql, id, position }: Query, dialect: Dialect, size: number): string {
+/** SQL for one page and one more row, which tells whether there is a next page. Undefined where there is none. */
+export function pageSQL({ sql, id, position }: Query, dialect: Dialect, size: number): string | undefined {
   if (!isQuery(parseStatement(sql, dialect).verb)) {
     throw templateError(`The query "${id}" cannot be paged, since it is not a SELECT.`, position);
   }
   const { text, takesLimit } = openEnded(sql, dialect);
-  // Not always a subquery: MariaDB ignores the ORDER BY of one that has no LIMIT.
+  // MySQL may ignore a subquery's ORDER BY, and refuses one with two columns of a name.
+  if (!takesLimit && dialect === 'mysql') return undefined;
   return `${takesLimit ? text : `SELECT * FROM (${text}) AS page`} LIMIT ${size + 1} OFFSET :${OFFSET}`;
 }

@@ -40,7 +40,7 @@ interface Ready {
 /** SQLite would wait for a lock with the whole server stopped, so it gives up at once and the request waits. */
 const BUSY_TIMEOUT_MS = 0;
 const BUSY_PAUSE_MS = 20;
-const UNAVAILABLE = ['CONNECTION', 'LIMIT', 'STORAGE', 'NO_DATABASE'];
+const UNAVAILABLE = ['CONNECTION', 'LIMIT', 'NO_DATABASE'];
 
 /** Answers the requests for one site. */
 export class Responder {
@@ -197,7 +197,7 @@ export class Responder {
     this.onError(error instanceof Error ? error : new Error(String(error)));
     const detail = this.addition && messageOf(error);
     if (error instanceof BadValueError) return this.#status(400, {}, detail);
-    if (!UNAVAILABLE.includes(codeOf(error) ?? '')) return this.#status(500, {}, detail);
+    if (!UNAVAILABLE.includes(codeOf(error) ?? '') && !isLocked(error)) return this.#status(500, {}, detail);
     return this.#status(503, { 'retry-after': '5' }, detail);
   }
 

@@ -55,8 +55,15 @@ export function tableOf(rows: Iterable<object>, what: string): Table {
   if (typeof rows !== 'object' || typeof rows?.[Symbol.iterator] !== 'function') {
     throw argumentError(what, 'an array or other iterable of objects', rows);
   }
-  const list = Array.from(rows);
-  const odd = list.findIndex((row) => !isStructured(row) || Array.isArray(row));
-  if (odd >= 0) throw argumentError(`Row ${odd + 1}`, 'an object with a key for each column', list[odd]);
-  return tabulate(list);
+  // One by one, since an iterator may fill the same object again.
+  function* checked(): Generator<object> {
+    let number = 0;
+    for (const row of rows) {
+      number++;
+      if (!isStructured(row) || Array.isArray(row))
+        throw argumentError(`Row ${number}`, 'an object with a key for each column', row);
+      yield row;
+    }
+  }
+  return tabulate(checked());
 }

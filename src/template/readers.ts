@@ -38,7 +38,7 @@ export function testReader(test: Test, column: Column | undefined): Reader<boole
   }
 }
 
-const onlyValue = ([first, second]: Pieces): Reader | undefined =>
+const onlyValue = ([first, second]: Pieces): Exclude<Pieces[number], string> | undefined =>
   typeof first === 'function' && second === undefined ? first : undefined;
 
 export function textReader(pieces: Pieces): Reader {
@@ -52,10 +52,16 @@ export function textReader(pieces: Pieces): Reader {
   );
 }
 
+/** Whether a value would be a whole `.` or `..` of a path. No encoding keeps a browser from following those. */
+function climbs(before: string, value: unknown, after: Pieces[number] = ''): boolean {
+  if (value !== '..' && value !== '.') return false;
+  return /^(?:[^?#]*\/)?$/.test(before) && (typeof after !== 'string' || /^(?:[/?#]|$)/.test(after));
+}
+
 /** Null as soon as one value is NULL: half a URL is of no use. */
-function joinedReader(pieces: Pieces, isURL: boolean): Reader<string | null> {
+function joinedReader(pieces: Pieces, isURL: boolean, escapesDots = false): Reader<string | null> {
   const whole = onlyValue(pieces);
-  if (whole) {
+  if (whole && !(isURL && whole.isPath)) {
     return (run) => {
       const value = whole(run);
       return typeof value === 'string' ? value : isAbsent(value) ? null : toText(value);
@@ -64,9 +70,11 @@ function joinedReader(pieces: Pieces, isURL: boolean): Reader<string | null> {
   const namesHost = typeof pieces[0] === 'string' && pieces[0].startsWith('//');
   return (run) => {
     let text = '';
-    for (const piece of pieces) {
+    for (let at = 0; at < pieces.length; at++) {
+      const piece = pieces[at] as Pieces[number];
       const value = typeof piece === 'string' ? piece : piece(run);
       if (isAbsent(value)) return null;
+      if (isURL && !escapesDots && value !== piece && climbs(text, value, pieces[at + 1])) return null;
       if (!isURL || typeof piece === 'string') text += toText(value);
       else text += piece.isPath ? encodeFolders(toText(value)) : encodePart(toText(value));
     }
@@ -76,10 +84,10 @@ function joinedReader(pieces: Pieces, isURL: boolean): Reader<string | null> {
 }
 
 export function linkReader(pieces: Pieces, link: Link): Reader<string | null> {
-  const read = attributeReader('url', pieces, null);
+  const read = joinedReader(pieces, true, true);
   return (run) => {
     const url = read(run);
-    return url === null ? null : link(url, run);
+    return url !== null && isSafeURL(url) ? link(url, run) : null;
   };
 }
 

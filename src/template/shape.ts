@@ -34,7 +34,7 @@ const isRecord = (entry: unknown): entry is Record<string, unknown> =>
   isStructured(entry) && !Array.isArray(entry) && !(entry instanceof Set);
 
 /** Turns objects into rows, with a column for every key that any of them has. Anything else is the column `value`. */
-export function tabulate(entries: readonly unknown[]): Table {
+export function tabulate(entries: Iterable<unknown>): Table {
   const indexes = new Map<string, number>();
   const structured = new Set<string>();
   const put = (row: unknown[], key: string, value: unknown): void => {
@@ -44,7 +44,7 @@ export function tabulate(entries: readonly unknown[]): Table {
     row[index] = value;
   };
   let records = 0;
-  const rows = entries.map((entry) => {
+  const rows = Array.from(entries, (entry) => {
     const row: unknown[] = [];
     if (!isRecord(entry)) put(row, 'value', entry);
     else {

@@ -18,9 +18,6 @@ export const encodePart = (text: string): string => encodeURIComponent(text.repl
 
 /** Percent-encodes each folder and name of a path. No part is left that could lead upwards or name a host. */
 export function encodeFolders(path: string): string {
-  return path
-    .split('/')
-    .filter((part) => !/^\.{0,2}$/.test(part))
-    .map(encodePart)
-    .join('/');
+  const parts = path.split('/').filter((part) => !/^\.{0,2}$/.test(part));
+  return parts.map(encodePart).join('/') + (parts.length > 0 && path.endsWith('/') ? '/' : '');
 }

@@ -23,9 +23,18 @@ function structureText(value: object): string {
   }
 }
 
+/** A small decimal such as 0.00000025 shows as a database server writes it, and not as 2.5e-7. */
+function numberText(value: number): string {
+  const text = String(value);
+  if (!(Math.abs(value) < 1e-6 && Math.abs(value) >= 1e-30)) return text;
+  const [digits = '', exponent] = text.replace(/^-|\./g, '').split('e-');
+  return `${value < 0 ? '-' : ''}0.${'0'.repeat(Number(exponent) - 1)}${digits}`;
+}
+
 /** How a value shows. */
 export function toText(value: unknown): string {
   if (typeof value === 'string') return value;
+  if (typeof value === 'number') return numberText(value);
   if (isAbsent(value)) return '';
   if (typeof value === 'function') {
     throw new RowloomError('VALUE', 'A function cannot be shown as text. Call it, and pass its result.');

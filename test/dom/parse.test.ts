@@ -67,7 +67,7 @@ describe('XML', () => {
   it('forgives on request', () => {
     const markup = '<!DOCTYPE a [<!ENTITY e "1>2">]><a h="?a=1&copy=2">&e;&nbsp;&#65; & <p:b>c</a><?p q?>';
     expect(xml(markup, { forgiving: true })).toBe(
-      '<!DOCTYPE a [<!ENTITY e "1>2">]>\n<a h="?a=1&amp;copy=2">1&gt;2\u00A0A &amp; <pU00003Ab>c</pU00003Ab></a>\n<?p q?>',
+      '<!DOCTYPE a [<!ENTITY e "1>2">]>\n<a h="?a=1&amp;copy=2">1&gt;2\u00A0A &amp; <p:b xmlns:p="urn:undeclared:p">c</p:b></a>\n<?p q?>',
     );
   });
 });

@@ -193,3 +193,21 @@ it('loads a file as its extension says, and checks the options of a built-in loa
   expect(qp.file(file, 'name').text()).toBe('Ada');
   expect(() => qp.file(file, { type: 'csv', headers: false } as never)).toThrow('Did you mean "header"?');
 });
+
+it('writes forgiven names with undeclared prefixes so that they read back', () => {
+  const xml = qp('<r><dc:creator my:a="1"/></r>', { type: 'xml', forgiving: true }).find('dc|creator').xml();
+  expect(xml).toBe('<dc:creator xmlns:dc="http://purl.org/dc/elements/1.1/" xmlns:my="urn:undeclared:my" my:a="1"/>');
+});
+
+it('holds a doctype as xmldom writes it, and refuses a malformed one', () => {
+  const markup = '<!DOCTYPE r SYSTEM "r.dtd"><r/>';
+  expect(String(qp(markup, { type: 'xml' }).document())).toBe(markup);
+  expect(() => qp(markup.replaceAll('"', ''), { type: 'xml' })).toThrow('the DOCTYPE is malformed');
+});
+
+it("loads a value as JSON, keeps a lone empty CSV field, and takes QueryPath's XPath options", () => {
+  const csv = qp([{ a: '' }, { a: '1' }], { type: 'json' }).serialize('csv');
+  expect(qp(csv, { type: 'csv' }).serialize('json')).toBe('[{"a":""},{"a":"1"}]');
+  const options = { namespace_prefix: 'z', namespace_uri: 'urn:p' };
+  expect(qp('<r xmlns="urn:p"><c/></r>', { type: 'xml' }).xpath('//z:c', options).length).toBe(1);
+});

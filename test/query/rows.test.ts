@@ -303,3 +303,15 @@ it('keeps the current row while queryInto adds its details', () => {
   while (list.nextRow().getRow()) list.queryInto('SELECT :id * 10', list.getRow()).appendColumn('id', '<li/>');
   expect(list.innerHTML()).toBe('10<li>1</li>20<li>2</li>');
 });
+
+it('hands out a statement whose modes the user may change', () => {
+  const page = qp('<p></p>', 'p', { db: ':memory:' }).query("SELECT 'hello' AS a");
+  expect(page.getStatement().get()).toEqual({ a: 'hello' });
+  page.getStatement().pluck();
+  expect(page.queryInto("SELECT 'hello' AS a").text()).toBe('hello');
+});
+
+it('gives the id that exec inserted, with no parameters and in a script', () => {
+  const page = qp('', { db: ':memory:' }).exec('CREATE TABLE t (a); INSERT INTO t VALUES (1), (2)');
+  expect([page.getLastInsertID(), page.exec('INSERT INTO t VALUES (3)').getLastInsertID()]).toEqual([2, 3]);
+});

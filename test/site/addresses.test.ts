@@ -41,6 +41,14 @@ describe("a site's own addresses", () => {
     expect(linksIn((await built({ 'a.html': page }, { base: '/b/' })).files['a.html'])).toEqual(['/b/2026/a%20b.png']);
   });
 
+  it("name a folder's index when links are relative", async () => {
+    const page = `${sql('q', "SELECT '../sub/' AS f")}<p row-query="q"><a row-attr-href="{site_url}{...f}"/><a row-attr-href="{...f}"/></p>`;
+    expect(linksIn((await built({ 'a.html': page }, { base: './' })).files['a.html'])).toEqual([
+      './sub/index.html',
+      'sub/',
+    ]);
+  });
+
   it('tell a shared query the path, and each page its number', async () => {
     const here = sql('here', "SELECT :site_path = 'b.html' AS on_b");
     const list = '<i row-query="books" row-page-size="3"/><b row-text="{site_page} {site_live}"/>';

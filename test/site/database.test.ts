@@ -99,3 +99,23 @@ describe.each(serverDialects)('on the server $dialect', ({ dialect, skip }) => {
     expect(await get('/')).toMatchObject({ status: 200, text: expect.stringContaining('<p>1</p>') });
   });
 });
+
+describe.each(dialects)('odd queries on $dialect', ({ dialect, skip }) => {
+  it.skipIf(skip)('take a boolean from the path, page past their own LIMIT, and show a small decimal', async () => {
+    const db = await library(dialect);
+    await run(db, 'CREATE TABLE p (ok BOOLEAN, d DECIMAL(12, 8)); INSERT INTO p VALUES (true, 0.00000025), (false, 2)');
+    const twice =
+      'SELECT a.book_id, a.title, b.title FROM book a, book b WHERE a.book_id = b.book_id ORDER BY 1 DESC LIMIT 4';
+    const { get } = await served(
+      {
+        'p/[ok].html': `${sql('paths', 'SELECT ok FROM p')}${sql('p', 'SELECT d FROM p WHERE ok = :ok')}<i row-query="p" row-text="d"/>`,
+        'index.html': `${sql('books', twice)}<i row-query="books" row-page-size="3" row-text="book_id"/>`,
+      },
+      { db },
+    );
+    expect([(await get('/p/true.html')).text, (await get('/index.page-2.html')).text]).toEqual([
+      '<i>0.00000025</i>',
+      '<i>2</i>',
+    ]);
+  });
+});

@@ -252,3 +252,15 @@ it('says why a <select> is no slot, and how to set an attribute', () => {
   expect(() => template('<select class="size"/>').render([{ size: 'M' }])).toThrow('row-attr-selected on its options');
   expect(() => template('<a row-href="link"/>')).toThrow('write "row-attr-href"');
 });
+
+it('reads each row before an iterator fills its object again', () => {
+  function* counting(row = { a: 0 }) {
+    for (; row.a < 2; row.a++) yield row;
+  }
+  expect(template('<i row-text="a"/>').render(counting())).toBe('<i>0</i><i>1</i>');
+});
+
+it('drops a link whose value would climb out of its folder', () => {
+  const links = template('<a row-attr-href="/a/{v}/b"/><a row-attr-href="/a/{v}.png?q=/{v}"/>');
+  expect(links.render([{ v: '..' }])).toBe('<a></a><a href="/a/...png?q=/.."></a>');
+});

@@ -38,7 +38,9 @@ function rowsOf(bytes: Buffer, delimiter: string, rows: Row[] = [], most = -1): 
     skip_empty_lines: true,
     to: most,
     on_record(fields: string[], { lines }) {
-      if (fields.some((field) => field.trim() !== '')) rows.push({ fields, line: lines });
+      // In a single column, "" is how an empty value is told from a blank line.
+      const isQuotedEmpty = fields.length === 1 && fields[0] === '' && rows[0]?.fields.length === 1;
+      if (isQuotedEmpty || fields.some((field) => field.trim() !== '')) rows.push({ fields, line: lines });
       // Only records that are kept count towards `to`.
       return most < 0 ? null : fields;
     },

@@ -106,5 +106,9 @@ export function writeCSV(selected: readonly Node[], options: SerializeOptions): 
   };
   const records = table.map((cells) => cells.map(cellText));
   // Quoting every likely delimiter lets a reader detect the real one.
-  return csvStringify().stringify(records, { delimiter, quoted_match: /[\r,;\t|]/ });
+  return csvStringify().stringify(records, {
+    delimiter,
+    quoted_match: /[\r,;\t|]/,
+    quoted_empty: records[0]?.length === 1 || undefined,
+  });
 }

@@ -2,6 +2,7 @@ import { argumentError, RowloomError } from '../../base/errors.js';
 import { type ConnectOptions, connect, type DatabaseTarget } from '../../db/connect.js';
 import type { Row, SqlParameters } from '../../db/driver.js';
 import { toRow } from '../../db/rows.js';
+import { giveAway } from '../../db/sqlite-statement.js';
 import type { TemplateSource } from '../place-rows.js';
 import * as steps from '../row-steps.js';
 import type { Selection } from '../selection.js';
@@ -19,7 +20,10 @@ export function getBaseDB<Handle = unknown>(this: Selection): Handle {
 
 /** The driver's own object for the last statement, or null after `doneWithQuery`. */
 export function getStatement<Statement = unknown>(this: Selection): Statement | null {
-  return (this.state.position?.statement ?? null) as Statement | null;
+  const statement = this.state.position?.statement ?? null;
+  return (
+    statement && steps.connectionOf(this).dialect === 'sqlite' ? giveAway(statement) : statement
+  ) as Statement | null;
 }
 
 /** The id of the row that this document's statements inserted last, or null. */
@@ -42,16 +46,20 @@ export async function queryAsync(this: Selection, sql: string, parameters?: SqlP
 /** Runs any number of statements on SQLite, or one with parameters, and keeps no rows. */
 export function exec(this: Selection, sql: string, parameters?: SqlParameters): Selection {
   const db = steps.syncConnection(this, 'exec');
-  if (parameters === undefined) db.exec(sql);
-  else this.state.lastInsertId = db.run(sql, parameters).lastInsertId ?? this.state.lastInsertId;
+  if (steps.isScript(db, sql, parameters)) {
+    db.exec(sql);
+    steps.noteScript(this, db, sql);
+  } else this.state.lastInsertId = db.run(sql, parameters).lastInsertId ?? this.state.lastInsertId;
   return this;
 }
 
 /** `exec` for any database. */
 export async function execAsync(this: Selection, sql: string, parameters?: SqlParameters): Promise<Selection> {
   const db = steps.connectionOf(this);
-  if (parameters === undefined) await db.execAsync(sql);
-  else this.state.lastInsertId = (await db.runAsync(sql, parameters)).lastInsertId ?? this.state.lastInsertId;
+  if (steps.isScript(db, sql, parameters)) {
+    await db.execAsync(sql);
+    steps.noteScript(this, db, sql);
+  } else this.state.lastInsertId = (await db.runAsync(sql, parameters)).lastInsertId ?? this.state.lastInsertId;
   return this;
 }
 

@@ -5,6 +5,9 @@ import { registerPrefix } from '../selectors/prefixes.js';
 import { checkPrefixes, compileXPath, runXPath, type XPathResult, type XPathVariables } from '../xpath/evaluate.js';
 
 function resultOf(selection: Selection, expression: string, variables: XPathVariables | undefined): XPathResult {
+  // QueryPath's options stand where the variables do.
+  const { namespace_prefix: prefix, namespace_uri: uri } = variables ?? {};
+  if (typeof prefix === 'string' && typeof uri === 'string') selection.registerNamespace(prefix, uri);
   const compiled = compileXPath(expression, selection.state.limits);
   const contexts = nodesOf(selection);
   checkPrefixes(compiled, selection.owner, contexts[0]);
