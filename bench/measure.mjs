@@ -8,7 +8,13 @@ import { runInNewContext } from 'node:vm';
 export const SMOKE = process.argv.includes('--smoke');
 
 setFlagsFromString('--expose-gc');
-export const collectGarbage = runInNewContext('gc');
+const gc = runInNewContext('gc');
+
+/** Empties the young generation. A full collection would also throw optimised code away, and so slow what follows. */
+export function settle() {
+  gc({ type: 'minor' });
+  gc({ type: 'minor' });
+}
 
 export const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 
@@ -23,16 +29,12 @@ function shuffled(names) {
   return keyed.sort(([a], [b]) => a - b).map(([, name]) => name);
 }
 
-/**
- * Times each contender once a round, and returns each one's median milliseconds per call. `isolated` collects garbage
- * between them, untimed: for races in which one leaves so much that the next would pay for it.
- */
-export async function race(contenders, { rounds = 21, warmup = 3, calls = 1, isolated = false } = {}) {
+/** Times each contender once a round, and returns each one's median milliseconds per call. */
+export async function race(contenders, { rounds = 21, warmup = 3, calls = 1 } = {}) {
   const names = Object.keys(contenders);
   const times = Object.fromEntries(names.map((name) => [name, []]));
   for (let round = SMOKE ? rounds - 1 : -warmup; round < rounds; round++) {
     for (const name of shuffled(names)) {
-      if (isolated) collectGarbage();
       const start = performance.now();
       for (let call = 0; call < calls; call++) {
         const result = contenders[name]();

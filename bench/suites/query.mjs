@@ -4,7 +4,7 @@ import { load } from 'cheerio';
 import { JSDOM } from 'jsdom';
 import { parseHTML } from 'linkedom';
 import { qp } from 'rowloom';
-import { collectGarbage, heading, median, printFigures, printGrowth, printTarget, race, SMOKE } from '../measure.mjs';
+import { heading, median, printFigures, printGrowth, printTarget, race, SMOKE, settle } from '../measure.mjs';
 
 const BLOCKS = SMOKE ? 20 : 5000;
 const SIBLINGS = SMOKE ? 10 : 2000;
@@ -97,7 +97,7 @@ const EDITS = {
 function timeEdit([edit, factor], siblings, lists) {
   const markup = `<list>${repeat(siblings, (n) => `<i n="${n}"><t>${n}</t></i>`)}</list>`;
   const roots = Array.from({ length: lists }, () => qp(markup, { type: 'xml' }));
-  collectGarbage();
+  settle();
   const start = performance.now();
   for (const root of roots) {
     edit(root.children());

@@ -45,16 +45,9 @@ async function wholePages() {
   );
   printTarget('against the faster of Eta and Pug', fasterOfEtaAndPug(times) / times.Rowloom, { atLeast: 2 });
   printFigures({ 'Rowloom over only reading (aim: 1.3)': times.Rowloom / times[READING] }, '×');
-  // Apart, since collecting cheerio's garbage would be charged to whoever ran next.
-  const trees = await compare(
-    'The same, against cheerio',
-    db,
-    {
-      Rowloom: chain(db),
-      cheerio: cheerioPage(db, HTML5_STUB),
-    },
-    { isolated: true },
-  );
+  // Apart, and five calls a turn, since collecting cheerio's garbage is charged to whichever call comes next.
+  const pair = { Rowloom: chain(db), cheerio: cheerioPage(db, HTML5_STUB) };
+  const trees = await compare('The same, against cheerio', db, pair, { rounds: 11, calls: 5 });
   printTarget('against cheerio', trees.cheerio / trees.Rowloom, { atLeast: 15 });
 
   for (const kind of ['ascii', 'cjk']) {
@@ -137,7 +130,7 @@ async function scaling() {
     // Ten small documents, all kept, against one large: the collector then has as much to do for each.
     const times = await race(
       { small: () => Array.from({ length: 10 }, () => build(small, sizes[0])), large: () => build(large, sizes[1]) },
-      { rounds: 11, warmup: 1, isolated: true },
+      { rounds: 11, warmup: 1 },
     );
     printTarget(name, times.large / (times.small / 10), { atMost: 13 });
   }

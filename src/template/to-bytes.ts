@@ -183,6 +183,9 @@ function placeKey(syntax: Syntax, namespaces: Namespaces): string {
 
 const lowered = new WeakMap<readonly Part[], Map<string, Step[]>>();
 
+/** V8 drops the optimised code for a class when a collection finds none of its objects. The next output would run cold. */
+export const KEPT_ALIVE: readonly object[] = [new ByteWriter(), new Run()];
+
 /** After this many rows their size is known well enough to make room for the rest at once. */
 const SAMPLE = 64;
 const LARGEST_GUESS = 64 * 1024 * 1024;
