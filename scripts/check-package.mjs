@@ -6,8 +6,10 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 
+// Without a prebuilt binary these installs compile SQLite three times, and optimising it is most of that work.
+const env = { ...process.env, CFLAGS: '-O0', CXXFLAGS: '-O0' };
 const run = (cwd, command, ...args) =>
-  execFileSync(command, args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });
+  execFileSync(command, args, { cwd, env, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });
 
 const PROGRAM = `
 import { connect, HTML5_STUB, qp, RowloomError, type Selection, template } from 'rowloom';
