@@ -146,6 +146,12 @@ export function insert(parent: Node, node: Node, before: Node | null = null): vo
   link(parent, node, before);
 }
 
+/** Puts the children of an element that has a parent in its place. */
+export function unwrap(element: Node): void {
+  while (element.firstChild) insert(element.parentNode as Node, element.firstChild, element);
+  detach(element);
+}
+
 export function removeChildren(parent: Node): void {
   while (parent.lastChild) detach(parent.lastChild);
 }

@@ -1,3 +1,5 @@
+import { NS } from './nodes.js';
+
 const USUAL = new Map([
   ['atom', 'http://www.w3.org/2005/Atom'],
   ['content', 'http://purl.org/rss/1.0/modules/content/'],
@@ -5,7 +7,7 @@ const USUAL = new Map([
   ['itunes', 'http://www.itunes.com/dtds/podcast-1.0.dtd'],
   ['media', 'http://search.yahoo.com/mrss/'],
   ['rdf', 'http://www.w3.org/1999/02/22-rdf-syntax-ns#'],
-  ['xlink', 'http://www.w3.org/1999/xlink'],
+  ['xlink', NS.xlink],
   ['xsi', 'http://www.w3.org/2001/XMLSchema-instance'],
 ]);
 

@@ -13,8 +13,6 @@ import {
 import { checkBinding } from './formatting/namespace-option.js';
 import { registeredURI } from './selectors/prefixes.js';
 
-const XLINK = 'http://www.w3.org/1999/xlink';
-
 /** Refuses a name that would not read back as one attribute's name, so that no name can carry markup. */
 export function checkAttributeName(name: unknown, document: Document): void {
   const isValid = markupTypeOf(document) === 'html' ? isHTMLAttributeName : isQualifiedName;
@@ -66,7 +64,7 @@ export function setAttribute(element: Element, name: string, value: string | nul
   if (value === null) removeAttribute(element, name);
   else if (element.hasAttribute(name)) element.setAttribute(name, value);
   else if (markupTypeOf(documentOf(element)) === 'html') {
-    if (prefix === 'xlink' && element.namespaceURI !== NS.html) addAttribute(element, name, value, XLINK, prefix);
+    if (prefix === 'xlink' && element.namespaceURI !== NS.html) addAttribute(element, name, value, NS.xlink, prefix);
     else element.setAttribute(name, value);
   } else if (declares !== undefined) {
     checkBinding(declares, value);

@@ -53,6 +53,7 @@ export const parentOf = (node: Node): Node | null => (isAttribute(node) ? node.o
 /** Takes nodes from wherever they are, and puts what `arrange` makes of them where `first` stood. */
 export function gather(first: Node, nodes: readonly Node[], arrange: () => readonly Node[]): void {
   const parent = first.parentNode;
+  // Not `isWithin`, which would need a set of all the nodes. The ancestors are few.
   const around = new Set<Node>();
   for (let at: Node | null = parent; at; at = at.parentNode) around.add(at);
   if (nodes.some((node) => around.has(node))) {

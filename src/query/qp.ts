@@ -1,8 +1,8 @@
-import { jsonText } from '../base/json.js';
 import './methods.js';
 import { argumentError } from '../base/errors.js';
 import { type FetchOptions, fetchDocument, redactURL } from '../base/fetch.js';
 import { readFileBytes } from '../base/files.js';
+import { jsonText } from '../base/json.js';
 import { resolveLimits } from '../base/limits.js';
 import { checkOptions, isRecord } from '../base/options.js';
 import { connect } from '../db/connect.js';

@@ -114,19 +114,20 @@ export async function compilePage(
   const prefix = prefixFor(settings.base, names.length - 1);
   const hasFullLinks = rebaseLinks(source, prefix, (element) => !directives.levelAt(element).hasColumn('site_url'));
   const { parts, uses } = bind(source, nesting.top.shape);
+  const prepared = [...queries.values()].filter((query) => query !== undefined);
   return {
     ...nesting,
     type,
     parts: type === 'xml' ? asXMLDocument(root, parts) : parts,
     uses,
-    queries: [...queries.values()].filter((query) => query !== undefined),
+    queries: prepared,
     paths,
     route,
     prefix: folder === undefined ? '' : prefix,
     usesSiteURL:
       hasFullLinks ||
       uses.some(({ shape, column }) => shape === nesting.top.shape && column === 'site_url') ||
-      [...queries.values()].some((query) => query?.parameters.includes('site_url')),
+      prepared.some(({ parameters }) => parameters.includes('site_url')),
     policy: defaultPolicy(root),
     warnings,
   };

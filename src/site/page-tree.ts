@@ -4,7 +4,7 @@ import { type Position, RowloomError } from '../base/errors.js';
 import { isInside, readFileBytes } from '../base/files.js';
 import { type Limits, limitError } from '../base/limits.js';
 import { decode } from '../dom/decode.js';
-import { detach, insert, link, removeChildren } from '../dom/edit.js';
+import { detach, insert, link, removeChildren, unwrap } from '../dom/edit.js';
 import { parseFragment } from '../dom/fragments.js';
 import { htmlName, VOID_ELEMENTS } from '../dom/html-elements.js';
 import * as dom from '../dom/nodes.js';
@@ -85,11 +85,6 @@ function removeLine(node: dom.Node): void {
     if (before.data.slice(lineStart).trim() === '') before.deleteData(lineStart, before.data.length - lineStart);
   }
   detach(node);
-}
-
-function unwrap(element: dom.Element): void {
-  while (element.firstChild) insert(element.parentNode as dom.Node, element.firstChild, element);
-  detach(element);
 }
 
 class TreeReader {

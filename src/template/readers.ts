@@ -74,8 +74,8 @@ function joinedReader(pieces: Pieces, isURL: boolean, escapesDots = false): Read
       const piece = pieces[at] as Pieces[number];
       const value = typeof piece === 'string' ? piece : piece(run);
       if (isAbsent(value)) return null;
-      if (isURL && !escapesDots && value !== piece && climbs(text, value, pieces[at + 1])) return null;
       if (!isURL || typeof piece === 'string') text += toText(value);
+      else if (!escapesDots && climbs(text, value, pieces[at + 1])) return null;
       else text += piece.isPath ? encodeFolders(toText(value)) : encodePart(toText(value));
     }
     // An empty value in /{a}/{b} would make b the host.

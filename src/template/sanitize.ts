@@ -1,6 +1,6 @@
 import type sanitizeHtml from 'sanitize-html';
 import { lazyPackage } from '../base/lazy.js';
-import { detach, insert, link } from '../dom/edit.js';
+import { insert, link, unwrap } from '../dom/edit.js';
 import { htmlName, setOf } from '../dom/html-elements.js';
 import * as dom from '../dom/nodes.js';
 import { parseHTMLFragment } from '../dom/parse-html.js';
@@ -61,7 +61,7 @@ export function closableAround(elements: readonly dom.Element[]): string {
 }
 
 /** Replaces an element by its children. A block leaves line breaks where it stood. */
-function unwrap(element: dom.Element): void {
+function unwrapWithBreaks(element: dom.Element): void {
   const parent = element.parentNode as dom.Node;
   const breakBefore = (node: dom.Node | null): void => {
     const previous = node?.previousSibling;
@@ -71,8 +71,7 @@ function unwrap(element: dom.Element): void {
   const isBlock = BLOCKS.has(element.nodeName);
   const next = element.nextSibling;
   if (isBlock) breakBefore(element);
-  while (element.firstChild) insert(parent, element.firstChild, element);
-  detach(element);
+  unwrap(element);
   if (isBlock) breakBefore(next);
 }
 
@@ -96,9 +95,9 @@ function confine(fragment: dom.DocumentFragment, around: string): void {
     const outer = enclosing(element.parentNode);
     const within = (kind: string): boolean => `${around} ${closableAround(outer)}`.split(' ').includes(kind);
     const parent = outer[0]?.nodeName;
-    if (BLOCKS.has(name) && around.split(' ').includes('p')) unwrap(element);
-    else if ((name === 'a' && within('a')) || (HEADINGS.has(name) && within('heading'))) unwrap(element);
-    else if ((name === 'rt' || name === 'rp') && parent !== 'ruby') unwrap(element);
+    if (BLOCKS.has(name) && around.split(' ').includes('p')) unwrapWithBreaks(element);
+    else if ((name === 'a' && within('a')) || (HEADINGS.has(name) && within('heading'))) unwrapWithBreaks(element);
+    else if ((name === 'rt' || name === 'rp') && parent !== 'ruby') unwrapWithBreaks(element);
     else if (name === 'li' && parent !== 'ul' && parent !== 'ol') putInList(element, 'ul', lists);
     else if ((name === 'dd' || name === 'dt') && outer[parent === 'div' ? 1 : 0]?.nodeName !== 'dl') {
       putInList(element, 'dl', lists);

@@ -19,7 +19,7 @@ const IN_HTML = new Map<string, string>([
   ['html', NS.html],
   ['svg', NS.svg],
   ['math', NS.mathml],
-  ['xlink', 'http://www.w3.org/1999/xlink'],
+  ['xlink', NS.xlink],
 ]);
 
 /** The prefix for the default namespace of the root element. */
