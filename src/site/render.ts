@@ -4,6 +4,7 @@ import { compilePage } from './compile.js';
 import { SiteDatabase } from './database.js';
 import { type PageOptions, settingsOf } from './options.js';
 import { Page } from './page.js';
+import { isReserved } from './routes.js';
 
 export interface RenderOptions extends PageOptions {
   /** The values of `:name`, as a path or a query string would give them. A missing one is NULL. */
@@ -33,7 +34,7 @@ export async function renderPage(file: string, options: RenderOptions = {}): Pro
     const bytes = await new Page(plan, database).render(visit);
     if (bytes) return bytes;
     const { id, position, parameters = [] } = plan.root?.query ?? {};
-    const missing = parameters.find((name) => !values.has(name) && !name.startsWith('site_'));
+    const missing = parameters.find((name) => !values.has(name) && !isReserved(name));
     const advice = missing
       ? `Give :${missing} a value, with parameters or --param ${missing}=…`
       : 'Check its parameters.';

@@ -47,6 +47,11 @@ describe('queries', () => {
     await expect(rendered(page)).rejects.toThrow(/Query "book" has no row, so there is no page. Give :id a value/);
   });
 
+  it("asks for a parameter of the page's own that is named like a reserved one", async () => {
+    const page = `<html row-query="book">${sql('book', 'SELECT :site_url FROM book WHERE book_id = :site_id')}`;
+    await expect(rendered(page)).rejects.toThrow('Give :site_id a value');
+  });
+
   it("repeats over the page's own query further in", async () => {
     const query = sql('books', 'SELECT book_id, title FROM book WHERE book_id > :book_id');
     const page = `<html row-query="books">${query}<h1 row-text="title"/><i row-query="books" row-text="title"/></html>`;
