@@ -1,6 +1,6 @@
 import { statementError } from './failures.js';
 import { scan } from './scanner.js';
-import { changesRows, isQuery } from './statement.js';
+import { changesRows, divideScript, isQuery, parseStatement } from './statement.js';
 
 /** What a script may do, judged by the first word of each of its statements. */
 export interface ScriptEffects {
@@ -26,4 +26,17 @@ export function inspectScript(script: string): ScriptEffects {
     starts = text === ';';
   }
   return effects;
+}
+
+/** Whether a script has an INSERT that it runs itself, unlike one in the body of a trigger. */
+export function runsInsert(script: string): boolean {
+  let inTrigger = false;
+  for (const { sql, words } of divideScript(script, 'sqlite')) {
+    const [first] = words;
+    if (inTrigger) inTrigger = first !== 'end';
+    else if (first === 'create') inTrigger = words.includes('trigger');
+    else if (first === 'with' ? parseStatement(sql, 'sqlite').inserts : first === 'insert' || first === 'replace')
+      return true;
+  }
+  return false;
 }

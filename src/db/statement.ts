@@ -111,7 +111,7 @@ function analyse(sql: string, dialect: Dialect): Statement {
   };
 }
 
-/** The statements of a script, divided at each semicolon, with their first two words. */
+/** The statements of a script, divided at each semicolon, with their first three words. */
 export function* divideScript(script: string, dialect: Dialect): Generator<{ sql: string; words: string[] }> {
   let words: string[] = [];
   let from = 0;
@@ -119,7 +119,7 @@ export function* divideScript(script: string, dialect: Dialect): Generator<{ sql
     if (text === ';') {
       if (words.length > 0) yield { sql: script.slice(from, start), words };
       [words, from] = [[], end];
-    } else if (words.length < 2) words.push(text);
+    } else if (words.length < 3) words.push(text);
   }
   if (words.length > 0) yield { sql: script.slice(from), words };
 }

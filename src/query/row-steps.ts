@@ -4,6 +4,7 @@ import { argumentError, RowloomError } from '../base/errors.js';
 import { defaultConnection } from '../db/connect.js';
 import type { Connection } from '../db/connection.js';
 import type { Result, SqlValue } from '../db/driver.js';
+import { runsInsert } from '../db/sqlite-script.js';
 import { parseStatement } from '../db/statement.js';
 import { statementShape } from '../template/compiled.js';
 import type { Template } from '../template/template.js';
@@ -29,9 +30,12 @@ export function isScript(db: Connection, sql: string, parameters: unknown): bool
 
 /** An id from before a script that inserts must not pass for the script's own. Only SQLite can tell that. */
 export function noteScript({ state }: Selection, db: Connection, sql: string): void {
-  if (!/\b(?:insert|replace)\b[^;]{0,40}\binto\b/i.test(sql)) return;
-  const id = db.dialect === 'sqlite' ? db.get('SELECT last_insert_rowid() AS id')?.id : null;
-  state.lastInsertId = (id as number | bigint) || null;
+  if (db.dialect !== 'sqlite') {
+    // Not by tokens, since the body of a DO block is a string.
+    if (/\b(?:insert|replace)\b[^;]{0,40}\binto\b/i.test(sql)) state.lastInsertId = null;
+  } else if (runsInsert(sql)) {
+    state.lastInsertId = (db.get('SELECT last_insert_rowid() AS id')?.id as number | bigint) || null;
+  }
 }
 
 /** Makes `result` the document's current one. */

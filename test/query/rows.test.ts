@@ -315,3 +315,18 @@ it('gives the id that exec inserted, with no parameters and in a script', () => 
   const page = qp('', { db: ':memory:' }).exec('CREATE TABLE t (a); INSERT INTO t VALUES (1), (2)');
   expect([page.getLastInsertID(), page.exec('INSERT INTO t VALUES (3)').getLastInsertID()]).toEqual([2, 3]);
 });
+
+it.each([
+  ['a comment', 'DELETE FROM t WHERE a = 0; -- then INSERT INTO t again', 1],
+  ['a string', "UPDATE t SET a = 'insert coin into slot'", 1],
+  ['a trigger', 'CREATE TRIGGER r AFTER DELETE ON t BEGIN SELECT 1; INSERT INTO t VALUES (0); END', 1],
+  ['a temporary trigger', 'CREATE TEMP TRIGGER r AFTER DELETE ON t BEGIN SELECT 1; REPLACE INTO t VALUES (0); END', 1],
+  ['the wake of a trigger', 'CREATE TRIGGER r AFTER DELETE ON t BEGIN SELECT 1; END; INSERT INTO t VALUES (0)', 3],
+  ['a WITH statement', 'SELECT 1; WITH n AS (SELECT 0) INSERT INTO t SELECT * FROM n', 3],
+  ['two parts', `SELECT 1; INSERT /* ${'long; '.repeat(10)} */ INTO t VALUES (0)`, 3],
+])('gives a document its own last id after a script with INSERT in %s', (_, script, id) => {
+  db.exec('CREATE TABLE t (a)');
+  const page = body().exec('INSERT INTO t VALUES (1)');
+  body().exec('INSERT INTO t VALUES (2)');
+  expect(page.exec(script).getLastInsertID()).toBe(id);
+});
