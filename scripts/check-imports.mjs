@@ -3,13 +3,22 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 
 /** A folder may import from itself and from earlier rows, but not from its neighbours in a row. */
-const LAYERS = [['base'], ['dom', 'db'], ['template'], ['query'], ['site', 'feed', 'formats'], ['cli', 'rowloom.ts']];
+const LAYERS = [
+  ['base'],
+  ['dom', 'db'],
+  ['template'],
+  ['query'],
+  ['feed', 'formats'],
+  ['load'],
+  ['site'],
+  ['cli', 'rowloom.ts'],
+];
 
 /** The same rule for the subfolders of a layer. Files at the top of a layer are open to all of it. */
 const SUBFOLDERS = {
   base: [['http']],
   dom: [['encoding'], ['parse', 'write']],
-  db: [['sql'], ['sqlite', 'pool'], ['postgres', 'mysql']],
+  db: [['sql'], ['sqlite', 'pool'], ['postgres', 'mysql'], ['select', 'tables']],
   template: [
     ['formats', 'sanitize'],
     ['compile', 'render'],
@@ -17,7 +26,7 @@ const SUBFOLDERS = {
   query: [['selectors'], ['xpath', 'load', 'rows'], ['edit', 'extraction'], ['include', 'output'], ['methods']],
   site: [['charts', 'forms'], ['page'], ['build', 'init'], ['serve']],
   feed: [['read'], ['store'], ['fetch'], ['import'], ['refresh']],
-  formats: [['json', 'stream'], ['csv'], ['load']],
+  formats: [['json', 'stream'], ['csv']],
   cli: [['commands']],
 };
 

@@ -5,7 +5,7 @@ import type { Connection } from '../db/connection.js';
 import type { Row } from '../db/driver.js';
 import { storableJSON } from './store/postgres.js';
 import { type Store, withNewOrExistingStore, withStore } from './store/store.js';
-import { correctVersion1Rows } from './store/upgrade-to-2.js';
+import { correctVersion1Rows } from './store/upgrades/upgrade-to-2.js';
 
 const BATCH_ROWS = 2000;
 const BATCH_CHARACTERS = 2_000_000;

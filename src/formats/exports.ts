@@ -12,9 +12,6 @@ export {
 export type { FormatOptions } from '../query/output/pretty.js';
 export type { WalkStep } from '../query/output/tree-views.js';
 export { type Creator, type CreatorOptions, creator } from './creator.js';
-export { type LoadedTable, loadTable } from './load/load-table.js';
-export type { LoadedType, LoadProgress, LoadTableOptions } from './load/options.js';
-export type { LoadedColumn } from './load/plan.js';
 export { PageAssets } from './page-assets.js';
 export { type ReadEachOptions, readEach } from './read-each.js';
 export type { StreamContent, XMLStreamWriter } from './stream/stream-writer.js';

@@ -2,9 +2,9 @@ import { relative } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { isInside } from '../../base/files.js';
 import type { Limits } from '../../base/limits.js';
-import type { LoadedTable } from '../../formats/load/load-table.js';
-import type { LoadedType, LoadProgress, LoadTableOptions } from '../../formats/load/options.js';
-import { DATA_FORMATS, LOADED_TYPES } from '../../formats/load/types.js';
+import type { LoadedTable } from '../../load/load-table.js';
+import type { LoadedType, LoadProgress, LoadTableOptions } from '../../load/options.js';
+import { DATA_FORMATS, LOADED_TYPES } from '../../load/types.js';
 import { delimiterOf, headerOption, printData } from '../formats-io.js';
 import { dbOption, jsonOption, limitOption, splitPair, wholeNumber } from '../options.js';
 import { sourceFromArgument } from '../sources.js';
@@ -74,7 +74,7 @@ function summary({ table, created, rows, columns }: LoadedTable, database: strin
 }
 
 async function run(files: string[], flags: Flags): Promise<void> {
-  const { loadTables } = await import('../../formats/load/load-table.js');
+  const { loadTables } = await import('../../load/load-table.js');
   const { withConnection } = await import('../../db/connect.js');
   const { db: target, json, type: types, null: nulls, skipLine: skipLines, limit: limits, delimiter, ...rest } = flags;
   const progress = progressLine();

@@ -3,8 +3,8 @@ import { RowloomError } from '../../base/errors.js';
 import { takenNames } from '../../db/catalog.js';
 import type { Connection } from '../../db/connection.js';
 import type { StoreDialect } from './dialect.js';
-import { isQueryPathTable, upgradeQueryPathTables, withoutForeignKeys } from './querypath.js';
-import { upgradeTo2 } from './upgrade-to-2.js';
+import { isQueryPathTable, upgradeQueryPathTables, withoutForeignKeys } from './upgrades/querypath.js';
+import { upgradeTo2 } from './upgrades/upgrade-to-2.js';
 
 /** `schema` is the text of the dialect's schema file. */
 type Migration = (tx: Connection, dialect: StoreDialect, schema: string) => Promise<void>;

@@ -1,11 +1,13 @@
 // Rows from records that arrive one at a time.
 import { jsonText } from '../../base/json.js';
 import type { Connection } from '../../db/connection.js';
+import type { StoredRow } from '../../db/tables/inserts.js';
+import { Batch } from '../../db/tables/inserts.js';
 import type { Node } from '../../dom/nodes.js';
 import type { Selection } from '../selection.js';
 import { type Plan, rowFor, valuesFor } from './plan.js';
-import { Batch, storeBatches } from './store.js';
-import { type StoredRow, Table, type TableOptions } from './table.js';
+import { storeBatches } from './store.js';
+import { Table, type TableOptions } from './table.js';
 
 /** Selections of one node each. */
 type Records = AsyncIterable<Selection> | Iterable<Selection>;

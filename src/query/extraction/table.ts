@@ -7,8 +7,10 @@ import { didYouMean } from '../../base/suggest.js';
 import type { TableStructure } from '../../db/catalog.js';
 import type { Connection } from '../../db/connection.js';
 import type { ParameterValue } from '../../db/driver.js';
+import type { Destination } from '../../db/tables/definitions.js';
+import { type ColumnType, definitionSQL, isUniqueIn, uniqueIndexSQL } from '../../db/tables/definitions.js';
+import type { StoredRow } from '../../db/tables/inserts.js';
 import type { Plan } from './plan.js';
-import { type ColumnType, definitionSQL, insertSQL, isUniqueIn, uniqueIndexSQL } from './table-sql.js';
 
 export interface TableOptions {
   /** Create the table if it does not exist, with `key` as its primary key. */
@@ -16,8 +18,6 @@ export interface TableOptions {
   /** The column or columns that identify a row. A row whose key is already there is updated. */
   key?: string | readonly string[] | undefined;
 }
-
-export type StoredRow = ParameterValue[];
 
 function typeOfValue(value: ParameterValue): ColumnType {
   if (typeof value === 'object') return isDate(value) ? 'time' : 'bytes';
@@ -114,8 +114,8 @@ export class Table {
     return `CREATE TABLE IF NOT EXISTS ${this.#db.quoteName(this.name)} ${definitionSQL(this.#db, columns, this.#keyColumns)}`;
   }
 
-  insertSQL(rowCount: number): string {
-    return insertSQL(this.#db, { table: this.name, columns: this.#columns, key: this.#keyColumns }, rowCount);
+  get destination(): Destination {
+    return { table: this.name, columns: this.#columns, key: this.#keyColumns };
   }
 
   get #keyColumns(): string[] {

@@ -1,12 +1,14 @@
 import { checkOptions, type OptionKinds } from '../../base/options.js';
 import { connect, type DatabaseTarget, defaultConnection, withConnection } from '../../db/connect.js';
 import type { Connection } from '../../db/connection.js';
+import type { StoredRow } from '../../db/tables/inserts.js';
+import { inBatches } from '../../db/tables/inserts.js';
 import { markupTypeOf } from '../../dom/nodes.js';
 import { checkString } from '../arguments.js';
 import type { Extracted, ExtractMap } from '../extraction/map.js';
 import { compilePlan, type Plan, rowFor, valuesFor } from '../extraction/plan.js';
-import { inBatches, storeBatches, storeRows } from '../extraction/store.js';
-import { type StoredRow, Table, type TableOptions } from '../extraction/table.js';
+import { storeBatches, storeRows } from '../extraction/store.js';
+import { Table, type TableOptions } from '../extraction/table.js';
 import { compileFinder } from '../extraction/value-selector.js';
 import { nodesOf, type Selection } from '../selection.js';
 import { searchOrder } from '../selectors/select.js';

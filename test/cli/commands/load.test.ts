@@ -46,7 +46,7 @@ describe.each(dialects)('on $dialect', ({ dialect, skip }) => {
     await db.execAsync("CREATE TABLE old (a TEXT); INSERT INTO old VALUES ('kept')");
     const cwd = tempFolder({ 'old.csv': 'a\nnew', 'fresh.csv': `a\n${`${'x'.repeat(200)}\n`.repeat(1000)}` });
     const script = `
-      const { loadTables } = await import(${JSON.stringify(new URL('../../../dist/formats/load/load-table.js', import.meta.url))});
+      const { loadTables } = await import(${JSON.stringify(new URL('../../../dist/load/load-table.js', import.meta.url))});
       const kill = ({ stage, file }) => stage === 'storing' && file === 'fresh.csv' && process.kill(process.pid, 'SIGKILL');
       await loadTables(process.argv[1], ['old.csv', 'fresh.csv'], { replace: true, onProgress: kill });`;
     expect(await runNode(['--input-type=module', '-e', script, dsn], { cwd })).toMatchObject({

@@ -1,12 +1,12 @@
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { listTables } from '../../../src/db/catalog.js';
-import { connect } from '../../../src/db/connect.js';
-import { type LoadTableOptions, loadTable } from '../../../src/formats/exports.js';
-import { loadTables } from '../../../src/formats/load/load-table.js';
-import { connectForTest, dialects, freshDatabase } from '../../support/databases.js';
-import { tempFolder } from '../../support/folders.js';
+import { listTables } from '../../src/db/catalog.js';
+import { connect } from '../../src/db/connect.js';
+import { type LoadTableOptions, loadTable } from '../../src/load/exports.js';
+import { loadTables } from '../../src/load/load-table.js';
+import { connectForTest, dialects, freshDatabase } from '../support/databases.js';
+import { tempFolder } from '../support/folders.js';
 
 describe.each(dialects)('on $dialect', ({ dialect, skip }) => {
   const test = it.skipIf(skip);

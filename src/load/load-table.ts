@@ -3,16 +3,16 @@
 // That reads a file twice. For a new SQLite table, where reading is a good part of the work, a long file is stored by
 // the plan that its first rows suggest, and surveyed on the way. Only if a later row changes the plan is it read again.
 import { existsSync } from 'node:fs';
-import { argumentError, RowloomError } from '../../base/errors.js';
-import type { Source } from '../../base/source.js';
-import { readTableAsync } from '../../db/catalog.js';
-import { type DatabaseTarget, withConnection } from '../../db/connect.js';
-import type { Connection } from '../../db/connection.js';
+import { argumentError, RowloomError } from '../base/errors.js';
+import type { Source } from '../base/source.js';
+import { readTableAsync } from '../db/catalog.js';
+import { type DatabaseTarget, withConnection } from '../db/connect.js';
+import type { Connection } from '../db/connection.js';
 import { DataFile } from './data-file.js';
 import { Input } from './input.js';
 import { tableNameFor } from './names.js';
 import { checkLoadOptions, type LoadTableOptions } from './options.js';
-import { type Job, type LoadedColumn, planTable } from './plan.js';
+import { type LoadedColumn, planTable, type TableLoad } from './plan.js';
 import { PlanOutdated, type Stored, type StoreSettings, storeTables } from './store.js';
 
 /** What `loadTable` did. */
@@ -41,7 +41,7 @@ function tableFor(source: Source, { table }: LoadTableOptions): string {
   );
 }
 
-async function jobFor(db: Connection, table: string, { recreate }: LoadTableOptions): Promise<Job> {
+async function loadFor(db: Connection, table: string, { recreate }: LoadTableOptions): Promise<TableLoad> {
   db.quoteName(table);
   const structure = db.file !== null && !existsSync(db.file) ? undefined : await readTableAsync(db, table);
   return { table, files: [], structure: recreate ? undefined : structure, dropsOld: Boolean(recreate && structure) };
@@ -50,16 +50,16 @@ async function jobFor(db: Connection, table: string, { recreate }: LoadTableOpti
 /** Gives undefined if the first rows were no guide to the rest. Nothing has then been stored. */
 async function storeInOneReading(
   db: Connection,
-  job: Job,
+  load: TableLoad,
   settings: StoreSettings,
   options: LoadTableOptions,
 ): Promise<Stored[] | undefined> {
-  const [file, other] = job.files as [DataFile, DataFile?];
-  if (db.dialect !== 'sqlite' || job.structure || other) return undefined;
+  const [file, other] = load.files as [DataFile, DataFile?];
+  if (db.dialect !== 'sqlite' || load.structure || other) return undefined;
   await file.survey(SAMPLE_ROWS);
   if (file.isSurveyed) return undefined;
   try {
-    return await storeTables(db, [planTable(job, db.dialect, options)], settings);
+    return await storeTables(db, [planTable(load, db.dialect, options)], settings);
   } catch (error) {
     // Later rows may settle an ambiguous value, or bring a missing key. If not, the second reading fails in the same way.
     const mayBeSettled = error instanceof RowloomError && (error.code === 'VALUE' || error.code === 'COLUMN');
@@ -68,13 +68,13 @@ async function storeInOneReading(
   }
 }
 
-async function storeJobs(db: Connection, jobs: Job[], options: LoadTableOptions): Promise<Stored[]> {
-  const plan = (job: Job): ReturnType<typeof planTable> => planTable(job, db.dialect, options);
+async function storeLoads(db: Connection, loads: TableLoad[], options: LoadTableOptions): Promise<Stored[]> {
+  const plan = (load: TableLoad): ReturnType<typeof planTable> => planTable(load, db.dialect, options);
   const settings = { replace: options.replace ?? false, replan: plan };
-  const stored = jobs.length === 1 ? await storeInOneReading(db, jobs[0] as Job, settings, options) : undefined;
+  const stored = loads.length === 1 ? await storeInOneReading(db, loads[0] as TableLoad, settings, options) : undefined;
   if (stored) return stored;
-  for (const file of jobs.flatMap(({ files }) => files)) await file.survey();
-  return storeTables(db, jobs.map(plan), settings);
+  for (const file of loads.flatMap(({ files }) => files)) await file.survey();
+  return storeTables(db, loads.map(plan), settings);
 }
 
 /** Loads each source into the table that it or `options.table` names. Either every table changes, or none does. */
@@ -94,15 +94,15 @@ export async function loadTables(
   const inputs: Input[] = [];
   try {
     return await withConnection(target, undefined, async (db) => {
-      const jobs = new Map<string, Job>();
+      const loads = new Map<string, TableLoad>();
       for (const [index, table] of tables.entries()) {
         const input = await Input.open(sources[index] as Source, options);
         inputs.push(input);
-        const job = jobs.get(table) ?? (await jobFor(db, table, options));
-        job.files.push(new DataFile(input, options, (warning) => warn(table, warning)));
-        jobs.set(table, job);
+        const load = loads.get(table) ?? (await loadFor(db, table, options));
+        load.files.push(new DataFile(input, options, (warning) => warn(table, warning)));
+        loads.set(table, load);
       }
-      const stored = await storeJobs(db, [...jobs.values()], options);
+      const stored = await storeLoads(db, [...loads.values()], options);
       return stored.map(({ plan: { table, structure, columns }, rows, warnings: late }) => {
         for (const warning of late) warn(table, warning);
         const loaded = columns.map(({ sqlType: _, ...column }) => column);

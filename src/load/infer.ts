@@ -2,7 +2,7 @@
 //
 // A value is converted only where it has one meaning. What settles `1,234` or `03/04/2026` is, in this order: the
 // caller, the column's other values, and the file's other columns. If nothing does, the column stays text and says why.
-import { describeValue } from '../../base/errors.js';
+import { describeValue } from '../base/errors.js';
 import type { DataFile } from './data-file.js';
 import type { DateOrder } from './dates.js';
 import { NAME_OF_A_CODE, NAME_OF_A_LIST, NAME_OF_A_QUANTITY, NAME_OF_A_VERSION } from './lookalikes.js';

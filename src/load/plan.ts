@@ -1,11 +1,11 @@
 // Matches the columns of files to those of a table, and chooses each one's type. It runs no SQL.
 //
 // A new table takes its types from the values of all its files. A table that is already there keeps its own.
-import { RowloomError } from '../../base/errors.js';
-import { didYouMean } from '../../base/suggest.js';
-import type { CatalogColumn, TableStructure } from '../../db/catalog.js';
-import type { Dialect } from '../../db/driver.js';
-import type { ColumnType } from '../../query/extraction/table-sql.js';
+import { RowloomError } from '../base/errors.js';
+import { didYouMean } from '../base/suggest.js';
+import type { CatalogColumn, TableStructure } from '../db/catalog.js';
+import type { Dialect } from '../db/driver.js';
+import type { ColumnType } from '../db/tables/definitions.js';
 import { type Converter, converterFor, datesIntoText, type Target } from './converters.js';
 import type { DataFile } from './data-file.js';
 import { habitsOf, ORDER_NAMES, type Reading, readingOf } from './infer.js';
@@ -15,7 +15,7 @@ import type { ColumnSurvey } from './survey.js';
 import * as is from './traits.js';
 
 /** A table and the files that go into it. */
-export interface Job {
+export interface TableLoad {
   table: string;
   files: DataFile[];
   /** Undefined if the table has yet to be created. */
@@ -35,18 +35,18 @@ export interface LoadedColumn {
 }
 
 /** One column of one file, on its way to a column of the table. */
-export interface Field {
+export interface ColumnMapping {
   /** Its place in the file's rows. */
   index: number;
   column: string;
   convert: Converter;
 }
 
-export interface TablePlan extends Job {
+export interface TablePlan extends TableLoad {
   columns: (LoadedColumn & { sqlType: ColumnType })[];
   key: string[];
   /** For each of `files`. */
-  fields: Field[][];
+  mappings: ColumnMapping[][];
   warnings: string[];
   /** Equal for two plans that store the same values in the same table. */
   outcome: string;
@@ -103,7 +103,7 @@ function findName(wanted: string, names: readonly string[]): string | undefined 
   return undefined;
 }
 
-function nameInTable(name: string, header: string, file: DataFile, { table, structure }: Job): string {
+function nameInTable(name: string, header: string, file: DataFile, { table, structure }: TableLoad): string {
   const existing = structure?.columns.map((column) => column.name) ?? [];
   const isOnlyOne = file.headers.indexOf(header) === file.headers.lastIndexOf(header);
   const found = isOnlyOne && existing.includes(header) ? header : findName(name, existing);
@@ -113,19 +113,19 @@ function nameInTable(name: string, header: string, file: DataFile, { table, stru
   throw new RowloomError('COLUMN', problem + advice, { position: { file: file.name } });
 }
 
-function columnsOf(file: DataFile, job: Job, dialect: Dialect, options: LoadTableOptions): FileColumn[] {
+function columnsOf(file: DataFile, load: TableLoad, dialect: Dialect, options: LoadTableOptions): FileColumn[] {
   const habits = habitsOf(file);
   const columns = columnNames(file.headers).flatMap((plain, index) => {
     const [header, survey] = [file.headers[index] as string, file.surveys[index] as ColumnSurvey];
     // A column with neither a name nor a value is a spreadsheet's leftover.
     if (header === '' && survey.some === is.BLANK) return [];
     const allowed = dialect === 'postgres' && SYSTEM_COLUMNS.has(plain) ? `${plain}_` : plain;
-    const name = job.structure ? nameInTable(allowed, header, file, job) : allowed;
+    const name = load.structure ? nameInTable(allowed, header, file, load) : allowed;
     return [{ file, index, header, name, survey, reading: readingOf(name, survey, habits, options) }];
   });
   const twice = columns.find(({ name }, index) => columns.findIndex((other) => other.name === name) < index);
   if (!twice) return columns;
-  const message = `Two columns would go to "${twice.name}" in "${job.table}". Rename "${twice.header}".`;
+  const message = `Two columns would go to "${twice.name}" in "${load.table}". Rename "${twice.header}".`;
   throw new RowloomError('COLUMN', message, { position: { file: file.name } });
 }
 
@@ -186,13 +186,13 @@ function whyText({ reading }: FileColumn, isDeclared: boolean, { expectsTypes }:
   return isWorthSaying ? `is text in the table, so its values were stored as written. ${RECREATE}` : undefined;
 }
 
-function planColumn(parts: FileColumn[], job: Job, rules: ColumnRules): ColumnPlan {
+function planColumn(parts: FileColumn[], load: TableLoad, rules: ColumnRules): ColumnPlan {
   const { dialect, namedType } = rules;
   const { name, header, reading: firstReading } = parts[0] as FileColumn;
-  const existing = job.structure?.columns.find((column) => column.name === name);
+  const existing = load.structure?.columns.find((column) => column.name === name);
   const declared = existing && declaredTarget(existing, dialect);
   if (declared && namedType && !isKindred(declared.type, namedType)) {
-    const problem = `The column "${name}" of "${job.table}" is ${declared.type}, and cannot become ${namedType}.`;
+    const problem = `The column "${name}" of "${load.table}" is ${declared.type}, and cannot become ${namedType}.`;
     throw new RowloomError('SCHEMA', `${problem} ${RECREATE}`);
   }
   const inferred = commonType(parts);
@@ -228,11 +228,11 @@ function asInteger(convert: Converter): Converter {
   };
 }
 
-export function planTable(job: Job, dialect: Dialect, options: LoadTableOptions): TablePlan {
-  const byFile = job.files.map((file) => columnsOf(file, job, dialect, options));
+export function planTable(load: TableLoad, dialect: Dialect, options: LoadTableOptions): TablePlan {
+  const byFile = load.files.map((file) => columnsOf(file, load, dialect, options));
   const all = byFile.flat();
-  if (all.length === 0 && !job.structure) {
-    throw new RowloomError('PARSE', `${job.files[0]?.name} has no columns, so there is no table to create.`);
+  if (all.length === 0 && !load.structure) {
+    throw new RowloomError('PARSE', `${load.files[0]?.name} has no columns, so there is no table to create.`);
   }
   const filled = byFile.filter((columns) => columns.length > 0);
   const keyIn = (columns: FileColumn[]): string[] =>
@@ -244,7 +244,7 @@ export function planTable(job: Job, dialect: Dialect, options: LoadTableOptions)
   const converters = new Map<FileColumn, Converter>();
   const planned = [...new Set(all.map(({ name }) => name))].map((name) => {
     const parts = all.filter((column) => column.name === name);
-    const plan = planColumn(parts, job, { dialect, namedType: types.get(name), expectsTypes });
+    const plan = planColumn(parts, load, { dialect, namedType: types.get(name), expectsTypes });
     for (const [index, part] of parts.entries()) converters.set(part, plan.converters[index] as Converter);
     return plan;
   });
@@ -254,10 +254,10 @@ export function planTable(job: Job, dialect: Dialect, options: LoadTableOptions)
     ({ name, index, reading }) => typeOf.get(name) === 'text' || [index, reading.mark, reading.order],
   );
   return {
-    ...job,
+    ...load,
     columns,
     key,
-    fields: byFile.map((parts) =>
+    mappings: byFile.map((parts) =>
       parts.map((part) => ({ index: part.index, column: part.name, convert: converters.get(part) as Converter })),
     ),
     warnings: planned.flatMap(({ warnings }) => warnings),

@@ -3,8 +3,8 @@ import { Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { connect } from '../../../src/db/connect.js';
-import { loadTable } from '../../../src/formats/exports.js';
+import { connect } from '../../src/db/connect.js';
+import { loadTable } from '../../src/load/exports.js';
 
 const word = fc.string({ unit: fc.constantFrom(...'abé€ ,;|\t"\n\'7'), maxLength: 8 }).map((text) => `x${text}x`);
 const VALUES = {

@@ -1,8 +1,8 @@
-import { argumentError } from '../../base/errors.js';
-import type { Limits } from '../../base/limits.js';
-import { between, checkOptions, isRecord, type OptionKinds } from '../../base/options.js';
-import { canonicalEncoding } from '../../dom/encoding/decoders.js';
-import { checkDelimiter, checkHeader } from '../csv/reader.js';
+import { argumentError } from '../base/errors.js';
+import type { Limits } from '../base/limits.js';
+import { between, checkOptions, isRecord, type OptionKinds } from '../base/options.js';
+import { canonicalEncoding } from '../dom/encoding/decoders.js';
+import { checkDelimiter, checkHeader } from '../formats/csv/reader.js';
 import type { DateOrder } from './dates.js';
 import type { DecimalMark } from './numbers.js';
 import { DATA_FORMATS, LOADED_TYPES } from './types.js';

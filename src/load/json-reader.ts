@@ -1,8 +1,8 @@
 // JSON records as rows of cells, with a column for each key in the order first seen.
-import { RowloomError } from '../../base/errors.js';
-import { HeapGuard } from '../../base/heap.js';
-import type { Records } from '../csv/scanner.js';
-import { isArray, isObject, type Json, type JsonObject, stringify } from '../json/value.js';
+import { RowloomError } from '../base/errors.js';
+import { HeapGuard } from '../base/heap.js';
+import type { Records } from '../formats/csv/scanner.js';
+import { isArray, isObject, type Json, type JsonObject, stringify } from '../formats/json/value.js';
 import { JsonSplitter, type SplitterSettings } from './json-splitter.js';
 import type { Cell } from './traits.js';
 

@@ -3,9 +3,9 @@
 // Rows for a new table go into a temporary one, which the server drops if the connection is lost. One last statement
 // then creates the table with all of them. A key that has no unique index is matched through a temporary table too.
 import { randomBytes } from 'node:crypto';
-import { RowloomError } from '../../base/errors.js';
-import type { Connection } from '../../db/connection.js';
-import { definitionSQL, nameList } from '../../query/extraction/table-sql.js';
+import { RowloomError } from '../base/errors.js';
+import type { Connection } from '../db/connection.js';
+import { definitionSQL, nameList } from '../db/tables/definitions.js';
 import type { TablePlan } from './plan.js';
 
 const ENGINE = `SELECT t.engine FROM information_schema.tables t JOIN information_schema.engines e ON e.engine = t.engine

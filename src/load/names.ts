@@ -1,6 +1,6 @@
 // Names for tables and columns that work unquoted as classes and as `:parameters`.
 import { unescape as percentDecoded } from 'node:querystring';
-import { distinctNames } from '../csv/names.js';
+import { distinctNames } from '../formats/csv/names.js';
 
 /** PostgreSQL keeps 63 bytes of a name. This leaves room for the number of a repeated one. */
 const LONGEST_BYTES = 58;

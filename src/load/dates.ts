@@ -1,5 +1,5 @@
 // Dates and times as spreadsheets write them. Unlike a feed's dates, these are read whole or not at all.
-import { monthOf } from '../../base/months.js';
+import { monthOf } from '../base/months.js';
 
 /** Whether `03/04/2026` has the day first, or the month. */
 export type DateOrder = 'dmy' | 'mdy';

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { type LoadTableOptions, loadTable } from '../../../src/formats/exports.js';
-import { tableNameFor } from '../../../src/formats/load/names.js';
-import { plainValue } from '../../../src/formats/load/numbers.js';
-import { connectForTest } from '../../support/databases.js';
+import { type LoadTableOptions, loadTable } from '../../src/load/exports.js';
+import { tableNameFor } from '../../src/load/names.js';
+import { plainValue } from '../../src/load/numbers.js';
+import { connectForTest } from '../support/databases.js';
 
 async function load(text: string | Buffer, options: LoadTableOptions = {}) {
   const db = connectForTest(':memory:');

@@ -1,5 +1,5 @@
 // What has been seen of one column of one file. It takes the same memory however many rows there are.
-import type { Records } from '../csv/scanner.js';
+import type { Records } from '../formats/csv/scanner.js';
 import { Paddings } from './lookalikes.js';
 import { BLANK, type Cell, DATE, NEEDS_POINT, NUMBER, PLAIN, TRUTH, textOfCell, traitsOf, WORDS } from './traits.js';
 

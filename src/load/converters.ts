@@ -1,5 +1,5 @@
 // Turns the cells of one column into the values that the database stores, or says why one doesn't fit.
-import type { Dialect, ParameterValue } from '../../db/driver.js';
+import type { Dialect, ParameterValue } from '../db/driver.js';
 import { fromSerial, isoTime, readDate } from './dates.js';
 import type { Reading } from './infer.js';
 import { fitsDouble, keepsDigits, plainValue, readNumeral, wholeValue } from './numbers.js';

@@ -1,6 +1,6 @@
 // What one value says about its column, as bits. A column's type follows from the bits that all of its values have,
 // and those that any has. Plain numbers and ISO dates, which are nearly all values, are known without a pattern.
-import type { JsonNumber } from '../json/value.js';
+import type { JsonNumber } from '../formats/json/value.js';
 import { isRealDay, readDate } from './dates.js';
 import { fitsDouble, type Numeral, readNumeral, wholeValue } from './numbers.js';
 

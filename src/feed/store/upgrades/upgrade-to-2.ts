@@ -1,14 +1,14 @@
 // The upgrade from version 1 of the feed tables. It runs in one transaction, and never drops or copies `channel` or
 // `item`, so the ids, and whatever the user has added to those tables or built on them, stay as they are.
 import type Sqlite from 'better-sqlite3';
-import { holdsSecret } from '../../base/fetch.js';
-import type { Connection } from '../../db/connection.js';
-import type { Item } from '../model.js';
-import { baseOf, withOriginsOnly } from '../secrets.js';
-import type { StoreDialect } from './dialect.js';
-import { textOf } from './item-text.js';
-import { pairColumns } from './pairs.js';
-import { storableJSON } from './postgres.js';
+import { holdsSecret } from '../../../base/fetch.js';
+import type { Connection } from '../../../db/connection.js';
+import type { Item } from '../../model.js';
+import { baseOf, withOriginsOnly } from '../../secrets.js';
+import type { StoreDialect } from '../dialect.js';
+import { textOf } from '../item-text.js';
+import { pairColumns } from '../pairs.js';
+import { storableJSON } from '../postgres.js';
 
 const BATCH_SIZE = 200;
 const ADDITIONS = '-- From here on is what version 2 added';

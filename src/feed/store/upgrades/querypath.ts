@@ -1,6 +1,6 @@
-import { RowloomError } from '../../base/errors.js';
-import { readTable } from '../../db/catalog.js';
-import type { Connection } from '../../db/connection.js';
+import { RowloomError } from '../../../base/errors.js';
+import { readTable } from '../../../db/catalog.js';
+import type { Connection } from '../../../db/connection.js';
 
 /** The columns of the two SQLite tables that QueryPath's RSS example makes. */
 const COLUMNS = new Map([

@@ -1,10 +1,10 @@
 // Carries out the plans of a load in one transaction: every table gets all of its rows, or none changes.
-import { RowloomError } from '../../base/errors.js';
-import { listTables, quoteTable, readTableAsync, type TableName } from '../../db/catalog.js';
-import type { Connection } from '../../db/connection.js';
-import { isUniqueIn, nameList, uniqueIndexSQL } from '../../query/extraction/table-sql.js';
+import { RowloomError } from '../base/errors.js';
+import { listTables, quoteTable, readTableAsync, type TableName } from '../db/catalog.js';
+import type { Connection } from '../db/connection.js';
+import { isUniqueIn, nameList, uniqueIndexSQL } from '../db/tables/definitions.js';
 import { checkUndoable, definitionOf, MysqlStaging } from './mysql.js';
-import type { Field, TablePlan } from './plan.js';
+import type { ColumnMapping, TablePlan } from './plan.js';
 import { RowWriter } from './rows.js';
 
 /** Rows that were surveyed while they were being stored call for another plan. */
@@ -98,8 +98,8 @@ async function fill(
   let plan = given;
   let rows = 0;
   for (const [index, file] of given.files.entries()) {
-    const writer = new RowWriter(tx, file, plan.fields[index] as Field[], into, plan.key);
-    if (writer.fields.length === 0) continue;
+    const writer = new RowWriter(tx, file, plan.mappings[index] as ColumnMapping[], into, plan.key);
+    if (writer.mappings.length === 0) continue;
     const wasSurveyed = file.isSurveyed;
     let { findings } = file;
     for await (const batch of file.batches('storing')) {
@@ -107,7 +107,7 @@ async function fill(
         ({ findings } = file);
         plan = replan(plan);
         if (plan.outcome !== given.outcome) throw new PlanOutdated();
-        writer.fields = plan.fields[index] as Field[];
+        writer.mappings = plan.mappings[index] as ColumnMapping[];
       }
       await writer.write(batch);
       rows += batch.rows.length;

@@ -1,8 +1,8 @@
 // One source as batches of rows. Every reading gives the same batches, and each batch is surveyed when it is first read.
-import { describeValue, RowloomError } from '../../base/errors.js';
-import { resolveLimits } from '../../base/limits.js';
-import { CsvReader } from '../csv/reader.js';
-import type { Records } from '../csv/scanner.js';
+import { describeValue, RowloomError } from '../base/errors.js';
+import { resolveLimits } from '../base/limits.js';
+import { CsvReader } from '../formats/csv/reader.js';
+import type { Records } from '../formats/csv/scanner.js';
 import type { Input } from './input.js';
 import { JsonReader, MOST_COLUMNS, tooManyColumns } from './json-reader.js';
 import { baseName } from './names.js';

@@ -5,11 +5,11 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { copyFeeds, importFeed, listFeeds, searchItems } from '../../../src/feed/exports.js';
-import { buildSite, createHandler } from '../../../src/site/exports.js';
-import { available, connectForTest, freshDatabase } from '../../support/databases.js';
-import { tempFolder } from '../../support/folders.js';
-import { column, execute, query, rss, stores } from './samples.js';
+import { copyFeeds, importFeed, listFeeds, searchItems } from '../../../../src/feed/exports.js';
+import { buildSite, createHandler } from '../../../../src/site/exports.js';
+import { available, connectForTest, freshDatabase } from '../../../support/databases.js';
+import { tempFolder } from '../../../support/folders.js';
+import { column, execute, query, rss, stores } from '../samples.js';
 
 const fixture = (extension) => readFileSync(`test/fixtures/used-store-v1.${extension}`);
 const URL_OF_FEED = 'http://127.0.0.1:9/feed.xml?token=sesame42&a=b';

@@ -2,16 +2,16 @@
 //
 // A statement that the database refuses is undone and tried again a row at a time, so that the error can name the line.
 import type Sqlite from 'better-sqlite3';
-import { describeValue, RowloomError } from '../../base/errors.js';
-import type { Connection } from '../../db/connection.js';
-import type { ParameterValue } from '../../db/driver.js';
-import { sqliteError } from '../../db/sqlite/errors.js';
-import { inBatches, insertMany } from '../../query/extraction/store.js';
-import { type Destination, insertSQL } from '../../query/extraction/table-sql.js';
-import type { Records } from '../csv/scanner.js';
+import { describeValue, RowloomError } from '../base/errors.js';
+import type { Connection } from '../db/connection.js';
+import type { ParameterValue } from '../db/driver.js';
+import { sqliteError } from '../db/sqlite/errors.js';
+import { type Destination, insertSQL } from '../db/tables/definitions.js';
+import { inBatches, insertMany } from '../db/tables/inserts.js';
+import type { Records } from '../formats/csv/scanner.js';
 import { Misfit } from './converters.js';
 import type { DataFile } from './data-file.js';
-import type { Field } from './plan.js';
+import type { ColumnMapping } from './plan.js';
 import { type Cell, textOfCell } from './traits.js';
 
 /** Beyond this many values in a statement, SQLite gets no faster. */
@@ -22,7 +22,7 @@ const isAboutRow = (error: unknown): error is RowloomError =>
 
 export class RowWriter {
   /** They may be replaced between batches, by others that store the same values. */
-  fields: readonly Field[];
+  mappings: readonly ColumnMapping[];
   readonly #db: Connection;
   readonly #file: DataFile;
   readonly #destination: Destination;
@@ -30,12 +30,18 @@ export class RowWriter {
   /** SQLite's own statements, by their number of rows. They spare each value the checks and copies of `db.run`. */
   readonly #statements = new Map<number, Sqlite.Statement<unknown[]>>();
 
-  constructor(db: Connection, file: DataFile, fields: readonly Field[], table: string, key: readonly string[]) {
-    this.fields = fields;
+  constructor(
+    db: Connection,
+    file: DataFile,
+    mappings: readonly ColumnMapping[],
+    table: string,
+    key: readonly string[],
+  ) {
+    this.mappings = mappings;
     this.#db = db;
     this.#file = file;
-    this.#destination = { table, key, columns: fields.map(({ column }) => column) };
-    this.#isKey = fields.map(({ column }) => key.includes(column));
+    this.#destination = { table, key, columns: mappings.map(({ column }) => column) };
+    this.#isKey = mappings.map(({ column }) => key.includes(column));
   }
 
   async write(batch: Records<Cell>): Promise<void> {
@@ -47,12 +53,12 @@ export class RowWriter {
 
   /** Puts the values of a row into `values`, from `offset` on. */
   #convert({ rows, lines }: Records<Cell>, row: number, values: ParameterValue[], offset: number): void {
-    const { fields } = this;
+    const { mappings } = this;
     const cells = rows[row] as Cell[];
     let at = 0;
     try {
-      for (; at < fields.length; at++) {
-        const { index, convert } = fields[at] as Field;
+      for (; at < mappings.length; at++) {
+        const { index, convert } = mappings[at] as ColumnMapping;
         const cell = cells[index];
         const value = cell === '' || cell === null || cell === undefined ? null : convert(cell);
         if (value === null && this.#isKey[at]) throw new Misfit('is blank, but the column is part of the key.');
@@ -60,20 +66,23 @@ export class RowWriter {
       }
     } catch (error) {
       if (!(error instanceof Misfit)) throw error;
-      const field = fields[at] as Field;
-      const value = describeValue(textOfCell(cells[field.index] ?? ''));
-      const message = `In the column "${field.column}", ${value} ${error.message}`;
-      throw new RowloomError('VALUE', message, { position: this.#positionOf(lines[row] as number, field) });
+      const mapping = mappings[at] as ColumnMapping;
+      const value = describeValue(textOfCell(cells[mapping.index] ?? ''));
+      const message = `In the column "${mapping.column}", ${value} ${error.message}`;
+      throw new RowloomError('VALUE', message, { position: this.#positionOf(lines[row] as number, mapping) });
     }
   }
 
   /** In CSV, the column is the number of the field. */
-  #positionOf(line: number, field: Field | undefined): { file: string; line: number; column: number | undefined } {
-    return { file: this.#file.name, line, column: field && !this.#file.isJson ? field.index + 1 : undefined };
+  #positionOf(
+    line: number,
+    mapping: ColumnMapping | undefined,
+  ): { file: string; line: number; column: number | undefined } {
+    return { file: this.#file.name, line, column: mapping && !this.#file.isJson ? mapping.index + 1 : undefined };
   }
 
   #writeToSqlite(batch: Records<Cell>): void {
-    const width = this.fields.length;
+    const width = this.mappings.length;
     let count = 2 ** Math.floor(Math.log2(Math.max(1, SQLITE_VALUES / width)));
     let values: ParameterValue[] = new Array(count * width).fill(null);
     for (let start = 0; start < batch.rows.length; start += count) {
@@ -107,7 +116,7 @@ export class RowWriter {
   }
 
   #findRefusedRow(lines: number[], values: ParameterValue[]): unknown {
-    const width = this.fields.length;
+    const width = this.mappings.length;
     for (const [row, line] of lines.entries()) {
       const own = values.slice(row * width, (row + 1) * width);
       try {
@@ -127,18 +136,14 @@ export class RowWriter {
       if (this.#db.dialect !== 'postgres') return values;
       return values.map((value) => (value === null ? null : String(value)));
     });
-    const table = {
-      key: [...this.#isKey.keys()].filter((at) => this.#isKey[at]),
-      insertSQL: (count: number): string => insertSQL(this.#db, this.#destination, count),
-    };
     try {
       await this.#db.transactionAsync(async (savepoint) => {
-        for (const part of inBatches(rows)) await insertMany(savepoint, table, part);
+        for (const part of inBatches(rows)) await insertMany(savepoint, this.#destination, part);
       });
     } catch (error) {
       if (!isAboutRow(error)) throw error;
       for (const [row, values] of rows.entries()) {
-        await this.#db.runAsync(table.insertSQL(1), values).catch((refusal: unknown) => {
+        await this.#db.runAsync(insertSQL(this.#db, this.#destination, 1), values).catch((refusal: unknown) => {
           throw this.#refusal(refusal, batch.lines[row] as number, values);
         });
       }
@@ -151,16 +156,16 @@ export class RowWriter {
     if (!isAboutRow(cause)) return cause;
     const [reason = ''] = cause.message.split('\nIn the SQL');
     const detail = `${reason} ${(cause.cause as { detail?: string } | undefined)?.detail?.split('=')[0] ?? ''}`;
-    const isNamed = ({ column }: Field): boolean =>
+    const isNamed = ({ column }: ColumnMapping): boolean =>
       [`"${column}"`, `'${column}'`, `\`${column}\``, `(${column})`, `.${column}.`, `.${column},`].some((form) =>
         detail.includes(form),
       );
     const isQuoted = (value: ParameterValue): boolean =>
       reason.includes(`"${value}"`) || reason.includes(`'${value}'`) || String(value).includes('\0');
-    const field = this.fields.find(isNamed) ?? this.fields.find((_, at) => isQuoted(values[at] ?? null));
-    const subject = field
-      ? `The column "${field.column}" does not take this row's value`
+    const mapping = this.mappings.find(isNamed) ?? this.mappings.find((_, at) => isQuoted(values[at] ?? null));
+    const subject = mapping
+      ? `The column "${mapping.column}" does not take this row's value`
       : 'The table does not take this row';
-    return new RowloomError(cause.code, `${subject}. ${reason}`, { cause, position: this.#positionOf(line, field) });
+    return new RowloomError(cause.code, `${subject}. ${reason}`, { cause, position: this.#positionOf(line, mapping) });
   }
 }

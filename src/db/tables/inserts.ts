@@ -1,0 +1,53 @@
+// Stores many rows in few statements.
+import { jsonText } from '../../base/json.js';
+import type { Connection } from '../connection.js';
+import type { ParameterValue } from '../driver.js';
+import type { Destination } from './definitions.js';
+import { insertSQL } from './definitions.js';
+
+export type StoredRow = ParameterValue[];
+
+// A batch stays well inside every server's limits on parameters and packets.
+const BATCH_ROWS = 512;
+const BATCH_VALUES = 30_000;
+const BATCH_CHARACTERS = 1_000_000;
+
+/** Collects rows until they are worth a round trip. */
+export class Batch {
+  #rows: StoredRow[] = [];
+  #characters = 0;
+
+  /** Adds a row, and says whether the batch is now full. */
+  add(row: StoredRow): boolean {
+    for (const value of row) this.#characters += (value as { length?: number } | null)?.length ?? 8;
+    const count = this.#rows.push(row);
+    return count >= BATCH_ROWS || count * row.length >= BATCH_VALUES || this.#characters >= BATCH_CHARACTERS;
+  }
+
+  take(): StoredRow[] {
+    const rows = this.#rows;
+    this.#rows = [];
+    this.#characters = 0;
+    return rows;
+  }
+}
+
+export function* inBatches(rows: readonly StoredRow[]): Iterable<StoredRow[]> {
+  const batch = new Batch();
+  for (const row of rows) if (batch.add(row)) yield batch.take();
+  yield batch.take();
+}
+
+/** Stores one batch in few statements. */
+export async function insertMany(db: Connection, destination: Destination, given: StoredRow[]): Promise<void> {
+  const key = destination.key.map((name) => destination.columns.indexOf(name));
+  // PostgreSQL refuses to change a row twice in one statement.
+  const keyOf = (row: StoredRow): string => jsonText(key.map((index) => row[index]));
+  const rows = key.length > 0 ? [...new Map(given.map((row) => [keyOf(row), row])).values()] : given;
+  for (let start = 0; start < rows.length; ) {
+    // Powers of two keep the number of distinct prepared statements small.
+    const count = 2 ** Math.floor(Math.log2(rows.length - start));
+    await db.runAsync(insertSQL(db, destination, count), rows.slice(start, start + count).flat());
+    start += count;
+  }
+}

@@ -1,0 +1,5 @@
+// The entry point `rowloom/formats`. It is here because loading is the higher of the two layers that it offers.
+export * from '../formats/exports.js';
+export { type LoadedTable, loadTable } from './load-table.js';
+export type { LoadedType, LoadProgress, LoadTableOptions } from './options.js';
+export type { LoadedColumn } from './plan.js';
