@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
-import { dirname, isAbsolute, join, relative, sep } from 'node:path';
+import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { codeOf, messageOf, RowloomError } from './errors.js';
 import { DEFAULT_LIMITS, type Limits, limitError } from './limits.js';
 import { forgetTemporary, trackTemporary } from './temporary-paths.js';
@@ -150,4 +150,13 @@ export function writeFileAtomically(path: string, content: Uint8Array | string):
 export function isInside(folder: string, path: string): boolean {
   const way = relative(folder, path);
   return way !== '..' && !way.startsWith(`..${sep}`) && !isAbsolute(way);
+}
+
+/** One name for a file however it is reached, even before it exists. */
+export function fileIdentity(path: string): string {
+  try {
+    return fs.existsSync(path) ? fs.realpathSync(path) : join(fs.realpathSync(dirname(path)), basename(path));
+  } catch {
+    return path;
+  }
 }

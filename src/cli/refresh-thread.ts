@@ -7,7 +7,7 @@ import type { FeedOutcome } from '../feed/outcome.js';
 import { FeedPrinter } from './feed-output.js';
 import { report } from './terminal.js';
 
-interface Job {
+export interface RefreshSettings {
   db: string;
   intervalMs: number;
   limits: Partial<Limits> | undefined;
@@ -16,8 +16,8 @@ interface Job {
 type Message = { feed: FeedOutcome } | { trouble: string } | { code: ErrorCode; failure: string };
 
 /** Refreshes feeds until `interrupted` resolves. Rejects if the loop cannot go on. */
-export async function refreshInThread(job: Job, interrupted: Promise<void>): Promise<void> {
-  const worker = new Worker(new URL(import.meta.url), { workerData: job });
+export async function refreshInThread(settings: RefreshSettings, interrupted: Promise<void>): Promise<void> {
+  const worker = new Worker(new URL(import.meta.url), { workerData: settings });
   const printer = new FeedPrinter({ json: false, showsUnchanged: false });
   let failure: RowloomError | undefined;
   worker.on('message', (message: Message) => {
@@ -30,7 +30,7 @@ export async function refreshInThread(job: Job, interrupted: Promise<void>): Pro
   if (failure) throw failure;
 }
 
-async function work({ db, ...options }: Job, port: MessagePort): Promise<void> {
+async function work({ db, ...options }: RefreshSettings, port: MessagePort): Promise<void> {
   const send = (message: Message): void => port.postMessage(message);
   const controller = new AbortController();
   port.once('message', () => controller.abort());

@@ -1,22 +1,21 @@
 import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseDsn } from '../db/dsn.js';
+import type { RefreshSettings } from './refresh-thread.js';
 import { refreshInThread } from './refresh-thread.js';
-
-type Job = Parameters<typeof refreshInThread>[0];
 
 const LOOK_MS = 500;
 
 /** The refresh loop of `serve --refresh`. It starts again when its file is replaced, or it would write to the old one. */
 export class Refresher {
-  readonly #job: Job;
+  readonly #settings: RefreshSettings;
   #running: Promise<void> | undefined;
   #stopThread: () => void = () => {};
   #paused: Promise<void> | undefined;
   #isStopping = false;
 
-  constructor(job: Job) {
-    this.#job = job;
+  constructor(settings: RefreshSettings) {
+    this.#settings = settings;
   }
 
   /** Rejects if the loop cannot go on. */
@@ -29,7 +28,7 @@ export class Refresher {
       const stopped = new Promise<void>((resolve) => {
         this.#stopThread = resolve;
       });
-      this.#running = refreshInThread(this.#job, stopped);
+      this.#running = refreshInThread(this.#settings, stopped);
       await this.#running;
       await this.#paused;
       while (!this.#isStopping && this.#isFileMissing) await sleep(LOOK_MS);
@@ -44,7 +43,7 @@ export class Refresher {
   }
 
   get #isFileMissing(): boolean {
-    const address = parseDsn(this.#job.db);
+    const address = parseDsn(this.#settings.db);
     return address.dialect === 'sqlite' && address.file !== null && !existsSync(address.file);
   }
 }

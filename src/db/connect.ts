@@ -1,5 +1,3 @@
-import { resolve } from 'node:path';
-import type Sqlite from 'better-sqlite3';
 import { argumentError, RowloomError } from '../base/errors.js';
 import { Connection } from './connection.js';
 import type { Driver } from './driver.js';
@@ -8,6 +6,7 @@ import { borrowMysql, openMysql } from './mysql/pool.js';
 import { type ConnectOptions, resolveSettings, type Settings } from './options.js';
 import { ServerDriver } from './pool/driver.js';
 import { borrowPostgres, openPostgres } from './postgres/pool.js';
+import { bindHandle } from './sqlite/better-sqlite3.js';
 import { SqliteDriver } from './sqlite/driver.js';
 
 export type { ConnectOptions };
@@ -34,12 +33,8 @@ function openDriver(dsn: string, settings: Settings): Driver {
 function borrowDriver(handle: DatabaseHandle, settings: Settings): Driver {
   if (typeof handle === 'object' && handle !== null) {
     if ('prepare' in handle && 'pragma' in handle) {
-      const database = handle as Sqlite.Database;
-      return new SqliteDriver({
-        ...settings,
-        file: database.memory ? null : resolve(database.name),
-        borrowed: database,
-      });
+      const binding = bindHandle(handle);
+      return new SqliteDriver({ ...settings, file: binding.file, borrowed: binding });
     }
     if ('connect' in handle && 'totalCount' in handle) return new ServerDriver(borrowPostgres(handle), settings);
     if ('getConnection' in handle && ('config' in handle || 'pool' in handle)) {

@@ -2,7 +2,9 @@ import { isAsyncFunction } from 'node:util/types';
 import { argumentError, RowloomError } from '../base/errors.js';
 import type { Cursor, Description, Dialect, Driver, Result, Row, Rules, RunResult, SqlParameters } from './driver.js';
 import type { PackableCursor, PackableResult, Packer } from './packed-rows.js';
+import type { Binding } from './sqlite/binding.js';
 import type { SqliteDriver } from './sqlite/driver.js';
+import { giveAway } from './sqlite/statement.js';
 import { TransactionScope } from './transaction-scope.js';
 import { toRow } from './values.js';
 
@@ -52,6 +54,11 @@ export class Connection {
   /** The driver's own object: a better-sqlite3 Database, or a pg or mysql2 pool. */
   get handle(): unknown {
     return this.#driver.handle;
+  }
+
+  /** @internal The open SQLite database, for what SQL cannot do. Undefined on a database server. */
+  get binding(): Binding | undefined {
+    return this.#sqlite?.binding;
   }
 
   /**
@@ -169,6 +176,11 @@ export class Connection {
     return watched(
       await this.#scope.current().use(sql, () => sqlite.packedCursor(sql, parameters, this.#rules, packer)),
     );
+  }
+
+  /** @internal The `statement` of a result, made ready for the user to keep. */
+  giveAway(statement: unknown): unknown {
+    return this.#sqlite ? giveAway(statement) : statement;
   }
 
   /** @internal Throws on a server database. Both names may come with or without their parentheses. */

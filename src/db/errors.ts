@@ -1,4 +1,49 @@
-import { type ErrorCode, RowloomError } from '../base/errors.js';
+import { type ErrorCode, messageOf, RowloomError } from '../base/errors.js';
+
+/** A value that a constraint, a column's type or a trigger refused. */
+export interface Violation {
+  /** `reference` is a foreign key where the database does not say which end failed: `unknown` or `inUse`. */
+  kind: 'unique' | 'missing' | 'unknown' | 'inUse' | 'reference' | 'check' | 'long' | 'range' | 'type' | 'raised';
+  /** Text in which the columns at fault are named. For `raised`, the trigger's own message. */
+  evidence?: string | undefined;
+}
+
+/**
+ * Why a statement that is sound could not run:
+ * - `locked`: another process has the SQLite file locked.
+ * - `claimed`: another connection of this process has a transaction open on it.
+ * - `lockTimeout`: a server gave up waiting for a lock.
+ * - `conflict`: a deadlock or a serialization failure rolled the transaction back.
+ * - `readOnly`: the file, the session, the role or the connection may not write.
+ */
+export type Obstacle = 'locked' | 'claimed' | 'lockTimeout' | 'conflict' | 'readOnly';
+
+/** The fields of the drivers' errors. Each dialect's failures.ts reads its own. */
+export interface DriverError {
+  message: string;
+  code?: unknown;
+  errno?: number;
+  column?: string;
+  constraint?: string;
+  detail?: string;
+  table?: string;
+}
+
+/** What is known of an error that Rowloom made, apart from its message. */
+export const errorNotes = new WeakMap<object, { problem?: string; obstacle?: Obstacle }>();
+
+/** Marks a refusal of Rowloom's own, which has no driver's code to go by. */
+export function asObstacle(obstacle: Obstacle, error: RowloomError): RowloomError {
+  errorNotes.set(error, { ...errorNotes.get(error), obstacle });
+  return error;
+}
+
+/** What the driver threw, which Rowloom's errors keep as their cause. */
+export function driverError(error: unknown): DriverError {
+  let inner = error;
+  while (inner instanceof Error && inner.cause instanceof Error) inner = inner.cause;
+  return inner instanceof Error ? inner : { message: messageOf(inner) };
+}
 
 const SHOWN_CHARACTERS = 400;
 
@@ -7,7 +52,9 @@ export function statementError(code: ErrorCode, problem: string, sql: string, ca
   const text = sql.trim();
   const shown = text.slice(0, SHOWN_CHARACTERS).replace(/\s+/g, ' ') + (text.length > SHOWN_CHARACTERS ? '…' : '');
   const sentence = problem.endsWith('.') || problem.endsWith('?') ? problem : `${problem}.`;
-  return new RowloomError(code, shown ? `${sentence}\nIn the SQL: ${shown}` : sentence, { cause });
+  const error = new RowloomError(code, shown ? `${sentence}\nIn the SQL: ${shown}` : sentence, { cause });
+  errorNotes.set(error, { problem: sentence });
+  return error;
 }
 
 export const ONE_STATEMENT =

@@ -6,7 +6,7 @@ import * as codes from './packed-codes.js';
 import { integerValue } from './values.js';
 
 /** A column that is packed, and one of the `NEEDS_` codes. */
-export interface Field {
+export interface PackedField {
   column: number;
   need: number;
 }
@@ -22,7 +22,7 @@ export interface Inspection {
 /** The reader's side of packing. A driver that cannot pack ignores it. */
 export interface Packer {
   /** The fields that the reader uses, or undefined to get ordinary rows. The same array for the same columns. */
-  fieldsFor(columns: readonly string[]): readonly Field[] | undefined;
+  fieldsFor(columns: readonly string[]): readonly PackedField[] | undefined;
   /** `needs` has each field's need, with `UNTAGGED` where that applies. */
   inspect(bytes: Buffer, separatorLength: number, needs: Uint8Array): Inspection;
 }
@@ -68,11 +68,11 @@ export function valueAt(bytes: Buffer, start: number, end: number): SqlValue {
 export class PackedRows {
   readonly bytes: Buffer;
   readonly length: number;
-  readonly fields: readonly Field[];
+  readonly fields: readonly PackedField[];
   /** The separator is one byte, with more behind it in a stream. */
   readonly separatorLength: number;
 
-  constructor(bytes: Buffer, length: number, fields: readonly Field[], separatorLength: number) {
+  constructor(bytes: Buffer, length: number, fields: readonly PackedField[], separatorLength: number) {
     this.bytes = bytes;
     this.length = length;
     this.fields = fields;

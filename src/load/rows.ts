@@ -1,13 +1,13 @@
 // Converts one file's rows and sends them to a table, many to a statement.
 //
 // A statement that the database refuses is undone and tried again a row at a time, so that the error can name the line.
-import type Sqlite from 'better-sqlite3';
 import { describeValue, RowloomError } from '../base/errors.js';
 import type { Connection } from '../db/connection.js';
 import type { ParameterValue } from '../db/driver.js';
-import { sqliteError } from '../db/sqlite/errors.js';
+import { problemOf, quotedColumn } from '../db/failures.js';
 import { type Destination, insertSQL } from '../db/tables/definitions.js';
-import { inBatches, insertMany } from '../db/tables/inserts.js';
+import type { DirectInsert } from '../db/tables/inserts.js';
+import { directInsert, inBatches, insertMany } from '../db/tables/inserts.js';
 import type { Records } from '../formats/csv/scanner.js';
 import { Misfit } from './converters.js';
 import type { DataFile } from './data-file.js';
@@ -27,8 +27,7 @@ export class RowWriter {
   readonly #file: DataFile;
   readonly #destination: Destination;
   readonly #isKey: readonly boolean[];
-  /** SQLite's own statements, by their number of rows. They spare each value the checks and copies of `db.run`. */
-  readonly #statements = new Map<number, Sqlite.Statement<unknown[]>>();
+  #insert: DirectInsert | undefined;
 
   constructor(
     db: Connection,
@@ -46,9 +45,8 @@ export class RowWriter {
 
   async write(batch: Records<Cell>): Promise<void> {
     if (this.#db.dialect !== 'sqlite') return this.#writeToServer(batch);
-    // This applies the connection's rules, such as read-only, which SQLite's own statements know nothing of.
-    if (this.#statements.size === 0) await this.#db.describe(insertSQL(this.#db, this.#destination, 1));
-    this.#writeToSqlite(batch);
+    this.#insert ??= await directInsert(this.#db, this.#destination);
+    this.#writeToSqlite(batch, this.#insert);
   }
 
   /** Puts the values of a row into `values`, from `offset` on. */
@@ -81,7 +79,7 @@ export class RowWriter {
     return { file: this.#file.name, line, column: mapping && !this.#file.isJson ? mapping.index + 1 : undefined };
   }
 
-  #writeToSqlite(batch: Records<Cell>): void {
+  #writeToSqlite(batch: Records<Cell>, insert: DirectInsert): void {
     const width = this.mappings.length;
     let count = 2 ** Math.floor(Math.log2(Math.max(1, SQLITE_VALUES / width)));
     let values: ParameterValue[] = new Array(count * width).fill(null);
@@ -92,35 +90,21 @@ export class RowWriter {
       }
       for (let row = 0; row < count; row++) this.#convert(batch, start + row, values, row * width);
       try {
-        this.#run(count, values);
+        insert(count, values);
       } catch (error) {
         // A constraint or trigger may have ended the transaction, and rows stored now would stay.
-        if (!isAboutRow(error) || !(this.#db.handle as Sqlite.Database).inTransaction) throw error;
-        throw this.#findRefusedRow(batch.lines.slice(start, start + count), values) ?? error;
+        if (!isAboutRow(error) || !this.#db.binding?.inTransaction) throw error;
+        throw this.#findRefusedRow(insert, batch.lines.slice(start, start + count), values) ?? error;
       }
     }
   }
 
-  #run(count: number, values: ParameterValue[]): void {
-    try {
-      let statement = this.#statements.get(count);
-      if (!statement) {
-        statement = (this.#db.handle as Sqlite.Database).prepare(insertSQL(this.#db, this.#destination, count));
-        this.#statements.set(count, statement);
-      }
-      // The binding reads arguments faster than it reads an array.
-      statement.run(...values);
-    } catch (error) {
-      throw sqliteError(error, this.#db.name, '', true);
-    }
-  }
-
-  #findRefusedRow(lines: number[], values: ParameterValue[]): unknown {
+  #findRefusedRow(insert: DirectInsert, lines: number[], values: ParameterValue[]): unknown {
     const width = this.mappings.length;
     for (const [row, line] of lines.entries()) {
       const own = values.slice(row * width, (row + 1) * width);
       try {
-        this.#run(1, own);
+        insert(1, own);
       } catch (error) {
         return this.#refusal(error, line, own);
       }
@@ -154,18 +138,13 @@ export class RowWriter {
   /** The database's error, at the row's line, and at the column that it names or quotes. */
   #refusal(cause: unknown, line: number, values: ParameterValue[]): unknown {
     if (!isAboutRow(cause)) return cause;
-    const [reason = ''] = cause.message.split('\nIn the SQL');
-    const detail = `${reason} ${(cause.cause as { detail?: string } | undefined)?.detail?.split('=')[0] ?? ''}`;
-    const isNamed = ({ column }: ColumnMapping): boolean =>
-      [`"${column}"`, `'${column}'`, `\`${column}\``, `(${column})`, `.${column}.`, `.${column},`].some((form) =>
-        detail.includes(form),
-      );
-    const isQuoted = (value: ParameterValue): boolean =>
-      reason.includes(`"${value}"`) || reason.includes(`'${value}'`) || String(value).includes('\0');
-    const mapping = this.mappings.find(isNamed) ?? this.mappings.find((_, at) => isQuoted(values[at] ?? null));
+    const mapping = this.mappings[quotedColumn(cause, this.#destination.columns, values)];
     const subject = mapping
       ? `The column "${mapping.column}" does not take this row's value`
       : 'The table does not take this row';
-    return new RowloomError(cause.code, `${subject}. ${reason}`, { cause, position: this.#positionOf(line, mapping) });
+    return new RowloomError(cause.code, `${subject}. ${problemOf(cause)}`, {
+      cause,
+      position: this.#positionOf(line, mapping),
+    });
   }
 }

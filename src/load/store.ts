@@ -2,8 +2,8 @@
 import { RowloomError } from '../base/errors.js';
 import { listTables, quoteTable, readTableAsync, type TableName } from '../db/catalog.js';
 import type { Connection } from '../db/connection.js';
-import { isUniqueIn, nameList, uniqueIndexSQL } from '../db/tables/definitions.js';
-import { checkUndoable, definitionOf, MysqlStaging } from './mysql.js';
+import { definitionSQL, isUniqueIn, nameList, uniqueIndexSQL } from '../db/tables/definitions.js';
+import { checkUndoable, Staging } from '../db/tables/staging.js';
 import type { ColumnMapping, TablePlan } from './plan.js';
 import { RowWriter } from './rows.js';
 
@@ -76,7 +76,7 @@ async function addUniqueIndex(tx: Connection, { table, key }: TablePlan): Promis
 async function prepare(
   tx: Connection,
   plan: TablePlan,
-  staging: MysqlStaging | undefined,
+  staging: Staging | undefined,
   warnings: string[],
 ): Promise<string> {
   const { table, structure, key } = plan;
@@ -84,7 +84,7 @@ async function prepare(
   // MySQL's own upsert would update a row that clashes on any unique index, though its key is another.
   const mayClash = key.length > 0 && (structure?.uniqueKeys.length ?? 0) > 1;
   if (staging && (!structure || lacksIndex || mayClash)) return staging.stage(plan);
-  if (!structure) await tx.execAsync(`CREATE TABLE ${tx.quoteName(table)} ${definitionOf(tx, plan)}`);
+  if (!structure) await tx.execAsync(`CREATE TABLE ${tx.quoteName(table)} ${definitionSQL(tx, plan)}`);
   else if (lacksIndex) warnings.push(await addUniqueIndex(tx, plan));
   return table;
 }
@@ -121,7 +121,7 @@ async function fill(
 async function storeTable(
   tx: Connection,
   given: TablePlan,
-  staging: MysqlStaging | undefined,
+  staging: Staging | undefined,
   settings: StoreSettings,
 ): Promise<Stored> {
   const warnings: string[] = [];
@@ -143,7 +143,7 @@ export async function storeTables(
 ): Promise<Stored[]> {
   if (db.dialect === 'mysql') for (const plan of plans) await checkUndoable(db, plan);
   return db.transactionAsync(async (tx) => {
-    const staging = tx.dialect === 'mysql' ? new MysqlStaging(tx) : undefined;
+    const staging = tx.dialect === 'mysql' ? new Staging(tx) : undefined;
     try {
       await staging?.beStrict();
       // Tables that refer to others are named after them, and so are emptied before them.

@@ -1,11 +1,11 @@
 import { describePosition, type ErrorCode, type Position, RowloomError } from '../base/errors.js';
 import { closest } from '../base/suggest.js';
+import { isOutage } from '../db/failures.js';
 import { SiteDatabase } from './database.js';
 import { listSite, type SiteFile } from './folder.js';
 import { type PageOptions, settingsOf } from './options.js';
 import { compilePage, type PagePlan, type Site } from './page/compile.js';
 import { Page } from './page/page.js';
-import { isOutage } from './page/queries.js';
 import { warningsOf } from './page/warnings.js';
 import { Routes } from './routes.js';
 

@@ -1,8 +1,7 @@
 import { closeSync, existsSync, openSync, readdirSync, readSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { basename, join, relative, sep } from 'node:path';
 import { codeOf, RowloomError } from '../base/errors.js';
-import { fileError, isInside, readFileBytes } from '../base/files.js';
-import { fileIdentity } from '../db/sqlite/file.js';
+import { fileError, fileIdentity, isInside, readFileBytes } from '../base/files.js';
 import { decodePart, HTML_EXTENSION, isHiddenPath, PAGE_EXTENSION } from './path-names.js';
 
 /** The list that a build leaves in its output. A folder that has one is no part of a site. */

@@ -1,7 +1,7 @@
 // All that is used of mysql2 beyond its documented interface. test/db/internals.test.ts fails when any of it changes.
 import { connect, type Socket } from 'node:net';
 import type * as Mysql from 'mysql2';
-import type { Field } from './types.js';
+import type { ColumnInfo } from './types.js';
 
 /** @internal */
 export const socketOf = (connection: object): Socket => (connection as { stream: Socket }).stream;
@@ -19,8 +19,8 @@ export function unprepare(connection: Mysql.PoolConnection, options: Mysql.Query
 }
 
 /** @internal The columns of what `prepare(sql)` gave, which is then closed. Cached, it would miss a change of schema. */
-export function takeColumns(connection: Mysql.PoolConnection, sql: string, prepared: unknown): Field[] {
-  const { columns, close } = prepared as { columns: Field[]; close(): void };
+export function takeColumns(connection: Mysql.PoolConnection, sql: string, prepared: unknown): ColumnInfo[] {
+  const { columns, close } = prepared as { columns: ColumnInfo[]; close(): void };
   if (!(connection.unprepare(sql) as unknown)) close.call(prepared);
   return columns;
 }

@@ -1,41 +1,23 @@
 import { isIP } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
 import type * as Mysql from 'mysql2';
-import { messageOf } from '../../base/errors.js';
 import { isLoopbackHost } from '../../base/http/addresses.js';
 import { hostOf } from '../../base/http/urls.js';
 import { lazyPackage } from '../../base/lazy.js';
-import type { ParameterValue } from '../driver.js';
 import { displayName } from '../dsn.js';
 import type { Settings } from '../options.js';
-import { type Diagnosis, loadPeer, type Occasion, type Server, type Session, type Setup } from '../pool/session.js';
+import { type CheckoutPurpose, loadPeer, type Server, type Session, type Setup } from '../pool/session.js';
 import { separateTls } from '../pool/tls-parameters.js';
+import { diagnose } from './failures.js';
 import { allowPublicKeyRetrieval, socketNamedByAddress, socketOf } from './internals.js';
 import { isMariadb, MysqlSession } from './session.js';
 
 const mysql2 = lazyPackage<typeof Mysql>('mysql2');
 const loadMysql = (): typeof Mysql => loadPeer(mysql2, 'MySQL', 'mysql2');
 
-// By the server's error number.
-const TIMEOUTS = new Set([1969, 3024, 1317]);
-const STORAGE_FAILURES = new Set([1021, 1036, 1114, 1290, 1792, 1836]);
-const BAD_VALUES = new Set([1210, 1264, 1265, 1292, 1366, 1367, 1406, 1411, 1525, 3140]);
-const DISCONNECTIONS = new Set([1053, 1927, 4031]);
-const DEADLOCK = 1213;
-
 /** The server allows about 16,000 over all its connections. */
 const PREPARED_PER_CONNECTION = 50;
 const GOODBYE_MS = 5000;
-
-function diagnose(error: unknown, values: readonly ParameterValue[]): Diagnosis {
-  const { errno = 0, fatal } = error as Mysql.QueryError;
-  const message = messageOf(error);
-  if (fatal || DISCONNECTIONS.has(errno)) return { code: 'CONNECTION', message };
-  if (TIMEOUTS.has(errno)) return { code: 'LIMIT', message };
-  if (STORAGE_FAILURES.has(errno)) return { code: 'STORAGE', message };
-  if (BAD_VALUES.has(errno) && values.length > 0) return { code: 'PARAMETER', message };
-  return { code: 'SQL', message, undone: errno === DEADLOCK };
-}
 
 /** MariaDB and MySQL name the limit differently, and each runs only its own kind of comment. */
 const setTimeLimit = (seconds: string, milliseconds: string): string =>
@@ -65,7 +47,7 @@ function firstSettings(session: Session, { namesCollation }: OwnPool): string[] 
   return [OWN_SETTINGS, DATABASE_COLLATION, ...(isMariadb(session) ? [PARAMETER_COLLATION] : [])];
 }
 
-function setup(session: Session, { rules, isNew, transaction }: Occasion, own: OwnPool | undefined): Setup {
+function setup(session: Session, { rules, isNew, transaction }: CheckoutPurpose, own: OwnPool | undefined): Setup {
   const { readOnly, statementTimeoutMs } = rules;
   const { before, after }: Setup = { before: [], after: [] };
   if (!own) {
@@ -108,7 +90,7 @@ function mysqlServer(pool: Mysql.Pool, handle: object, name: string, own?: OwnPo
           else resolve(new MysqlSession(connection, driver));
         });
       }),
-    setup: (session, occasion) => setup(session, occasion, own),
+    setup: (session, purpose) => setup(session, purpose, own),
     diagnose,
   };
 }

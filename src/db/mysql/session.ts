@@ -12,9 +12,9 @@ import { IDENTIFY, identityFrom, killQuery, type ServerIdentity } from './cancel
 import { socketOf, takeColumns, unprepare } from './internals.js';
 import { bindMysql, isTime, type TableColumn } from './parameters.js';
 import { StatementTypes } from './statement-types.js';
-import { type Field, RAW_ROWS, readerFor } from './types.js';
+import { type ColumnInfo, RAW_ROWS, readerFor } from './types.js';
 
-type Answer = [rows: unknown, fields: Field[] | undefined];
+type Answer = [rows: unknown, fields: ColumnInfo[] | undefined];
 type Callback = (error: unknown, rows?: unknown, fields?: unknown) => void;
 
 const textOf = ({ pieces }: Statement): string => pieces.join('?');
@@ -102,7 +102,7 @@ export class MysqlSession implements Session {
       return this.#ask((done) => this.identity.query({ ...RAW_ROWS, sql: options.sql }, done));
     });
     // A procedure gives several results, of which the first is its rows.
-    if (Array.isArray(fields?.[0])) [answer, fields] = [(answer as unknown[])[0], fields[0] as Field[]];
+    if (Array.isArray(fields?.[0])) [answer, fields] = [(answer as unknown[])[0], fields[0] as ColumnInfo[]];
     const counted = changesRows(statement.verb);
     if (!fields) {
       const header = answer as Mysql.ResultSetHeader;
@@ -128,7 +128,7 @@ export class MysqlSession implements Session {
   async stream(statement: Statement, given: ParameterValue[]): Promise<RowSource> {
     const values = bindMysql(statement, given, undefined, this.#integer);
     const connection = this.identity;
-    let fields: Field[] = [];
+    let fields: ColumnInfo[] = [];
     let batch: unknown[][] = [];
     let bytes = 0;
     let state: 'reading' | 'skipping' | 'ended' = 'reading';
@@ -151,7 +151,7 @@ export class MysqlSession implements Session {
     connection
       .execute(this.#executeOptions(statement, given, values))
       .on('fields', (described: unknown) => {
-        fields = (described as Field[] | undefined) ?? [];
+        fields = (described as ColumnInfo[] | undefined) ?? [];
       })
       .on('result', (row: unknown) => {
         if (state !== 'reading' || !Array.isArray(row)) return;
@@ -243,7 +243,7 @@ export class MysqlSession implements Session {
   #ask(send: (done: Callback) => void): Promise<Answer> {
     return new Promise((resolve, reject) => {
       this.#interrupt = reject;
-      send((error, rows, fields) => (error ? reject(this.#noted(error)) : resolve([rows, fields as Field[]])));
+      send((error, rows, fields) => (error ? reject(this.#noted(error)) : resolve([rows, fields as ColumnInfo[]])));
     });
   }
 

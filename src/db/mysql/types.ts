@@ -1,7 +1,7 @@
 import { compactJson, decimalValue, integerValue, narrowInteger, type Reader, timestampText } from '../values.js';
 
 /** A column of a result, as the server describes it. */
-export interface Field {
+export interface ColumnInfo {
   name: string;
   columnType?: number;
   columnLength?: number;
@@ -50,7 +50,7 @@ function shortestFloat(value: number): number {
 // Older versions of mysql2 parse JSON whatever the statement asks.
 const jsonText = (value: unknown): string => (typeof value === 'string' ? compactJson(value) : JSON.stringify(value));
 
-export function readerFor({ columnType, columnLength, orgTable, extendedFormat }: Field): Reader | undefined {
+export function readerFor({ columnType, columnLength, orgTable, extendedFormat }: ColumnInfo): Reader | undefined {
   if (extendedFormat === 'json') return orgTable ? undefined : jsonText;
   switch (columnType) {
     case TYPE.tiny:

@@ -228,11 +228,11 @@ export class ServerDriver extends ServerExecutor implements Driver {
     for (;;) {
       const session = await this.#acquire(signal);
       const usedAt = lastUsed.get(session.identity);
-      const occasion = { rules, isNew: usedAt === undefined, transaction: transaction || rules.readOnly };
+      const purpose = { rules, isNew: usedAt === undefined, transaction: transaction || rules.readOnly };
       let setup: Setup = { before: [], after: [] };
       try {
         await session.identify();
-        setup = this.server.setup(session, occasion);
+        setup = this.server.setup(session, purpose);
         const needsTest = usedAt !== undefined && Date.now() - usedAt > TRUSTED_IDLE_MS;
         if (setup.before.length > 0 || needsTest) await session.script(setup.before.join('; ') || 'SELECT 1');
       } catch (error) {

@@ -48,7 +48,7 @@ export interface Setup {
 }
 
 /** The checkout that a `Setup` is for. */
-export interface Occasion {
+export interface CheckoutPurpose {
   rules: Rules;
   /** Whether it is the connection's first. */
   isNew: boolean;
@@ -72,7 +72,7 @@ export interface Server {
   /** Undefined for a borrowed pool. */
   readonly end: (() => Promise<void>) | undefined;
   acquire(): Promise<Session>;
-  setup(session: Session, occasion: Occasion): Setup;
+  setup(session: Session, purpose: CheckoutPurpose): Setup;
   diagnose(error: unknown, values: readonly ParameterValue[]): Diagnosis;
 }
 

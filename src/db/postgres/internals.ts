@@ -2,7 +2,7 @@
 import type { ConnectionOptions } from 'node:tls';
 import type Pg from 'pg';
 import type { CancelTarget } from './cancel.js';
-import type { Field } from './types.js';
+import type { ColumnInfo } from './types.js';
 
 interface ClientInternals {
   processID: number;
@@ -36,8 +36,8 @@ export function keepProcess(client: Pg.PoolClient, keep: boolean): void {
 }
 
 /** @internal Has the server parse and describe a statement without running it, for which pg has no call. */
-export function describeStatement(client: Pg.PoolClient, text: string): Promise<Field[]> {
-  let fields: Field[] = [];
+export function describeStatement(client: Pg.PoolClient, text: string): Promise<ColumnInfo[]> {
+  let fields: ColumnInfo[] = [];
   return new Promise((resolve, reject) => {
     const request = {
       callback: (error?: Error): void => (error ? reject(error) : resolve(fields)),
@@ -46,7 +46,7 @@ export function describeStatement(client: Pg.PoolClient, text: string): Promise<
         connection.describe({ type: 'S', name: '' }, true);
         connection.sync();
       },
-      handleRowDescription(message: { fields: Field[] }): void {
+      handleRowDescription(message: { fields: ColumnInfo[] }): void {
         fields = message.fields;
       },
       handleError: (error: Error): void => request.callback(error),

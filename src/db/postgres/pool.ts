@@ -1,43 +1,15 @@
 import { isIP } from 'node:net';
 import type Pg from 'pg';
-import { codeOf, messageOf } from '../../base/errors.js';
 import { hostOf } from '../../base/http/urls.js';
-import type { ParameterValue } from '../driver.js';
 import { displayName } from '../dsn.js';
-import { ONE_STATEMENT } from '../errors.js';
 import type { Settings } from '../options.js';
-import type { Diagnosis, Occasion, Server, Session, Setup } from '../pool/session.js';
+import type { CheckoutPurpose, Server, Session, Setup } from '../pool/session.js';
 import { separateTls } from '../pool/tls-parameters.js';
+import { diagnose } from './failures.js';
 import { isBehindPooler, loadPg, PostgresSession } from './session.js';
 import { PostgresTypes } from './types.js';
 
-/** A negative LIMIT or OFFSET, a bad regular expression, and a LIKE pattern that ends in its escape. */
-const BAD_OPERANDS = new Set(['2201W', '2201X', '2201B', '22025']);
-/** A read-only transaction, a full disk and a failing one. */
-const STORAGE_FAILURES = new Set(['25006', '53100', '58030']);
-
-function blamesValue(error: Pg.DatabaseError, values: readonly ParameterValue[]): boolean {
-  // A position points at a literal in the SQL.
-  if (values.length === 0 || !error.code?.startsWith('22') || error.position) return false;
-  if (BAD_OPERANDS.has(error.code) || /\$\d/.test(error.where ?? '')) return true;
-  return values.some((value) => typeof value === 'string' && error.message.endsWith(`"${value}"`));
-}
-
-function diagnose(error: unknown, values: readonly ParameterValue[]): Diagnosis {
-  const state = codeOf(error) ?? '';
-  const { hint, severity } = error as Pg.DatabaseError;
-  const message = messageOf(error) + (hint ? `. ${hint}` : '');
-  if (state.startsWith('57P') || severity === 'FATAL' || /^E[A-Z]+$/.test(state))
-    return { code: 'CONNECTION', message };
-  if (state === '57014') return { code: 'LIMIT', message };
-  if (state === '25P02') return { code: 'STATE', message };
-  if (STORAGE_FAILURES.has(state)) return { code: 'STORAGE', message };
-  if (blamesValue(error as Pg.DatabaseError, values)) return { code: 'PARAMETER', message };
-  if (state === '42P18') return { code: 'SQL', message: `${message}. Give it a type, as in CAST(:name AS text)` };
-  return { code: 'SQL', message: message.includes('multiple commands') ? ONE_STATEMENT : message };
-}
-
-function setup(session: Session, { rules, isNew, transaction }: Occasion, own: boolean): Setup {
+function setup(session: Session, { rules, isNew, transaction }: CheckoutPurpose, own: boolean): Setup {
   const { readOnly, statementTimeoutMs } = rules;
   // Poolers keep these two settings apart for each client, as they do no others of ours.
   // COMMIT keeps these from joining the transaction below, whose rollback would undo them.
@@ -62,7 +34,7 @@ function postgresServer(pool: Pg.Pool, name: string, own: boolean): Server {
     pool,
     end: own ? () => pool.end() : undefined,
     acquire: async () => new PostgresSession(await pool.connect(), types),
-    setup: (session, occasion) => setup(session, occasion, own),
+    setup: (session, purpose) => setup(session, purpose, own),
     diagnose,
   };
 }

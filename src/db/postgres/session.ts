@@ -12,7 +12,7 @@ import { sendCancelRequest } from './cancel.js';
 import { refuseClientCopy } from './copy.js';
 import { cancelTargetOf, describeStatement, keepProcess } from './internals.js';
 import { bindPostgres } from './parameters.js';
-import type { Field, PostgresTypes } from './types.js';
+import type { ColumnInfo, PostgresTypes } from './types.js';
 
 const pg = lazyPackage<typeof Pg>('pg');
 const pgCursor = lazyPackage<typeof PgCursor>('pg-cursor');
@@ -34,7 +34,7 @@ const KEY_OF_TABLE = `SELECT quote_ident(a.attname), c.relkind FROM pg_catalog.p
   WHERE c.oid = to_regclass($1) AND NOT c.relhasrules AND NOT row_security_active(c.oid)
     AND has_table_privilege(c.oid, 'SELECT')`;
 
-const namesOf = (fields: readonly Field[]): string[] => fields.map(({ name }) => name);
+const namesOf = (fields: readonly ColumnInfo[]): string[] => fields.map(({ name }) => name);
 
 const keyValue = (text: string | null): number | bigint | null => (text === null ? null : integerValue(text));
 
@@ -196,11 +196,11 @@ export class PostgresSession implements Session {
     return (await this.#query(sql, values)).rows as string[][];
   }
 
-  #readers(fields: readonly Field[]): Promise<(Reader | undefined)[]> {
+  #readers(fields: readonly ColumnInfo[]): Promise<(Reader | undefined)[]> {
     return this.#types.readersFor(fields, (sql, values) => this.#lookUp(sql, values));
   }
 
-  #fields(text: string): Promise<Field[]> {
+  #fields(text: string): Promise<ColumnInfo[]> {
     return this.#watch(describeStatement(this.identity, text));
   }
 

@@ -2,7 +2,7 @@ import type { SqlValue } from '../driver.js';
 import { compactJson, decimalValue, integerValue, type Reader, timestampText } from '../values.js';
 
 /** A column of a result, as the server describes it. */
-export interface Field {
+export interface ColumnInfo {
   name: string;
   dataTypeID: number;
   /** 0 for a computed column. */
@@ -77,7 +77,7 @@ export class PostgresTypes {
   readonly #readers = new Map(SCALARS);
 
   async readersFor(
-    fields: readonly Field[],
+    fields: readonly ColumnInfo[],
     query: (sql: string, values: string[]) => Promise<string[][]>,
   ): Promise<(Reader | undefined)[]> {
     const unknown = fields.map(({ dataTypeID }) => dataTypeID).filter((type) => !this.#readers.has(type));

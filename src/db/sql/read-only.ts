@@ -1,6 +1,6 @@
 import { closest } from '../../base/suggest.js';
 import type { Dialect } from '../driver.js';
-import { statementError } from '../errors.js';
+import { asObstacle, statementError } from '../errors.js';
 import { scan } from './scanner.js';
 import { isQuery, type Statement } from './statement.js';
 
@@ -36,7 +36,7 @@ function onlyReads({ sql, verb, divided }: Statement, dialect: Dialect): boolean
 
 const approved = new WeakSet<Statement>();
 
-export const READ_ONLY = 'This connection is read-only, so it runs only queries';
+const READ_ONLY = 'This connection is read-only, so it runs only queries';
 
 /** Refuses what the database's own read-only mode lets through, such as ATTACH, VACUUM INTO, SET and COPY. */
 export function requireReading(statement: Statement, dialect: Dialect): void {
@@ -45,7 +45,7 @@ export function requireReading(statement: Statement, dialect: Dialect): void {
   if (!onlyReads(statement, dialect)) {
     // The database never sees the statement, so it cannot point out a mistyped SELECT itself.
     const meant = isQuery(verb) ? undefined : closest(verb, ['select', 'with', 'values']);
-    if (!meant || verb === 'delete') throw statementError('STORAGE', READ_ONLY, sql);
+    if (!meant || verb === 'delete') throw asObstacle('readOnly', statementError('STORAGE', READ_ONLY, sql));
     throw statementError('SQL', `There is a syntax error at "${verb}": write ${meant.toUpperCase()}`, sql);
   }
   approved.add(statement);

@@ -1,4 +1,4 @@
-import type Sqlite from 'better-sqlite3';
+import { fileIdentity } from '../../base/files.js';
 import type { Limits } from '../../base/limits.js';
 import type { Cursor, Description, Driver, Result, Rules, RunResult, SqlParameters, Transaction } from '../driver.js';
 import { closedError, undoneError } from '../errors.js';
@@ -6,9 +6,11 @@ import type { PackableCursor, PackableResult, Packer } from '../packed-rows.js';
 import { cursorOver } from '../read-ahead.js';
 import { requireReading } from '../sql/read-only.js';
 import { checkSql, isQuery, parseStatement, type Statement, StatementCache } from '../sql/statement.js';
+import { openSqlite } from './better-sqlite3.js';
+import type { Binding, Prepared } from './binding.js';
 import { feedOf, type Owner, SqliteCursor } from './cursor.js';
-import { sqliteError } from './errors.js';
-import { enableWal, fileIdentity, findFile, openSqlite, writesWhenEmpty } from './file.js';
+import { sqliteError } from './failures.js';
+import { enableWal, findFile, writesWhenEmpty } from './file.js';
 import { PackedQuery } from './packing/packed-query.js';
 import { packedCursor } from './packing/packed-stream.js';
 import { inspectScript, setsJournalMode } from './script.js';
@@ -19,7 +21,7 @@ import { claimEnded, claimedError, claimFile, isClaimedByOther } from './write-l
 export interface SqliteSettings {
   /** Null for a database in memory. */
   file: string | null;
-  borrowed?: Sqlite.Database;
+  borrowed?: Binding;
   readOnly: boolean;
   create: boolean;
   busyTimeoutMs: number;
@@ -36,9 +38,9 @@ export class SqliteDriver implements Driver {
   readonly #identity: string;
   readonly #statements = new StatementCache<SqliteStatement>();
   readonly #packedQueries = new WeakMap<SqliteStatement, PackedQuery>();
-  readonly #controls = new Map<string, Sqlite.Statement>();
+  readonly #controls = new Map<string, Prepared>();
   readonly #cursors = new Set<SqliteCursor>();
-  #database: Sqlite.Database | undefined;
+  #database: Binding | undefined;
   /** WAL is switched on by the first write, so that reading leaves a file as it was. */
   #wantsWal: boolean;
   /** For each open transaction of ours, outermost first, whether it is a savepoint. */
@@ -59,7 +61,11 @@ export class SqliteDriver implements Driver {
     if (file !== null && !borrowed && !create) findFile(file, false);
   }
 
-  get handle(): Sqlite.Database {
+  get handle(): unknown {
+    return this.binding.handle;
+  }
+
+  get binding(): Binding {
     return this.#open(() => true);
   }
 
@@ -74,7 +80,7 @@ export class SqliteDriver implements Driver {
     if (!statement.isPlainQuery) return this.#resultOf(statement, sql, statement.bind(parameters));
     let query = this.#packedQueries.get(statement);
     if (!query) {
-      query = new PackedQuery(this.handle, statement.parsed);
+      query = new PackedQuery(this.binding, statement.parsed);
       this.#packedQueries.set(statement, query);
     }
     const values = statement.bind(parameters);
@@ -133,7 +139,7 @@ export class SqliteDriver implements Driver {
 
   /** Starts a transaction, or a savepoint inside one. `commit` or `rollback` must follow. */
   start(rules: Rules): void {
-    const nested = this.handle.inTransaction;
+    const nested = this.binding.inTransaction;
     try {
       if (rules.readOnly) this.#setCursorsAside();
       else this.#beforeWrite();
@@ -147,7 +153,7 @@ export class SqliteDriver implements Driver {
 
   commit(): void {
     try {
-      if (!this.handle.inTransaction) throw undoneError(this.name);
+      if (!this.binding.inTransaction) throw undoneError(this.name);
       this.#setCursorsAside();
       this.#control(this.#levels.at(-1) ? 'RELEASE rowloom' : 'COMMIT');
     } catch (error) {
@@ -201,7 +207,7 @@ export class SqliteDriver implements Driver {
   ): Promise<PackableCursor> {
     return this.#openCursor(sql, parameters, rules, (statement, values, owner) => {
       const packed =
-        statement.isPlainQuery && packedCursor(this.handle, sqliteText(statement.parsed), values, packer, owner);
+        statement.isPlainQuery && packedCursor(this.binding, sqliteText(statement.parsed), values, packer, owner);
       return packed || this.#ordinaryCursor(statement, values, owner);
     });
   }
@@ -241,7 +247,7 @@ export class SqliteDriver implements Driver {
     this.#database?.close();
   }
 
-  #open(wouldWrite: () => boolean): Sqlite.Database {
+  #open(wouldWrite: () => boolean): Binding {
     if (this.#closed) throw closedError(this.name);
     if (this.#database) return this.#database;
     const { file, readOnly, create, busyTimeoutMs } = this.#settings;
@@ -250,7 +256,7 @@ export class SqliteDriver implements Driver {
       const exists = findFile(file, true) || findFile(file, create && wouldWrite());
       this.#database = openSqlite(file, { readonly: readOnly, fileMustExist: exists, timeout: busyTimeoutMs });
     }
-    this.#database.pragma('foreign_keys = ON');
+    this.#database.exec('PRAGMA foreign_keys = ON');
     return this.#database;
   }
 
@@ -313,7 +319,7 @@ export class SqliteDriver implements Driver {
   }
 
   #control(sql: string): void {
-    const statement = this.#controls.get(sql) ?? this.handle.prepare(sql);
+    const statement = this.#controls.get(sql) ?? this.binding.prepare(sql);
     this.#controls.set(sql, statement);
     statement.run();
   }
@@ -333,8 +339,8 @@ export class SqliteDriver implements Driver {
     if (this.#undone) throw undoneError(this.name);
     if (isClaimedByOther(this.#identity, this)) throw claimedError(this.name);
     if (this.#cursors.size > 0) this.#setCursorsAside();
-    if (!this.#wantsWal || this.handle.inTransaction) return;
-    enableWal(this.handle, this.#settings.busyTimeoutMs);
+    if (!this.#wantsWal || this.binding.inTransaction) return;
+    enableWal(this.binding, this.#settings.busyTimeoutMs);
     this.#wantsWal = false;
   }
 

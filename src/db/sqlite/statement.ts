@@ -1,11 +1,11 @@
-import type Sqlite from 'better-sqlite3';
 import { isoText } from '../../base/time.js';
 import type { Result, RunResult, SqlParameters, SqlValue } from '../driver.js';
 import { parameterValues } from '../sql/parameters.js';
 import { changesRows, isQuery, type Statement } from '../sql/statement.js';
 import { narrowInteger } from '../values.js';
+import type { Binding, Prepared } from './binding.js';
 
-type Prepared = Sqlite.Statement<unknown[], SqlValue[]>;
+type ArrayRows = Prepared<SqlValue[]>;
 
 const NO_COLUMNS: readonly string[] = Object.freeze([]);
 
@@ -13,7 +13,7 @@ const givenAway = new WeakSet<object>();
 
 /** Makes a statement the user's own, in its ordinary mode. They may change its modes, so it is never used again. */
 export function giveAway(statement: unknown): unknown {
-  const prepared = statement as Prepared;
+  const prepared = statement as ArrayRows;
   if (!givenAway.has(prepared) && prepared.reader) prepared.raw(false);
   givenAway.add(prepared);
   return prepared;
@@ -40,24 +40,24 @@ export function sqliteText({ pieces, placeholders, sql }: Statement): string {
 /** A compiled statement, with values converted on their way in and out. */
 export class SqliteStatement {
   readonly parsed: Statement;
-  readonly prepared: Prepared;
+  readonly prepared: ArrayRows;
   /** Whether it only returns rows. BEGIN and ATTACH count as read-only to SQLite, but not here. */
   readonly reads: boolean;
   /** Whether it could be a subquery, unlike a PRAGMA or an EXPLAIN. */
   readonly isPlainQuery: boolean;
   readonly mayChangeSchema: boolean;
   columns: readonly string[] = NO_COLUMNS;
-  readonly #database: Sqlite.Database;
+  readonly #database: Binding;
   readonly #returnsRows: boolean;
   #booleans: number[] = [];
   #columnsReadAt = 0;
   /** Whether integers arrive as bigints. That is slower, so a query does it only once it has met a large number. */
   #exact = false;
   /** Reads the last rowid and whether the target table has it. Null where no rowid can result. */
-  readonly #rowidProbe: Prepared | null;
-  #counters: Prepared | undefined;
+  readonly #rowidProbe: ArrayRows | null;
+  #counters: ArrayRows | undefined;
 
-  constructor(database: Sqlite.Database, parsed: Statement) {
+  constructor(database: Binding, parsed: Statement) {
     this.#database = database;
     this.parsed = parsed;
     this.prepared = database.prepare(sqliteText(parsed));
@@ -158,11 +158,11 @@ export class SqliteStatement {
     return row ? [row] : [];
   }
 
-  #prepareExact(sql: string): Prepared {
-    return this.#database.prepare<unknown[], SqlValue[]>(sql).raw(true).safeIntegers(true);
+  #prepareExact(sql: string): ArrayRows {
+    return this.#database.prepare<SqlValue[]>(sql).raw(true).safeIntegers(true);
   }
 
-  #prepareRowidProbe(table: string): Prepared | null {
+  #prepareRowidProbe(table: string): ArrayRows | null {
     try {
       const held = `EXISTS (SELECT 1 FROM ${table} WHERE _rowid_ = last_insert_rowid())`;
       return this.#prepareExact(`SELECT last_insert_rowid(), ${held}`);
@@ -183,3 +183,15 @@ export class SqliteStatement {
     return { changes: this.mayChangeSchema ? 0 : changes, lastInsertId: added ? narrowInteger(rowid) : null };
   }
 }
+
+/** One step of the program that SQLite compiles a statement to. */
+export interface Instruction {
+  opcode: string;
+  p4: string | null;
+}
+
+export const programOf = (database: Binding, sql: string, values: unknown[]): Instruction[] =>
+  database.prepare<Instruction>(`EXPLAIN ${sql}`).all(values);
+
+/** The name of the function that an instruction calls, which it gives as `name(arity)`. */
+export const functionIn = (p4: Instruction['p4']): string => String(p4).replace(/\(-?\d+\)$/, '');

@@ -1,4 +1,5 @@
 import { RowloomError } from '../../base/errors.js';
+import { asObstacle } from '../errors.js';
 
 // SQLite waits for a lock by blocking the thread, which would stop an asynchronous transaction of this
 // process from ever finishing. So connections to one file take turns here instead.
@@ -20,7 +21,8 @@ export function isClaimedByOther(file: string, owner: object): boolean {
 
 export function claimedError(file: string): RowloomError {
   const advice = 'Write through that transaction, or after it has ended.';
-  return new RowloomError('STORAGE', `Another connection of this program has a transaction open on ${file}. ${advice}`);
+  const message = `Another connection of this program has a transaction open on ${file}. ${advice}`;
+  return asObstacle('claimed', new RowloomError('STORAGE', message));
 }
 
 /** Resolves when the present claim on `file` ends. */

@@ -21,9 +21,9 @@ const COLUMN_TYPES = {
 
 export type ColumnType = keyof typeof COLUMN_TYPES;
 
-export interface ColumnDefinition {
-  name: string;
-  type: ColumnType;
+export interface TableDefinition {
+  columns: readonly { name: string; sqlType: ColumnType }[];
+  key: readonly string[];
 }
 
 /** Where rows go. `key` is empty, or names the columns by which a row is updated rather than added. */
@@ -47,9 +47,9 @@ function keyTypeSQL(type: ColumnType, dialect: Dialect, keyLength: number): stri
 }
 
 /** What follows the name in CREATE TABLE. */
-export function definitionSQL(db: Connection, columns: readonly ColumnDefinition[], key: readonly string[]): string {
+export function definitionSQL(db: Connection, { columns, key }: TableDefinition): string {
   const { dialect } = db;
-  const definitions = columns.map(({ name, type }) => {
+  const definitions = columns.map(({ name, sqlType: type }) => {
     const typeSQL = key.includes(name)
       ? `${keyTypeSQL(type, dialect, key.length)} NOT NULL`
       : COLUMN_TYPES[type][dialect];

@@ -1,7 +1,10 @@
 // Stores many rows in few statements.
 import { jsonText } from '../../base/json.js';
 import type { Connection } from '../connection.js';
-import type { ParameterValue } from '../driver.js';
+import type { ParameterValue, RunResult } from '../driver.js';
+import type { Binding, Prepared } from '../sqlite/binding.js';
+import { sqliteError } from '../sqlite/failures.js';
+import { runsInsert } from '../sqlite/script.js';
 import type { Destination } from './definitions.js';
 import { insertSQL } from './definitions.js';
 
@@ -50,4 +53,30 @@ export async function insertMany(db: Connection, destination: Destination, given
     await db.runAsync(insertSQL(db, destination, count), rows.slice(start, start + count).flat());
     start += count;
   }
+}
+
+/** Inserts `count` rows, whose values follow each other in one array. */
+export type DirectInsert = (count: number, values: ParameterValue[]) => void;
+
+/** For SQLite. Its own statements spare each value the checks and copies of `db.run`, and bind numbers as reals. */
+export async function directInsert(db: Connection, destination: Destination): Promise<DirectInsert> {
+  // This applies the connection's rules, such as read-only, which SQLite's own statements know nothing of.
+  await db.describe(insertSQL(db, destination, 1));
+  const byCount: Prepared[] = [];
+  return (count, values) => {
+    try {
+      byCount[count] ??= (db.binding as Binding).prepare(insertSQL(db, destination, count));
+      // The binding reads arguments faster than it reads an array.
+      byCount[count].run(...values);
+    } catch (error) {
+      throw sqliteError(error, db.name, '', true);
+    }
+  };
+}
+
+/** The key of the last row that a script inserted: null where only a statement could tell, and undefined for no INSERT. */
+export function insertIdAfter(db: Connection, script: string): RunResult['lastInsertId'] | undefined {
+  // Not by tokens, since the body of a DO block is a string.
+  if (db.dialect !== 'sqlite') return /\b(?:insert|replace)\b[^;]{0,40}\binto\b/i.test(script) ? null : undefined;
+  return runsInsert(script) ? (db.get('SELECT last_insert_rowid() AS id')?.id as number | bigint) || null : undefined;
 }

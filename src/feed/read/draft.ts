@@ -18,7 +18,7 @@ export interface Reading {
 export type FeedHead = Pick<Feed, 'format' | 'channel' | 'hints'>;
 
 /** The fields that hold one value. `self` is the address that a feed gives for itself. */
-export type Field =
+export type DraftProperty =
   | 'guid'
   | 'title'
   | 'link'
@@ -43,7 +43,7 @@ interface Offer {
 
 /** A channel or item as it is being read. Every format fills one, and it alone makes the model. */
 export class Draft {
-  readonly #offers: Record<Field, Offer | null> = {
+  readonly #offers: Record<DraftProperty, Offer | null> = {
     guid: null,
     title: null,
     link: null,
@@ -72,12 +72,12 @@ export class Draft {
   }
 
   /** Whether an offer of this rank would be taken, so that a reader can skip the work of making it. */
-  wants(field: Field, rank: number): boolean {
+  wants(field: DraftProperty, rank: number): boolean {
     const held = this.#offers[field];
     return held === null || rank < held.rank;
   }
 
-  offer(field: Field, rank: number, value: string | null, base: string | null = null): void {
+  offer(field: DraftProperty, rank: number, value: string | null, base: string | null = null): void {
     if (value && this.wants(field, rank)) this.#offers[field] = { value, rank, base };
   }
 
@@ -153,7 +153,7 @@ export class Draft {
     };
   }
 
-  #value(field: Field): string | null {
+  #value(field: DraftProperty): string | null {
     return this.#offers[field]?.value ?? null;
   }
 
@@ -163,12 +163,12 @@ export class Draft {
     return (self && resolveBase(self.value, self.base)) ?? (link && resolveBase(link.value, link.base));
   }
 
-  #address(field: Field, base: string | null): string | null {
+  #address(field: DraftProperty, base: string | null): string | null {
     const offer = this.#offers[field];
     return offer && absoluteURL(offer.value, offer.base ?? base, this.#repairs);
   }
 
-  #html(field: Field, base: string | null, page: string | null): string | null {
+  #html(field: DraftProperty, base: string | null, page: string | null): string | null {
     const offer = this.#offers[field];
     return offer && absoluteHTML(offer.value, offer.base ?? base, page ?? offer.base ?? base);
   }

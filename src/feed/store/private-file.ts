@@ -1,9 +1,9 @@
 // A SQLite file that holds a feed's password or token: who may read it, and erasing one that was deleted.
 import { chmodSync, statSync } from 'node:fs';
-import type Sqlite from 'better-sqlite3';
 import { codeOf, messageOf, RowloomError } from '../../base/errors.js';
 import { fileError } from '../../base/files.js';
 import type { Connection } from '../../db/connection.js';
+import { obstacleOf } from '../../db/failures.js';
 
 const OWNER_ONLY = 0o600;
 const OTHERS_READ = 0o004;
@@ -34,9 +34,7 @@ export async function noteErasure(tx: Connection): Promise<void> {
  * Where another connection is in the way, the note stays for the next call.
  */
 export async function eraseDeleted(db: Connection): Promise<void> {
-  if (db.dialect !== 'sqlite' || db.file === null) return;
-  const handle = db.handle as Sqlite.Database;
-  if (handle.readonly || handle.inTransaction) return;
+  if (db.file === null || db.binding?.isReadOnly || db.binding?.inTransaction) return;
   const notes = await db.getAsync('SELECT max(rowid) AS last, max(due) AS needs_rebuild FROM rowloom_erasure');
   if (!notes || notes.last === null) return;
   try {
@@ -48,8 +46,7 @@ export async function eraseDeleted(db: Connection): Promise<void> {
     const checkpoint = await db.getAsync('PRAGMA wal_checkpoint(TRUNCATE)');
     if (!checkpoint?.busy) await db.runAsync('DELETE FROM rowloom_erasure WHERE rowid <= ? AND NOT due', [notes.last]);
   } catch (cause) {
-    const isInUse = codeOf(cause) === 'STATE' || /^SQLITE_(?:BUSY|LOCKED)/.test(codeOf((cause as Error).cause) ?? '');
-    if (isInUse) return;
+    if (codeOf(cause) === 'STATE' || obstacleOf(cause) === 'locked') return;
     const problem = `The changes are saved, but a deleted password or token may linger in ${db.name}`;
     throw new RowloomError('STORAGE', `${problem}, which could not be rebuilt. ${messageOf(cause)}`, { cause });
   }

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { codeOf, messageOf, RowloomError } from '../../base/errors.js';
 import { type DatabaseTarget, withConnection } from '../../db/connect.js';
 import type { Connection } from '../../db/connection.js';
-import { READ_ONLY } from '../../db/sql/read-only.js';
+import { obstacleOf } from '../../db/failures.js';
 import { Gate } from '../throttle.js';
 import type { StoreDialect } from './dialect.js';
 import { postgres } from './postgres.js';
@@ -121,18 +121,10 @@ export function withStore<T>(
     const mayStayOld = state.kind === 'older' && upgrade !== 'always';
     if (mayStayOld && upgrade === 'never') return work(store);
     await store.upgrade().catch((error: unknown) => {
-      if (!mayStayOld || !isWriteRefused(error)) throw error;
+      if (!mayStayOld || obstacleOf(error) !== 'readOnly') throw error;
     });
     return store.use(work);
   });
-}
-
-/** SQLite's codes for a read-only file, and PostgreSQL's for such a session or role. */
-const WRITE_REFUSALS = /^(?:SQLITE_READONLY\w*|25006|42501)$/;
-
-function isWriteRefused(error: unknown): boolean {
-  if (!(error instanceof Error)) return false;
-  return error.message.startsWith(READ_ONLY) || WRITE_REFUSALS.test(codeOf(error) ?? '') || isWriteRefused(error.cause);
 }
 
 const STORE_FAILURES = new Set(['STORAGE', 'CONNECTION', 'SCHEMA', 'NO_DATABASE', 'DRIVER_MISSING', 'STATE']);

@@ -110,8 +110,8 @@ export class Table {
 
   /** `sample` settles the type of each column that a function fills. */
   createSQL(sample: readonly StoredRow[]): string {
-    const columns = this.#plan.map(({ name, type }, index) => ({ name, type: type ?? inferredType(sample, index) }));
-    return `CREATE TABLE IF NOT EXISTS ${this.#db.quoteName(this.name)} ${definitionSQL(this.#db, columns, this.#keyColumns)}`;
+    const columns = this.#plan.map(({ name, type }, index) => ({ name, sqlType: type ?? inferredType(sample, index) }));
+    return `CREATE TABLE IF NOT EXISTS ${this.#db.quoteName(this.name)} ${definitionSQL(this.#db, { columns, key: this.#keyColumns })}`;
   }
 
   get destination(): Destination {

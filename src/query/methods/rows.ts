@@ -1,7 +1,6 @@
 import { argumentError, RowloomError } from '../../base/errors.js';
 import { type ConnectOptions, connect, type DatabaseTarget } from '../../db/connect.js';
 import type { Row, SqlParameters } from '../../db/driver.js';
-import { giveAway } from '../../db/sqlite/statement.js';
 import { toRow } from '../../db/values.js';
 import * as steps from '../rows/current-result.js';
 import type { TemplateSource } from '../rows/insert.js';
@@ -21,9 +20,7 @@ export function getBaseDB<Handle = unknown>(this: Selection): Handle {
 /** The driver's own object for the last statement, or null after `doneWithQuery`. */
 export function getStatement<Statement = unknown>(this: Selection): Statement | null {
   const statement = this.state.position?.statement ?? null;
-  return (
-    statement && steps.connectionOf(this).dialect === 'sqlite' ? giveAway(statement) : statement
-  ) as Statement | null;
+  return (statement && steps.connectionOf(this).giveAway(statement)) as Statement | null;
 }
 
 /** The id of the row that this document's statements inserted last, or null. */

@@ -6,7 +6,7 @@ import type { Connection } from '../../db/connection.js';
 import type { Result, SqlValue } from '../../db/driver.js';
 import type { PackableResult, Packer } from '../../db/packed-rows.js';
 import { parseStatement } from '../../db/sql/statement.js';
-import { runsInsert } from '../../db/sqlite/script.js';
+import { insertIdAfter } from '../../db/tables/inserts.js';
 import type { Node } from '../../dom/nodes.js';
 import { allColumns, namedColumns } from '../../template/compile/column-wraps.js';
 import { type Rendition, statementShape } from '../../template/compile/plan-cache.js';
@@ -30,14 +30,10 @@ export function isScript(db: Connection, sql: string, parameters: unknown): bool
   return divided || !inserts;
 }
 
-/** An id from before a script that inserts must not pass for the script's own. Only SQLite can tell that. */
+/** An id from before a script that inserts must not pass for the script's own. */
 export function noteScript({ state }: Selection, db: Connection, sql: string): void {
-  if (db.dialect !== 'sqlite') {
-    // Not by tokens, since the body of a DO block is a string.
-    if (/\b(?:insert|replace)\b[^;]{0,40}\binto\b/i.test(sql)) state.lastInsertId = null;
-  } else if (runsInsert(sql)) {
-    state.lastInsertId = (db.get('SELECT last_insert_rowid() AS id')?.id as number | bigint) || null;
-  }
+  const id = insertIdAfter(db, sql);
+  if (id !== undefined) state.lastInsertId = id;
 }
 
 /** Makes `result` the document's current one. */

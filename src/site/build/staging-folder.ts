@@ -6,7 +6,7 @@ import { basename, dirname, join } from 'node:path';
 import { codeOf, RowloomError } from '../../base/errors.js';
 import { fileError } from '../../base/files.js';
 import { forgetTemporary, trackTemporary } from '../../base/temporary-paths.js';
-import { isLocked, lockNewFile } from '../../db/sqlite/file-lock.js';
+import { isLocked, lockNewFile } from '../../db/file-lock.js';
 
 /** Version 0.1 named the folder by the process id alone. */
 const STAGE = /^\.rowloom-build-(\d+)(-[\da-f]+)?$/;

@@ -4,7 +4,7 @@ import { attribute, block, text } from './markup.js';
 import { type Column, MONEY_FORMAT, type Table } from './model.js';
 
 /** One value of a row, as a page shows it. */
-export interface Field {
+export interface ShownColumn {
   heading: string;
   /** The result column to sort by. */
   sortBy: string | undefined;
@@ -28,12 +28,12 @@ export function listedColumns(table: Table, most: number, without: readonly Colu
   return columns.filter((column) => kept.includes(column));
 }
 
-const classOf = ({ style }: Field): string => (style ? ` class="${style}"` : '');
+const classOf = ({ style }: ShownColumn): string => (style ? ` class="${style}"` : '');
 
-const cell = (field: Field): string => `<td${classOf(field)}${field.directives}>${field.content}</td>`;
+const cell = (field: ShownColumn): string => `<td${classOf(field)}${field.directives}>${field.content}</td>`;
 
 /** One row, with a line for each field. */
-export const fieldsTable = (fields: readonly Field[]): string[] =>
+export const fieldsTable = (fields: readonly ShownColumn[]): string[] =>
   block(
     '<table class="fields">',
     fields.map(
@@ -42,14 +42,14 @@ export const fieldsTable = (fields: readonly Field[]): string[] =>
   );
 
 /** With `query`, the heading sorts it. */
-function headingCell(field: Field, query?: string): string {
+function headingCell(field: ShownColumn, query?: string): string {
   const words = text(field.heading);
   const sort = query && field.sortBy !== undefined && `<a row-sort="${query}.${attribute(field.sortBy)}">${words}</a>`;
   return `<th scope="col"${field.style === 'number' ? classOf(field) : ''}>${sort || words}</th>`;
 }
 
 /** A table that scrolls sideways where it must, by keyboard too. With `sorted`, its headings sort that query. */
-export function rowsTable(label: string, rowTag: string, fields: readonly Field[], sorted?: string): string[] {
+export function rowsTable(label: string, rowTag: string, fields: readonly ShownColumn[], sorted?: string): string[] {
   const headings = fields.map((field) => headingCell(field, sorted));
   const head = block('<thead>', block('<tr>', headings));
   const body = block('<tbody>', block(rowTag, fields.map(cell)));

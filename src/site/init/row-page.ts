@@ -1,7 +1,7 @@
 // The page of one row: all its columns, then the rows that refer to it. Each blob gets a data file beside it.
 
 import { withRowActions } from './editing/links.js';
-import { type Field, fieldsTable, listedColumns, rowsTable } from './fields.js';
+import { fieldsTable, listedColumns, rowsTable, type ShownColumn } from './fields.js';
 import { facetsOf } from './filters.js';
 import { attribute, block, inPattern, page, type SharedFiles, script, text } from './markup.js';
 import type { Column, Relation, Table } from './model.js';
@@ -35,7 +35,7 @@ function blobFile(table: Table, { sql }: Column): string {
   return `${[...pathsScript(table, ` WHERE length(t.${sql}) > 0`), ...script('content', [content])].join('\n')}\n`;
 }
 
-function blobField(query: RowQuery, column: Column, fileName: string): Field {
+function blobField(query: RowQuery, column: Column, fileName: string): ShownColumn {
   const field = query.plainField(column);
   const [size, url] = [attribute(query.value(column)), attribute(`${query.ownPath()}/${fileName}`)];
   const picture = column.picture

@@ -1,6 +1,6 @@
 // Builds the SELECT behind a table's rows together with the markup that shows them, so that the two cannot disagree.
 
-import type { Field } from './fields.js';
+import type { ShownColumn } from './fields.js';
 import { attribute, text } from './markup.js';
 import type { Column, Relation, Table } from './model.js';
 import { fitsDirective, Names, wordsOf } from './names.js';
@@ -79,7 +79,7 @@ export class RowQuery {
     return rowPath(this.#table, names);
   }
 
-  plainField(column: Column, isLink = false): Field {
+  plainField(column: Column, isLink = false): ShownColumn {
     const name = this.value(column);
     const { kind } = column;
     const format = kind === 'bytes' ? 'bytes' : column.format;
@@ -96,7 +96,7 @@ export class RowQuery {
   }
 
   /** The other row's name, as a link if it has a page. A key that leads nowhere shows as it is. */
-  relationField(relation: Relation): Field {
+  relationField(relation: Relation): ShownColumn {
     const { columns, target, targetColumns, words } = relation;
     const own = columns.map((column) => this.column(column));
     const label = attribute(this.select(relatedLabelSQL(relation), words, `${words} name`));
@@ -116,7 +116,7 @@ export class RowQuery {
   }
 
   /** A field for each column. A foreign key stands in for its column, or follows its columns if it has several. */
-  fields(columns: readonly Column[], plain = (column: Column): Field => this.plainField(column)): Field[] {
+  fields(columns: readonly Column[], plain = (column: Column): ShownColumn => this.plainField(column)): ShownColumn[] {
     return columns.flatMap((column) => {
       const relations = this.#table.relations.filter((relation) => relation.columns.at(-1) === column);
       const isReplaced = relations.some((relation) => relation.columns.length === 1);
@@ -125,7 +125,7 @@ export class RowQuery {
   }
 
   /** The fields of a row in a list, one of which leads to the row's page. */
-  listFields(columns: readonly Column[]): Field[] {
+  listFields(columns: readonly Column[]): ShownColumn[] {
     const { key, label, hasBlankLabels, relations } = this.#table;
     if (key.length === 0) return this.fields(columns);
     const isPlain = (column: Column): boolean =>

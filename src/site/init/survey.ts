@@ -4,7 +4,7 @@ import { messageOf, RowloomError } from '../../base/errors.js';
 import { didYouMean } from '../../base/suggest.js';
 import { type ListedTable, listTables, readTableAsync, type TableName, type TableStructure } from '../../db/catalog.js';
 import type { Connection } from '../../db/connection.js';
-import { isOutage } from '../page/queries.js';
+import { isOutage } from '../../db/failures.js';
 import type { Column, Relation, Table } from './model.js';
 import { wordsOf } from './names.js';
 import { surveyTable } from './survey-table.js';

@@ -2,6 +2,7 @@
 import { dirname } from 'node:path';
 import { describePosition, RowloomError } from '../../base/errors.js';
 import { didYouMean } from '../../base/suggest.js';
+import { isOutage } from '../../db/failures.js';
 import { attributesOf, documentOf, elementsBelow, type Node } from '../../dom/nodes.js';
 import { positionOf } from '../../dom/positions.js';
 import { bind } from '../../template/compile/bind.js';
@@ -20,7 +21,7 @@ import { collectInto, resolveDirectives } from './directives/resolve.js';
 import { outlineOf } from './forms/outline.js';
 import { readingScripts } from './forms/statements.js';
 import type { Leniency, PagePlan, Reading, Site } from './plan.js';
-import { isOutage, prepareQuery, type Query } from './queries.js';
+import { prepareQuery, type Query } from './queries.js';
 import { columnIndex } from './query-tree.js';
 import { type PageTree, readPageTree, type Script } from './read.js';
 import { prefixFor, rebaseLinks } from './rebase-links.js';

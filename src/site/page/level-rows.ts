@@ -2,6 +2,7 @@
 import { RowloomError } from '../../base/errors.js';
 import type { SqlValue } from '../../db/driver.js';
 import type { Packer } from '../../db/packed-rows.js';
+import { firstRowsSQL } from '../../db/select/limits.js';
 import { type Rows, unpacked, type Values } from '../../template/row-shape.js';
 import { fetchRows, packerOf } from './fetch-rows.js';
 import type { Bindings, PageParameters } from './parameters.js';
@@ -11,7 +12,6 @@ import type { QueryRunner } from './query-runner.js';
 import type { Level } from './query-tree.js';
 import { PAGE_NUMBER, type Rendering } from './rendering.js';
 import { chosenOrder, type Sorting } from './sorting.js';
-import { firstRowsSQL } from './sql/limits.js';
 
 /** How a level gets its rows. */
 interface Fetching {

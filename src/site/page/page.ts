@@ -2,6 +2,7 @@
 // Only then is the template run, over one row that has all of those attached.
 import { RowloomError } from '../../base/errors.js';
 import type { SqlValue } from '../../db/driver.js';
+import { firstRowsSQL } from '../../db/select/limits.js';
 import { toBytes } from '../../template/render/to-bytes.js';
 import type { Values } from '../../template/row-shape.js';
 import { toText } from '../../template/values.js';
@@ -21,7 +22,6 @@ import { inputsOf, QueryRunner } from './query-runner.js';
 import { Level } from './query-tree.js';
 import { NO_ROWS, PAGE_NUMBER, type Rendering, startRendering, type Visit } from './rendering.js';
 import { chosenOrder } from './sorting.js';
-import { firstRowsSQL } from './sql/limits.js';
 
 export type { Answer } from './answers.js';
 export { BadValueError, StalePageError } from './failures.js';

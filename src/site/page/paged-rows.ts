@@ -1,4 +1,6 @@
 import type { Packer } from '../../db/packed-rows.js';
+import { countSQL, limited, OFFSET, windowSQL } from '../../db/select/limits.js';
+import { hasNoTies, type Order } from '../../db/select/orders.js';
 import { type Rows as ShownRows, unpacked } from '../../template/row-shape.js';
 import { fetchRows, packerOf } from './fetch-rows.js';
 import type { Bindings } from './parameters.js';
@@ -7,8 +9,6 @@ import type { Query } from './queries.js';
 import type { QueryRunner, Request } from './query-runner.js';
 import type { PageOfRows, Rendering, Rows } from './rendering.js';
 import { chosenOrder, type Sorting } from './sorting.js';
-import { countSQL, limited, OFFSET, windowSQL } from './sql/limits.js';
-import { hasNoTies, type Order } from './sql/orders.js';
 
 /** Reads the paged query, a page at a time. Each read takes one row more, which tells whether there is a next page. */
 export class PagedRows {

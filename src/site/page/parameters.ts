@@ -1,11 +1,11 @@
 import type { SqlValue } from '../../db/driver.js';
+import { firstRowsSQL } from '../../db/select/limits.js';
 import { typedParameters } from '../../db/typed-parameters.js';
 import type { SiteDatabase } from '../database.js';
 import type { PagePlan } from './plan.js';
 import type { Query } from './queries.js';
 import { columnIndex, Level } from './query-tree.js';
 import { PAGE_NUMBER, type Rendering, requested } from './rendering.js';
-import { firstRowsSQL } from './sql/limits.js';
 
 export type { Visit } from './rendering.js';
 

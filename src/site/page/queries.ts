@@ -1,12 +1,13 @@
 import { describePosition, type Position, RowloomError } from '../../base/errors.js';
 import { didYouMean } from '../../base/suggest.js';
 import type { Dialect } from '../../db/driver.js';
+import { isOutage } from '../../db/failures.js';
+import { hasOneRowAtMost } from '../../db/select/limits.js';
+import { textParameters } from '../../db/select/text-parameters.js';
 import { isQuery, parseStatement } from '../../db/sql/statement.js';
 import { templateError } from '../../template/compile/directives.js';
 import type { SiteDatabase } from '../database.js';
 import type { Script } from './read.js';
-import { hasOneRowAtMost } from './sql/limits.js';
-import { textParameters } from './sql/text-parameters.js';
 
 /** A page's query, which the database has accepted. */
 export interface Query {
@@ -24,15 +25,6 @@ export interface Query {
 }
 
 const DIALECTS = ['sqlite', 'postgres', 'mysql'];
-
-/** Whether the database is at fault, and no page. */
-export const isOutage = (error: unknown): boolean =>
-  !(error instanceof RowloomError) ||
-  ['NO_DATABASE', 'DRIVER_MISSING', 'CONNECTION', 'STATE', 'ARGUMENT'].includes(error.code) ||
-  isLocked(error);
-
-export const isLocked = (error: unknown): boolean =>
-  /^SQLITE_BUSY/.test(String((error as { cause?: { code?: unknown } } | undefined)?.cause?.code));
 
 /** Says which query an error of the database is about. */
 export function queryError({ id, position }: Pick<Query, 'id' | 'position'>, error: unknown): unknown {

@@ -1,12 +1,13 @@
 import type { RowloomError } from '../../base/errors.js';
 import type { Cursor, SqlValue } from '../../db/driver.js';
+import { isOutage } from '../../db/failures.js';
 import type { Packer } from '../../db/packed-rows.js';
 import type { Rows as ShownRows } from '../../template/row-shape.js';
 import type { SiteDatabase } from '../database.js';
 import { isReserved } from '../routes.js';
 import { BadValueError, StalePageError } from './failures.js';
 import type { Bindings } from './parameters.js';
-import { isOutage, type Query, queryError } from './queries.js';
+import { type Query, queryError } from './queries.js';
 import type { Level } from './query-tree.js';
 import { PAGE_NUMBER, type Rendering, type Rows } from './rendering.js';
 

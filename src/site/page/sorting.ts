@@ -1,5 +1,5 @@
+import type { ColumnOrders, Order } from '../../db/select/orders.js';
 import { type Rendering, requested } from './rendering.js';
-import type { ColumnOrders, Order } from './sql/orders.js';
 
 /** How visitors may sort one query. */
 export interface Sorting {

@@ -3,15 +3,16 @@ import { Readable } from 'node:stream';
 import { crc32 } from 'node:zlib';
 import { codeOf } from '../../base/errors.js';
 import { cancellable, uncancellable } from '../../db/cancellation.js';
+import { obstacleOf } from '../../db/failures.js';
+import { RepeatableSql, type Verdict } from '../../db/sqlite/repeatable.js';
 import { SiteDatabase } from '../database.js';
 import type { SiteFile } from '../folder.js';
 import { mediaTypeOf } from '../media-types.js';
 import type { Settings } from '../options.js';
 import { compilePage } from '../page/compile.js';
 import { BadValueError, Page, StalePageError } from '../page/page.js';
-import { isLocked, type Query } from '../page/queries.js';
+import type { Query } from '../page/queries.js';
 import type { Blame, Failure, Head, Job, Outcome, Sources } from './jobs.js';
-import { RepeatableSql, type Verdict } from './repeatable-sql.js';
 import { WatchedDates } from './watched-dates.js';
 
 /** SQLite would wait for a lock with the whole process stopped, so it gives up at once and the request waits. */
@@ -29,7 +30,7 @@ interface Compiled {
 
 function blameFor(error: unknown): Blame {
   if (error instanceof BadValueError) return error.isInPath ? 'path' : 'search';
-  if (isLocked(error)) return 'locked';
+  if (obstacleOf(error) === 'locked') return 'locked';
   return UNAVAILABLE.includes(codeOf(error) ?? '') ? 'unavailable' : 'page';
 }
 

@@ -6,11 +6,11 @@
 import { existsSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { between, type OptionKinds } from '../../base/options.js';
+import { DatabaseFile } from '../../db/sqlite/file-watch.js';
 import { formatterGeneration } from '../../template/formatters.js';
 import { noPagesError } from '../check.js';
 import { SiteDatabase } from '../database.js';
 import { type Settings, settingsOf } from '../options.js';
-import { DatabaseFile } from './database-file.js';
 import type { Renderers } from './jobs.js';
 import { LocalRenderers } from './local-renderers.js';
 import { type Exchange, inTurns, listen, stop } from './node-http.js';

@@ -6,31 +6,18 @@
 //
 //   not asked for in this epoch -> rendered plainly -> asked for again -> rendered watched -> kept by the cache
 //                                                                            '-> refused: plainly, until the next epoch
-import type Sqlite from 'better-sqlite3';
-import type { SqlValue } from '../../db/driver.js';
+import type { Binding } from '../../db/sqlite/binding.js';
+import { watchDateFunctions } from '../../db/sqlite/date-functions.js';
 import type { SiteDatabase } from '../database.js';
 import type { Answer } from '../page/answers.js';
 import { Page } from '../page/page.js';
 import type { Job } from './jobs.js';
-import { DATE_FUNCTIONS } from './repeatable-sql.js';
 
-/** Times and modifiers that ask the machine. SQLite ends a text at a NUL, so only the start is compared. */
-const ASKS_MACHINE = /^(?:now|subsec|localtime|utc)/i;
-/** What invalid UTF-8 becomes on its way here. SQLite's own function would be handed other bytes. */
-const REPLACEMENT = '\uFFFD';
 const MOST_REQUESTS = 1000;
 /** A watched rendering that gives up is followed by a plain one, and both must fit into the time limit. */
 const SHARE_OF_TIME_LIMIT = 1 / 4;
 const LONGEST_WATCH_MS = 10_000;
 const CALLS_PER_TIME_CHECK = 1024;
-
-/** Whether a call's result could depend on anything but its arguments. */
-export function mayAskMachine(name: string, values: readonly SqlValue[]): boolean {
-  const lacksTime = values.length === (name === 'strftime' ? 1 : 0);
-  const isDoubtful = (value: SqlValue): boolean =>
-    typeof value === 'string' ? ASKS_MACHINE.test(value) || value.includes(REPLACEMENT) : value instanceof Uint8Array;
-  return lacksTime || values.some(isDoubtful);
-}
 
 export interface WatchedAnswer {
   answer: Answer | undefined;
@@ -39,7 +26,6 @@ export interface WatchedAnswer {
 }
 
 export class WatchedDates {
-  readonly #database: SiteDatabase;
   readonly #watched: SiteDatabase;
   readonly #allowedMs: number;
   readonly #pages = new WeakMap<Page, Page>();
@@ -51,8 +37,9 @@ export class WatchedDates {
   #refusals = 0;
 
   constructor(database: SiteDatabase, timeLimitMs: number) {
-    this.#database = database;
-    this.#watched = database.twin((db) => this.#replaceFunctions(db.handle as Sqlite.Database));
+    this.#watched = database.twin(({ binding }) =>
+      watchDateFunctions(binding as Binding, database.untimed.binding as Binding, (may) => this.#onCall(may)),
+    );
     this.#allowedMs = Math.min(timeLimitMs * SHARE_OF_TIME_LIMIT, LONGEST_WATCH_MS);
   }
 
@@ -90,28 +77,9 @@ export class WatchedDates {
   }
 
   /** A doubtful call fails its statement, so that no more time is spent on it. */
-  #replaceFunctions(watched: Sqlite.Database): void {
-    const plain = this.#database.untimed.handle as Sqlite.Database;
-    for (const name of DATE_FUNCTIONS) {
-      const byArity: Sqlite.Statement[] = [];
-      watched.function(name, { deterministic: true, varargs: true, safeIntegers: true }, (...values: unknown[]) => {
-        if (mayAskMachine(name, values as SqlValue[]) || this.#isOverdue()) {
-          this.#refusals++;
-          throw new Error(`${name}() may depend on the clock.`);
-        }
-        const own =
-          byArity[values.length] ??
-          plain
-            .prepare(`SELECT ${name}(${values.map(() => '?').join()})`)
-            .pluck()
-            .safeIntegers();
-        byArity[values.length] = own;
-        return own.get(values);
-      });
-    }
-  }
-
-  #isOverdue(): boolean {
-    return ++this.#calls % CALLS_PER_TIME_CHECK === 0 && performance.now() > this.#deadline;
+  #onCall(mayReadClock: boolean): void {
+    if (!mayReadClock && (++this.#calls % CALLS_PER_TIME_CHECK !== 0 || performance.now() <= this.#deadline)) return;
+    this.#refusals++;
+    throw new Error('A date function may depend on the clock.');
   }
 }

@@ -1,7 +1,7 @@
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { checkSqliteVersion } from '../../../src/db/sqlite/file.js';
+import { checkSqliteVersion } from '../../../src/db/sqlite/better-sqlite3.js';
 import { runNode } from '../../support/command.js';
 import { tempFolder } from '../../support/folders.js';
 import { BUILT } from '../setup.js';

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
+import { type ColumnOrders, prepareOrders } from '../../../src/db/select/orders.js';
 import type { Query } from '../../../src/site/page/queries.js';
-import { type ColumnOrders, prepareOrders } from '../../../src/site/page/sql/orders.js';
 import { available, connectForTest, dialects } from '../../support/databases.js';
 import { linksIn, run, sql } from '../sites.js';
 import { findings, itemsIn, JARS, pantry, visited } from './reports.js';

@@ -1,7 +1,7 @@
 import Sqlite from 'better-sqlite3';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { mayAskMachine } from '../../../src/db/sqlite/date-functions.js';
 import { serveSite } from '../../../src/site/exports.js';
-import { mayAskMachine } from '../../../src/site/serve/watched-dates.js';
 import { tempFolder } from '../../support/folders.js';
 import { showing, writable } from './serving.js';
 

@@ -4,10 +4,10 @@
 // needed them. If such a read meets a value that leaves a doubt, it is thrown away and the query runs again, and that
 // column keeps its tags from then on. Whatever else goes wrong, the caller is told to read ordinary rows.
 import { isUtf8 } from 'node:buffer';
-import type Sqlite from 'better-sqlite3';
 import { NEEDS_VALUE, SEPARATOR, UNTAGGED } from '../../packed-codes.js';
-import { type Field, type PackableResult, PackedRows, type Packer } from '../../packed-rows.js';
+import { type PackableResult, type PackedField, PackedRows, type Packer } from '../../packed-rows.js';
 import type { Statement } from '../../sql/statement.js';
+import type { Binding } from '../binding.js';
 import { sqliteText } from '../statement.js';
 import { rowSQL, taggedSQL, untaggedSQL } from './expressions.js';
 import { mayComeFromPacking, planOf, Subquery, type Wrapper } from './subquery.js';
@@ -34,15 +34,15 @@ interface Layout {
 type PackedResult = Pick<PackableResult, 'columns' | 'rows'>;
 
 export class PackedQuery {
-  readonly #database: Sqlite.Database;
+  readonly #database: Binding;
   readonly #parsed: Statement;
-  #layouts = new WeakMap<readonly Field[], Layout>();
+  #layouts = new WeakMap<readonly PackedField[], Layout>();
   #subquery: Subquery | undefined;
   #pause = 0;
   /** A running mean of the rows that it has given, or undefined before its first run. */
   #usualRows: number | undefined;
 
-  constructor(database: Sqlite.Database, parsed: Statement) {
+  constructor(database: Binding, parsed: Statement) {
     this.#database = database;
     this.#parsed = parsed;
   }
@@ -81,7 +81,12 @@ export class PackedQuery {
     return !planOf(this.#database, sql, values).some((step) => /^SCAN (?!CONSTANT ROW)|[<>]/.test(step));
   }
 
-  #read(subquery: Subquery, fields: readonly Field[], values: unknown[], packer: Packer): PackedResult | undefined {
+  #read(
+    subquery: Subquery,
+    fields: readonly PackedField[],
+    values: unknown[],
+    packer: Packer,
+  ): PackedResult | undefined {
     const layout = this.#layouts.get(fields) ?? { doubts: undefined, statement: undefined };
     if (!layout.statement) {
       layout.statement = prepare(subquery, fields, layout.doubts, values);
@@ -114,7 +119,7 @@ export class PackedQuery {
 
 function prepare(
   subquery: Subquery,
-  fields: readonly Field[],
+  fields: readonly PackedField[],
   doubts: ReadonlySet<number> | undefined,
   values: unknown[],
 ): Layout['statement'] {

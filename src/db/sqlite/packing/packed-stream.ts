@@ -2,23 +2,23 @@
 // becomes one buffer. Rows that have been sent cannot be read again, so every value is tagged, and the separator is
 // followed by random letters: a value that holds the separator's byte can then still be told from the next one.
 import { randomBytes } from 'node:crypto';
-import type Sqlite from 'better-sqlite3';
 import { RowloomError } from '../../../base/errors.js';
 import type { SqlValue } from '../../driver.js';
 import { SEPARATOR } from '../../packed-codes.js';
-import { type Field, type PackableCursor, PackedRows, type Packer, valueAt } from '../../packed-rows.js';
+import { type PackableCursor, type PackedField, PackedRows, type Packer, valueAt } from '../../packed-rows.js';
+import type { Binding } from '../binding.js';
 import { type Owner, SqliteCursor } from '../cursor.js';
 import { rowSQL, taggedSQL } from './expressions.js';
 import { mayComeFromPacking, Subquery } from './subquery.js';
 
-function unpackRow(row: string, fields: readonly Field[], separator: string): SqlValue[] {
+function unpackRow(row: string, fields: readonly PackedField[], separator: string): SqlValue[] {
   const packed = row.split(separator).map((value) => Buffer.from(value));
   if (packed.length !== fields.length) {
     throw new RowloomError('VALUE', "A value holds this stream's random separator. Run the query again.");
   }
   const values: SqlValue[] = [];
   for (const [field, bytes] of packed.entries())
-    values[(fields[field] as Field).column] = valueAt(bytes, 0, bytes.length);
+    values[(fields[field] as PackedField).column] = valueAt(bytes, 0, bytes.length);
   return values;
 }
 
@@ -38,7 +38,7 @@ function* inArrays(rows: Iterable<unknown>): Generator<SqlValue[]> {
 }
 
 function open(
-  database: Sqlite.Database,
+  database: Binding,
   sql: string,
   values: unknown[],
   packer: Packer,

@@ -4,10 +4,11 @@
 // unless the outer query sorts or joins, never flattens such a subquery into an aggregate (its rule 16), and feeds
 // rows to an aggregate as they come. A query with no ORDER BY keeps its order only while it keeps its plan, so the
 // outer query selects every column, and the two plans are compared.
-import type Sqlite from 'better-sqlite3';
-import { codeOf } from '../../../base/errors.js';
+import { driverError } from '../../errors.js';
 import { scan } from '../../sql/scanner.js';
 import { outermost } from '../../sql/statement.js';
+import type { Binding, Prepared, ResultColumn } from '../binding.js';
+import { firstColumn } from '../binding.js';
 import { isBooleanType } from '../statement.js';
 import { runsUserCode } from './user-code.js';
 
@@ -16,22 +17,22 @@ export const CONFIRMED_VERSIONS = /^3\.5[34]\./;
 
 /** A statement that selects from the query, and whose own columns come ahead of all the query's. */
 export interface Wrapper {
-  prepared: Sqlite.Statement<unknown[], unknown>;
+  prepared: Prepared;
   /** Whether the query's columns are still the ones that were examined. Ask after running. */
   isCurrent(): boolean;
 }
 
 /** Whether packing itself can cause this error: a column has gone from under the outer query, or a string is too long. */
 export function mayComeFromPacking(error: unknown): boolean {
-  return /^SQLITE_(?:ERROR|TOOBIG|NOMEM)/.test(codeOf((error as Error).cause ?? error) ?? '');
+  return /^SQLITE_(?:ERROR|TOOBIG|NOMEM)/.test(String(driverError(error).code));
 }
 
-const signatureOf = (columns: Sqlite.ColumnDefinition[]): string =>
+const signatureOf = (columns: ResultColumn[]): string =>
   columns.map(({ name, type }) => name + (isBooleanType(type) ? '\0?' : '\0')).join('');
 
 /** The steps of a statement's plan, without the numbers that SQLite gives to subqueries. */
-export function planOf(database: Sqlite.Database, sql: string, values: unknown[]): string[] {
-  const steps = database.prepare<unknown[], { detail: string }>(`EXPLAIN QUERY PLAN ${sql}`).all(values);
+export function planOf(database: Binding, sql: string, values: unknown[]): string[] {
+  const steps = database.prepare<{ detail: string }>(`EXPLAIN QUERY PLAN ${sql}`).all(values);
   return steps.map(({ detail }) => detail.replace(/(?<=subquery[ -])\d+/gi, ''));
 }
 
@@ -43,25 +44,25 @@ function takesLimit(sql: string): boolean {
 /** A query that may be packed. */
 export class Subquery {
   readonly columns: readonly string[];
-  readonly #database: Sqlite.Database;
+  readonly #database: Binding;
   readonly #plan: readonly string[];
   readonly #from: string;
   /** Its columns as the outer query knows them: SQLite renames the second of two with one name. */
-  readonly #inner: Sqlite.ColumnDefinition[];
+  readonly #inner: ResultColumn[];
   /** Whether SQLite may merge the two queries. That is quicker, but computes a column once for each mention of it. */
   readonly #mayMerge: boolean;
 
   /** Undefined for a query, or a database, that must give ordinary rows. */
-  static of(database: Sqlite.Database, sql: string, values: unknown[]): Subquery | undefined {
+  static of(database: Binding, sql: string, values: unknown[]): Subquery | undefined {
     const facts = 'SELECT sqlite_version() UNION ALL SELECT * FROM pragma_encoding';
-    const [version = '', encoding] = database.prepare<[], string>(facts).pluck().all();
+    const [version = '', encoding] = firstColumn<string>(database, facts);
     if (!CONFIRMED_VERSIONS.test(version) || encoding !== 'UTF-8' || runsUserCode(database, sql, values))
       return undefined;
     const subquery = new Subquery(database, sql, values);
     return subquery.#inner.length === subquery.columns.length ? subquery : undefined;
   }
 
-  private constructor(database: Sqlite.Database, sql: string, values: unknown[]) {
+  private constructor(database: Binding, sql: string, values: unknown[]) {
     const columns = database.prepare(sql).columns();
     this.columns = columns.map(({ name }) => name);
     this.#database = database;

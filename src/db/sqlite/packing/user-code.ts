@@ -1,5 +1,7 @@
 // Packing may run a query twice, which only SQLite's own functions and virtual tables are sure not to mind.
-import type Sqlite from 'better-sqlite3';
+import type { Binding } from '../binding.js';
+import { firstColumn } from '../binding.js';
+import { functionIn, programOf } from '../statement.js';
 import { PACKING_FUNCTIONS } from './expressions.js';
 
 /** All that is not built in, as "name kind". SQLite adds the tables left out here when they are first used. */
@@ -7,37 +9,33 @@ const EXTENSIONS = `SELECT lower(name) || ' ' || narg || '/' || flags FROM pragm
   UNION ALL SELECT name || ' table' FROM pragma_module_list
   WHERE name NOT GLOB 'pragma_*' AND name NOT IN ('json_each', 'json_tree', 'jsonb_each', 'jsonb_tree')`;
 
-const extensionsOf = (database: Sqlite.Database): string[] => database.prepare<[], string>(EXTENSIONS).pluck().all();
+const extensionsOf = (database: Binding): string[] => firstColumn(database, EXTENSIONS);
 
 /** Those that every new connection has, such as full-text search. */
 let standard: ReadonlySet<string> | undefined;
 
-function addedTo(database: Sqlite.Database): string[] {
+/** Undefined where the binding cannot tell. */
+function addedTo(database: Binding): string[] | undefined {
+  if (!database.openEmpty) return undefined;
   if (!standard) {
-    const untouched = new (database.constructor as typeof Sqlite)(':memory:');
+    const untouched = database.openEmpty();
     standard = new Set(extensionsOf(untouched));
     untouched.close();
   }
   return extensionsOf(database).filter((extension) => !standard?.has(extension));
 }
 
-export function runsUserCode(database: Sqlite.Database, sql: string, values: unknown[]): boolean {
+export function runsUserCode(database: Binding, sql: string, values: unknown[]): boolean {
   const added = addedTo(database);
+  if (!added) return true;
   if (added.length === 0) return false;
   const names = added.map((extension) => extension.replace(/ \S+$/, ''));
   if (names.some((name) => PACKING_FUNCTIONS.includes(name))) return true;
-  const program = database.prepare<unknown[], { opcode: string; p4: unknown }>(`EXPLAIN ${sql}`).all(values);
+  const program = programOf(database, sql, values);
   // A program does not say which virtual table it opens.
   const hasOwnTable = added.some((extension) => extension.endsWith(' table'));
   return program.some(({ opcode, p4 }) => {
     if (opcode === 'VOpen') return hasOwnTable;
-    return (
-      /Func|^Agg/.test(opcode) &&
-      names.includes(
-        String(p4)
-          .replace(/\(-?\d+\)$/, '')
-          .toLowerCase(),
-      )
-    );
+    return /Func|^Agg/.test(opcode) && names.includes(functionIn(p4).toLowerCase());
   });
 }

@@ -1,4 +1,4 @@
-import type { Draft, Field } from '../draft.js';
+import type { Draft, DraftProperty } from '../draft.js';
 import type { Hint } from '../hints.js';
 import { nameOfPerson } from '../people.js';
 import { readHTML, readString, readText, type Usual } from '../values.js';
@@ -13,25 +13,25 @@ export interface Vocabulary {
   item: Record<string, FieldReader>;
 }
 
-export function text(field: Field, rank: number, usual: Usual = 'either'): FieldReader {
+export function text(field: DraftProperty, rank: number, usual: Usual = 'either'): FieldReader {
   return (xml, draft) => {
     if (draft.wants(field, rank)) draft.offer(field, rank, readText(xml, usual));
   };
 }
 
-export function html(field: Field, rank: number, usual: Usual): FieldReader {
+export function html(field: DraftProperty, rank: number, usual: Usual): FieldReader {
   return (xml, draft) => {
     if (draft.wants(field, rank)) draft.offer(field, rank, readHTML(xml, usual), xml.base);
   };
 }
 
 /** An identifier or address: the content, or else the first of `attributes` that is there. */
-export function string(field: Field, rank: number, ...attributes: string[]): FieldReader {
+export function string(field: DraftProperty, rank: number, ...attributes: string[]): FieldReader {
   return (xml, draft) => draft.offer(field, rank, readString(xml) || firstAttribute(xml, attributes), xml.base);
 }
 
 /** An address in an attribute, or else in the content. */
-export function address(field: Field, rank: number, ...attributes: string[]): FieldReader {
+export function address(field: DraftProperty, rank: number, ...attributes: string[]): FieldReader {
   return (xml, draft) => draft.offer(field, rank, firstAttribute(xml, attributes) ?? readString(xml), xml.base);
 }
 

@@ -1,8 +1,8 @@
 // The upgrade from version 1 of the feed tables. It runs in one transaction, and never drops or copies `channel` or
 // `item`, so the ids, and whatever the user has added to those tables or built on them, stay as they are.
-import type Sqlite from 'better-sqlite3';
 import { holdsSecret } from '../../../base/fetch.js';
 import type { Connection } from '../../../db/connection.js';
+import type { Binding } from '../../../db/sqlite/binding.js';
 import type { Item } from '../../model.js';
 import { baseOf, withOriginsOnly } from '../../secrets.js';
 import type { StoreDialect } from '../dialect.js';
@@ -72,17 +72,17 @@ function upgradeSqlite(tx: Connection, additions: string): void {
  * change that leaves the stored rows valid. Its indexes stay valid too, since `sort_override` is still NULL throughout.
  */
 function redefineSortDate(tx: Connection): void {
-  const handle = tx.handle as Sqlite.Database;
+  const binding = tx.binding as Binding;
   const version = Number(tx.get('PRAGMA schema_version')?.schema_version);
-  handle.unsafeMode(true);
+  binding.setDefensive?.(false);
   try {
     tx.exec(`PRAGMA writable_schema = ON;
       UPDATE sqlite_master SET sql = replace(sql, 'AS (${OLD_ORDER}) VIRTUAL,', 'AS (${NEW_ORDER}) VIRTUAL,')
         WHERE type = 'table' AND name = 'item';
       PRAGMA schema_version = ${version + 1}`);
   } finally {
-    handle.pragma('writable_schema = RESET');
-    handle.unsafeMode(false);
+    binding.exec('PRAGMA writable_schema = RESET');
+    binding.setDefensive?.(true);
   }
 }
 

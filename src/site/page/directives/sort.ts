@@ -1,5 +1,6 @@
 import { RowloomError } from '../../../base/errors.js';
 import { didYouMean } from '../../../base/suggest.js';
+import { type ColumnOrders, prepareOrders } from '../../../db/select/orders.js';
 import { unwrap } from '../../../dom/edit.js';
 import { htmlName } from '../../../dom/html-elements.js';
 import type { Element, Node } from '../../../dom/nodes.js';
@@ -10,7 +11,6 @@ import { isSelect, type Query } from '../queries.js';
 import { columnIndex } from '../query-tree.js';
 import { renderingIn } from '../rendering.js';
 import { chosenOrder, type Sorting } from '../sorting.js';
-import { type ColumnOrders, prepareOrders } from '../sql/orders.js';
 import type { DirectiveContext } from './context.js';
 
 /** One row-sort. */

@@ -1,6 +1,7 @@
 // row-action, row-check, row-redirect and row-error.
 import type { RowloomError } from '../../../base/errors.js';
 import { didYouMean } from '../../../base/suggest.js';
+import { isOutage } from '../../../db/failures.js';
 import { link } from '../../../dom/edit.js';
 import { htmlName } from '../../../dom/html-elements.js';
 import * as dom from '../../../dom/nodes.js';
@@ -15,7 +16,6 @@ import { canShareName, formAround, MARKER, parameterOf, sendsValue, sharedNamePr
 import { FieldPattern } from '../../forms/pattern.js';
 import { ERROR_SLOT } from '../../forms/refill.js';
 import { boundTo, type DirectiveContext, referenceTo } from '../directives/context.js';
-import { isOutage } from '../queries.js';
 import type { Script } from '../read.js';
 import { type Form, Mark } from './form.js';
 import { readRedirect } from './redirect.js';

@@ -2,12 +2,13 @@
 import { codeOf } from '../../../base/errors.js';
 import { connect } from '../../../db/connect.js';
 import type { Connection } from '../../../db/connection.js';
+import { isBusy } from '../../../db/failures.js';
 import { BadPost, readBody } from '../../forms/body.js';
 import { StalePageError } from '../../page/failures.js';
 import { Submission } from '../../page/forms/submission.js';
 import { failureOf, Renderer, type RendererOptions } from '../renderer.js';
 import { type Post, type PostOutcome, rejected, type Writer } from './posts.js';
-import { isBusy, ServerTransactions, type Setback, SqliteTransactions, type Transactions } from './transactions.js';
+import { ServerTransactions, type Setback, SqliteTransactions, type Transactions } from './transactions.js';
 
 /** How long a post waits for other writers, unless the time limit is shorter. */
 const PATIENCE_MS = 5000;

@@ -6,9 +6,8 @@
 import { setImmediate as nextTurn, setTimeout as pause } from 'node:timers/promises';
 import { codeOf } from '../../../base/errors.js';
 import type { Connection } from '../../../db/connection.js';
-import { driverError } from '../../forms/violations.js';
+import { isBusy, obstacleOf, violationOf } from '../../../db/failures.js';
 import type { Submission } from '../../page/forms/submission.js';
-import { isLocked } from '../../page/queries.js';
 
 /** Why a post was not stored. */
 export interface Setback {
@@ -32,18 +31,6 @@ interface Waiting {
   /** Set once it has been in a shared transaction that failed as a whole. */
   runsAlone: boolean;
   settle(setback: Setback | undefined): void;
-}
-
-/** A deadlock, or a conflict between serializable transactions, by the codes of PostgreSQL and MySQL. */
-function isConflict(error: unknown): boolean {
-  const { code, errno } = driverError(error);
-  return code === '40001' || code === '40P01' || errno === 1213 || errno === 1020;
-}
-
-/** Whether others were in the way, so that the same post may well succeed later. */
-export function isBusy(error: unknown): boolean {
-  const { code, errno } = driverError(error);
-  return isConflict(error) || /^SQLITE_BUSY|^55P03$/.test(String(code)) || errno === 1205;
 }
 
 export class SqliteTransactions implements Transactions {
@@ -104,8 +91,7 @@ export class SqliteTransactions implements Transactions {
   }
 
   async #cannotBegin(error: unknown): Promise<void> {
-    // Without a cause, it is another connection of this process that has the file.
-    const mayPass = isLocked(error) || (codeOf(error) === 'STORAGE' && !(error as Error).cause);
+    const mayPass = isBusy(error);
     const now = performance.now();
     const waits = ({ deadline }: Waiting): boolean => mayPass && now < deadline;
     for (const waiting of this.#queue) if (!waits(waiting)) waiting.settle({ error });
@@ -115,7 +101,7 @@ export class SqliteTransactions implements Transactions {
 
   /** RAISE(ROLLBACK) or a deferred foreign key undoes the others' posts too, so then each gets a transaction. */
   #failedTogether(taken: Waiting[], setbacks: Map<Waiting, Setback>, error: unknown): void {
-    const isUndone = codeOf(error) === 'STATE' || /^SQLITE_CONSTRAINT/.test(String(driverError(error).code));
+    const isUndone = codeOf(error) === 'STATE' || violationOf(error) !== undefined;
     if (taken.length > 1 && isUndone) this.#queue.unshift(...taken.map((waiting) => ({ ...waiting, runsAlone: true })));
     else for (const waiting of taken) waiting.settle(setbacks.get(waiting) ?? { error });
   }
@@ -135,7 +121,7 @@ export class ServerTransactions implements Transactions {
   async store(submission: Submission): Promise<Setback | undefined> {
     const deadline = performance.now() + this.#patienceMs;
     let setback = await this.#attempt(submission);
-    while (setback && isConflict(setback.error) && performance.now() < deadline) {
+    while (setback && obstacleOf(setback.error) === 'conflict' && performance.now() < deadline) {
       const lost: Setback = setback;
       const retry = this.#lastRetry.then(() => (performance.now() < deadline ? this.#attempt(submission) : lost));
       this.#lastRetry = retry;

@@ -1,6 +1,6 @@
 // Which columns a plan reads, and how much it needs to know of each.
 import { NEEDS_NULL, NEEDS_TEXT, NEEDS_VALUE } from '../../../db/packed-codes.js';
-import type { Field, Packer } from '../../../db/packed-rows.js';
+import type { PackedField, Packer } from '../../../db/packed-rows.js';
 import { columnsOf, type Part, type Reader, type Recipe, recipeOf } from '../../plan.js';
 import type { Step } from '../steps.js';
 import { MOST_FIELDS } from './codes.js';
@@ -42,7 +42,7 @@ function needsOf(readers: readonly Reader[], depth: number, all: readonly number
 }
 
 /** The indexes of the fields that steps read. */
-export function fieldsOfSteps(steps: readonly Step[], fields: readonly Field[], depth: number): number[] {
+export function fieldsOfSteps(steps: readonly Step[], fields: readonly PackedField[], depth: number): number[] {
   const needs = needsOf(
     readersOfSteps(steps),
     depth,
@@ -57,9 +57,9 @@ export function comparesRows(steps: readonly Step[]): boolean {
   return recipes.some((recipe) => !recipe || (recipe.kind === 'test' && recipe.test === 'changed'));
 }
 
-const known = new WeakMap<readonly Part[], readonly Field[]>();
+const known = new WeakMap<readonly Part[], readonly PackedField[]>();
 
-function fieldsOfParts(parts: readonly Part[], columns: readonly string[], depth: number): readonly Field[] {
+function fieldsOfParts(parts: readonly Part[], columns: readonly string[], depth: number): readonly PackedField[] {
   const needs = needsOf(readersOfParts(parts), depth, [...columns.keys()]);
   const fields = Array.from(needs, ([column, need]) => ({ column, need }));
   known.set(parts, fields);

@@ -1,6 +1,6 @@
 // Translates steps into the kernel's instructions, which codes.ts describes. Every step can be done by JavaScript
 // instead, so a step that has no translation becomes a call-out, and the result is the same.
-import type { Field } from '../../../db/packed-rows.js';
+import type { PackedField } from '../../../db/packed-rows.js';
 import { type Column, type Recipe, recipeOf } from '../../plan.js';
 import { isSafeURL } from '../../urls.js';
 import type { ByteEscapes } from '../byte-writer.js';
@@ -81,10 +81,10 @@ function attributeOperation({ use, pieces }: Extract<Recipe, { kind: 'pieces' }>
 class Translator {
   readonly instructions: Instruction[] = [];
   readonly callOuts: CallOut[] = [];
-  readonly #fields: readonly Field[];
+  readonly #fields: readonly PackedField[];
   readonly #depth: number;
 
-  constructor(fields: readonly Field[], depth: number) {
+  constructor(fields: readonly PackedField[], depth: number) {
     this.#fields = fields;
     this.#depth = depth;
   }
@@ -214,7 +214,7 @@ function assemble(instructions: readonly Instruction[]): Uint8Array {
 }
 
 /** The program for rows with these fields, in a loop at `depth`. Undefined if it is too long for the kernel. */
-export function programFor(steps: readonly Step[], fields: readonly Field[], depth: number): Program | undefined {
+export function programFor(steps: readonly Step[], fields: readonly PackedField[], depth: number): Program | undefined {
   const translator = new Translator(fields, depth);
   translator.add(steps);
   const { instructions, callOuts } = translator;

@@ -1,6 +1,6 @@
 // Renders packed rows with the kernel, a piece at a time, and does the steps that the kernel hands back.
 import { channel } from 'node:diagnostics_channel';
-import { type Field, type PackedRows, valueAt } from '../../../db/packed-rows.js';
+import { type PackedField, type PackedRows, valueAt } from '../../../db/packed-rows.js';
 import type { RowStack } from '../../plan.js';
 import type { Values } from '../../row-shape.js';
 import type { ByteWriter } from '../byte-writer.js';
@@ -86,13 +86,13 @@ class PackedLoop implements Host {
     for (const field of wanted) {
       const at = row * fields.length + field;
       const end = (starts[at + 1] as number) - separatorLength;
-      values[(fields[field] as Field).column] = valueAt(memory, starts[at] as number, end);
+      values[(fields[field] as PackedField).column] = valueAt(memory, starts[at] as number, end);
     }
     return values;
   }
 }
 
-const programs = new WeakMap<readonly Step[], { fields: readonly Field[]; program: Program | undefined }>();
+const programs = new WeakMap<readonly Step[], { fields: readonly PackedField[]; program: Program | undefined }>();
 
 /** Returns false, having done nothing, if the kernel cannot render these rows. */
 export function writePacked(rows: PackedRows, loop: Loop): boolean {

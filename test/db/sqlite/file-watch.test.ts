@@ -2,10 +2,10 @@ import { copyFileSync, existsSync, renameSync, rmSync, statSync } from 'node:fs'
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { describe, expect, it } from 'vitest';
-import { DatabaseFile } from '../../../src/site/serve/database-file.js';
+import { DatabaseFile } from '../../../src/db/sqlite/file-watch.js';
+import { patiently, showing } from '../../site/serve/serving.js';
+import { served } from '../../site/sites.js';
 import { tempFolder } from '../../support/folders.js';
-import { served } from '../sites.js';
-import { patiently, showing } from './serving.js';
 
 function write(path: string, script: string) {
   const writer = new Sqlite(path);

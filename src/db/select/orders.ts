@@ -3,11 +3,11 @@
 // The column goes ahead of the query's own ORDER BY, and all other columns after it. That is the exact order, which
 // often keeps a database from using an index. So a page of rows is first read in the quick order, which has only the
 // column and the query's own terms. Where those rows show no tie and no NULL out of place, the two orders agree.
-import type { RowloomError } from '../../../base/errors.js';
-import type { Connection } from '../../../db/connection.js';
-import type { Dialect, SqlValue } from '../../../db/driver.js';
-import type { Token } from '../../../db/sql/scanner.js';
-import { isOutage, type Query } from '../queries.js';
+import type { RowloomError } from '../../base/errors.js';
+import type { Connection } from '../connection.js';
+import type { Dialect, SqlValue } from '../driver.js';
+import { isOutage } from '../failures.js';
+import type { Token } from '../sql/scanner.js';
 import { type Clauses, clausesOf, orderTerms, selectList, textOf, withoutOrder } from './clauses.js';
 
 /** One column in one direction. A LIMIT can follow either SQL. */
@@ -24,6 +24,12 @@ export interface Order {
 export interface ColumnOrders {
   ascending: Order;
   descending: Order;
+}
+
+/** A query, and the columns that the database says it returns. */
+interface Described {
+  sql: string;
+  columns: readonly string[];
 }
 
 /** A query that an ORDER BY can follow. */
@@ -46,7 +52,7 @@ function isNamed(token: Token | undefined, column: string): boolean {
 }
 
 /** The expression of each column, where the select list shows it. */
-function expressionsOf(clauses: Clauses, { columns }: Query): (string | undefined)[] {
+function expressionsOf(clauses: Clauses, { columns }: Described): (string | undefined)[] {
   const items = selectList(clauses);
   const hasStar = items.some((item) => item.at(-1)?.text === '*');
   const isInStep = !hasStar && items.length === columns.length;
@@ -59,7 +65,7 @@ function expressionsOf(clauses: Clauses, { columns }: Query): (string | undefine
   });
 }
 
-function ownOrder(clauses: Clauses, query: Query): Sortable {
+function ownOrder(clauses: Clauses, query: Described): Sortable {
   const { columns } = query;
   const expressions = expressionsOf(clauses, query);
   const terms = orderTerms(clauses);
@@ -78,7 +84,7 @@ function ownOrder(clauses: Clauses, query: Query): Sortable {
   };
 }
 
-const asSubquery = ({ text }: Clauses, { columns }: Query): Sortable => ({
+const asSubquery = ({ text }: Clauses, { columns }: Described): Sortable => ({
   text: `SELECT * FROM (${text}) AS sorted`,
   ownTerms: [],
   ownKeys: [],
@@ -131,7 +137,7 @@ async function tieBreakersOf(query: Sortable, count: number, db: Connection): Pr
 
 /** Gives a function that finds the orders by a column which the database accepts, or else its reason. */
 export async function prepareOrders(
-  query: Query,
+  query: Described,
   db: Connection,
 ): Promise<(column: number) => Promise<ColumnOrders | RowloomError>> {
   const clauses = clausesOf(query.sql, db.dialect);

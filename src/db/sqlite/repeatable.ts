@@ -2,13 +2,14 @@
 //
 // The SQL's text cannot tell, since a view may hide a clock. So this reads the program that SQLite compiles it to,
 // and accepts only the functions and virtual tables that it knows. What it cannot prove is not repeatable.
-import type Sqlite from 'better-sqlite3';
-import type { Connection } from '../../db/connection.js';
-import { parseStatement } from '../../db/sql/statement.js';
-import { sqliteText } from '../../db/sqlite/statement.js';
+import type { Row } from '../driver.js';
+import { parseStatement } from '../sql/statement.js';
+import type { Binding } from './binding.js';
+import { firstColumn } from './binding.js';
+import { DATE_FUNCTIONS } from './date-functions.js';
+import type { Instruction } from './statement.js';
+import { functionIn, programOf, sqliteText } from './statement.js';
 
-/** SQLite calls these deterministic, but they read the clock for 'now', which a column or a parameter may hold. */
-export const DATE_FUNCTIONS = ['date', 'time', 'datetime', 'julianday', 'unixepoch', 'strftime', 'timediff'];
 const SEARCH_FUNCTIONS = ['match', 'bm25', 'highlight', 'snippet', 'offsets', 'matchinfo'];
 const JSON_TABLES = ['json_each', 'json_tree', 'jsonb_each', 'jsonb_tree'];
 const SQLITE_DETERMINISTIC = 0x800;
@@ -17,33 +18,39 @@ const STORING_MODULE = /\busing\s+(?:fts[345]|fts5vocab|rtree|rtree_i32)\s*\(/i;
 /** A search index may take its text from a table or a view. */
 const CONTENT_OPTION = /[(,]\s*content\s*=\s*(?:'((?:[^']|'')*)'|"([^"]*)"|`([^`]*)`|\[([^\]]*)\]|([^\s,)]*))/gi;
 
-/** `dated` is repeatable but for date functions, which watched-dates.ts judges by their arguments. */
+/** `dated` is repeatable but for date functions, which date-functions.ts judges by their arguments. */
 export type Verdict = 'repeatable' | 'dated' | 'unrepeatable';
 
-interface Instruction {
-  opcode: string;
-  p4: string | null;
+/** What this needs of a Connection to SQLite. */
+interface Database {
+  readonly binding: Binding | undefined;
+  get(sql: string): Row | undefined;
+  quoteName(name: string): string;
+  transaction<T>(work: () => T): T;
 }
 
 /** What a schema's statements may use. */
 class Vocabulary {
-  readonly #db: Connection;
-  readonly #handle: Sqlite.Database;
+  readonly #db: Database;
+  readonly #binding: Binding;
   readonly #functions: ReadonlySet<string>;
   /** A program names a virtual table only by its address in memory. */
   readonly #tables = new Set<string | null>();
 
-  constructor(db: Connection, barred: readonly string[]) {
+  constructor(db: Database, barred: readonly string[]) {
     this.#db = db;
-    this.#handle = db.handle as Sqlite.Database;
-    const pure = this.#column(`
+    this.#binding = db.binding as Binding;
+    const pure = firstColumn<string>(
+      this.#binding,
+      `
       SELECT name FROM pragma_function_list GROUP BY name
-      HAVING min(builtin AND (type <> 's' OR flags & ${SQLITE_DETERMINISTIC}))`);
+      HAVING min(builtin AND (type <> 's' OR flags & ${SQLITE_DETERMINISTIC}))`,
+    );
     this.#functions = new Set([...pure.filter((name) => !barred.includes(name)), ...SEARCH_FUNCTIONS]);
 
-    const names = this.#column('SELECT lower(name) FROM sqlite_schema');
+    const names = firstColumn<string>(this.#binding, 'SELECT lower(name) FROM sqlite_schema');
     for (const name of JSON_TABLES) if (!names.includes(name)) this.#allowTable(`${name}('[]')`);
-    const virtual = this.#handle.prepare<[], { name: string; sql: string }>(
+    const virtual = this.#binding.prepare<{ name: string; sql: string }>(
       "SELECT name, sql FROM sqlite_schema WHERE type = 'table' AND rootpage = 0",
     );
     for (const { name, sql } of virtual.all()) if (this.#storesItsRows(sql)) this.#allowTable(db.quoteName(name));
@@ -57,7 +64,7 @@ class Vocabulary {
     if (opcode === 'VOpen') return this.#tables.has(p4);
     // PureFunc is the same call in an index or a generated column, where SQLite itself refuses 'now'.
     if (opcode !== 'Function' && !opcode.startsWith('Agg')) return true;
-    return this.#functions.has(String(p4).replace(/\(-?\d+\)$/, ''));
+    return this.#functions.has(functionIn(p4));
   }
 
   #storesItsRows(definition: string): boolean {
@@ -78,32 +85,28 @@ class Vocabulary {
   #program(sql: string): Instruction[] | undefined {
     try {
       const parsed = parseStatement(sql, 'sqlite');
-      const explain = this.#handle.prepare<unknown[], Instruction>(`EXPLAIN ${sqliteText(parsed)}`);
-      const program = explain.all(parsed.placeholders.map(() => null));
+      const nulls = parsed.placeholders.map(() => null);
+      const program = programOf(this.#binding, sqliteText(parsed), nulls);
       // A pragma may compute its answer while it is compiled.
       return parsed.verb === 'pragma' ? undefined : program;
     } catch {
       return undefined;
     }
   }
-
-  #column(sql: string): string[] {
-    return this.#handle.prepare<[], string>(sql).pluck().all();
-  }
 }
 
 /** Judges the statements of one SQLite connection that Rowloom opened, and so has no attached database. */
 export class RepeatableSql {
-  readonly #db: Connection;
+  readonly #db: Database;
   #epoch = 0;
   #schemaVersion: unknown;
   #verdicts = new WeakMap<readonly string[], Verdict>();
 
-  constructor(db: Connection) {
+  constructor(db: Database) {
     this.#db = db;
   }
 
-  /** The verdict on `statements` together. The schema is looked at again whenever `epoch` is another. */
+  /** The verdict on `statements` together. The schema is read again whenever `epoch` changes. */
   verdict(statements: readonly string[], epoch: number): Verdict {
     try {
       if (epoch !== this.#epoch) this.#followSchema();

@@ -1,4 +1,4 @@
-import { scan, type Token } from '../../../db/sql/scanner.js';
+import { scan, type Token } from '../sql/scanner.js';
 
 const GIVES_TEXT =
   /^(?:strftime|date|time|datetime|substr|substring|lower|upper|[lr]?trim|replace|printf|format|concat)$/;

@@ -1,6 +1,6 @@
-// The SQLite file under a server. It is watched through a connection that runs no page's SQL.
+// Watches a SQLite file for a long-running reader, such as a web server, through a connection of its own.
 //
-// changed   Another connection has committed, which `PRAGMA data_version` tells. Kept pages are stale.
+// changed   Another connection has committed, which `PRAGMA data_version` tells. Cached results are stale.
 // replaced  The path leads to another file or to none, or the file was copied over. Connections would go on reading
 //           the old one, and SQLite would apply the old write-ahead log to the new. So every connection is closed and
 //           the log is emptied before any is opened again.
@@ -8,14 +8,18 @@
 // Read-only connections never empty the log, and while they are open nor does a writer that closes. This connection
 // does, in quiet moments and at the end, so that the file alone is the whole database. It writes nothing else.
 import { type BigIntStats, type FSWatcher, realpathSync, statSync, watch } from 'node:fs';
-import type Sqlite from 'better-sqlite3';
-import { codeOf } from '../../base/errors.js';
-import { openSqlite } from '../../db/sqlite/file.js';
+import { openSqlite } from './better-sqlite3.js';
+import type { Binding, Prepared } from './binding.js';
+import { firstColumn } from './binding.js';
+import { sqliteObstacle } from './failures.js';
 
 const POLL_MS = 500;
 /** The most pages that are copied from the log while serving. Requests wait meanwhile. */
 const LARGEST_CHECKPOINT = 2000;
 const CLOSING_WAIT_MS = 100;
+
+/** The pages in the log, and how many of them are in the file too. */
+type Checkpoint = { log: number; checkpointed: number };
 
 function statsOf(path: string): BigIntStats | undefined {
   try {
@@ -34,8 +38,8 @@ const isSameContent = (a: BigIntStats, b: BigIntStats): boolean => a.mtimeNs ===
 /** One file, from when it is first seen at the path until it is replaced. */
 class OpenFile {
   readonly #realPath: string;
-  readonly #database: Sqlite.Database;
-  readonly #dataVersion: Sqlite.Statement<[], number>;
+  readonly #database: Binding;
+  readonly #dataVersion: Prepared<number>;
   #stats: BigIntStats;
   #version: number | undefined;
   #schema: { version: unknown; layout: unknown } | undefined;
@@ -46,10 +50,10 @@ class OpenFile {
     this.#realPath = realpathSync(path);
     // Where the file may not be written, SQLite opens it for reading.
     this.#database = openSqlite(this.#realPath, { fileMustExist: true, timeout: 0 });
-    this.#dataVersion = this.#database.prepare<[], number>('PRAGMA data_version').pluck();
+    this.#dataVersion = this.#database.prepare<number>('PRAGMA data_version').pluck(true);
   }
 
-  /** What has happened since the last look, given the path's present `stats`. */
+  /** What has happened since the last check, given the path's present `stats`. */
   look(stats: BigIntStats | undefined): 'nothing' | 'changed' | 'replaced' | 'unknown' {
     if (!stats || !isSameFile(stats, this.#stats)) return 'replaced';
     const isTouched = !isSameContent(stats, this.#stats);
@@ -66,12 +70,11 @@ class OpenFile {
       this.#noteOwnStats();
       return 'changed';
     } catch (error) {
-      const isLocked = /^SQLITE_(?:BUSY|LOCKED|PROTOCOL)/.test(codeOf(error) ?? '');
-      return isTouched && !isLocked ? 'replaced' : 'unknown';
+      return isTouched && sqliteObstacle(error) !== 'locked' ? 'replaced' : 'unknown';
     }
   }
 
-  /** Moves the log into the file, if that is little work and nobody is in the way. */
+  /** Checkpoints the log, if it is short and no other connection holds a lock. */
   tidy(): void {
     if (!this.#logStats()?.size) return;
     const { log = 0, checkpointed = 0 } = this.#checkpoint('NOOP') ?? {};
@@ -86,7 +89,7 @@ class OpenFile {
     // A new file's first writer puts a log of its own at the path.
     const log = this.#logStats();
     if (emptiesLog && log?.size && isSameFile(log, this.#log ?? log)) {
-      this.#database.pragma(`busy_timeout = ${CLOSING_WAIT_MS}`);
+      this.#database.exec(`PRAGMA busy_timeout = ${CLOSING_WAIT_MS}`);
       this.#checkpoint('TRUNCATE');
     }
     this.#database.close();
@@ -96,12 +99,10 @@ class OpenFile {
   #isOtherSchema(): boolean {
     const before = this.#schema;
     // The version is read on both sides, in case a writer comes between.
-    const version = this.#database.pragma('schema_version', { simple: true });
-    const layout = this.#database
-      .prepare('SELECT group_concat(rootpage || name || length(sql)) FROM sqlite_schema')
-      .pluck()
-      .get();
-    const isSteady = version === this.#database.pragma('schema_version', { simple: true });
+    const read = (sql: string): unknown => firstColumn(this.#database, sql)[0];
+    const version = read('PRAGMA schema_version');
+    const layout = read('SELECT group_concat(rootpage || name || length(sql)) FROM sqlite_schema');
+    const isSteady = version === read('PRAGMA schema_version');
     this.#schema = isSteady ? { version, layout } : undefined;
     return isSteady && before !== undefined && before.version === version && before.layout !== layout;
   }
@@ -123,9 +124,9 @@ class OpenFile {
     return statsOf(`${this.#realPath}-wal`);
   }
 
-  #checkpoint(mode: string): { log: number; checkpointed: number } | undefined {
+  #checkpoint(mode: string): Checkpoint | undefined {
     try {
-      return (this.#database.pragma(`wal_checkpoint(${mode})`) as { log: number; checkpointed: number }[])[0];
+      return this.#database.prepare<Checkpoint>(`PRAGMA wal_checkpoint(${mode})`).get();
     } catch {
       // The file is not ours to write, or is in use. The log then stays, as it would without a server.
       return undefined;
@@ -152,7 +153,7 @@ export class DatabaseFile {
     this.#restart = restart;
   }
 
-  /** A number that is another whenever the database may be. It is 0 while that cannot be told. */
+  /** The epoch: a counter that rises when the database may have changed. It is 0 while that cannot be told. */
   look(): number {
     if (this.#replacing || this.#isClosed) return 0;
     const stats = statsOf(this.#path);
@@ -184,7 +185,7 @@ export class DatabaseFile {
     return file;
   }
 
-  /** Most events are a writer's, and looking in then would take locks for nothing. */
+  /** Most events are ordinary writes, and checking the database at each would take locks for nothing. */
   #onEvent(opened: BigIntStats): void {
     if (!isSameFile(statsOf(this.#path), opened)) this.look();
   }

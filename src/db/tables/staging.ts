@@ -3,20 +3,23 @@
 // Rows for a new table go into a temporary one, which the server drops if the connection is lost. One last statement
 // then creates the table with all of them. A key that has no unique index is matched through a temporary table too.
 import { randomBytes } from 'node:crypto';
-import { RowloomError } from '../base/errors.js';
-import type { Connection } from '../db/connection.js';
-import { definitionSQL, nameList } from '../db/tables/definitions.js';
-import type { TablePlan } from './plan.js';
+import { RowloomError } from '../../base/errors.js';
+import type { TableStructure } from '../catalog.js';
+import type { Connection } from '../connection.js';
+import type { TableDefinition } from './definitions.js';
+import { definitionSQL, nameList } from './definitions.js';
 
 const ENGINE = `SELECT t.engine FROM information_schema.tables t JOIN information_schema.engines e ON e.engine = t.engine
   WHERE t.table_schema = DATABASE() AND t.table_name = ? AND e.transactions <> 'YES'`;
 
-export const definitionOf = (db: Connection, { columns, key }: TablePlan): string =>
-  definitionSQL(
-    db,
-    columns.map(({ name, sqlType }) => ({ name, type: sqlType })),
-    key,
-  );
+/** A table that is about to be filled. */
+export interface TableTarget extends TableDefinition {
+  table: string;
+  /** Undefined if the table has yet to be created. */
+  structure: TableStructure | undefined;
+  /** Whether a table of that name is there, and has to make way. */
+  dropsOld: boolean;
+}
 
 /** Outside a transaction a savepoint is gone as soon as it is made. */
 function isInTransaction(db: Connection): Promise<boolean> {
@@ -27,7 +30,7 @@ function isInTransaction(db: Connection): Promise<boolean> {
 }
 
 /** Refuses a load that could not be undone, or that would commit the caller's own work. */
-export async function checkUndoable(db: Connection, { table, structure }: TablePlan): Promise<void> {
+export async function checkUndoable(db: Connection, { table, structure }: TableTarget): Promise<void> {
   if (!structure) {
     if (!(await isInTransaction(db))) return;
     const problem = `Creating "${table}" would commit the transaction that is open, since MySQL cannot undo it.`;
@@ -43,9 +46,9 @@ export async function checkUndoable(db: Connection, { table, structure }: TableP
 }
 
 /** The temporary tables and settings of one load, on the connection of its transaction. */
-export class MysqlStaging {
+export class Staging {
   readonly #tx: Connection;
-  readonly #staged = new Map<TablePlan, string>();
+  readonly #staged = new Map<TableTarget, string>();
   #formerMode: string | undefined;
 
   constructor(tx: Connection) {
@@ -61,9 +64,9 @@ export class MysqlStaging {
   }
 
   /** Creates a temporary table for the plan's rows, and gives its name. */
-  async stage(plan: TablePlan): Promise<string> {
+  async stage(plan: TableTarget): Promise<string> {
     const name = `rowloom_${randomBytes(8).toString('hex')}`;
-    await this.#tx.execAsync(`CREATE TEMPORARY TABLE ${name} ${definitionOf(this.#tx, plan)}`);
+    await this.#tx.execAsync(`CREATE TEMPORARY TABLE ${name} ${definitionSQL(this.#tx, plan)}`);
     this.#staged.set(plan, name);
     return name;
   }
@@ -78,7 +81,7 @@ export class MysqlStaging {
     try {
       for (const [plan, name] of [...this.#staged].filter(([{ structure }]) => !structure)) {
         const table = plan.dropsOld ? `${name}_new` : plan.table;
-        await tx.execAsync(`CREATE TABLE ${tx.quoteName(table)} ${definitionOf(tx, plan)} SELECT * FROM ${name}`);
+        await tx.execAsync(`CREATE TABLE ${tx.quoteName(table)} ${definitionSQL(tx, plan)} SELECT * FROM ${name}`);
         created.push(table);
         if (!plan.dropsOld) continue;
         renames.push(`${tx.quoteName(plan.table)} TO ${name}_old, ${table} TO ${tx.quoteName(plan.table)}`);
@@ -102,11 +105,11 @@ export class MysqlStaging {
   }
 
   /** Each join reads the table once, and finds its rows in the staged ones by their key. */
-  async #merge({ table, columns, key }: TablePlan, staged: string): Promise<void> {
+  async #merge({ table, columns, key }: TableTarget, staged: string): Promise<void> {
     const tx = this.#tx;
     const target = tx.quoteName(table);
     const names = columns.map(({ name }) => name);
-    const pairs = (some: string[]): string[] =>
+    const pairs = (some: readonly string[]): string[] =>
       some.map((name) => `${target}.${tx.quoteName(name)} = ${staged}.${tx.quoteName(name)}`);
     const joined = `${target} STRAIGHT_JOIN ${staged} ON ${pairs(key).join(' AND ')}`;
     await tx.execAsync(`UPDATE ${joined} SET ${pairs(names).join(', ')}`);

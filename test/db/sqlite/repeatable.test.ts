@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { RepeatableSql } from '../../../src/site/serve/repeatable-sql.js';
+import { RepeatableSql } from '../../../src/db/sqlite/repeatable.js';
+import { writable } from '../../site/serve/serving.js';
 import { connectForTest } from '../../support/databases.js';
-import { writable } from './serving.js';
 
 const SCHEMA = `
   CREATE TABLE t (a, day, size AS (abs(a)), made DEFAULT CURRENT_TIMESTAMP);

@@ -1,5 +1,6 @@
 import { codeOf, messageOf, RowloomError } from '../../base/errors.js';
-import { ONE_STATEMENT, statementError } from '../errors.js';
+import type { DriverError, Obstacle, Violation } from '../errors.js';
+import { driverError, ONE_STATEMENT, statementError } from '../errors.js';
 
 const STORAGE_PROBLEMS: Record<string, string> = {
   FULL: 'the disk or the database is full. Free some space and try again',
@@ -28,4 +29,39 @@ export function sqliteError(cause: unknown, name: string, sql: string, bound = f
   const badValue = bound && (kind === 'MISMATCH' || kind === 'TOOBIG' || message.startsWith('The bound '));
   if (badValue) return statementError('PARAMETER', `SQLite cannot use a parameter's value: ${message}`, sql, cause);
   return statementError('SQL', `SQLite reports: ${message}`, sql, cause);
+}
+
+export function sqliteObstacle(error: unknown): Obstacle | undefined {
+  const code = String(driverError(error).code);
+  if (/^SQLITE_(?:BUSY|LOCKED|PROTOCOL)/.test(code)) return 'locked';
+  return code.startsWith('SQLITE_READONLY') ? 'readOnly' : undefined;
+}
+
+export function sqliteViolation({ code, message }: DriverError, verb: string): Violation | undefined {
+  const columns = message.slice(message.indexOf(':') + 1).replace(/[^\s,.]+\./g, '');
+  switch (String(code).replace(/^SQLITE_(?:CONSTRAINT_)?/, '')) {
+    case 'UNIQUE':
+    case 'PRIMARYKEY':
+    case 'ROWID':
+      return { kind: 'unique', evidence: columns };
+    case 'NOTNULL':
+      return { kind: 'missing', evidence: columns };
+    case 'CHECK':
+      return { kind: 'check', evidence: columns };
+    case 'DATATYPE':
+      return { kind: 'type', evidence: message.slice(message.lastIndexOf('.')) };
+    case 'TRIGGER':
+      // ON DELETE RESTRICT has this code too.
+      if (!message.startsWith('FOREIGN KEY')) return { kind: 'raised', evidence: message };
+      return { kind: 'inUse' };
+    case 'FOREIGNKEY':
+      if (verb === 'delete' || verb === 'insert') return { kind: verb === 'delete' ? 'inUse' : 'unknown' };
+      return { kind: 'reference' };
+    case 'MISMATCH':
+      return { kind: 'type' };
+    case 'TOOBIG':
+      return { kind: 'long' };
+    default:
+      return undefined;
+  }
 }

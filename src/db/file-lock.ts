@@ -1,7 +1,7 @@
 // A lock that the system releases when its holder dies, and that holds between threads, processes and containers.
 // Node has no call for that, so an empty SQLite database serves.
-import { codeOf, RowloomError } from '../../base/errors.js';
-import { openSqlite } from './file.js';
+import { obstacleOf } from './failures.js';
+import { openSqlite } from './sqlite/better-sqlite3.js';
 
 /** Creates and locks a new file, and returns what unlocks it. Undefined where the disk has no locks. */
 export function lockNewFile(path: string): (() => void) | undefined {
@@ -22,12 +22,12 @@ export function isLocked(path: string): boolean | undefined {
   try {
     const database = openSqlite(path, { readonly: true, timeout: 0 });
     try {
-      database.pragma('schema_version');
+      database.exec('PRAGMA schema_version');
       return false;
     } finally {
       database.close();
     }
   } catch (error) {
-    return codeOf(error instanceof RowloomError ? error.cause : error) === 'SQLITE_BUSY' ? true : undefined;
+    return obstacleOf(error) === 'locked' ? true : undefined;
   }
 }

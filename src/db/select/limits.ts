@@ -1,5 +1,5 @@
 // The SQL that reads a part of a query's rows, or counts them.
-import type { Dialect } from '../../../db/driver.js';
+import type { Dialect } from '../driver.js';
 import { clausesOf, withoutOrder } from './clauses.js';
 
 /** The parameter for the rows that a paged query skips. */
