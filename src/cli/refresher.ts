@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { parseDsn } from '../db/dsn.js';
+import { locate } from '../db/connect.js';
 import type { RefreshSettings } from './refresh-thread.js';
 import { refreshInThread } from './refresh-thread.js';
 
@@ -43,7 +43,7 @@ export class Refresher {
   }
 
   get #isFileMissing(): boolean {
-    const address = parseDsn(this.#settings.db);
-    return address.dialect === 'sqlite' && address.file !== null && !existsSync(address.file);
+    const { file } = locate(this.#settings.db);
+    return file !== null && !existsSync(file);
   }
 }

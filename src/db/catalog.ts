@@ -2,10 +2,11 @@
 // The SQL is in each dialect's own catalog.ts.
 
 import type { Connection } from './connection.js';
-import type { Dialect, SqlValue } from './driver.js';
+import type { SqlValue } from './driver.js';
 import { MYSQL_CATALOG } from './mysql/catalog.js';
 import { POSTGRES_CATALOG } from './postgres/catalog.js';
 import { SQLITE_CATALOG } from './sqlite/catalog.js';
+import type { Dialect } from './traits.js';
 
 /** Names a table or view. */
 export interface TableName {

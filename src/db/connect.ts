@@ -21,7 +21,9 @@ export type DatabaseTarget = string | URL | Connection | DatabaseHandle;
 const borrowed = new WeakMap<object, Connection>();
 let base: Connection | undefined;
 
-const isAddress = (target: unknown): target is string | URL => typeof target === 'string' || target instanceof URL;
+/** @internal Whether `connect()` opens it. The caller then has to close it, and is the only one who uses it. */
+export const isAddress = (target: unknown): target is string | URL =>
+  typeof target === 'string' || target instanceof URL;
 
 function openDriver(dsn: string, settings: Settings): Driver {
   const address = parseDsn(dsn);
@@ -63,6 +65,15 @@ export function connect(target: DatabaseTarget, options?: ConnectOptions): Conne
     borrowed.set(target, connection);
   }
   return connection.restricted(rules);
+}
+
+/** @internal */
+export type Location = { file: string | null; isEmbedded: boolean };
+
+/** @internal Where a database is, without opening it or loading its driver. A SQLite file need not exist yet. */
+export function locate(target: string | URL | Connection): Location {
+  const found = isAddress(target) ? parseDsn(String(target)) : target;
+  return { file: 'file' in found ? found.file : null, isEmbedded: found.dialect === 'sqlite' };
 }
 
 /** Connects, and makes that database the default for every document that names none. */

@@ -1,10 +1,12 @@
 import { isAsyncFunction } from 'node:util/types';
 import { argumentError, RowloomError } from '../base/errors.js';
-import type { Cursor, Description, Dialect, Driver, Result, Row, Rules, RunResult, SqlParameters } from './driver.js';
+import type { Cursor, Description, Driver, Result, Row, Rules, RunResult, SqlParameters } from './driver.js';
 import type { PackableCursor, PackableResult, Packer } from './packed-rows.js';
 import type { Binding } from './sqlite/binding.js';
 import type { SqliteDriver } from './sqlite/driver.js';
 import { giveAway } from './sqlite/statement.js';
+import type { Dialect, Traits } from './traits.js';
+import { quoteName } from './traits.js';
 import { TransactionScope } from './transaction-scope.js';
 import { toRow } from './values.js';
 
@@ -32,6 +34,8 @@ export class Connection {
   readonly name: string;
   /** The absolute path of a SQLite file, else null. */
   readonly file: string | null;
+  /** @internal */
+  readonly traits: Traits;
   readonly #driver: Driver;
   readonly #sqlite: SqliteDriver | undefined;
   readonly #rules: Rules;
@@ -41,13 +45,14 @@ export class Connection {
 
   /** @internal */
   constructor(driver: Driver, rules: Rules, scope?: TransactionScope) {
-    this.dialect = driver.dialect;
+    this.traits = driver.traits;
+    this.dialect = driver.traits.dialect;
     this.name = driver.name;
     this.file = driver.file;
     this.#driver = driver;
-    this.#sqlite = driver.dialect === 'sqlite' ? (driver as SqliteDriver) : undefined;
+    this.#sqlite = this.dialect === 'sqlite' ? (driver as SqliteDriver) : undefined;
     this.#rules = rules;
-    this.#scope = scope ?? new TransactionScope(driver, driver.pooled);
+    this.#scope = scope ?? new TransactionScope(driver, !driver.traits.isEmbedded);
     this.#ownsDriver = scope === undefined;
   }
 
@@ -196,8 +201,12 @@ export class Connection {
     if (typeof name !== 'string' || name === '' || name.includes('\0')) {
       throw argumentError('A table or column name', 'text that is not empty and has no NUL', name);
     }
-    const quote = this.dialect === 'mysql' ? '`' : '"';
-    return quote + name.replaceAll(quote, quote + quote) + quote;
+    return quoteName(name, this.traits);
+  }
+
+  /** @internal In a transaction: makes others that lock the same name wait. SQLite has one writer at a time anyway. */
+  async lock(name: string): Promise<void> {
+    if (this.traits.namedLock) await this.runAsync(this.traits.namedLock.take, { name });
   }
 
   /** @internal This connection if it already keeps `rules`, else a view of it that does. */

@@ -1,5 +1,4 @@
-/** The kind of a database. `mysql` covers MariaDB. */
-export type Dialect = 'sqlite' | 'postgres' | 'mysql';
+import type { Traits } from './traits.js';
 
 /** A value as every database returns it. Times are ISO 8601 text, and a bigint is past 2^53. */
 export type SqlValue = string | number | bigint | boolean | Uint8Array | null;
@@ -75,11 +74,9 @@ export interface Transaction extends Executor {
 }
 
 export interface Driver extends Executor {
-  readonly dialect: Dialect;
+  readonly traits: Traits;
   readonly name: string;
   readonly file: string | null;
   readonly handle: unknown;
-  /** Whether each transaction gets a connection of its own, so that other callers need not wait for it. */
-  readonly pooled: boolean;
   close(): Promise<void>;
 }

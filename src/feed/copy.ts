@@ -51,7 +51,7 @@ type Table = (typeof TABLES)[number];
 export async function copyFeeds(from: DatabaseTarget, to: DatabaseTarget): Promise<CopyResult> {
   const copyFrom = (source: Store): Promise<CopyResult> =>
     withNewOrExistingStore(to, (target) => {
-      if (source.db.dialect !== 'sqlite' || target.db.dialect !== 'postgres') {
+      if (!source.db.traits.isEmbedded || target.db.traits.isEmbedded) {
         const asked = `not from ${source.db.name} to ${target.db.name}`;
         const advice = 'Within one kind of database, use its own backup tools.';
         throw new RowloomError('UNSUPPORTED', `Feeds are copied from SQLite to PostgreSQL, ${asked}. ${advice}`);

@@ -1,5 +1,6 @@
 // Turns the cells of one column into the values that the database stores, or says why one doesn't fit.
-import type { Dialect, ParameterValue } from '../db/driver.js';
+import type { ParameterValue } from '../db/driver.js';
+import type { Traits } from '../db/traits.js';
 import { fromSerial, isoTime, readDate } from './dates.js';
 import type { Reading } from './infer.js';
 import { fitsDouble, keepsDigits, plainValue, readNumeral, wholeValue } from './numbers.js';
@@ -33,7 +34,7 @@ export interface Conversion {
   target: Target;
   reading: Reading;
   survey: ColumnSurvey;
-  dialect: Dialect;
+  traits: Traits;
   isJson: boolean;
   firstYear: number;
 }
@@ -154,22 +155,14 @@ function dateConverter(conversion: Conversion): Converter {
   });
 }
 
-/** A time with no zone is taken as UTC, as Rowloom reads it back, whatever zone the server is set to. */
-const TIME_SPELLINGS: Record<Dialect, (iso: string) => string> = {
-  sqlite: (iso) => iso,
-  postgres: (iso) => (iso.endsWith('Z') ? iso : `${iso}Z`),
-  mysql: (iso) => iso.replace('T', ' ').replace('Z', ''),
-};
-
 function timeConverter(conversion: Conversion): Converter {
   const { scale, isNamed } = conversion.target;
-  const spell = TIME_SPELLINGS[conversion.dialect];
   return trimming((text) => {
     const time = timeText(text, conversion);
     if (scale !== undefined && !isNamed && decimalsOf(time.replace('Z', '')) > scale) {
       throw new Misfit(`has more than ${scale} decimals in its seconds. --type rounds it.`);
     }
-    return spell(time);
+    return conversion.traits.spellTime(time);
   });
 }
 

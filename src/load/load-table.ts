@@ -55,11 +55,11 @@ async function storeInOneReading(
   options: LoadTableOptions,
 ): Promise<Stored[] | undefined> {
   const [file, other] = load.files as [DataFile, DataFile?];
-  if (db.dialect !== 'sqlite' || load.structure || other) return undefined;
+  if (!db.traits.isEmbedded || load.structure || other) return undefined;
   await file.survey(SAMPLE_ROWS);
   if (file.isSurveyed) return undefined;
   try {
-    return await storeTables(db, [planTable(load, db.dialect, options)], settings);
+    return await storeTables(db, [planTable(load, db.traits, options)], settings);
   } catch (error) {
     // Later rows may settle an ambiguous value, or bring a missing key. If not, the second reading fails in the same way.
     const mayBeSettled = error instanceof RowloomError && (error.code === 'VALUE' || error.code === 'COLUMN');
@@ -69,7 +69,7 @@ async function storeInOneReading(
 }
 
 async function storeLoads(db: Connection, loads: TableLoad[], options: LoadTableOptions): Promise<Stored[]> {
-  const plan = (load: TableLoad): ReturnType<typeof planTable> => planTable(load, db.dialect, options);
+  const plan = (load: TableLoad): ReturnType<typeof planTable> => planTable(load, db.traits, options);
   const settings = { replace: options.replace ?? false, replan: plan };
   const stored = loads.length === 1 ? await storeInOneReading(db, loads[0] as TableLoad, settings, options) : undefined;
   if (stored) return stored;

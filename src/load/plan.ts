@@ -4,8 +4,10 @@
 import { RowloomError } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
 import type { CatalogColumn, TableStructure } from '../db/catalog.js';
-import type { Dialect } from '../db/driver.js';
+import type { TypeKind } from '../db/tables/declared-types.js';
+import { declaredType } from '../db/tables/declared-types.js';
 import type { ColumnType } from '../db/tables/definitions.js';
+import type { Traits } from '../db/traits.js';
 import { type Converter, converterFor, datesIntoText, type Target } from './converters.js';
 import type { DataFile } from './data-file.js';
 import { habitsOf, ORDER_NAMES, type Reading, readingOf } from './infer.js';
@@ -61,35 +63,30 @@ interface FileColumn {
   reading: Reading;
 }
 
-/** PostgreSQL gives every table these. */
-const SYSTEM_COLUMNS = new Set(['tableoid', 'xmin', 'cmin', 'xmax', 'cmax', 'ctid']);
-
-const DECLARED_TYPES: [pattern: RegExp, type: LoadedType][] = [
-  [/\[\]$/, 'text'],
-  [/^(?:bool|tinyint\(1\)|bit\(1\))/, 'boolean'],
-  [/^(?:unsigned )?(?:tiny|small|medium|big ?)?int(?:eger|\d)?\b/, 'integer'],
-  [/^(?:real|double|float|numeric|decimal|number)/, 'number'],
-  [/^(?:datetime|timestamp)/, 'datetime'],
-  [/^date$/, 'date'],
-  [/^jsonb?$/, 'json'],
-];
+/** Any other kind of column gets text. */
+const LOADED_AS: Partial<Record<TypeKind, LoadedType>> = {
+  boolean: 'boolean',
+  integer: 'integer',
+  decimal: 'number',
+  single: 'number',
+  double: 'number',
+  numberLike: 'number',
+  date: 'date',
+  datetime: 'datetime',
+  json: 'json',
+};
 
 /** What a column that is already there takes. Undefined for one of SQLite's that takes anything. */
-function declaredTarget({ type: declared }: CatalogColumn, dialect: Dialect): Omit<Target, 'isNamed'> | undefined {
-  const type = DECLARED_TYPES.find(([pattern]) => pattern.test(declared))?.[1] ?? 'text';
-  if (dialect === 'sqlite') {
-    const prefersNumbers = type === 'text' && !/char|clob|text|blob/.test(declared);
-    return declared === '' || declared === 'any' ? undefined : { type, prefersNumbers };
+function declaredTarget(column: CatalogColumn, traits: Traits): Omit<Target, 'isNamed'> | undefined {
+  const { kind, size, scale, length } = declaredType(column);
+  const type = LOADED_AS[kind] ?? 'text';
+  if (traits.hasLooseTypes) {
+    const prefersNumbers = type === 'text' && !/char|clob|text|blob/.test(column.type);
+    return kind === 'any' ? undefined : { type, prefersNumbers };
   }
-  const [, size, scale = 0] = /\((\d+)(?:, ?(\d+))?\)/.exec(declared) ?? [];
-  if (/^(?:numeric|decimal)/.test(declared)) return { type, scale: size ? Number(scale) : Number.POSITIVE_INFINITY };
-  // Unless told otherwise, PostgreSQL keeps microseconds, and MySQL whole seconds.
-  if (type === 'datetime') return { type, scale: Number(size ?? (dialect === 'mysql' ? 0 : 6)) };
-  if (type === 'number') {
-    const hasScale = declared.includes(',');
-    return { type, scale: hasScale ? Number(scale) : undefined, isSingle: /^(?:real|float)\b/.test(declared) };
-  }
-  return { type, length: size && /^(?:var)?char[^[]*$/.test(declared) ? Number(size) : undefined };
+  if (kind === 'decimal') return { type, scale: size === undefined ? Number.POSITIVE_INFINITY : (scale ?? 0) };
+  if (kind === 'datetime') return { type, scale: size ?? traits.timeScale };
+  return type === 'number' ? { type, scale, isSingle: kind === 'single' } : { type, length };
 }
 
 /** The one of `names` that a person means by `wanted`. */
@@ -113,13 +110,13 @@ function nameInTable(name: string, header: string, file: DataFile, { table, stru
   throw new RowloomError('COLUMN', problem + advice, { position: { file: file.name } });
 }
 
-function columnsOf(file: DataFile, load: TableLoad, dialect: Dialect, options: LoadTableOptions): FileColumn[] {
+function columnsOf(file: DataFile, load: TableLoad, traits: Traits, options: LoadTableOptions): FileColumn[] {
   const habits = habitsOf(file);
   const columns = columnNames(file.headers).flatMap((plain, index) => {
     const [header, survey] = [file.headers[index] as string, file.surveys[index] as ColumnSurvey];
     // A column with neither a name nor a value is a spreadsheet's leftover.
     if (header === '' && survey.some === is.BLANK) return [];
-    const allowed = dialect === 'postgres' && SYSTEM_COLUMNS.has(plain) ? `${plain}_` : plain;
+    const allowed = traits.systemColumns.includes(plain) ? `${plain}_` : plain;
     const name = load.structure ? nameInTable(allowed, header, file, load) : allowed;
     return [{ file, index, header, name, survey, reading: readingOf(name, survey, habits, options) }];
   });
@@ -167,7 +164,7 @@ interface ColumnPlan {
 
 /** What the caller said of one column, and what its table says. */
 interface ColumnRules {
-  dialect: Dialect;
+  traits: Traits;
   namedType: LoadedType | undefined;
   /** Whether the caller passed an option that is meant to change a column's type. */
   expectsTypes: boolean;
@@ -187,10 +184,10 @@ function whyText({ reading }: FileColumn, isDeclared: boolean, { expectsTypes }:
 }
 
 function planColumn(parts: FileColumn[], load: TableLoad, rules: ColumnRules): ColumnPlan {
-  const { dialect, namedType } = rules;
+  const { traits, namedType } = rules;
   const { name, header, reading: firstReading } = parts[0] as FileColumn;
   const existing = load.structure?.columns.find((column) => column.name === name);
-  const declared = existing && declaredTarget(existing, dialect);
+  const declared = existing && declaredTarget(existing, traits);
   if (declared && namedType && !isKindred(declared.type, namedType)) {
     const problem = `The column "${name}" of "${load.table}" is ${declared.type}, and cannot become ${namedType}.`;
     throw new RowloomError('SCHEMA', `${problem} ${RECREATE}`);
@@ -203,7 +200,7 @@ function planColumn(parts: FileColumn[], load: TableLoad, rules: ColumnRules): C
   const warnings: string[] = [];
   const converters = parts.map((part) => {
     const { file, survey, reading } = part;
-    const conversion = { target, reading, survey, dialect, isJson: file.isJson, firstYear: file.firstYear };
+    const conversion = { target, reading, survey, traits, isJson: file.isJson, firstYear: file.firstYear };
     const convertsDates = keepsDatesAsText && !(survey.every & is.PLAIN);
     const said = [
       ...(type !== 'text' || convertsDates ? reading.guesses : []),
@@ -228,8 +225,8 @@ function asInteger(convert: Converter): Converter {
   };
 }
 
-export function planTable(load: TableLoad, dialect: Dialect, options: LoadTableOptions): TablePlan {
-  const byFile = load.files.map((file) => columnsOf(file, load, dialect, options));
+export function planTable(load: TableLoad, traits: Traits, options: LoadTableOptions): TablePlan {
+  const byFile = load.files.map((file) => columnsOf(file, load, traits, options));
   const all = byFile.flat();
   if (all.length === 0 && !load.structure) {
     throw new RowloomError('PARSE', `${load.files[0]?.name} has no columns, so there is no table to create.`);
@@ -244,7 +241,7 @@ export function planTable(load: TableLoad, dialect: Dialect, options: LoadTableO
   const converters = new Map<FileColumn, Converter>();
   const planned = [...new Set(all.map(({ name }) => name))].map((name) => {
     const parts = all.filter((column) => column.name === name);
-    const plan = planColumn(parts, load, { dialect, namedType: types.get(name), expectsTypes });
+    const plan = planColumn(parts, load, { traits, namedType: types.get(name), expectsTypes });
     for (const [index, part] of parts.entries()) converters.set(part, plan.converters[index] as Converter);
     return plan;
   });

@@ -44,7 +44,7 @@ export class RowWriter {
   }
 
   async write(batch: Records<Cell>): Promise<void> {
-    if (this.#db.dialect !== 'sqlite') return this.#writeToServer(batch);
+    if (!this.#db.traits.isEmbedded) return this.#writeToServer(batch);
     this.#insert ??= await directInsert(this.#db, this.#destination);
     this.#writeToSqlite(batch, this.#insert);
   }
@@ -117,7 +117,7 @@ export class RowWriter {
       const values: ParameterValue[] = [];
       this.#convert(batch, row, values, 0);
       // Text lets PostgreSQL take each type from its column, so that one statement serves every batch.
-      if (this.#db.dialect !== 'postgres') return values;
+      if (!this.#db.traits.infersParameterTypes) return values;
       return values.map((value) => (value === null ? null : String(value)));
     });
     try {

@@ -25,7 +25,7 @@ export interface Stored {
 
 /** The other tables that have a foreign key to this one, each with the columns of that key. */
 async function referrersOf(tx: Connection, table: string): Promise<{ other: TableName; columns: string[] }[]> {
-  const fold = (name: string): string => (tx.dialect === 'sqlite' ? name.toLowerCase() : name);
+  const fold = (name: string): string => (tx.traits.ignoresNameCase ? name.toLowerCase() : name);
   const isTable = ({ name, schema }: TableName): boolean => fold(name) === fold(table) && schema === undefined;
   const referrers = [];
   for (const other of await listTables(tx)) {
@@ -56,7 +56,7 @@ async function drop(tx: Connection, table: string): Promise<void> {
     const problem = `Cannot recreate "${table}": "${referrer.other.name}" has a foreign key to it.`;
     throw new RowloomError('SCHEMA', `${problem} Update its rows with --key, or name another table.`);
   }
-  if (tx.dialect !== 'mysql') await tx.execAsync(`DROP TABLE ${tx.quoteName(table)}`);
+  if (tx.traits.canUndoDDL) await tx.execAsync(`DROP TABLE ${tx.quoteName(table)}`);
 }
 
 async function addUniqueIndex(tx: Connection, { table, key }: TablePlan): Promise<string> {
@@ -141,9 +141,9 @@ export async function storeTables(
   plans: readonly TablePlan[],
   settings: StoreSettings,
 ): Promise<Stored[]> {
-  if (db.dialect === 'mysql') for (const plan of plans) await checkUndoable(db, plan);
+  if (!db.traits.canUndoDDL) for (const plan of plans) await checkUndoable(db, plan);
   return db.transactionAsync(async (tx) => {
-    const staging = tx.dialect === 'mysql' ? new Staging(tx) : undefined;
+    const staging = tx.traits.canUndoDDL ? undefined : new Staging(tx);
     try {
       await staging?.beStrict();
       // Tables that refer to others are named after them, and so are emptied before them.

@@ -1,9 +1,8 @@
-import { resolve } from 'node:path';
 import { RowloomError } from '../base/errors.js';
-import { connect } from '../db/connect.js';
+import type { Location } from '../db/connect.js';
+import { connect, isAddress, locate } from '../db/connect.js';
 import type { Connection } from '../db/connection.js';
 import type { Cursor, SqlParameters } from '../db/driver.js';
-import { parseDsn } from '../db/dsn.js';
 import type { Settings } from './options.js';
 
 /** A site's read-only connection. It opens when the first page needs it, so a site without SQL needs no database. */
@@ -12,7 +11,7 @@ export class SiteDatabase {
   readonly #busyTimeoutMs: number | undefined;
   #untimed: Connection | undefined;
   #timed: Connection | undefined;
-  #isServer: boolean | undefined;
+  #location: Location | undefined;
   #isInSnapshot = false;
   #onOpen: ((db: Connection) => void) | undefined;
   readonly #twins: SiteDatabase[] = [];
@@ -56,11 +55,7 @@ export class SiteDatabase {
 
   /** The path of a SQLite file, which need not exist yet. */
   get file(): string | null {
-    const { db } = this.#settings;
-    if (db === undefined) return null;
-    if (!this.isOwn) return this.untimed.file;
-    const address = parseDsn(String(db));
-    return address.dialect === 'sqlite' && address.file !== null ? resolve(address.file) : null;
+    return this.#locate()?.file ?? null;
   }
 
   /** Whether it is a SQLite file that Rowloom opens itself, so that it has no function or attachment of the user's. */
@@ -68,17 +63,14 @@ export class SiteDatabase {
     return this.isOwn && this.untimed.file !== null;
   }
 
-  /** Whether it is PostgreSQL or MySQL. */
-  get isServer(): boolean {
-    const { db } = this.#settings;
-    if (db === undefined) return false;
-    this.#isServer ??= (this.isOwn ? parseDsn(String(db)) : this.untimed).dialect !== 'sqlite';
-    return this.#isServer;
+  /** Whether a query blocks this process until it ends, as SQLite's do. A server's overlap, and can be cancelled. */
+  get queriesBlock(): boolean {
+    return this.#locate()?.isEmbedded ?? true;
   }
 
   /** Runs `work` on one state of a SQLite database, whatever is written meanwhile. */
   async snapshot<T>(work: () => Promise<T>): Promise<T> {
-    if (!this.isOwn || this.#untimed?.dialect !== 'sqlite') return work();
+    if (!this.isOwn || !this.#untimed?.traits.isEmbedded) return work();
     this.#isInSnapshot = true;
     try {
       return await this.#untimed.transactionAsync(work);
@@ -100,6 +92,12 @@ export class SiteDatabase {
     if (this.isOwn) await this.#untimed?.close();
   }
 
+  #locate(): Location | undefined {
+    const { db } = this.#settings;
+    if (db !== undefined) this.#location ??= locate(isAddress(db) ? db : this.untimed);
+    return this.#location;
+  }
+
   #open(): Connection {
     const { db, limits } = this.#settings;
     if (db === undefined) throw new RowloomError('NO_DATABASE', 'The pages hold SQL, so give them the option db.');
@@ -110,6 +108,6 @@ export class SiteDatabase {
 
   /** Whether it was given by its address, and not as something already open. */
   get isOwn(): boolean {
-    return typeof this.#settings.db === 'string' || this.#settings.db instanceof URL;
+    return isAddress(this.#settings.db);
   }
 }

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { listTables, quoteTable, readTable, readTableAsync, takenNames } from '../../src/db/catalog.js';
-import type { Dialect } from '../../src/db/driver.js';
+import type { Dialect } from '../../src/db/traits.js';
 import { available, connectForTest, dialects, freshDatabase } from '../support/databases.js';
 import { KEY } from './setup.js';
 

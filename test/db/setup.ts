@@ -1,5 +1,6 @@
 import type { ConnectOptions } from '../../src/db/connect.js';
-import type { Cursor, Dialect, SqlValue } from '../../src/db/driver.js';
+import type { Cursor, SqlValue } from '../../src/db/driver.js';
+import type { Dialect } from '../../src/db/traits.js';
 import { connectForTest, type ExtraServer, freshDatabase, onOracleMysql } from '../support/databases.js';
 
 export const KEY = {

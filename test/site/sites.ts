@@ -3,7 +3,7 @@ import { type IncomingHttpHeaders, request } from 'node:http';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { withConnection } from '../../src/db/connect.js';
-import type { Dialect } from '../../src/db/driver.js';
+import type { Dialect } from '../../src/db/traits.js';
 import { renderPage, type ServeOptions, serveSite } from '../../src/site/exports.js';
 import { freshDatabase } from '../support/databases.js';
 import { tempFolder } from '../support/folders.js';

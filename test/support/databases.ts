@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { startServer, VARIABLES } from '../../scripts/servers.mjs';
 import { type ConnectOptions, connect, withConnection } from '../../src/db/connect.js';
-import type { Dialect } from '../../src/db/driver.js';
+import type { Dialect } from '../../src/db/traits.js';
 import { tempFolder } from './folders.js';
 
 export type ServerDialect = Exclude<Dialect, 'sqlite'>;

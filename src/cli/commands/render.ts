@@ -38,7 +38,7 @@ async function writeQuery(sql: string, format: RowFormat, flags: Flags): Promise
   const { typedParameters } = await import('../../db/typed-parameters.js');
   const { writeRowFile } = await import('../../site/row-files.js');
   await withConnection(flags.db, { readOnly: true }, async (db) => {
-    const cursor = await db.cursor(sql, typedParameters(db.dialect, flags.param ?? {}));
+    const cursor = await db.cursor(sql, typedParameters(db.traits, flags.param ?? {}));
     async function* batches(): AsyncGenerator<SqlValue[][]> {
       for (let rows = await cursor.read(); rows.length > 0; rows = await cursor.read()) yield rows;
     }
@@ -71,7 +71,7 @@ async function renderQuery(sql: string, flags: Flags): Promise<void> {
       ? file
       : decode(readFileBytes(file, resolveLimits(limits)), { kind: type, file, onWarning }).text;
   await withConnection(flags.db, { readOnly: true }, (db) => {
-    const parameters = typedParameters(db.dialect, flags.param ?? {});
+    const parameters = typedParameters(db.traits, flags.param ?? {});
     return deliver(
       reportPage(db, { sql, parameters, markup, fragment, type, file, locale, timeZone, formatters, limits }),
       flags.out,

@@ -11,6 +11,7 @@ import { separateTls } from '../pool/tls-parameters.js';
 import { diagnose } from './failures.js';
 import { allowPublicKeyRetrieval, socketNamedByAddress, socketOf } from './internals.js';
 import { isMariadb, MysqlSession } from './session.js';
+import { MYSQL_TRAITS } from './traits.js';
 
 const mysql2 = lazyPackage<typeof Mysql>('mysql2');
 const loadMysql = (): typeof Mysql => loadPeer(mysql2, 'MySQL', 'mysql2');
@@ -77,7 +78,7 @@ function endPool(pool: Mysql.Pool): Promise<void> {
 
 function mysqlServer(pool: Mysql.Pool, handle: object, name: string, own?: OwnPool): Server {
   return {
-    dialect: 'mysql',
+    traits: MYSQL_TRAITS,
     product: 'MySQL',
     name,
     pool: handle,

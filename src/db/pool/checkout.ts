@@ -142,7 +142,7 @@ export class Checkout {
     const limitMs = this.#setup.cancelAfterMs;
     if (limitMs === undefined) return { signal, clear() {} };
     // A script is sent whole, so it gets the time of all its statements.
-    const statements = isScript ? Math.max(1, [...divideScript(sql, this.#server.dialect)].length) : 1;
+    const statements = isScript ? Math.max(1, [...divideScript(sql, this.#server.traits.dialect)].length) : 1;
     return withDeadline(signal, limitMs * statements, () => timeLimitError(sql));
   }
 

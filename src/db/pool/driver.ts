@@ -4,7 +4,6 @@ import { currentSignal, enableCancellation } from '../cancellation.js';
 import type {
   Cursor,
   Description,
-  Dialect,
   Driver,
   ParameterValue,
   Result,
@@ -18,6 +17,7 @@ import { cursorOver } from '../read-ahead.js';
 import { parameterValues } from '../sql/parameters.js';
 import { requireReading } from '../sql/read-only.js';
 import { checkSql, divideScript, isQuery, parseStatement, type Statement } from '../sql/statement.js';
+import type { Dialect } from '../traits.js';
 import { Checkout } from './checkout.js';
 import { connectError, serverError, waitError } from './errors.js';
 import type { Server, Session, Setup } from './session.js';
@@ -62,7 +62,8 @@ abstract class ServerExecutor {
 
   async resultAsync(sql: string, parameters: SqlParameters | undefined, rules: Rules): Promise<Result> {
     const statement = this.#parse(sql, rules);
-    if (statement.verb === 'begin' || statement.verb === 'start') refuseOpenTransaction(sql, this.server.dialect);
+    if (statement.verb === 'begin' || statement.verb === 'start')
+      refuseOpenTransaction(sql, this.server.traits.dialect);
     const values = parameterValues(statement, parameters);
     const request = { sql, values, signal: currentSignal(), onlyReads: rules.readOnly || statement.verb === 'select' };
     return this.withCheckout(rules, (checkout) =>
@@ -73,7 +74,7 @@ abstract class ServerExecutor {
   async execAsync(script: string, rules: Rules): Promise<void> {
     checkSql(script);
     if (rules.readOnly) return void (await this.resultAsync(script, undefined, rules));
-    refuseOpenTransaction(script, this.server.dialect);
+    refuseOpenTransaction(script, this.server.traits.dialect);
     const request = { sql: script, values: [], signal: currentSignal(), isScript: true };
     // A script can fail between its own BEGIN and COMMIT.
     const cleanUp = mayBegin(script) ? ['ROLLBACK'] : [];
@@ -98,8 +99,8 @@ abstract class ServerExecutor {
   }
 
   #parse(sql: string, rules: Rules): Statement {
-    const statement = parseStatement(sql, this.server.dialect);
-    if (rules.readOnly) requireReading(statement, this.server.dialect);
+    const statement = parseStatement(sql, this.server.traits.dialect);
+    if (rules.readOnly) requireReading(statement, this.server.traits.dialect);
     return statement;
   }
 }
@@ -151,9 +152,8 @@ class ServerTransaction extends ServerExecutor implements Transaction {
 
 /** A pool of connections to PostgreSQL or MySQL. */
 export class ServerDriver extends ServerExecutor implements Driver {
-  readonly pooled = true;
   readonly file = null;
-  readonly dialect = this.server.dialect;
+  readonly traits = this.server.traits;
   readonly name = this.server.name;
   /** Single statements, which `close` waits for. */
   readonly #running = new Set<Promise<unknown>>();

@@ -1,6 +1,7 @@
 import { codeOf, type ErrorCode, RowloomError } from '../../base/errors.js';
 import type { ParameterValue, Result, Rules, SqlValue } from '../driver.js';
 import type { Statement } from '../sql/statement.js';
+import type { Traits } from '../traits.js';
 
 /** How long a request to cancel a statement may take. */
 export const CANCEL_TIMEOUT_MS = 5000;
@@ -65,7 +66,7 @@ export interface Diagnosis {
 
 /** All that differs between kinds of server. */
 export interface Server {
-  readonly dialect: 'postgres' | 'mysql';
+  readonly traits: Traits;
   readonly product: string;
   readonly name: string;
   readonly pool: unknown;

@@ -7,6 +7,7 @@ import type { CheckoutPurpose, Server, Session, Setup } from '../pool/session.js
 import { separateTls } from '../pool/tls-parameters.js';
 import { diagnose } from './failures.js';
 import { isBehindPooler, loadPg, PostgresSession } from './session.js';
+import { POSTGRES_TRAITS } from './traits.js';
 import { PostgresTypes } from './types.js';
 
 function setup(session: Session, { rules, isNew, transaction }: CheckoutPurpose, own: boolean): Setup {
@@ -28,7 +29,7 @@ function setup(session: Session, { rules, isNew, transaction }: CheckoutPurpose,
 function postgresServer(pool: Pg.Pool, name: string, own: boolean): Server {
   const types = new PostgresTypes();
   return {
-    dialect: 'postgres',
+    traits: POSTGRES_TRAITS,
     product: 'PostgreSQL',
     name,
     pool,

@@ -1,7 +1,7 @@
 // Finds the few clauses of a SELECT that paging and sorting change. What it cannot be sure of is left to a subquery.
-import type { Dialect } from '../driver.js';
 import { scan, type Token } from '../sql/scanner.js';
 import { parseStatement } from '../sql/statement.js';
+import type { Dialect } from '../traits.js';
 
 /** The outermost tokens of a query. All in a pair of brackets is one token, whose text is the opening one. */
 export interface Clauses {

@@ -1,5 +1,5 @@
 // The SQL that reads a part of a query's rows, or counts them.
-import type { Dialect } from '../driver.js';
+import type { Dialect, Traits } from '../traits.js';
 import { clausesOf, withoutOrder } from './clauses.js';
 
 /** The parameter for the rows that a paged query skips. */
@@ -15,18 +15,17 @@ export function firstRowsSQL(sql: string, dialect: Dialect, count = 1): string {
 export const limited = (sql: string, count: number): string => `${sql} LIMIT ${count} OFFSET :${OFFSET}`;
 
 /** SQL for `count` rows of any query, from `OFFSET` on. Undefined where there is none. */
-export function windowSQL(sql: string, dialect: Dialect, count: number): string | undefined {
-  const { text, isOpenEnded } = clausesOf(sql, dialect);
+export function windowSQL(sql: string, traits: Traits, count: number): string | undefined {
+  const { text, isOpenEnded } = clausesOf(sql, traits.dialect);
   if (isOpenEnded) return limited(text, count);
-  // MySQL may ignore a subquery's ORDER BY, and refuses one with two columns of a name.
-  return dialect === 'mysql' ? undefined : limited(`SELECT * FROM (${text}) AS page`, count);
+  return traits.hasFaithfulSubqueries ? limited(`SELECT * FROM (${text}) AS page`, count) : undefined;
 }
 
-/** Undefined where there is none: MySQL refuses a subquery with two columns of a name. */
-export function countSQL(sql: string, dialect: Dialect, columns: readonly string[]): string | undefined {
-  const clauses = clausesOf(sql, dialect);
+/** SQL that counts a query's rows. Undefined where the database would refuse its columns in a subquery. */
+export function countSQL(sql: string, traits: Traits, columns: readonly string[]): string | undefined {
+  const clauses = clausesOf(sql, traits.dialect);
   const names = new Set(columns.map((name) => name.toLowerCase()));
-  if (dialect === 'mysql' && names.size < columns.length) return undefined;
+  if (!traits.hasFaithfulSubqueries && names.size < columns.length) return undefined;
   return `SELECT count(*) FROM (${clauses.isOpenEnded ? withoutOrder(clauses) : clauses.text}) AS counted`;
 }
 

@@ -5,9 +5,11 @@
 // column and the query's own terms. Where those rows show no tie and no NULL out of place, the two orders agree.
 import type { RowloomError } from '../../base/errors.js';
 import type { Connection } from '../connection.js';
-import type { Dialect, SqlValue } from '../driver.js';
+import type { SqlValue } from '../driver.js';
 import { isOutage } from '../failures.js';
 import type { Token } from '../sql/scanner.js';
+import type { Traits } from '../traits.js';
+import { quoteName } from '../traits.js';
 import { type Clauses, clausesOf, orderTerms, selectList, textOf, withoutOrder } from './clauses.js';
 
 /** One column in one direction. A LIMIT can follow either SQL. */
@@ -37,14 +39,9 @@ interface Sortable {
   text: string;
   ownTerms: string[];
   ownKeys: number[];
-  /** The SQL for a column's value. Only MySQL, which has no NULLS LAST, needs it. */
-  expressionFor(column: number): string;
+  /** The SQL for each column's value, for a database without NULLS LAST. */
+  expressions: string[];
 }
-
-/** Each key takes room in MySQL's sort buffer, which by default holds few long texts. */
-const MOST_MYSQL_KEYS = 16;
-
-const backquoted = (name: string): string => `\`${name.replaceAll('`', '``')}\``;
 
 function isNamed(token: Token | undefined, column: string): boolean {
   const name = token?.kind === 'quoted' ? token.text.slice(1, -1) : token?.text;
@@ -65,7 +62,7 @@ function expressionsOf(clauses: Clauses, { columns }: Described): (string | unde
   });
 }
 
-function ownOrder(clauses: Clauses, query: Described): Sortable {
+function ownOrder(clauses: Clauses, query: Described, traits: Traits): Sortable {
   const { columns } = query;
   const expressions = expressionsOf(clauses, query);
   const terms = orderTerms(clauses);
@@ -80,28 +77,27 @@ function ownOrder(clauses: Clauses, query: Described): Sortable {
     text: withoutOrder(clauses),
     ownTerms: terms.map((term) => textOf(clauses, term)),
     ownKeys: terms.map(columnOf).filter((column) => column >= 0),
-    expressionFor: (column) => expressions[column] ?? backquoted(columns[column] as string),
+    expressions: columns.map((name, at) => expressions[at] ?? quoteName(name, traits)),
   };
 }
 
-const asSubquery = ({ text }: Clauses, { columns }: Described): Sortable => ({
+const asSubquery = ({ text }: Clauses, { columns }: Described, traits: Traits): Sortable => ({
   text: `SELECT * FROM (${text}) AS sorted`,
   ownTerms: [],
   ownKeys: [],
-  expressionFor: (column) => backquoted(columns[column] as string),
+  expressions: columns.map((name) => quoteName(name, traits)),
 });
 
-function ordersBy(column: number, query: Sortable, tieBreakers: readonly number[], dialect: Dialect): ColumnOrders {
+function ordersBy(column: number, query: Sortable, tieBreakers: readonly number[], traits: Traits): ColumnOrders {
   const others = tieBreakers.filter((other) => other !== column).map((other) => String(other + 1));
   const sql = (...terms: string[]): string => `${query.text} ORDER BY ${terms.join(', ')}`;
   const order = (isDescending: boolean): Order => {
     const plain = `${column + 1}${isDescending ? ' DESC' : ''}`;
-    // NULL is the greatest value to PostgreSQL, and the least to the others.
-    const areNullsFirst = isDescending === (dialect === 'postgres');
-    const remedy = dialect === 'mysql' ? `(${query.expressionFor(column)}) IS NULL, ${plain}` : `${plain} NULLS LAST`;
+    const areNullsFirst = isDescending === traits.nullIsGreatest;
+    const remedy =
+      traits.nullsLast === 'unsupported' ? `(${query.expressions[column]}) IS NULL, ${plain}` : `${plain} NULLS LAST`;
     const nullsLast = areNullsFirst ? remedy : plain;
-    // Only SQLite can read an index with its NULLs at the other end.
-    const leadsWithNulls = areNullsFirst && dialect !== 'sqlite';
+    const leadsWithNulls = areNullsFirst && traits.nullsLast !== 'indexed';
     return {
       column,
       exact: sql(nullsLast, ...query.ownTerms, ...others),
@@ -123,15 +119,17 @@ async function refusalOf(sql: string, db: Connection): Promise<RowloomError | un
   }
 }
 
-/** PostgreSQL has types without an order, such as json. */
-async function tieBreakersOf(query: Sortable, count: number, db: Connection): Promise<number[]> {
-  const all = Array.from({ length: count }, (_, column) => column);
-  if (db.dialect !== 'postgres') return db.dialect === 'mysql' ? all.slice(0, MOST_MYSQL_KEYS) : all;
-  const canSort = async (columns: number[]): Promise<boolean> =>
-    !(await refusalOf(`${query.text} ORDER BY ${columns.map((column) => column + 1).join(', ')}`, db));
-  if (await canSort(all)) return all;
+/** Whether the database can sort a query, which has no ORDER BY, by the columns at these indexes. */
+export async function canSort(sql: string, columns: readonly number[], db: Connection): Promise<boolean> {
+  if (!db.traits.hasUnorderedTypes) return true;
+  return !(await refusalOf(`${sql} ORDER BY ${columns.map((column) => column + 1).join(', ')}`, db));
+}
+
+async function tieBreakersOf({ text }: Sortable, count: number, db: Connection): Promise<number[]> {
+  const all = Array.from({ length: Math.min(count, db.traits.mostSortKeys) }, (_, column) => column);
+  if (await canSort(text, all, db)) return all;
   const sortable: number[] = [];
-  for (const column of all) if (await canSort([column])) sortable.push(column);
+  for (const column of all) if (await canSort(text, [column], db)) sortable.push(column);
   return sortable;
 }
 
@@ -141,14 +139,14 @@ export async function prepareOrders(
   db: Connection,
 ): Promise<(column: number) => Promise<ColumnOrders | RowloomError>> {
   const clauses = clausesOf(query.sql, db.dialect);
-  const subquery = asSubquery(clauses, query);
+  const subquery = asSubquery(clauses, query, db.traits);
   const tieBreakers = await tieBreakersOf(subquery, query.columns.length, db);
   // A subquery loses the query's own order, so it comes second. DISTINCT ON needs it, for one.
-  const forms = clauses.isOpenEnded ? [ownOrder(clauses, query), subquery] : [subquery];
+  const forms = clauses.isOpenEnded ? [ownOrder(clauses, query, db.traits), subquery] : [subquery];
   return async (column) => {
     let refusal: RowloomError | undefined;
     for (const form of forms) {
-      const orders = ordersBy(column, form, tieBreakers, db.dialect);
+      const orders = ordersBy(column, form, tieBreakers, db.traits);
       refusal = await refusalOf(orders.ascending.exact, db);
       if (!refusal) return orders;
     }

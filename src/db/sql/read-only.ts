@@ -1,6 +1,6 @@
 import { closest } from '../../base/suggest.js';
-import type { Dialect } from '../driver.js';
 import { asObstacle, statementError } from '../errors.js';
+import type { Dialect } from '../traits.js';
 import { scan } from './scanner.js';
 import { isQuery, type Statement } from './statement.js';
 

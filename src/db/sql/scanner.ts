@@ -1,7 +1,7 @@
 // Splits SQL into tokens, so that a parameter or a semicolon is never found inside a string or a comment. It does not
 // parse. Its only state is whether a value has just ended and which brackets are open, which tell a parameter from
 // PostgreSQL's ? operator and from the colon of a slice.
-import type { Dialect } from '../driver.js';
+import type { Dialect } from '../traits.js';
 
 /** A piece of SQL. Comments and white space yield none. */
 export interface Token {

@@ -1,7 +1,7 @@
 import { BoundedCache } from '../../base/cache.js';
 import { argumentError } from '../../base/errors.js';
-import type { Dialect } from '../driver.js';
 import { statementError } from '../errors.js';
+import type { Dialect } from '../traits.js';
 import { scan, type Token } from './scanner.js';
 
 /** What a placeholder takes: a name without its colon, or an index into an array of values. */
@@ -123,6 +123,10 @@ export function* divideScript(script: string, dialect: Dialect): Generator<{ sql
   }
   if (words.length > 0) yield { sql: script.slice(from), words };
 }
+
+/** Whether a script starts with INSERT, UPDATE or the like, which can be told before its database is known. */
+export const startsWithWrite = (script: string): boolean =>
+  changesRows(divideScript(script, 'sqlite').next().value?.words[0] ?? '');
 
 const CACHED_CHARACTERS = 512 * 1024;
 const LEAST_WEIGHT = 2048;

@@ -6,6 +6,7 @@ import type { PackableCursor, PackableResult, Packer } from '../packed-rows.js';
 import { cursorOver } from '../read-ahead.js';
 import { requireReading } from '../sql/read-only.js';
 import { checkSql, isQuery, parseStatement, type Statement, StatementCache } from '../sql/statement.js';
+import type { Traits } from '../traits.js';
 import { openSqlite } from './better-sqlite3.js';
 import type { Binding, Prepared } from './binding.js';
 import { feedOf, type Owner, SqliteCursor } from './cursor.js';
@@ -15,6 +16,7 @@ import { PackedQuery } from './packing/packed-query.js';
 import { packedCursor } from './packing/packed-stream.js';
 import { inspectScript, setsJournalMode } from './script.js';
 import { SqliteStatement, sqliteText } from './statement.js';
+import { SQLITE_TRAITS } from './traits.js';
 import { claimEnded, claimedError, claimFile, isClaimedByOther } from './write-lock.js';
 
 /** @internal */
@@ -30,8 +32,7 @@ export interface SqliteSettings {
 
 /** @internal */
 export class SqliteDriver implements Driver {
-  readonly dialect = 'sqlite';
-  readonly pooled = false;
+  readonly traits: Traits = SQLITE_TRAITS;
   readonly name: string;
   readonly file: string | null;
   readonly #settings: SqliteSettings;

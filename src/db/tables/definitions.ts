@@ -1,7 +1,7 @@
 // The SQL that creates a table and stores rows in it, on each database. `extract` and `load` share it.
 import type { TableStructure } from '../catalog.js';
 import type { Connection } from '../connection.js';
-import type { Dialect } from '../driver.js';
+import type { Dialect } from '../traits.js';
 
 // SQLite has no types for dates and keeps their ISO 8601 text as it is. The declared name tells later loads what they are.
 const COLUMN_TYPES = {

@@ -30,8 +30,6 @@ export interface StoreDialect {
   jsonEntries(parameter: string): string;
   /** SQL for the time on the database's own clock, which all workers share, plus `seconds` (an SQL expression). */
   timeIn(seconds: string): string;
-  /** Makes other transactions that lock the same name wait until this one ends. */
-  lock(tx: Connection, name: string): Promise<void>;
   /** Runs `work` with the triggers that index hand-written items switched off for this transaction. */
   importing<T>(tx: Connection, work: () => Promise<T>, itemCount?: number): Promise<T>;
   /** Writes items with their categories, enclosures, pictures and search text. Only inside `importing`. */

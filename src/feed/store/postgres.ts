@@ -38,9 +38,6 @@ const WRITE_ITEMS = `
   SELECT id, words, pairs FROM given, rowloom_index(title, author, body)
   ON CONFLICT (item_id) DO UPDATE SET words = excluded.words, pairs = excluded.pairs`;
 
-/** "rowl" in ASCII: keeps our advisory locks apart from other programs'. */
-const LOCK_CLASS = 0x726f776c;
-
 export const postgres: StoreDialect = {
   schemaFile: 'schema.postgres.sql',
   forUpdate: 'FOR NO KEY UPDATE',
@@ -51,10 +48,6 @@ export const postgres: StoreDialect = {
     `${column} = ANY (ARRAY(SELECT CAST(json_array_elements_text(CAST(${parameter} AS json)) AS ${type})))`,
   timeIn: (seconds) =>
     `to_char((now() + make_interval(secs => ${seconds})) AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS"Z"')`,
-
-  async lock(tx, name) {
-    await tx.runAsync(`SELECT pg_advisory_xact_lock(${LOCK_CLASS}, hashtext(:name))`, { name });
-  },
 
   async importing(tx, work) {
     await tx.execAsync('SET LOCAL rowloom.importing = on');

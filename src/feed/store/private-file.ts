@@ -26,7 +26,7 @@ export function isReadableByAll(file: string): boolean {
 
 /** Notes that a secret has been deleted, as the schema's triggers do for those that SQL can recognise. */
 export async function noteErasure(tx: Connection): Promise<void> {
-  if (tx.dialect === 'sqlite') await tx.runAsync('INSERT INTO rowloom_erasure (due) VALUES (TRUE)');
+  if (tx.traits.isEmbedded) await tx.runAsync('INSERT INTO rowloom_erasure (due) VALUES (TRUE)');
 }
 
 /**

@@ -42,7 +42,7 @@ const TITLE = "coalesce(title, '') = :title";
 /** Stores a file, bytes or a stream in one transaction. */
 export function saveLocalFeed(store: Store, document: FeedDocument, file: string | null): Promise<ImportResult> {
   return store.write(async (tx) => {
-    await store.dialect.lock(tx, 'channels without a url');
+    await tx.lock('channels without a url');
     const found = await findLocalChannel(tx, store.dialect, document, file);
     const id = found ?? (await addChannel(tx));
     const result = await saveItems(tx, store.dialect, { id, isNew: found === undefined, warnings: [] }, document);
@@ -128,7 +128,7 @@ async function settleChannel(
   const { known, address } = origin;
   if (known) return { id: known.id, isNew: false, warnings: await moveChannel(tx, dialect, known, origin) };
 
-  await dialect.lock(tx, address.url);
+  await tx.lock(address.url);
   const subscribed = await lockChannel(tx, dialect, 'url = :url', { url: address.url });
   if (subscribed !== undefined) return { id: subscribed, isNew: false, warnings: [] };
 
@@ -150,7 +150,7 @@ async function moveChannel(
 ): Promise<string[]> {
   const { url } = origin.address;
   const moves = url !== known.address.url;
-  if (moves) await dialect.lock(tx, url);
+  if (moves) await tx.lock(url);
   const locked = await lockChannel(tx, dialect, 'channel_id = :id', { id: known.id });
   if (locked === undefined) throw removedError(known);
   if (keepsAddress(origin)) return [];

@@ -41,7 +41,7 @@ export async function inspectSchema(db: Connection, dialect: StoreDialect): Prom
   if (existing.length === 0) return { kind: 'absent' };
   if (existing.includes('rowloom_schema')) return inspectVersion(db, existing);
 
-  const unrelated = existing.filter((name) => db.dialect !== 'sqlite' || !isQueryPathTable(db, name));
+  const unrelated = existing.filter((name) => !db.traits.isEmbedded || !isQueryPathTable(db, name));
   if (unrelated.length === 0) return { kind: 'querypath', tables: existing };
   throw new RowloomError(
     'SCHEMA',
@@ -75,7 +75,7 @@ async function inspectVersion(db: Connection, existing: string[]): Promise<Schem
 export async function migrate(db: Connection, dialect: StoreDialect, expected: SchemaState): Promise<void> {
   const run = (): Promise<void> =>
     db.transactionAsync(async (tx) => {
-      await dialect.lock(tx, 'schema');
+      await tx.lock('schema');
       await applyChanges(tx, dialect, await inspectSchema(tx, dialect));
     });
   await (expected.kind === 'querypath' ? withoutForeignKeys(db, run) : run());

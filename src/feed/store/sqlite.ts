@@ -73,7 +73,6 @@ export const sqlite: StoreDialect = {
   jsonEntries: (parameter) => `json_each(${parameter})`,
   among: (column, parameter) => `${column} IN (SELECT value FROM json_each(${parameter}))`,
   timeIn: (seconds) => `strftime('%Y-%m-%dT%H:%M:%SZ', 'now', ${seconds} || ' seconds')`,
-  lock: async () => {},
 
   async importing(tx, work, itemCount = 0) {
     // Even an idle trigger makes SQLite copy every row of an INSERT to a temporary table. No one else sees it missing.

@@ -1,8 +1,9 @@
 import { existsSync } from 'node:fs';
 import { codeOf, messageOf, RowloomError } from '../../base/errors.js';
-import { type DatabaseTarget, withConnection } from '../../db/connect.js';
+import { type DatabaseTarget, isAddress, withConnection } from '../../db/connect.js';
 import type { Connection } from '../../db/connection.js';
 import { obstacleOf } from '../../db/failures.js';
+import type { Dialect } from '../../db/traits.js';
 import { Gate } from '../throttle.js';
 import type { StoreDialect } from './dialect.js';
 import { postgres } from './postgres.js';
@@ -28,7 +29,7 @@ export class Store {
     this.db = db;
     this.dialect = dialect;
     this.#state = state;
-    if (typeof target === 'string' || target instanceof URL) this.#tuning = dialect.tuning;
+    if (isAddress(target)) this.#tuning = dialect.tuning;
   }
 
   /** Whether the tables can be read as they are. */
@@ -77,8 +78,11 @@ export class Store {
   }
 }
 
+const STORE_DIALECTS: Partial<Record<Dialect, StoreDialect>> = { sqlite, postgres };
+
 function dialectOf(db: Connection): StoreDialect {
-  if (db.dialect !== 'mysql') return db.dialect === 'sqlite' ? sqlite : postgres;
+  const dialect = STORE_DIALECTS[db.dialect];
+  if (dialect) return dialect;
   throw new RowloomError(
     'UNSUPPORTED',
     `Feeds cannot be kept in ${db.name}: the feed store runs on SQLite and PostgreSQL, not on MySQL or MariaDB. ` +

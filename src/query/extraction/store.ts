@@ -53,14 +53,14 @@ export async function storeBatches(
   sample: readonly StoredRow[],
 ): Promise<number> {
   refuseMissingFile(db, table);
-  // In MySQL, CREATE TABLE ends a transaction and cannot be rolled back.
-  const createdEarly = db.dialect === 'mysql' && (await prepare(db, table, sample));
+  const { canUndoDDL, isEmbedded } = db.traits;
+  const createdEarly = !canUndoDDL && (await prepare(db, table, sample));
   try {
     return await db.transactionAsync(async (tx) => {
-      if (db.dialect !== 'mysql') await prepare(tx, table, sample);
+      if (canUndoDDL) await prepare(tx, table, sample);
       let count = 0;
       for await (const rows of batches) {
-        if (db.dialect === 'sqlite') insertEach(tx, table, rows, count);
+        if (isEmbedded) insertEach(tx, table, rows, count);
         else await insertMany(tx, table.destination, rows);
         count += rows.length;
       }

@@ -1,6 +1,7 @@
 // Holds a post to its form's fields, and turns what passes into the values of parameters.
-import type { Dialect, SqlValue } from '../../db/driver.js';
-import { typedParameters } from '../../db/typed-parameters.js';
+import type { SqlValue } from '../../db/driver.js';
+import type { Traits } from '../../db/traits.js';
+import { typedValue } from '../../db/typed-parameters.js';
 import type { Element } from '../../dom/nodes.js';
 import { toText } from '../../template/values.js';
 import type { Posted, Upload } from './body.js';
@@ -37,10 +38,9 @@ function jsonOf(value: SqlValue): string {
 const listOf = (values: readonly SqlValue[]): Verdict => ({ value: `[${values.map(jsonOf).join(',')}]` });
 
 /** Nobody has said whether such text is a number, so it is bound as a query string's would be. */
-const untyped = (text: string, dialect: Dialect): SqlValue =>
-  text === '' ? null : (typedParameters(dialect, { text }).text as SqlValue);
+const untyped = (text: string, traits: Traits): SqlValue => (text === '' ? null : typedValue(text, traits));
 
-function judgeEntries({ entries, isList }: Of<'entries'>, texts: readonly string[], dialect: Dialect): Verdict {
+function judgeEntries({ entries, isList }: Of<'entries'>, texts: readonly string[], traits: Traits): Verdict {
   if (texts.length > entries.length) return TOO_MANY;
   const values: SqlValue[] = [];
   for (const [at, entry] of entries.entries()) {
@@ -48,7 +48,7 @@ function judgeEntries({ entries, isList }: Of<'entries'>, texts: readonly string
     if (verdict.problem !== undefined) return verdict;
     const { value } = verdict;
     const isUntyped = entry.type === 'hidden' && typeof value === 'string' && typeof entry.held !== 'string';
-    if (!isList) return isUntyped ? { value: untyped(value, dialect) } : verdict;
+    if (!isList) return isUntyped ? { value: untyped(value, traits) } : verdict;
     values.push(value);
   }
   return listOf(values);
@@ -64,13 +64,13 @@ function offered(choices: readonly Choice[], sent: string): Choice | undefined {
 /** A browser does not send it, and the visitor may not have been able to change it. */
 const isLockedIn = ({ isChosen, isDisabled }: Choice): boolean => isChosen && isDisabled;
 
-function judgeChoice(field: Of<'choice'>, [text, second]: readonly string[], dialect: Dialect): Verdict {
+function judgeChoice(field: Of<'choice'>, [text, second]: readonly string[], traits: Traits): Verdict {
   if (second !== undefined) return TOO_MANY;
   const choice = text === undefined ? field.choices.findLast(isLockedIn) : offered(field.choices, text);
   if (!choice && text !== undefined) return NOT_OFFERED;
   if (field.isRequired && (!choice || choice === field.placeholder)) return { problem: 'Choose one.' };
   if (!choice) return { value: null };
-  return { value: choice.held === undefined ? untyped(choice.text, dialect) : choice.held };
+  return { value: choice.held === undefined ? untyped(choice.text, traits) : choice.held };
 }
 
 const mustBeTicked = ({ element, isDisabled }: Choice): boolean => element.hasAttribute('required') && !isDisabled;
@@ -112,19 +112,14 @@ function judgeFile(
   return { value: file.bytes };
 }
 
-function judge(
-  field: Field,
-  sent: readonly (string | Upload)[],
-  dialect: Dialect,
-  values: Accepted['values'],
-): Verdict {
+function judge(field: Field, sent: readonly (string | Upload)[], traits: Traits, values: Accepted['values']): Verdict {
   if (field.kind === 'file') return judgeFile(field, sent, values);
   if (!sent.every((value) => typeof value === 'string')) return { problem: 'This field takes no file.' };
   switch (field.kind) {
     case 'entries':
-      return judgeEntries(field, sent, dialect);
+      return judgeEntries(field, sent, traits);
     case 'choice':
-      return judgeChoice(field, sent, dialect);
+      return judgeChoice(field, sent, traits);
     case 'choices':
       return judgeChoices(field, sent);
     case 'checkbox':
@@ -136,7 +131,7 @@ function judge(
   }
 }
 
-export function accept(fields: ReadonlyMap<string, Field>, posted: Posted, dialect: Dialect): Accepted {
+export function accept(fields: ReadonlyMap<string, Field>, posted: Posted, traits: Traits): Accepted {
   const values: Accepted['values'] = new Map();
   const messages: Message[] = [];
   for (const name of posted.keys()) {
@@ -144,7 +139,7 @@ export function accept(fields: ReadonlyMap<string, Field>, posted: Posted, diale
     messages.push({ field: null, text: `This form has no field "${name.slice(0, 60)}".` });
   }
   for (const field of fields.values()) {
-    const verdict = judge(field, posted.get(field.name) ?? NOTHING, dialect, values);
+    const verdict = judge(field, posted.get(field.name) ?? NOTHING, traits, values);
     if (verdict.problem === undefined) values.set(parameterOf(field.name), verdict.value);
     else messages.push({ field: field.name, text: verdict.problem });
   }

@@ -1,9 +1,9 @@
 // Turns the error of a violated constraint into a message for the visitor, beside the field that caused it.
 // The database's own words name tables and quote other rows, so only those of a trigger are shown.
-import type { Dialect } from '../../db/driver.js';
 import type { Violation } from '../../db/errors.js';
 import { columnsAtFault, violationOf } from '../../db/failures.js';
 import { scan, type Token } from '../../db/sql/scanner.js';
+import type { Dialect } from '../../db/traits.js';
 import type { Message } from './accept.js';
 
 /** For each kind of violation: the message beside a field, and the one for the whole form. */

@@ -1,6 +1,6 @@
 // The search box and the facets of a list: their conditions, their queries and their links.
 
-import type { Dialect } from '../../db/driver.js';
+import { declaredType } from '../../db/tables/declared-types.js';
 import { attribute, block, script, text } from './markup.js';
 import type { Column, Relation, Table } from './model.js';
 import { Names, parameterOf, wordsOf } from './names.js';
@@ -19,19 +19,12 @@ export interface Facet {
 const MOST_CHOICES = 40;
 const MOST_SEARCHED = 30;
 
-/** What goes around a text to find something in it. MySQL's columns may each have another collation. */
-const LOWER_TEXT: Record<Dialect, [open: string, close: string]> = {
-  sqlite: ['instr(lower(', ')'],
-  postgres: ['strpos(lower(', ')'],
-  mysql: ['instr(lower(convert(', ' USING utf8mb4))'],
-};
-
 export function facetsOf(table: Table): Facet[] {
   const names = new Names(['q', 'sort']);
   const facet = (column: Column, words: string, relation?: Relation): Facet => {
     const parameter = names.take(parameterOf(words));
     // Without a type to go by, SQLite holds the text '2026' and the number 2026 to be different.
-    const isUntyped = table.dialect === 'sqlite' && /^(?:|any|blob)$/.test(column.type);
+    const isUntyped = table.traits.hasLooseTypes && (declaredType(column).kind === 'any' || column.type === 'blob');
     const isChosen = isUntyped
       ? `CAST(t.${column.sql} AS text) = CAST(:${parameter} AS text)`
       : `t.${column.sql} = :${parameter}`;
@@ -47,7 +40,7 @@ export function facetsOf(table: Table): Facet[] {
 const condition = ({ parameter, isChosen }: Facet): string => `(:${parameter} IS NULL OR ${isChosen})`;
 
 /** It finds the text as typed. LIKE would take `%` and `_` for wildcards. */
-function searchCondition({ columns, relations, dialect }: Table): string[] {
+function searchCondition({ columns, relations, traits }: Table): string[] {
   // To MySQL, bits and shapes are bytes.
   const readable = columns.filter(
     ({ kind, type }) => kind !== 'bytes' && !/^(?:bit|geom|multi|point|poly|line)/.test(type),
@@ -61,7 +54,7 @@ function searchCondition({ columns, relations, dialect }: Table): string[] {
   const groups = Array.from({ length: Math.ceil(searched.length / 90) }, (_, at) =>
     searched.slice(at * 90, at * 90 + 90),
   );
-  const [open, close] = LOWER_TEXT[dialect];
+  const [open, close] = traits.findInLowerCase;
   const lines = groups.flatMap((group, at) => {
     const start = `${at === 0 ? 'WHERE (:q IS NULL' : ' '} OR ${open}concat_ws(' ',`;
     return wrapped(start, group, `)${close}, lower(:q)) > 0${at === groups.length - 1 ? ')' : ''}`);

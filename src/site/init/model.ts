@@ -1,7 +1,7 @@
 // What the pages of a database are written from. survey.ts finds it out, and the writers ask the database nothing.
 
 import type { CatalogColumn, ListedTable } from '../../db/catalog.js';
-import type { Dialect } from '../../db/driver.js';
+import type { Traits } from '../../db/traits.js';
 
 export type ColumnKind = 'text' | 'number' | 'boolean' | 'date' | 'time' | 'bytes' | 'other';
 
@@ -56,7 +56,7 @@ export interface Input {
 }
 
 export interface Table extends ListedTable {
-  dialect: Dialect;
+  traits: Traits;
   /** Its name, quoted. */
   sql: string;
   title: string;

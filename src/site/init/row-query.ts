@@ -1,10 +1,11 @@
 // Builds the SELECT behind a table's rows together with the markup that shows them, so that the two cannot disagree.
 
+import { quoteName } from '../../db/traits.js';
 import type { ShownColumn } from './fields.js';
 import { attribute, text } from './markup.js';
 import type { Column, Relation, Table } from './model.js';
 import { fitsDirective, Names, wordsOf } from './names.js';
-import { lookUp, quoted, relatedLabelSQL, wrapped } from './sql.js';
+import { lookUp, relatedLabelSQL, wrapped } from './sql.js';
 
 export const keyParameter = (index: number): string => `key${index + 1}`;
 
@@ -41,7 +42,7 @@ export class RowQuery {
     if (known) return known.name;
     const usable = wishes.filter(fitsDirective);
     const name = this.#names.take(...(usable.length > 0 ? usable : ['column']));
-    this.#selected.set(expression, { name, item: `${expression} AS ${quoted(name, this.#table)}` });
+    this.#selected.set(expression, { name, item: `${expression} AS ${quoteName(name, this.#table.traits)}` });
     return name;
   }
 

@@ -4,12 +4,6 @@ import type { Column, Relation, Table } from './model.js';
 
 const LINE_WIDTH = 110;
 
-/** A name of our own making, such as an alias. */
-export function quoted(name: string, { dialect }: Table): string {
-  const quote = dialect === 'mysql' ? '`' : '"';
-  return quote + name.replaceAll(quote, quote + quote) + quote;
-}
-
 function joined(parts: readonly string[]): string {
   return parts.length === 1 ? (parts[0] as string) : `concat_ws(' ', ${parts.join(', ')})`;
 }
@@ -45,7 +39,7 @@ export function wrapped(start: string, items: readonly string[], end = ''): stri
 }
 
 /** An order in which no row changes places between pages. A view keeps its own. */
-export function orderBy({ key, dialect, isView }: Table): string[] {
-  if (key.length > 0) return [`ORDER BY ${key.map(({ sql }) => `t.${sql}`).join(', ')}`];
-  return dialect === 'postgres' && !isView ? ['ORDER BY t.tableoid, t.ctid'] : [];
+export function orderBy({ key, traits, isView }: Table): string[] {
+  const columns = key.length > 0 || isView ? key.map(({ sql }) => sql) : traits.rowAddress;
+  return columns.length > 0 ? [`ORDER BY ${columns.map((sql) => `t.${sql}`).join(', ')}`] : [];
 }

@@ -3,6 +3,9 @@
 import type { CatalogColumn } from '../../db/catalog.js';
 import type { Connection } from '../../db/connection.js';
 import type { SqlValue } from '../../db/driver.js';
+import { canSort } from '../../db/select/orders.js';
+import type { TypeKind } from '../../db/tables/declared-types.js';
+import { declaredType } from '../../db/tables/declared-types.js';
 import { imageURL } from '../../template/images.js';
 import { type Column, type ColumnKind, MONEY_FORMAT } from './model.js';
 import { wordsOf } from './names.js';
@@ -10,27 +13,29 @@ import { wordsOf } from './names.js';
 const SAMPLE_ROWS = 500;
 const LONG_TEXT = 300;
 
-const KINDS: [RegExp, ColumnKind][] = [
-  [/\]$|range$|^interval/, 'other'],
-  [/^(?:bool|tinyint\(1\)|bit\(1\)$)/, 'boolean'],
-  [/^(?:\w*blob|\w*binary|bytea)\b/, 'bytes'],
-  [/^(?:\w*char|character|\w*text|clob|string|enum|set)\b/, 'text'],
-  [/^(?:(?:unsigned )?(?:tiny|small|medium|big ?)?int(?:eger|\d)?|dec(?:imal)?|numeric|real|float|double)\b/, 'number'],
-  [/^date$/, 'date'],
-  [/^(?:datetime|timestamp)/, 'time'],
-];
+const KINDS: Partial<Record<TypeKind, ColumnKind>> = {
+  boolean: 'boolean',
+  bytes: 'bytes',
+  text: 'text',
+  integer: 'number',
+  decimal: 'number',
+  single: 'number',
+  double: 'number',
+  date: 'date',
+  datetime: 'time',
+};
 
 /** Numbers that are names, and take no separators. */
 const NUMBERING = /\b(?:id|year|zip|code|no|number|phone|port|postcode|isbn|key)$|^year\b/i;
 const MONEY = /\b(?:price|amount|total|cost|revenue|salary|balance|fee|profit)\b/i;
 
-const declaredKind = ({ type }: CatalogColumn): ColumnKind => KINDS.find(([test]) => test.test(type))?.[1] ?? 'other';
+const declaredKind = (column: CatalogColumn): ColumnKind => KINDS[declaredType(column).kind] ?? 'other';
 
 const isNumber = (value: SqlValue): boolean => typeof value === 'number' || typeof value === 'bigint';
 
-function kindOf(column: CatalogColumn, values: readonly SqlValue[], isSQLite: boolean): ColumnKind {
+function kindOf(column: CatalogColumn, values: readonly SqlValue[], hasLooseTypes: boolean): ColumnKind {
   const declared = declaredKind(column);
-  if (!isSQLite || values.length === 0) return declared;
+  if (!hasLooseTypes || values.length === 0) return declared;
   if (values.some((value) => value instanceof Uint8Array)) return 'bytes';
   if (declared === 'date' || declared === 'time') return values.some(isNumber) ? 'other' : declared;
   if (declared === 'boolean') return values.every((value) => value === 0 || value === 1) ? declared : 'text';
@@ -42,7 +47,8 @@ function kindOf(column: CatalogColumn, values: readonly SqlValue[], isSQLite: bo
 function formatOf({ name, type }: CatalogColumn, kind: ColumnKind, values: readonly SqlValue[]): string | undefined {
   if (kind === 'date') return 'date medium';
   if (kind !== 'number' || NUMBERING.test(wordsOf(name))) return undefined;
-  const isMoney = /,\s*2\)/.test(type) || (MONEY.test(wordsOf(name)) && values.some((value) => Number(value) % 1));
+  const isMoney =
+    declaredType({ type }).scale === 2 || (MONEY.test(wordsOf(name)) && values.some((value) => Number(value) % 1));
   const hasOnlyCents = values.every((value) => Math.abs(Number(value) - Number(Number(value).toFixed(2))) < 1e-9);
   return isMoney && hasOnlyCents ? MONEY_FORMAT : 'number';
 }
@@ -52,36 +58,28 @@ function pictureOf(values: readonly SqlValue[]): string | undefined {
   return (types.every(Boolean) && types[0]) || undefined;
 }
 
-/** PostgreSQL has types without an order, such as json. */
-async function canSort(db: Connection, table: string, column: string): Promise<boolean> {
-  return db.describe(`SELECT ${column} FROM ${table} ORDER BY 1`).then(
-    () => true,
-    () => false,
-  );
-}
-
 /** Each column with the values that it has in the first rows, NULLs aside, and cut short. `table` is SQL. */
 export async function surveyColumns(
   db: Connection,
   table: string,
   columns: readonly CatalogColumn[],
 ): Promise<Map<Column, SqlValue[]>> {
-  const isSQLite = db.dialect === 'sqlite';
+  const { hasLooseTypes } = db.traits;
   const starts = columns.map((column) => {
     const sql = db.quoteName(column.name);
     const start = `substr(${sql}, 1, ${LONG_TEXT})`;
-    if (isSQLite) return `CASE WHEN length(${sql}) > ${LONG_TEXT} THEN ${start} ELSE ${sql} END`;
+    if (hasLooseTypes) return `CASE WHEN length(${sql}) > ${LONG_TEXT} THEN ${start} ELSE ${sql} END`;
     return ['text', 'bytes'].includes(declaredKind(column)) ? start : sql;
   });
   const { rows } = await db.resultAsync(`SELECT ${starts.join(', ')} FROM ${table} LIMIT ${SAMPLE_ROWS}`);
   const surveyed = new Map<Column, SqlValue[]>();
   for (const [index, column] of columns.entries()) {
     const values = rows.flatMap((row) => (row[index] === null ? [] : [row[index] as SqlValue]));
-    const [sql, kind] = [db.quoteName(column.name), kindOf(column, values, isSQLite)];
+    const [sql, kind] = [db.quoteName(column.name), kindOf(column, values, hasLooseTypes)];
     const traits = {
       format: formatOf(column, kind, values),
       isLong: values.some((value) => typeof value === 'string' && value.length >= LONG_TEXT),
-      isSortable: kind !== 'other' || db.dialect !== 'postgres' || (await canSort(db, table, sql)),
+      isSortable: kind !== 'other' || (await canSort(`SELECT ${sql} FROM ${table}`, [0], db)),
       picture: kind === 'bytes' ? pictureOf(values) : undefined,
     };
     surveyed.set({ ...column, sql, kind, ...traits }, values);

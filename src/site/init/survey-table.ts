@@ -4,6 +4,7 @@ import { RowloomError } from '../../base/errors.js';
 import { type ListedTable, quoteTable, type TableStructure } from '../../db/catalog.js';
 import type { Connection } from '../../db/connection.js';
 import type { SqlValue } from '../../db/driver.js';
+import { declaredType } from '../../db/tables/declared-types.js';
 import type { Column, Table } from './model.js';
 import { capitalized, wordsOf } from './names.js';
 import { surveyColumns } from './survey-columns.js';
@@ -29,7 +30,9 @@ export const exists = async (db: Connection, sql: string): Promise<boolean> =>
 /** Whether every row's values come back from an address as they went in. */
 async function fitsAddress(db: Connection, table: string, key: readonly Column[]): Promise<boolean> {
   const isLossy = ({ kind, type }: Column): boolean =>
-    kind === 'bytes' || type === '' || (db.dialect === 'mysql' && (kind === 'time' || type.startsWith('float')));
+    kind === 'bytes' ||
+    type === '' ||
+    (!db.traits.roundTripsValues && (kind === 'time' || declaredType({ type }).kind === 'single'));
   if (key.length === 0 || key.some(isLossy)) return false;
   const faults = key.flatMap(({ sql, kind, notNull }) => [
     ...(notNull ? [] : [`${sql} IS NULL`]),
@@ -120,7 +123,7 @@ export async function surveyTable(db: Connection, listed: ListedTable, structure
   const title = capitalized(wordsOf(listed.name));
   return {
     ...listed,
-    dialect: db.dialect,
+    traits: db.traits,
     sql,
     title: listed.schema === undefined ? title : `${title} (${listed.schema})`,
     columns: columns.map((column) => (key.includes(column) ? Object.assign(column, { format: undefined }) : column)),

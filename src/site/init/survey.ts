@@ -14,7 +14,9 @@ const fullName = ({ name, schema }: TableName): string => (schema === undefined 
 function findTable(db: Connection, tables: readonly ListedTable[], wanted: string): ListedTable {
   const names = tables.map(fullName);
   // PostgreSQL's usual schema is not in the names, but a user may well type it.
-  const spellings = [wanted, ...(db.dialect === 'postgres' ? [wanted.replace(/^public\./, '')] : [])];
+  const { defaultSchema } = db.traits;
+  const isQualified = defaultSchema !== undefined && wanted.startsWith(`${defaultSchema}.`);
+  const spellings = isQualified ? [wanted, wanted.slice(defaultSchema.length + 1)] : [wanted];
   for (const fold of [(name: string): string => name, (name: string): string => name.toLowerCase()]) {
     const found = spellings.flatMap((spelling) => tables[names.map(fold).indexOf(fold(spelling))] ?? [])[0];
     if (found) return found;

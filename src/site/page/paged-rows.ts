@@ -24,14 +24,14 @@ export class PagedRows {
 
   constructor(plan: PagePlan, paged: Paged, runner: QueryRunner) {
     const query = paged.level.query as Query;
-    const { dialect } = runner.database.timed;
+    const { traits } = runner.database.timed;
     this.paged = paged;
     this.#query = query;
     this.#runner = runner;
     this.#sorting = plan.sortings.get(query);
     this.#packer = packerOf(plan, query);
-    this.#windowSQL = windowSQL(query.sql, dialect, paged.size + 1);
-    this.#countSQL = countSQL(query.sql, dialect, query.columns);
+    this.#windowSQL = windowSQL(query.sql, traits, paged.size + 1);
+    this.#countSQL = countSQL(query.sql, traits, query.columns);
   }
 
   /** The page that a rendering asks for. */

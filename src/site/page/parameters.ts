@@ -1,6 +1,6 @@
 import type { SqlValue } from '../../db/driver.js';
 import { firstRowsSQL } from '../../db/select/limits.js';
-import { typedParameters } from '../../db/typed-parameters.js';
+import { typedValue } from '../../db/typed-parameters.js';
 import type { SiteDatabase } from '../database.js';
 import type { PagePlan } from './plan.js';
 import type { Query } from './queries.js';
@@ -35,7 +35,7 @@ function modelsOf({ top, paths, route, choices }: PagePlan, database: SiteDataba
     const level = new Level(top, paths);
     models.push(...route.parameters.map((name) => ({ name, level, index: columnIndex(paths.columns, name) })));
   }
-  return models.length === 0 || database.timed.dialect === 'postgres' ? [] : models;
+  return models.length === 0 || database.timed.traits.infersParameterTypes ? [] : models;
 }
 
 /** Gives a page's queries the values of their parameters. */
@@ -106,17 +106,17 @@ export class PageParameters {
   #typed(name: string, text: string): SqlValue {
     const type = this.#types.get(name);
     if (type === 'string') return text;
-    const { dialect } = this.#database.timed;
+    const { traits } = this.#database.timed;
     // A number field sends what was typed, such as 45.50, and to SQLite any text is greater than any sum.
-    if (dialect === 'sqlite' && this.#plan.numbers.has(name) && SHORT_NUMBER.test(text)) return Number(text);
+    if (traits.hasLooseTypes && this.#plan.numbers.has(name) && SHORT_NUMBER.test(text)) return Number(text);
     const isInPath = this.#plan.route.parameters.includes(name);
-    // MySQL reads '1x' as 1, and 'x' as 0, so any address would find a row.
+    // Otherwise any address would find a row.
     const wantsNumber = type === 'number' || type === 'bigint';
-    if (dialect === 'mysql' && isInPath && wantsNumber && !Number.isFinite(Number(text))) return null;
+    if (traits.readsAnyTextAsNumber && isInPath && wantsNumber && !Number.isFinite(Number(text))) return null;
     const isWord = text === 'true' || text === 'false';
     // NULL would switch a filter off, and show all rows for a value that none has.
     if (type === 'boolean' && (isWord || isInPath)) return isWord ? text === 'true' : null;
-    return typedParameters(dialect, { text }).text as SqlValue;
+    return typedValue(text, traits);
   }
 
   #list(name: string, { visit, search }: Rendering): string | null {

@@ -1,10 +1,11 @@
 import { describePosition, type Position, RowloomError } from '../../base/errors.js';
 import { didYouMean } from '../../base/suggest.js';
-import type { Dialect } from '../../db/driver.js';
 import { isOutage } from '../../db/failures.js';
 import { hasOneRowAtMost } from '../../db/select/limits.js';
 import { textParameters } from '../../db/select/text-parameters.js';
 import { isQuery, parseStatement } from '../../db/sql/statement.js';
+import type { Dialect } from '../../db/traits.js';
+import { DIALECTS } from '../../db/traits.js';
 import { templateError } from '../../template/compile/directives.js';
 import type { SiteDatabase } from '../database.js';
 import type { Script } from './read.js';
@@ -24,8 +25,6 @@ export interface Query {
   textParameters: readonly string[];
 }
 
-const DIALECTS = ['sqlite', 'postgres', 'mysql'];
-
 /** Says which query an error of the database is about. */
 export function queryError({ id, position }: Pick<Query, 'id' | 'position'>, error: unknown): unknown {
   if (isOutage(error)) return error;
@@ -37,9 +36,10 @@ export function queryError({ id, position }: Pick<Query, 'id' | 'position'>, err
 export function scriptFor(scripts: readonly Script[], dialect: Dialect): Script {
   for (const script of scripts) {
     const { id, position } = script;
-    if (script.dialect !== null && !DIALECTS.includes(script.dialect)) {
+    if (script.dialect !== null && !DIALECTS.includes(script.dialect as Dialect)) {
       const hint = didYouMean(script.dialect, DIALECTS);
-      throw templateError(`data-dialect must be sqlite, postgres or mysql, not "${script.dialect}".${hint}`, position);
+      const choices = `${DIALECTS.slice(0, -1).join(', ')} or ${DIALECTS.at(-1)}`;
+      throw templateError(`data-dialect must be ${choices}, not "${script.dialect}".${hint}`, position);
     }
     // A file that is included twice brings the same query twice.
     const first = scripts.find((other) => other.dialect === script.dialect) as Script;
@@ -67,7 +67,7 @@ export async function prepareQuery(scripts: readonly Script[], database: SiteDat
       position,
       isStarred: starred,
       hasOneRowAtMost: hasOneRowAtMost(sql, db.dialect),
-      textParameters: db.dialect === 'sqlite' ? textParameters(sql) : [],
+      textParameters: db.traits.hasLooseTypes ? textParameters(sql) : [],
       ...description,
     };
   } catch (error) {

@@ -12,7 +12,7 @@ export class LocalRenderers implements Renderers {
   }
 
   render(job: Job, done: (outcome: Outcome) => void): Abandon {
-    const controller = this.#renderer.database.isServer ? new AbortController() : undefined;
+    const controller = this.#renderer.database.queriesBlock ? undefined : new AbortController();
     const start = (): Promise<Outcome> => this.#renderer.render(job, controller?.signal);
     let isWanted = true;
     void (this.#restarting?.then(start) ?? start()).then((outcome) => {

@@ -106,11 +106,11 @@ class RunningSite {
   constructor(folder: string, settings: Settings, options: ServeOptions) {
     const { cache = true, csp, pauseWriter } = options;
     const guards = guardOptionsOf(options, options.host ?? DEFAULT_HOST);
-    const { file, isServer, isOwn } = new SiteDatabase(settings);
+    const { file, queriesBlock, isOwn } = new SiteDatabase(settings);
     const onError = errorListener(options);
     const isLocal = !canCross(settings, isOwn);
     this.#options = options;
-    this.#renderers = isLocal ? new LocalRenderers(folder, settings) : this.#pool(settings, isServer, onError);
+    this.#renderers = isLocal ? new LocalRenderers(folder, settings) : this.#pool(settings, queriesBlock, onError);
     const renderers = this.#renderers;
     const timeoutMs = settings.statementTimeoutMs;
     if (settings.allowWrites) {
@@ -175,9 +175,13 @@ class RunningSite {
     return this.#closing;
   }
 
-  #pool({ statementTimeoutMs: timeoutMs }: Settings, isServer: boolean, onError: (error: Error) => void): RendererPool {
-    const { workers = defaultWorkers(isServer) } = this.#options;
-    return new RendererPool({ workers, isServer, timeoutMs, onError, start: () => this.#start() });
+  #pool(
+    { statementTimeoutMs: timeoutMs }: Settings,
+    queriesBlock: boolean,
+    onError: (error: Error) => void,
+  ): RendererPool {
+    const { workers = defaultWorkers(queriesBlock) } = this.#options;
+    return new RendererPool({ workers, queriesBlock, timeoutMs, onError, start: () => this.#start() });
   }
 
   /** What a process that starts now is told. */

@@ -1,7 +1,7 @@
 import { request } from 'node:http';
 import { onTestFinished } from 'vitest';
 import { withConnection } from '../../../src/db/connect.js';
-import type { Dialect } from '../../../src/db/driver.js';
+import type { Dialect } from '../../../src/db/traits.js';
 import { createHandler, type HandlerOptions } from '../../../src/site/exports.js';
 import { freshDatabase } from '../../support/databases.js';
 import { tempFolder } from '../../support/folders.js';

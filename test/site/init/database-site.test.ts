@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import type { Dialect } from '../../../src/db/driver.js';
+import type { Dialect } from '../../../src/db/traits.js';
 import { loadTable } from '../../../src/load/exports.js';
 import { qp } from '../../../src/rowloom.js';
 import { buildSite, checkSite, createHandler, initSite } from '../../../src/site/exports.js';

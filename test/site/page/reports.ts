@@ -1,5 +1,5 @@
 import { onTestFinished } from 'vitest';
-import type { Dialect } from '../../../src/db/driver.js';
+import type { Dialect } from '../../../src/db/traits.js';
 import { checkSite, createHandler } from '../../../src/site/exports.js';
 import { freshDatabase } from '../../support/databases.js';
 import { tempFolder } from '../../support/folders.js';

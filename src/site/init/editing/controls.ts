@@ -110,7 +110,7 @@ export function newField(input: Input, table: Table): string[] {
 
 /** The stored value is an option of its own, so that it stays even if the menu lacks it, or spells it otherwise. */
 function storedMenu(input: Input, menu: Menu, value: string, table: Table, query: RowQuery): string[] {
-  const asText = (sql: string): string => `CAST(${sql} AS ${table.dialect === 'mysql' ? 'char' : 'text'})`;
+  const asText = (sql: string): string => `CAST(${sql} AS ${table.traits.textType})`;
   const nameOf = ({ relation }: Extract<Menu, { type: 'relation' }>): string => {
     const related = relatedLabelSQL(relation);
     const isText = relation.target.label.length > 0;

@@ -17,12 +17,10 @@ const MOST_FIELDS_BEFORE_DELETING = 6;
 const REFERRERS_FATE = ' If other rows refer to this one, the database refuses, or deletes or changes them too.';
 const READ_ONLY = '<p class="notice" row-if="!site_writable">This site is read-only.</p>';
 
-const fromNothing = ({ dialect }: Table): string => (dialect === 'mysql' ? ' FROM DUAL' : '');
-
 const freshScript = (table: Table, advice: string): string[] =>
   script('fresh', [
     `SELECT 'Someone has changed this row since you opened it. ${advice}'`,
-    `  AS message${fromNothing(table)} WHERE :site_stale`,
+    `  AS message${table.traits.fromNothing} WHERE :site_stale`,
   ]);
 
 const buttons = (button: string, back: string): string => `<p class="buttons">${button} <a ${back}>Cancel</a></p>`;
@@ -37,7 +35,7 @@ function newPage(table: Table, inputs: readonly Input[], shared: SharedFiles): F
     file,
     title: `<title>Add a row to ${text(table.title)}</title>`,
     scripts: [
-      ...script('paths', [`SELECT 1${fromNothing(table)}${IF_WRITABLE}`]),
+      ...script('paths', [`SELECT 1${table.traits.fromNothing}${IF_WRITABLE}`]),
       ...inputs.flatMap(choicesScript),
       ...script('add', sql),
     ],

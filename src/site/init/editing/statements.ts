@@ -1,9 +1,10 @@
 // The SQL of the forms. A field that comes back unchanged gives the value that filled it, so `name = :name` mostly
 // stores what was there. The rest of this file is for the values that would not survive the way out and back.
 
+import { quoteName } from '../../../db/traits.js';
 import type { Column, Input, Relation, Table } from '../model.js';
 import { keyParameter } from '../row-query.js';
-import { quoted, wrapped } from '../sql.js';
+import { wrapped } from '../sql.js';
 import { defaultOf, isEmptyWhenBlank } from './defaults.js';
 
 /** The checkbox that empties a blob. No other field's name has two underscores together. */
@@ -20,8 +21,8 @@ const isStamp = (column: Column): boolean => /^current_timestamp/i.test(column.d
  * Whether MySQL's value goes out as text, to be written only if that comes back changed. It would refuse a zero date
  * that it already holds, and round a float. And a time that the UPDATE sets does not follow ON UPDATE.
  */
-function isComparedAsText({ column, control, hasMisfits }: Input, { dialect, key }: Table): boolean {
-  if (dialect !== 'mysql' || key.includes(column) || control.type === 'relation') return false;
+function isComparedAsText({ column, control, hasMisfits }: Input, { traits, key }: Table): boolean {
+  if (traits.dialect !== 'mysql' || key.includes(column) || control.type === 'relation') return false;
   return hasMisfits || /^(?:float|json)/.test(column.type) || isStamp(column);
 }
 
@@ -33,7 +34,7 @@ function ownCondition(input: Input, table: Table): string | undefined {
   const stored = input.hasBrokenText ? `:${name}__old` : column.sql;
   if (control.type === 'relation' && hasMisfits) return `${stored} IS NOT :${name}`;
   // To MariaDB, NULL over NULL is a change if the column has a default, and so sets off ON UPDATE.
-  const canStamp = table.dialect === 'mysql' && table.columns.some(isStamp);
+  const canStamp = table.traits.dialect === 'mysql' && table.columns.some(isStamp);
   const isAtRisk = canStamp && !column.notNull && column.default !== undefined;
   return isAtRisk ? `(${column.sql} IS NOT NULL OR :${name} IS NOT NULL)` : undefined;
 }
@@ -50,7 +51,7 @@ export function fieldOf(input: Input): string | undefined {
 }
 
 /** SQL for several columns as one text, which can be an option's value. */
-export function packedSQL(columns: readonly Column[], alias: string, { dialect }: Table): string {
+export function packedSQL(columns: readonly Column[], alias: string, { traits: { dialect } }: Table): string {
   const list = columns.map(({ sql }) => `${alias}.${sql}`).join(', ');
   if (dialect === 'postgres') return `CAST(ROW(${list}) AS text)`;
   return dialect === 'mysql' ? `CAST(json_array(${list}) AS char)` : `json_array(${list})`;
@@ -62,9 +63,9 @@ function unpacking(table: Table, inputs: readonly Input[], isStored: boolean): s
     const [relation, field] = [compositeOf(input), fieldOf(input)];
     if (!relation || !field) return [];
     const names = relation.columns.map((column) => inputs.find((one) => one.column === column)?.name);
-    const choice = table.dialect === 'mysql' ? `CAST(:${field} AS binary)` : `:${field}`;
+    const choice = table.traits.dialect === 'mysql' ? `CAST(:${field} AS binary)` : `:${field}`;
     const select = (columns: Column[], alias: string, from: string): string[] => [
-      `SELECT ${columns.map(({ sql }, at) => `${alias}.${sql} AS ${quoted(names[at] as string, table)}`).join(', ')}`,
+      `SELECT ${columns.map(({ sql }, at) => `${alias}.${sql} AS ${quoteName(names[at] as string, table.traits)}`).join(', ')}`,
       `FROM ${from} ${packedSQL(columns, alias, table)} = ${choice}`,
     ];
     // The stored values may be partly NULL, and so belong to no row of the other table.
@@ -77,29 +78,29 @@ function unpacking(table: Table, inputs: readonly Input[], isStored: boolean): s
 /** SQL for what fills a field. */
 export function shownSQL(input: Input, table: Table): string {
   const { sql, kind, type } = input.column;
-  if (isYesOrNo(input)) return table.dialect === 'postgres' ? `t.${sql}` : `t.${sql} <> 0`;
+  if (isYesOrNo(input)) return table.traits.dialect === 'postgres' ? `t.${sql}` : `t.${sql} <> 0`;
   const composite = compositeOf(input);
   if (composite) return packedSQL(composite.columns, 't', table);
   if (isComparedAsText(input, table)) return `CAST(t.${sql} AS char)`;
   // A bare BOOLEAN column would show 1 as "true", which SQLite would store as that word.
-  if (table.dialect === 'sqlite' && type.startsWith('bool')) return `+t.${sql}`;
+  if (table.traits.dialect === 'sqlite' && type.startsWith('bool')) return `+t.${sql}`;
   // Only as text does an array come back as PostgreSQL takes it, and 1.50 keep its last digit.
   const needsText = input.hasMisfits || kind === 'other' || /^(?:numeric$|real|double)/.test(type);
-  return table.dialect === 'postgres' && needsText ? `CAST(t.${sql} AS text)` : `t.${sql}`;
+  return table.traits.dialect === 'postgres' && needsText ? `CAST(t.${sql} AS text)` : `t.${sql}`;
 }
 
 /** SQL for what a field holds, as its column stores it. */
 function typedSQL(input: Input, table: Table): string {
   const { name, column, control } = input;
   if (control.type === 'datetime-local' && control.spelling) return `strftime('${control.spelling}', :${name})`;
-  if (table.dialect === 'mysql' && column.type.startsWith('bit')) return `CAST(:${name} AS decimal(20))`;
+  if (table.traits.dialect === 'mysql' && column.type.startsWith('bit')) return `CAST(:${name} AS decimal(20))`;
   return isEmptyWhenBlank(input, table) ? `coalesce(:${name}, '')` : `:${name}`;
 }
 
 function insertedSQL(input: Input, table: Table): string {
   const [typed, fallback] = [typedSQL(input, table), defaultOf(input, table)?.sql];
   if (fallback === undefined || isEmptyWhenBlank(input, table)) return typed;
-  if (table.dialect !== 'postgres') return `coalesce(${typed}, ${fallback})`;
+  if (table.traits.dialect !== 'postgres') return `coalesce(${typed}, ${fallback})`;
   // The parameter would take the type of the default, and a time lose its hours to CURRENT_DATE.
   const { kind, type } = input.column;
   if (kind === 'text') return `coalesce(${typed}, CAST(${fallback} AS text))`;
@@ -108,7 +109,7 @@ function insertedSQL(input: Input, table: Table): string {
 }
 
 /** SQL that is true if the field was left alone, for a column that writing it back could change. */
-function unchangedSQL(input: Input, { dialect }: Table): string | undefined {
+function unchangedSQL(input: Input, { traits: { dialect } }: Table): string | undefined {
   const { name, column, control } = input;
   if (input.hasBrokenText) return `:${name} IS :${name}__old`;
   // Any number but 0 shows as yes.
@@ -139,7 +140,8 @@ export interface Saving {
 
 /** Leads to the row's page by the key that was stored. `numbered` gives the parameter for a key that has no field. */
 function saving(sql: string[], table: Table, inputs: readonly Input[], numbered: (index: number) => string): Saving {
-  const { key, dialect, paths } = table;
+  const { key, paths } = table;
+  const { dialect } = table.traits;
   const inputOf = (column: Column): Input | undefined => inputs.find((input) => input.column === column);
   const rowPage = (names: string[]): string => `/${paths?.slug}/${names.map((name) => `{${name}}`).join('/')}.html`;
   if (dialect === 'postgres' || (dialect === 'sqlite' && key.some(inputOf))) {
@@ -163,7 +165,7 @@ export function insertion(table: Table, inputs: readonly Input[]): Saving {
   const columns = inputs.map(({ column }) => column.sql);
   const values = inputs.map((input) => insertedSQL(input, table));
   const listed = [...wrapped(`INSERT INTO ${table.sql} (`, columns, ')'), ...wrapped('VALUES (', values, ')')];
-  const bare = `INSERT INTO ${table.sql} ${table.dialect === 'mysql' ? 'VALUES ()' : 'DEFAULT VALUES'}`;
+  const bare = `INSERT INTO ${table.sql} ${table.traits.dialect === 'mysql' ? 'VALUES ()' : 'DEFAULT VALUES'}`;
   return saving(
     inputs.length > 0 ? [...unpacking(table, inputs, false), ...listed] : [bare],
     table,

@@ -2,7 +2,8 @@
 // so a column gets one only if all that the table holds would fit. The others get a text box.
 
 import type { Connection } from '../../../db/connection.js';
-import type { Dialect } from '../../../db/driver.js';
+import { declaredType } from '../../../db/tables/declared-types.js';
+import type { Dialect } from '../../../db/traits.js';
 import { toText } from '../../../template/values.js';
 import type { Column, Control, Input, Relation, Table } from '../model.js';
 import { Names, parameterOf, wordsOf } from '../names.js';
@@ -27,8 +28,9 @@ const SQLITE_TIMES = ['%Y-%m-%d %H:%M:%S', '%Y-%m-%dT%H:%M:%SZ', '%Y-%m-%dT%H:%M
 
 function numberCandidate({ sql, type }: Column, dialect: Dialect): Candidate {
   const isWhole = /int|^bit/.test(type);
-  const places = dialect === 'sqlite' ? undefined : /^(?:dec|numeric).*,\s*(\d+)\)/.exec(type)?.[1];
-  const fraction = places === undefined ? 'any' : (10 ** -Number(places)).toFixed(Math.min(Number(places), 100));
+  const { kind, scale } = declaredType({ type });
+  const places = dialect !== 'sqlite' && kind === 'decimal' ? scale : undefined;
+  const fraction = places === undefined ? 'any' : (10 ** -places).toFixed(Math.min(places, 100));
   const fits = {
     sqlite: isWhole ? `typeof(${sql}) = 'integer'` : `typeof(${sql}) IN ('integer', 'real') AND ${sql} * 0 = 0`,
     postgres: isWhole ? undefined : `CAST(${sql} AS text) !~ 'NaN|Inf'`,
@@ -97,7 +99,7 @@ async function textControl(db: Connection, table: Table, column: Column): Promis
   const { sql, name, kind, type, isLong } = column;
   if (/^(?:json|xml)/.test(type)) return { type: 'textarea' };
   if (kind !== 'text') return { type: 'text' };
-  const declared = Number(/char[a-z ]*\((\d+)\)$/.exec(type)?.[1] ?? Number.POSITIVE_INFINITY);
+  const declared = declaredType(column).length ?? Number.POSITIVE_INFINITY;
   const most = Math.min(declared, table.key.includes(column) ? LONGEST_KEY : declared);
   // SQLite does not hold text to its declared length.
   const isLimited =

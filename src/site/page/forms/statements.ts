@@ -2,7 +2,7 @@
 import { RowloomError } from '../../../base/errors.js';
 import { withConnection } from '../../../db/connect.js';
 import type { Connection } from '../../../db/connection.js';
-import { changesRows, divideScript, isQuery, parseStatement } from '../../../db/sql/statement.js';
+import { changesRows, divideScript, isQuery, parseStatement, startsWithWrite } from '../../../db/sql/statement.js';
 import { attributesOf, elementsBelow } from '../../../dom/nodes.js';
 import type { Statement } from '../../forms/action.js';
 import type { Site } from '../plan.js';
@@ -20,8 +20,7 @@ export function readingScripts({ root, scripts }: PageTree, page: string): Scrip
       ofOthers.add(value.trim().replace(/\.(?:csv|json)$/, ''));
   }
   // An include may offer actions that only some pages use.
-  const isSpareAction = ({ sql, position }: Script): boolean =>
-    position.file !== page && changesRows(divideScript(sql, 'sqlite').next().value?.words[0] ?? '');
+  const isSpareAction = ({ sql, position }: Script): boolean => position.file !== page && startsWithWrite(sql);
   return scripts.filter((script) => ofOthers.has(script.id) || !(ofForms.has(script.id) || isSpareAction(script)));
 }
 

@@ -1,7 +1,8 @@
 // One post to one form of a page, from its fields to its redirect. The caller provides the transaction, and may start
 // over with `judge` after it has rolled one back.
 import type { Connection } from '../../../db/connection.js';
-import type { Dialect, SqlValue } from '../../../db/driver.js';
+import type { SqlValue } from '../../../db/driver.js';
+import type { Traits } from '../../../db/traits.js';
 import { accept, type Message } from '../../forms/accept.js';
 import { Execution, Refused, type Statement } from '../../forms/action.js';
 import { BadPost, type Posted } from '../../forms/body.js';
@@ -33,14 +34,14 @@ export class Submission {
   readonly #posted: Posted;
   readonly #markerText: string;
   readonly #marker: Marker;
-  readonly #dialect: Dialect;
+  readonly #traits: Traits;
   #rendering: Rendering;
   #shown: ShownForm | undefined;
   #values: ReadonlyMap<string, SqlValue> = new Map();
   #execution: Execution | undefined;
 
   /** Throws a `BadPost` if the page has no such form. */
-  constructor(page: Page, visit: Visit, number: number, posted: Posted, dialect: Dialect) {
+  constructor(page: Page, visit: Visit, number: number, posted: Posted, traits: Traits) {
     const { forms } = page.plan;
     if (forms.length === 0) throw new BadPost(405, 'This page has no form that writes.');
     const [sent] = posted.get(MARKER) ?? [];
@@ -54,7 +55,7 @@ export class Submission {
     this.#page = page;
     this.#form = form;
     this.#posted = posted;
-    this.#dialect = dialect;
+    this.#traits = traits;
     this.#rendering = startRendering(visit, number);
   }
 
@@ -94,7 +95,7 @@ export class Submission {
     if (error instanceof BadPost)
       return { status: error.status, refusal: this.refusal([{ field: null, text: error.message }]) };
     const statement = this.#execution?.statement;
-    const attempted = statement && { ...statement, dialect: this.#dialect, fields: [...this.#values.keys()] };
+    const attempted = statement && { ...statement, dialect: this.#traits.dialect, fields: [...this.#values.keys()] };
     const messages = error instanceof Refused ? error.messages : attempted && violationMessages(error, attempted);
     return messages && { status: 422, refusal: this.refusal(messages) };
   }
@@ -140,7 +141,7 @@ export class Submission {
     const { fields, mark } = this.#shown as ShownForm;
     const { key } = this.#marker;
     if (key !== '' && key !== mark?.key) throw new Refused([{ field: null, text: ROW_CHANGED }]);
-    const { values, messages } = accept(fields, this.#posted, this.#dialect);
+    const { values, messages } = accept(fields, this.#posted, this.#traits);
     if (messages.length > 0) throw new Refused(messages);
     this.#values = values;
     this.#execution = new Execution(this.#form.action, (name) => this.#given(name));

@@ -24,15 +24,15 @@ const RESTART_PAUSE_MS = 500;
 const IDLE_MS = 60_000;
 
 /** SQLite's renderers are also there to be held by slow queries. A server's each bring a pool of connections. */
-export function defaultWorkers(isServer: boolean): number {
+export function defaultWorkers(queriesBlock: boolean): number {
   const cores = availableParallelism();
-  return isServer ? Math.min(Math.max(cores - 1, 1), 4) : Math.min(Math.max(cores, 4), 16);
+  return queriesBlock ? Math.min(Math.max(cores, 4), 16) : Math.min(Math.max(cores - 1, 1), 4);
 }
 
 export interface PoolOptions {
   /** The most processes. */
   workers: number;
-  isServer: boolean;
+  queriesBlock: boolean;
   timeoutMs: number;
   /** What a renderer that starts now is told. */
   start(): Start;
@@ -121,7 +121,7 @@ export class RendererPool implements Renderers {
   #end(process: RendererProcess): void {
     if (process.state === 'ending') return;
     // A reader of SQLite has nothing to finish.
-    if (this.#options.isServer && process.state === 'ready') process.stop();
+    if (!this.#options.queriesBlock && process.state === 'ready') process.stop();
     else process.kill();
   }
 
@@ -164,15 +164,15 @@ export class RendererPool implements Renderers {
       const process = ready.find((one) => this.#hasRoom(one, ticket));
       if (process) process.add(ticket);
       else left.push(ticket);
-      isFull = !process && (!this.#options.isServer || ready.every(({ load }) => load >= SERVER_JOBS));
+      isFull = !process && (this.#options.queriesBlock || ready.every(({ load }) => load >= SERVER_JOBS));
     }
     this.#queue = left;
-    return isFull || (this.#options.isServer && left.length > 0);
+    return isFull || (!this.#options.queriesBlock && left.length > 0);
   }
 
   #hasRoom(process: RendererProcess, ticket: Ticket): boolean {
     if (process.load === 0) return true;
-    if (!this.#options.isServer) return process.backlog + ticket.cost <= BACKLOG_MS;
+    if (this.#options.queriesBlock) return process.backlog + ticket.cost <= BACKLOG_MS;
     if (process.load >= SERVER_JOBS) return false;
     let ofThisPage = 0;
     for (const { job } of process.tickets) if (job.match.file === ticket.job.match.file) ofThisPage++;
@@ -188,7 +188,7 @@ export class RendererPool implements Renderers {
   }
 
   get #standing(): number {
-    return this.#options.isServer ? 1 : 2;
+    return this.#options.queriesBlock ? 2 : 1;
   }
 
   #grow(all: readonly RendererProcess[], wantsRoom: boolean): void {
@@ -224,9 +224,9 @@ export class RendererPool implements Renderers {
 
   #supervise(): void {
     const now = performance.now();
-    const { isServer, timeoutMs } = this.#options;
+    const { queriesBlock, timeoutMs } = this.#options;
     const all = [...this.#processes];
-    if (!isServer) for (const process of all) process.supervise(now);
+    if (queriesBlock) for (const process of all) process.supervise(now);
     if (this.#queue.length > 0 || all.some(({ state }) => state === 'held')) {
       // A short limit on queries must leave time for a renderer to start.
       const longest = Math.max(timeoutMs, 10_000);

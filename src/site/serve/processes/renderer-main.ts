@@ -20,7 +20,7 @@ class Tasks {
   readonly #progress: Progress;
   readonly #writer: FrameWriter;
   readonly #timeoutMs: number;
-  readonly #isServer: boolean;
+  readonly #queriesBlock: boolean;
   readonly #queue: Frame[] = [];
   readonly #streams = new Map<number, { body: Readable; pieces: AsyncIterator<Buffer> }>();
   readonly #controllers = new Map<number, AbortController>();
@@ -32,12 +32,12 @@ class Tasks {
     this.#progress = progress;
     this.#writer = writer;
     this.#timeoutMs = timeoutMs;
-    this.#isServer = renderer.database.isServer;
+    this.#queriesBlock = renderer.database.queriesBlock;
   }
 
   take(frame: Frame): void {
     if (frame.kind === ASK.cancel) this.#release(frame.id);
-    else if (this.#isServer) void this.#overlap(frame);
+    else if (!this.#queriesBlock) void this.#overlap(frame);
     else if (this.#queue.push(frame) === 1 && !this.#isDraining) void this.#drain();
   }
 
@@ -138,7 +138,7 @@ class Tasks {
 async function start({ folder, settings, sources, edition, warmUp }: Start, awake: Promise<unknown>): Promise<Tasks> {
   const renderer = new Renderer({ folder, settings, sources, edition, onQuery: (query) => progress.enter(query) });
   // A database server may be slow to answer, and has no renderer standing by.
-  if (!renderer.database.isServer) for (const file of warmUp) await renderer.render(compilingJob(file, edition));
+  if (renderer.database.queriesBlock) for (const file of warmUp) await renderer.render(compilingJob(file, edition));
   await awake;
   return new Tasks(renderer, progress, writer, settings.statementTimeoutMs);
 }

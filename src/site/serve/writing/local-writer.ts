@@ -1,6 +1,6 @@
 // Runs posts in the process that it is in. It has the site's only connection that can write.
 import { codeOf } from '../../../base/errors.js';
-import { connect } from '../../../db/connect.js';
+import { connect, isAddress } from '../../../db/connect.js';
 import type { Connection } from '../../../db/connection.js';
 import { isBusy } from '../../../db/failures.js';
 import { BadPost, readBody } from '../../forms/body.js';
@@ -40,7 +40,7 @@ export class LocalWriter implements Writer {
       const { match, search, siteURL, user } = job;
       const visit = { values: match.values, search, siteURL, user, isLive: true };
       for (let isFirst = true; ; isFirst = false) {
-        const submission = new Submission(await renderer.pageOf(job), visit, match.number, posted, db.dialect);
+        const submission = new Submission(await renderer.pageOf(job), visit, match.number, posted, db.traits);
         const setback = await transactions.store(submission);
         if (!setback) return { kind: 'stored', location: submission.location(target) };
         if (!(isFirst && setback.error instanceof StalePageError)) return outcomeOf(submission, setback);
@@ -62,8 +62,7 @@ export class LocalWriter implements Writer {
   }
 
   async close(): Promise<void> {
-    const { db } = this.#options().settings;
-    if (typeof db === 'string' || db instanceof URL) await this.#opened?.db.close();
+    if (isAddress(this.#options().settings.db)) await this.#opened?.db.close();
   }
 
   #open(): Opened | undefined {
@@ -73,7 +72,7 @@ export class LocalWriter implements Writer {
     // SQLite would wait for a lock with the whole process stopped.
     const db = connect(target, { create: false, busyTimeoutMs: 0, statementTimeoutMs, limits });
     const renderer = new Renderer({ ...options, settings: { ...options.settings, db } });
-    const Kind = db.dialect === 'sqlite' ? SqliteTransactions : ServerTransactions;
+    const Kind = db.traits.isEmbedded ? SqliteTransactions : ServerTransactions;
     this.#opened = { db, renderer, transactions: new Kind(db, Math.min(PATIENCE_MS, statementTimeoutMs)) };
     return this.#opened;
   }

@@ -1,0 +1,33 @@
+import type { Traits } from '../traits.js';
+
+export const MYSQL_TRAITS: Traits = {
+  dialect: 'mysql',
+  isEmbedded: false,
+  // MariaDB has no endless wait, so this is a year.
+  namedLock: {
+    take: "DO GET_LOCK(concat('rowloom ', :name), 31536000)",
+    release: "DO RELEASE_LOCK(concat('rowloom ', :name))",
+  },
+  hasLooseTypes: false,
+  infersParameterTypes: false,
+  readsAnyTextAsNumber: true,
+  roundTripsValues: false,
+  timeScale: 0,
+  spellTime: (iso) => iso.replace('T', ' ').replace('Z', ''),
+  canUndoDDL: false,
+  ignoresNameCase: false,
+  defaultSchema: undefined,
+  systemColumns: [],
+  rowAddress: [],
+  nullIsGreatest: false,
+  nullsLast: 'unsupported',
+  hasUnorderedTypes: false,
+  // Each key takes room in the sort buffer, which by default holds few long texts.
+  mostSortKeys: 16,
+  hasFaithfulSubqueries: false,
+  nameQuote: '`',
+  textType: 'char',
+  fromNothing: ' FROM DUAL',
+  // Each column may have another collation.
+  findInLowerCase: ['instr(lower(convert(', ' USING utf8mb4))'],
+};

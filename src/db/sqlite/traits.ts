@@ -1,0 +1,27 @@
+import type { Traits } from '../traits.js';
+
+export const SQLITE_TRAITS: Traits = {
+  dialect: 'sqlite',
+  isEmbedded: true,
+  namedLock: undefined,
+  hasLooseTypes: true,
+  infersParameterTypes: false,
+  readsAnyTextAsNumber: false,
+  roundTripsValues: true,
+  timeScale: Number.POSITIVE_INFINITY,
+  spellTime: (iso) => iso,
+  canUndoDDL: true,
+  ignoresNameCase: true,
+  defaultSchema: undefined,
+  systemColumns: [],
+  rowAddress: [],
+  nullIsGreatest: false,
+  nullsLast: 'indexed',
+  hasUnorderedTypes: false,
+  mostSortKeys: Number.POSITIVE_INFINITY,
+  hasFaithfulSubqueries: true,
+  nameQuote: '"',
+  textType: 'text',
+  fromNothing: '',
+  findInLowerCase: ['instr(lower(', ')'],
+};

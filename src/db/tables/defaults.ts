@@ -1,0 +1,22 @@
+// Reads a column's default, which the catalogue gives as SQL.
+import type { Traits } from '../traits.js';
+
+const TRUTHS: Record<string, string> = { true: '1', false: '0', "b'1'": '1', "b'0'": '0' };
+
+/** The value of an expression that is a constant, as text. True is 1. */
+export function constantIn(sql: string, { dialect }: Traits): string | undefined {
+  if (/^-?\d+(?:\.\d+)?$/.test(sql)) return sql;
+  if (Object.hasOwn(TRUTHS, sql.toLowerCase())) return TRUTHS[sql.toLowerCase()];
+  if (dialect === 'mysql' && sql.includes('\\')) return undefined;
+  return /^(?:_\w+)?'((?:[^']|'')*)'(?:::[\w ."[\]]+)?$/.exec(sql)?.[1]?.replaceAll("''", "'");
+}
+
+/** The catalogue's text as an expression that can stand in a statement. */
+export function expressionOf(written: string, { dialect }: Traits): string {
+  // MySQL escapes the quotes of an expression once more.
+  if (dialect === 'mysql') return /_\w+\\'/.test(written) ? written.replace(/\\(.)/g, '$1') : written;
+  if (dialect === 'postgres' || /^(?:true|false|current_(?:date|time|timestamp))$/i.test(written)) return written;
+  // To SQLite, a name is text here.
+  const name = /^"(.*)"$/s.exec(written)?.[1]?.replaceAll('""', '"') ?? /^[\p{L}_][\p{L}\d_]*$/u.exec(written)?.[0];
+  return name === undefined ? written : `'${name.replaceAll("'", "''")}'`;
+}

@@ -1,0 +1,61 @@
+/** The kind of a database. `mysql` covers MariaDB. */
+export type Dialect = 'sqlite' | 'postgres' | 'mysql';
+
+export const DIALECTS: readonly Dialect[] = ['sqlite', 'postgres', 'mysql'];
+
+/** What databases differ in. Code outside db/ asks for one of these, and not for a dialect's name. */
+export interface Traits {
+  dialect: Dialect;
+  /** It runs inside this process: a statement blocks until it ends, costs no round trip, and writers take turns. */
+  isEmbedded: boolean;
+  /** SQL that waits for a lock on `:name`. Without `release`, the transaction's end releases it. */
+  namedLock: { take: string; release?: string } | undefined;
+
+  /** Any column can hold any value, and text is compared with a number as it is: `'5'` is greater than any number. */
+  hasLooseTypes: boolean;
+  /** A parameter that is sent as text takes the type that the SQL needs there. */
+  infersParameterTypes: boolean;
+  /** Where a number is needed, `'1x'` is 1 and `'x'` is 0. */
+  readsAnyTextAsNumber: boolean;
+  /** A time or a 32-bit float, as a query returns it, equals the stored value when it is sent back. */
+  roundTripsValues: boolean;
+  /** The decimals of a second that a time keeps, if its type names none. */
+  timeScale: number;
+  /** An ISO 8601 time as a parameter. One without a zone is UTC, whatever zone the server is set to. */
+  spellTime(iso: string): string;
+
+  /** Creating or dropping a table is part of a transaction. Otherwise it commits the transaction. */
+  canUndoDDL: boolean;
+  /** Even a quoted name matches in any case. */
+  ignoresNameCase: boolean;
+  /** The schema that the catalogue leaves out of a table's name. */
+  defaultSchema: string | undefined;
+  /** Columns that every table has, so that no other can take their names. */
+  systemColumns: readonly string[];
+  /** Those of them that order the rows of a table that has no key. */
+  rowAddress: readonly string[];
+
+  /** NULL sorts after every value, and not before. */
+  nullIsGreatest: boolean;
+  /** `indexed` where an index still serves an ORDER BY with NULLS LAST. */
+  nullsLast: 'indexed' | 'unindexed' | 'unsupported';
+  /** Some types, such as json, cannot be sorted. */
+  hasUnorderedTypes: boolean;
+  /** The most terms that are worth adding to an ORDER BY. */
+  mostSortKeys: number;
+  /** A subquery in FROM keeps its ORDER BY, and may have two columns of one name. */
+  hasFaithfulSubqueries: boolean;
+
+  /** What encloses a name. */
+  nameQuote: string;
+  /** The type to CAST to for text. */
+  textType: string;
+  /** What a SELECT without a table needs before its WHERE. */
+  fromNothing: string;
+  /** What goes around a text, in lower case, to find the place of another in it. The second argument follows. */
+  findInLowerCase: readonly [open: string, close: string];
+}
+
+/** A name as SQL, quoted so that it can be nothing else. */
+export const quoteName = (name: string, { nameQuote }: Traits): string =>
+  nameQuote + name.replaceAll(nameQuote, nameQuote + nameQuote) + nameQuote;
