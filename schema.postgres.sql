@@ -1,7 +1,7 @@
 -- Rowloom's feed tables on PostgreSQL 13 or later: the twin of schema.sql, which comments on the columns.
 -- Times are the same UTC text, so that one query runs on either database. No extension is needed.
 
-CREATE TABLE rowloom_schema (
+CREATE TABLE IF NOT EXISTS rowloom_schema (
   name text PRIMARY KEY,
   version integer NOT NULL
 );
@@ -151,8 +151,6 @@ CREATE FUNCTION rowloom_item_text(description text, content text) RETURNS text L
       '<[a-zA-Z/!?][^<>]*>', ' ', 'g'),
     '&')) WITH ORDINALITY AS pieces (piece, place)
 $$;
-
--- From here on is what version 2 added or replaced. The upgrade from version 1 runs it too.
 
 CREATE TABLE rowloom_image (
   item_id bigint NOT NULL REFERENCES item ON DELETE CASCADE ON UPDATE CASCADE,

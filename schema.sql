@@ -2,7 +2,7 @@
 -- Times are UTC text such as 2026-01-02T03:04:05Z. Nothing here needs a custom function or foreign
 -- keys to be switched on, so any SQLite 3.38 or later with FTS5 can edit the rows.
 
-CREATE TABLE rowloom_schema (
+CREATE TABLE IF NOT EXISTS rowloom_schema (
   name TEXT PRIMARY KEY,
   version INTEGER NOT NULL
 );
@@ -139,8 +139,6 @@ SELECT item_id, (
   )), '&', '","') || ']') AS piece
 ) AS body
 FROM item;
-
--- From here on is what version 2 added or replaced. The upgrade from version 1 runs it too.
 
 CREATE TABLE rowloom_image (
   item_id INTEGER NOT NULL,

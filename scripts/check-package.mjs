@@ -45,6 +45,8 @@ function checkFiles(files) {
   for (const wanted of [
     'schema.sql',
     'schema.postgres.sql',
+    'migrations/feed-2.sql',
+    'migrations/feed-2.postgres.sql',
     'starter/index.html',
     'LICENSE',
     'dist/rowloom.d.ts',

@@ -1,4 +1,5 @@
 // Each fixture was written by a released version from the feed beside it, and must never be written again.
+import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
@@ -26,4 +27,12 @@ it.each(versions)('a store of version %i opens whole, and still knows its items'
   const edited = Buffer.from(String(fixture('xml')).replace('By guid', 'Edited'));
   const result = await importFeed(db, edited, { url: 'https://example.com/feed.xml' });
   expect(result).toMatchObject({ channelId: 1, added: 0, updated: 1 });
+});
+
+it.each([
+  ['feed-2.sql', '09436e13bb31c859'],
+  ['feed-2.postgres.sql', 'e75aacaa7268594b'],
+])('the released step %s is unchanged', (file, digest) => {
+  const text = readFileSync(`migrations/${file}`, 'utf8').replaceAll('\r\n', '\n');
+  expect(createHash('sha256').update(text).digest('hex').slice(0, 16)).toBe(digest);
 });

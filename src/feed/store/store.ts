@@ -8,7 +8,7 @@ import { Gate } from '../throttle.js';
 import type { StoreDialect } from './dialect.js';
 import { postgres } from './postgres.js';
 import { eraseDeleted, isReadableByAll, makePrivate } from './private-file.js';
-import { inspectSchema, migrate, type SchemaState } from './schema.js';
+import { inspectSchema, migrateStore, type SchemaState } from './schema.js';
 import { sqlite } from './sqlite.js';
 
 /** A database's feed tables, which need not exist until the first write. */
@@ -67,7 +67,7 @@ export class Store {
 
   async upgrade(): Promise<void> {
     if (this.isCurrent) return;
-    this.#migration ??= migrate(this.db, this.dialect, this.#state).catch((cause: unknown) => {
+    this.#migration ??= migrateStore(this.db, this.dialect, this.#state).catch((cause: unknown) => {
       if (isStoreFailure(cause)) throw cause;
       throw new RowloomError('SCHEMA', `Cannot set up the feed tables in ${this.db.name}: ${messageOf(cause)}`, {
         cause,

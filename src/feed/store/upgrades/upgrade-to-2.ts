@@ -1,5 +1,6 @@
 // The upgrade from version 1 of the feed tables. It runs in one transaction, and never drops or copies `channel` or
 // `item`, so the ids, and whatever the user has added to those tables or built on them, stay as they are.
+import { readFileSync } from 'node:fs';
 import { holdsSecret } from '../../../base/fetch.js';
 import type { Connection } from '../../../db/connection.js';
 import type { Binding } from '../../../db/sqlite/binding.js';
@@ -11,24 +12,15 @@ import { pairColumns } from '../pairs.js';
 import { storableJSON } from '../postgres.js';
 
 const BATCH_SIZE = 200;
-const ADDITIONS = '-- From here on is what version 2 added';
 const OLD_ORDER = 'coalesce(published, first_seen)';
 const NEW_ORDER = 'coalesce(sort_override, published, first_seen)';
 
-export async function upgradeTo2(tx: Connection, dialect: StoreDialect, schema: string): Promise<void> {
-  const additions = schema.slice(schema.indexOf(ADDITIONS));
-  const time = tx.dialect === 'sqlite' ? 'TEXT' : 'text COLLATE "C"';
-  const displayTitle = /display_title [\s\S]*?\)\) (?:VIRTUAL|STORED)/.exec(schema)?.[0];
-  // Importers lock a channel before its items, and so must this.
-  await tx.execAsync(`
-    ALTER TABLE channel ADD COLUMN asked_schedule TEXT;
-    ALTER TABLE channel ADD COLUMN asked_until ${time};
-    ALTER TABLE channel ADD COLUMN last_download ${time};
-    ALTER TABLE item ADD COLUMN sort_override ${time};
-    ALTER TABLE item ADD COLUMN ${displayTitle};
-    ALTER TABLE item_pruned ADD COLUMN traits TEXT`);
-  if (tx.dialect === 'sqlite') upgradeSqlite(tx, additions);
-  else await upgradePostgres(tx, additions);
+const frozenSQL = (file: string): string =>
+  readFileSync(new URL(`../../../../migrations/${file}`, import.meta.url), 'utf8');
+
+export async function upgradeTo2(tx: Connection, dialect: StoreDialect): Promise<void> {
+  if (tx.dialect === 'sqlite') upgradeSqlite(tx);
+  else await upgradePostgres(tx);
   await dialect.importing(tx, () => correctVersion1Rows(tx));
 }
 
@@ -38,19 +30,10 @@ export async function correctVersion1Rows(tx: Connection): Promise<void> {
   await removeSecrets(tx);
 }
 
-function upgradeSqlite(tx: Connection, additions: string): void {
-  redefineSortDate(tx);
+function upgradeSqlite(tx: Connection): void {
   const rank = tx.get("SELECT v FROM item_search_config WHERE k = 'rank'")?.v;
-  // An FTS5 table can't gain a column, so it is made again under its name.
-  tx.exec(`
-    CREATE TABLE rowloom_old_search (item_id INTEGER PRIMARY KEY, title, author, body);
-    INSERT INTO rowloom_old_search SELECT rowid, title, author, body FROM item_search;
-    DROP TABLE item_search;
-    DROP TRIGGER IF EXISTS rowloom_item_inserted;
-    DROP TRIGGER IF EXISTS rowloom_item_edited;
-    DROP TRIGGER IF EXISTS rowloom_item_deleted;
-    DROP TRIGGER IF EXISTS rowloom_channel_deleted;
-    ${additions}`);
+  tx.exec(frozenSQL('feed-2.sql'));
+  redefineSortDate(tx);
   const isUsersRank = rank !== undefined && rank !== 'bm25(10.0, 4.0, 1.0)';
   if (isUsersRank) tx.run("INSERT INTO item_search (item_search, rank) VALUES ('rank', ?)", [rank]);
 
@@ -86,12 +69,8 @@ function redefineSortDate(tx: Connection): void {
   }
 }
 
-async function upgradePostgres(tx: Connection, additions: string): Promise<void> {
-  await tx.execAsync(`
-    ALTER TABLE item ALTER COLUMN sort_date DROP EXPRESSION;
-    ALTER TABLE rowloom_item_words ADD COLUMN pairs text;
-    DROP TRIGGER IF EXISTS rowloom_item_written ON item;
-    ${additions}`);
+async function upgradePostgres(tx: Connection): Promise<void> {
+  await tx.execAsync(frozenSQL('feed-2.postgres.sql'));
   // The words have the letters that entities stood for, and the text those of a run too long to be a word.
   const unspaced = await tx.allAsync(
     `SELECT item_id FROM item JOIN rowloom_item_words USING (item_id)

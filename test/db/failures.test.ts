@@ -1,0 +1,62 @@
+import { describe, expect, it } from 'vitest';
+import { columnsAtFault, isBusy, isOutage, obstacleOf, problemOf, violationOf } from '../../src/db/failures.js';
+import { connectForTest, dialects } from '../support/databases.js';
+import { failure, people } from './setup.js';
+
+const PETS = `CREATE TABLE pet (id integer PRIMARY KEY, name varchar(9) NOT NULL, legs integer, owner integer,
+    CONSTRAINT pet_legs_check CHECK (legs >= 0), FOREIGN KEY (owner) REFERENCES person (id));
+  INSERT INTO pet VALUES (1, 'Rex', 4, 1)`;
+
+const LOCK_WAITS = { postgres: "SET LOCAL lock_timeout = '20ms'", mysql: 'SET innodb_lock_wait_timeout = 1' };
+
+describe.each(dialects)('what an error of $dialect means', ({ dialect, skip }) => {
+  const test = it.skipIf(skip);
+
+  test.each([
+    ["INSERT INTO person (name) VALUES ('Ann')", 'unique', ['name']],
+    ['INSERT INTO pet VALUES (2, NULL, 4, 1)', 'missing', ['name']],
+    ["INSERT INTO pet VALUES (2, 'Tom', -1, 1)", 'check', ['legs']],
+    // SQLite does not say which foreign key failed.
+    ["INSERT INTO pet VALUES (2, 'Tom', 4, 9)", 'unknown', dialect === 'sqlite' ? [] : ['owner']],
+    ['DELETE FROM person', 'inUse', []],
+  ])('%s breaks the rule %s', async (sql, kind, columns) => {
+    const { db } = await people(dialect);
+    await db.execAsync(PETS);
+    const violation = violationOf(await failure(db.runAsync(sql)), sql.split(' ')[0].toLowerCase());
+    expect([violation.kind, columnsAtFault(violation, ['name', 'legs', 'owner'])]).toEqual([kind, columns]);
+  });
+
+  test('a slip in the SQL is no violation, obstacle or outage', async () => {
+    const { db } = await people(dialect);
+    const error = await failure(db.allAsync('SELECT nope FROM person'));
+    expect([violationOf(error), obstacleOf(error), isOutage(error)]).toEqual([undefined, undefined, false]);
+    expect(`${problemOf(error)}\nIn the SQL: SELECT nope FROM person`).toBe(error.message);
+  });
+
+  test('a write on a read-only connection is refused for good', async () => {
+    const { dsn } = await people(dialect);
+    const error = await failure(connectForTest(dsn, { readOnly: true }).runAsync('DELETE FROM person'));
+    expect([obstacleOf(error), isBusy(error)]).toEqual(['readOnly', false]);
+  });
+
+  test("a write behind another's transaction is busy", async () => {
+    const { db, dsn } = await people(dialect);
+    const other = connectForTest(dsn, { busyTimeoutMs: 0 });
+    const error = await db.transactionAsync(async (holder) => {
+      await holder.runAsync('UPDATE person SET age = 1');
+      const write = async (tx) => {
+        await tx.execAsync(LOCK_WAITS[dialect]);
+        await tx.runAsync('UPDATE person SET age = 2');
+      };
+      return failure(other.transactionAsync(write));
+    });
+    expect([obstacleOf(error), isBusy(error)]).toEqual([dialect === 'sqlite' ? 'claimed' : 'lockTimeout', true]);
+  });
+});
+
+it('a SQLite file that is locked from outside is an outage', async () => {
+  const { db, dsn } = await people('sqlite');
+  db.exec('BEGIN IMMEDIATE');
+  const error = await failure(connectForTest(dsn, { busyTimeoutMs: 0 }).runAsync('DELETE FROM person'));
+  expect([obstacleOf(error), isOutage(error)]).toEqual(['locked', true]);
+});
