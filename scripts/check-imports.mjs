@@ -1,86 +1,106 @@
-// Imports point one way, and form no circle. Run as: node scripts/check-imports.mjs [source folder]
+// Imports point one way and form no circle, and db/ owns the databases. Run as: node scripts/check-imports.mjs [folder]
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 
-/** A folder may import from itself and from earlier rows, but not from its neighbours in a row. */
-const LAYERS = [
-  ['base'],
-  ['dom', 'db'],
-  ['template'],
-  ['query'],
-  ['feed', 'formats'],
-  ['load'],
-  ['site'],
-  ['cli', 'rowloom.ts'],
-];
-
-/** The same rule for the subfolders of a layer. Files at the top of a layer are open to all of it. */
-const SUBFOLDERS = {
-  base: [['http']],
-  dom: [['encoding'], ['parse', 'write']],
-  db: [['sql'], ['sqlite', 'pool'], ['postgres', 'mysql'], ['select', 'tables']],
-  template: [
-    ['formats', 'sanitize'],
-    ['compile', 'render'],
+/**
+ * The order of what each folder holds, from the lowest. An entry may import from earlier rows, but not from the others
+ * of its own row. Every subfolder must be listed. A file that is not listed only has to stay out of circles.
+ */
+const ORDER = {
+  '': ['base', 'dom db', 'template', 'query', 'feed formats', 'load', 'site', 'cli rowloom.ts'],
+  base: ['http'],
+  dom: ['encoding', 'parse write'],
+  'dom/write': ['pretty'],
+  db: ['sql', 'sqlite pool', 'postgres mysql', 'select tables'],
+  'db/sqlite': ['packing'],
+  template: ['formats sanitize', 'compile render'],
+  'template/render': ['kernel'],
+  query: ['selectors', 'xpath load rows', 'edit extraction', 'include output', 'methods'],
+  feed: ['read', 'store', 'fetch', 'import', 'refresh'],
+  'feed/read': ['xml', 'formats'],
+  'feed/store': ['upgrades'],
+  formats: ['json stream', 'csv'],
+  site: [
+    ...['formatter-module.ts', 'options.ts', 'database.ts', 'files', 'charts source', 'plan', 'directives run'],
+    ...['forms', 'compile', 'jobs build init', 'http', 'access processes', 'serve', 'check.ts render.ts', 'exports.ts'],
   ],
-  query: [['selectors'], ['xpath', 'load', 'rows'], ['edit', 'extraction'], ['include', 'output'], ['methods']],
-  site: [['charts', 'forms'], ['page'], ['build', 'init'], ['serve']],
-  feed: [['read'], ['store'], ['fetch'], ['import'], ['refresh']],
-  formats: [['json', 'stream'], ['csv']],
-  cli: [['commands']],
+  'site/forms': ['controls', 'compile post'],
+  'site/init': ['editing'],
+  cli: ['commands'],
 };
 
+/** The only files outside db/ that may name a dialect or import from its folder. Others ask `db.traits`. */
+const NAMING_DIALECTS = [
+  ...['sqlite', 'postgres', 'store', 'upgrades/upgrade-to-2'].map((name) => `feed/store/${name}.ts`),
+  'site/init/editing/statements.ts',
+  'site/init/editing/survey-inputs.ts',
+  'site/jobs/repeatability.ts',
+  'site/serve/serve.ts',
+];
+const DIALECT =
+  /['"`](?:sqlite|postgres|mysql)['"`]|\/db\/(?:sqlite|postgres|mysql)\/|[{,]\s*(?:sqlite|postgres|mysql)[:,]/;
+const DRIVER = /\b(?:from|import|lazyPackage\S*)\s*\(?\s*['"](?:better-sqlite3|pg|pg-cursor|mysql2)['"/]/;
+
 const root = process.argv[2] ?? 'src';
-const rankIn = (rows, name) => rows.findIndex((row) => row.includes(name));
+const namesOf = (file) => relative(root, file).split(sep);
+const rankIn = (folder, name) => ORDER[folder.join('/')]?.findIndex((row) => row.split(' ').includes(name)) ?? -1;
+const codeOf = (file) => readFileSync(file, 'utf8').replace(/^\s*(?:\/\*\*[\s\S]*?\*\/|\/\/.*)/gm, '');
 
-function foldersOf(file) {
-  const [layer, ...rest] = relative(root, file).split(sep);
-  return { layer, subfolder: rest.length > 1 ? rest[0] : undefined };
-}
-
+/** Each import as the two entries of one folder that it goes between. Imports of types tie a reader down as well. */
 function importsOf(file) {
-  const code = readFileSync(file, 'utf8').replace(/^\s*\/\*\*[\s\S]*?\*\//gm, '');
-  const found = code.matchAll(/\b(?:from|import|module)\s*\(?\s*['"`](\.[^'"`]*)/g);
-  return [...found].map(([, specifier]) => join(dirname(file), specifier).replace(/\.js$/, '.ts'));
+  const from = namesOf(file);
+  return Array.from(
+    codeOf(file).matchAll(/\b(?:from|import|module)\s*\(?\s*['"`](\.\.?\/[^'"`]*)/g),
+    ([, specifier]) => {
+      const to = namesOf(join(dirname(file), specifier).replace(/\.js$/, '.ts'));
+      const depth = from.findIndex((name, at) => name !== to[at]);
+      return { file, folder: from.slice(0, depth), from: from[depth], to: to[depth] };
+    },
+  );
 }
 
-function mayImport(rows, from, to) {
-  return from === to || (rankIn(rows, to) >= 0 && rankIn(rows, to) < rankIn(rows, from));
+function placeFaults(file) {
+  const names = namesOf(file);
+  if (rankIn([], names[0]) < 0) return `${file}: ${names[0]} is in no layer`;
+  const unknown = names.slice(0, -1).findIndex((name, at) => rankIn(names.slice(0, at), name) < 0);
+  if (unknown >= 0) return `${file}: ${names.slice(0, unknown + 1).join('/')} is no known subfolder`;
+  if (names[0] === 'db') return [];
+  if (DRIVER.test(codeOf(file))) return `${file}: only db may import a database's driver`;
+  const namesDialect = DIALECT.test(codeOf(file)) && !NAMING_DIALECTS.includes(names.join('/'));
+  return namesDialect ? `${file}: ask db.traits for an ability, and do not name a dialect` : [];
 }
 
-function directionFaults(file, imports) {
-  const from = foldersOf(file);
-  if (rankIn(LAYERS, from.layer) < 0) return `${file}: ${from.layer} is in no layer`;
-  const rows = SUBFOLDERS[from.layer] ?? [];
-  const folder = `${from.layer}/${from.subfolder}`;
-  if (from.subfolder && rankIn(rows, from.subfolder) < 0) return `${file}: ${folder} is no known subfolder`;
-  return imports.map(foldersOf).flatMap((to) => {
-    if (!mayImport(LAYERS, from.layer, to.layer)) return `${file}: ${from.layer} may not import from ${to.layer}`;
-    const isBetweenSubfolders = from.layer === to.layer && from.subfolder && to.subfolder;
-    if (!isBetweenSubfolders || mayImport(rows, from.subfolder, to.subfolder)) return [];
-    return `${file}: ${folder} may not import from ${to.layer}/${to.subfolder}`;
-  });
+function directionFaults({ file, folder, from, to }) {
+  const [own, other] = [rankIn(folder, from), rankIn(folder, to)];
+  const isAllowed = own < 0 || (other < 0 ? folder.length > 0 : other < own);
+  return isAllowed ? [] : `${file}: ${[...folder, from].join('/')} may not import from ${[...folder, to].join('/')}`;
 }
 
-/** Each import that leads back to a file on the way to it. Imports of types count: they tie a reader down as well. */
-function circles(graph) {
+/** A subfolder counts as one, so it may not import from a file beside it that imports from it. */
+function circles(imports) {
+  const graph = new Map();
+  for (const { folder, from, to } of imports) {
+    const entry = join(root, ...folder, from);
+    graph.set(entry, (graph.get(entry) ?? new Set()).add(join(root, ...folder, to)));
+  }
   const finished = new Set();
-  const visit = (file, way) => {
-    if (way.includes(file)) return `circle: ${[...way.slice(way.indexOf(file)), file].join(' -> ')}`;
-    if (finished.has(file) || !graph.has(file)) return [];
-    const found = [...new Set(graph.get(file))].flatMap((next) => visit(next, [...way, file]));
-    finished.add(file);
+  const visit = (entry, way) => {
+    if (way.includes(entry)) return `circle: ${[...way.slice(way.indexOf(entry)), entry].join(' -> ')}`;
+    if (finished.has(entry) || !graph.has(entry)) return [];
+    const found = [...graph.get(entry)].flatMap((next) => visit(next, [...way, entry]));
+    finished.add(entry);
     return found;
   };
-  return [...graph.keys()].flatMap((file) => visit(file, []));
+  return [...graph.keys()].flatMap((entry) => visit(entry, []));
 }
 
-const files = readdirSync(root, { recursive: true }).filter((name) => name.endsWith('.ts'));
-const graph = new Map(files.sort().map((name) => [join(root, name), importsOf(join(root, name))]));
-const wrongWay = [...graph].flatMap(([file, imports]) => directionFaults(file, imports));
+const names = readdirSync(root, { recursive: true }).filter((name) => name.endsWith('.ts'));
+const files = names.sort().map((name) => join(root, name));
+const imports = files.flatMap(importsOf);
+const misplaced = [...files.flatMap(placeFaults), ...imports.flatMap(directionFaults)];
 // An import that points the wrong way closes many circles, and they would only hide it.
-const faults = wrongWay.length > 0 ? wrongWay : circles(graph);
+const faults = misplaced.length > 0 ? misplaced : circles(imports);
 
 for (const fault of faults) console.error(fault);
-console.log(`${files.length} files checked, ${faults.length} imports point the wrong way or close a circle`);
+console.log(`${files.length} files checked, ${faults.length} faults`);
 process.exitCode = faults.length > 0 ? 1 : 0;

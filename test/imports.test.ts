@@ -40,3 +40,32 @@ it('the import check finds a circle of types', async () => {
   };
   expect(await faultsIn(files)).toEqual(['circle: src/db/a.ts -> src/db/b.ts -> src/db/a.ts']);
 });
+
+it('the import check ranks nested folders', async () => {
+  const files = { 'src/site/forms/controls/a.ts': "import '../post/b.js';", 'src/site/forms/more/c.ts': '' };
+  expect(await faultsIn(files)).toEqual([
+    'src/site/forms/controls/a.ts: site/forms/controls may not import from site/forms/post',
+    'src/site/forms/more/c.ts: site/forms/more is no known subfolder',
+  ]);
+});
+
+it('the import check finds a folder and a file beside it that import each other', async () => {
+  const files = {
+    'src/db/a.ts': "import './sql/b.js';",
+    'src/db/sql/b.ts': '',
+    'src/db/sql/c.ts': "import '../a.js';",
+  };
+  expect(await faultsIn(files)).toEqual(['circle: src/db/a.ts -> src/db/sql -> src/db/a.ts']);
+});
+
+it('the import check keeps drivers and the names of dialects in db', async () => {
+  const files = {
+    'src/db/a.ts': "import type Sqlite from 'better-sqlite3'; const name = 'mysql';",
+    'src/load/b.ts': "import type Sqlite from 'better-sqlite3';",
+    'src/load/c.ts': "if (db.dialect === 'mysql') stage();",
+  };
+  expect(await faultsIn(files)).toEqual([
+    "src/load/b.ts: only db may import a database's driver",
+    'src/load/c.ts: ask db.traits for an ability, and do not name a dialect',
+  ]);
+});

@@ -1,13 +1,14 @@
-import { describePosition, type ErrorCode, type Position, RowloomError } from '../base/errors.js';
+import { describePosition, type ErrorCode, type Position, type RowloomError } from '../base/errors.js';
 import { closest } from '../base/suggest.js';
 import { isOutage } from '../db/failures.js';
+import { compilePage } from './compile/compile.js';
+import { warningsOf } from './compile/warnings.js';
 import { SiteDatabase } from './database.js';
-import { listSite, type SiteFile } from './folder.js';
+import { listSite, noPagesError, type SiteFile } from './files/folder.js';
+import { Routes } from './files/routes.js';
 import { type PageOptions, settingsOf } from './options.js';
-import { compilePage, type PagePlan, type Site } from './page/compile.js';
-import { Page } from './page/page.js';
-import { warningsOf } from './page/warnings.js';
-import { Routes } from './routes.js';
+import type { PagePlan, Site } from './plan/plan.js';
+import { Page } from './run/page.js';
 
 /** Something that `checkSite` found. */
 export interface Problem extends Position {
@@ -100,8 +101,4 @@ export async function checkSite(folder: string, options: PageOptions = {}): Prom
   } finally {
     await database.close();
   }
-}
-
-export function noPagesError(folder: string): RowloomError {
-  return new RowloomError('SITE', `${folder} has no pages. Add an index.html, or start one with: rowloom init DIR`);
 }

@@ -1,10 +1,10 @@
 import { basename } from 'node:path';
 import { argumentError, describePosition, RowloomError } from '../base/errors.js';
+import { compilePage } from './compile/compile.js';
 import { SiteDatabase } from './database.js';
+import { isReserved } from './files/routes.js';
 import { type PageOptions, settingsOf } from './options.js';
-import { compilePage } from './page/compile.js';
-import { Page } from './page/page.js';
-import { isReserved } from './routes.js';
+import { Page } from './run/page.js';
 
 /** The options of a page, and the values to render it with. */
 export interface RenderOptions extends PageOptions {

@@ -95,7 +95,7 @@ export type Part =
       written: Element;
       depth: number;
       read: Reader<Repetition>;
-      nested?: { attachment: Attachment; parts: readonly Part[] };
+      nested?: { attachment: Attachment; parts: readonly Part[] } | undefined;
     };
 
 /** One place where a column is used. */

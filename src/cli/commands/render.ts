@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import type { Limits } from '../../base/limits.js';
 import type { SqlValue } from '../../db/driver.js';
-import type { RowFormat } from '../../site/row-files.js';
+import type { RowFormat } from '../../site/files/row-files.js';
 import { dbOption, limitOption, splitPair } from '../options.js';
 import { formattersOption } from '../site-options.js';
 import { printPieces, report } from '../terminal.js';
@@ -36,7 +36,7 @@ async function deliver(pieces: Pieces, path: string | undefined): Promise<void> 
 async function writeQuery(sql: string, format: RowFormat, flags: Flags): Promise<void> {
   const { withConnection } = await import('../../db/connect.js');
   const { typedParameters } = await import('../../db/typed-parameters.js');
-  const { writeRowFile } = await import('../../site/row-files.js');
+  const { writeRowFile } = await import('../../site/files/row-files.js');
   await withConnection(flags.db, { readOnly: true }, async (db) => {
     const cursor = await db.cursor(sql, typedParameters(db.traits, flags.param ?? {}));
     async function* batches(): AsyncGenerator<SqlValue[][]> {
@@ -51,7 +51,7 @@ async function writeQuery(sql: string, format: RowFormat, flags: Flags): Promise
 }
 
 async function renderQuery(sql: string, flags: Flags): Promise<void> {
-  const { rowFormatOf } = await import('../../site/row-files.js');
+  const { rowFormatOf } = await import('../../site/files/row-files.js');
   // A template says for itself what the file holds.
   const format = flags.template === undefined && rowFormatOf(flags.out ?? '');
   if (format) return writeQuery(sql, format, flags);

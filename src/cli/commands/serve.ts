@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { RowloomError } from '../../base/errors.js';
-import type { ServedRequest } from '../../site/serve/request-log.js';
+import type { ServedRequest } from '../../site/http/request-log.js';
 import { durationBetween } from '../feed-options.js';
 import { wholeNumber } from '../options.js';
 import { type SiteFlags, siteOptions, withSiteFlags } from '../site-options.js';

@@ -4,17 +4,16 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { argumentError, describePosition, describeValue, RowloomError } from '../../base/errors.js';
 import { isInside } from '../../base/files.js';
 import { toText } from '../../template/values.js';
-import { noPagesError } from '../check.js';
+import { compilePage } from '../compile/compile.js';
+import { NO_PATHS } from '../compile/warnings.js';
 import { SiteDatabase } from '../database.js';
-import { listSite, type SiteFile, siteRoot } from '../folder.js';
+import { listSite, noPagesError, type SiteFile, siteRoot } from '../files/folder.js';
+import { downloadName, numberedName } from '../files/path-names.js';
+import { type PathValues, Routes } from '../files/routes.js';
 import { type Settings, SITE_OPTIONS, type SiteOptions, settingsOf } from '../options.js';
-import { compilePage } from '../page/compile.js';
-import { type BuiltFile, Page } from '../page/page.js';
-import { columnIndex } from '../page/query-tree.js';
-import type { Visit } from '../page/rendering.js';
-import { NO_PATHS } from '../page/warnings.js';
-import { downloadName, numberedName } from '../path-names.js';
-import { type Parameters, Routes } from '../routes.js';
+import { columnIndex } from '../plan/levels.js';
+import type { Visit } from '../plan/rendering.js';
+import { type BuiltFile, Page } from '../run/page.js';
 import { Output, type Refusal } from './output.js';
 
 /** Where and how `buildSite` writes a site. */
@@ -48,7 +47,7 @@ function realFolder(path: string): string {
   return existsSync(path) ? realpathSync(path) : join(realFolder(dirname(path)), basename(path));
 }
 
-const describeValues = (values: Parameters): string =>
+const describeValues = (values: PathValues): string =>
   [...values].map(([name, value]) => `${name} = ${describeValue(value)}`).join(', ');
 
 class Builder {
@@ -106,7 +105,7 @@ class Builder {
   }
 
   /** Writes one file of the page at `names`, and says whether to go on with its others. */
-  async #add(file: SiteFile, names: string[], values: Parameters, built: BuiltFile): Promise<boolean> {
+  async #add(file: SiteFile, names: string[], values: PathValues, built: BuiltFile): Promise<boolean> {
     const { number, download, body } = built;
     const name = names.at(-1) as string;
     const path = names.with(-1, download ? downloadName(name, download) : numberedName(name, number));
@@ -135,7 +134,7 @@ class Builder {
     throw new RowloomError('SITE', `Cannot write ${join(this.#out, ...names)}: ${REASONS[refusal]}. ${advice}`);
   }
 
-  #skip(file: SiteFile, values: Parameters, reason: string): void {
+  #skip(file: SiteFile, values: PathValues, reason: string): void {
     if (++this.#skipped > WARNINGS_PER_PAGE) return;
     this.#warn(
       file,
@@ -149,7 +148,7 @@ class Builder {
 }
 
 /** The values of each page to build, as the text that a request for it would give. */
-async function* valuesOf(page: Page, visit: Visit): AsyncGenerator<Parameters> {
+async function* valuesOf(page: Page, visit: Visit): AsyncGenerator<PathValues> {
   const { paths, route } = page.plan;
   if (!paths) return yield visit.values;
   const indexes = route.parameters.map((name): [string, number] => [name, columnIndex(paths.columns, name)]);

@@ -1,29 +1,10 @@
 // The list of the files that a build wrote, which are the only ones that the next build may replace or remove.
-import { closeSync, existsSync, openSync, readFileSync, readSync, rmSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { crc32 } from 'node:zlib';
 import { RowloomError } from '../../base/errors.js';
 import { AtomicFile, fileError } from '../../base/files.js';
-import { MANIFEST } from '../folder.js';
-import { isHiddenPath } from '../path-names.js';
-
-export const checksumOf = (length: number, crc: number): string => `${length.toString(36)}-${crc.toString(36)}`;
-
-const chunk = Buffer.allocUnsafeSlow(65_536);
-
-export function checksumOfFile(path: string): string {
-  const descriptor = openSync(path, 'r');
-  try {
-    let [length, crc] = [0, 0];
-    for (let count = readSync(descriptor, chunk); count > 0; count = readSync(descriptor, chunk)) {
-      length += count;
-      crc = crc32(chunk.subarray(0, count), crc);
-    }
-    return checksumOf(length, crc);
-  } finally {
-    closeSync(descriptor);
-  }
-}
+import { MANIFEST } from '../files/folder.js';
+import { isHiddenPath } from '../files/path-names.js';
 
 function entryOf(line: string): [path: string, checksum: string] | undefined {
   try {

@@ -5,7 +5,8 @@ import { pipeline } from 'node:stream/promises';
 import { crc32 } from 'node:zlib';
 import { RowloomError } from '../../base/errors.js';
 import { fileError } from '../../base/files.js';
-import { checksumOf, checksumOfFile, readManifest, writeManifest } from './manifest.js';
+import { checksumOf, checksumOfFile } from '../files/checksum.js';
+import { readManifest, writeManifest } from './manifest.js';
 import { Stage } from './staging-folder.js';
 
 const LONGEST_NAME = 255;

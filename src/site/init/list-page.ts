@@ -1,4 +1,4 @@
-import { listActions } from './editing/links.js';
+import { listActions } from './editing-links.js';
 import { listedColumns, rowsTable } from './fields.js';
 import { facetScripts, facetsOf, filterControls, whereClause } from './filters.js';
 import { block, page, type SharedFiles, script, text } from './markup.js';

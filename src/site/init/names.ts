@@ -1,6 +1,6 @@
 // A database's names, made fit for headings, addresses and directives.
 
-import { escapeName } from '../path-names.js';
+import { escapeName } from '../files/path-names.js';
 
 /** `UnitPrice` and `unit_price` as words. The style sheet gives a heading its capital. */
 export function wordsOf(name: string): string {

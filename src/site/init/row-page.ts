@@ -1,6 +1,6 @@
 // The page of one row: all its columns, then the rows that refer to it. Each blob gets a data file beside it.
 
-import { withRowActions } from './editing/links.js';
+import { withRowActions } from './editing-links.js';
 import { fieldsTable, listedColumns, rowsTable, type ShownColumn } from './fields.js';
 import { facetsOf } from './filters.js';
 import { attribute, block, inPattern, page, type SharedFiles, script, text } from './markup.js';

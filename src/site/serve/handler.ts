@@ -1,11 +1,11 @@
 import { Readable } from 'node:stream';
 import { argumentError } from '../../base/errors.js';
 import { SiteDatabase } from '../database.js';
+import type { Asked, Body, Reply } from '../http/replies.js';
+import { LocalRenderers } from '../jobs/local-renderers.js';
+import { LocalWriter } from '../jobs/local-writer.js';
 import { settingsOf } from '../options.js';
-import { LocalRenderers } from './local-renderers.js';
-import type { Asked, Body, Reply } from './replies.js';
 import { errorListener, Responder, SERVING_OPTIONS, type ServingOptions } from './responder.js';
-import { LocalWriter } from './writing/local-writer.js';
 
 /** The options of `createHandler`. */
 export interface HandlerOptions extends ServingOptions {

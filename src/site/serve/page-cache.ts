@@ -1,7 +1,7 @@
 // Rendered pages that may be sent again. A repeatable page is kept until the SQLite file changes, so it is never
 // stale. Any other is kept only for the time that the user has chosen, if any.
 import { BoundedCache } from '../../base/cache.js';
-import type { Job } from './jobs.js';
+import type { Job } from '../jobs/jobs.js';
 
 const CAPACITY = 64 * 1024 * 1024;
 /** One page must not push out all the others. */

@@ -3,13 +3,13 @@
 import type { Readable } from 'node:stream';
 import { crc32 } from 'node:zlib';
 import { RowloomError } from '../../base/errors.js';
-import type { SiteFile } from '../folder.js';
-import { ownCopy } from './compression.js';
-import { HTML, isCompressible } from './content-types.js';
-import type { Abandon, Failure, Head, Job, Outcome, Renderers } from './jobs.js';
+import type { SiteFile } from '../files/folder.js';
+import { ownCopy } from '../http/compression.js';
+import { HTML, isCompressible } from '../http/content-types.js';
+import { type PageHeaders, RenderedPage } from '../http/rendered-page.js';
+import type { Asked, HeaderList } from '../http/replies.js';
+import type { Abandon, Failure, Head, Job, Outcome, Renderers } from '../jobs/jobs.js';
 import { PageCache } from './page-cache.js';
-import { type PageHeaders, RenderedPage } from './rendered-page.js';
-import type { Asked, HeaderList } from './replies.js';
 
 const MOST_WAITING = 4096;
 const MOST_WAITING_FOR_A_PAGE = 1024;

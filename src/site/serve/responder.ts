@@ -2,22 +2,22 @@
 // What can be answered at once is, with no promise: that is most of what makes a cached page fast.
 import { argumentError, codeOf, messageOf, RowloomError } from '../../base/errors.js';
 import type { OptionKinds } from '../../base/options.js';
-import { listSite, type SiteFile } from '../folder.js';
-import type { Refusal } from '../forms/refill.js';
+import { type GuardOptions, Guards, type Objection } from '../access/guards.js';
+import { defaultPolicy } from '../compile/csp.js';
+import { listSite, type SiteFile } from '../files/folder.js';
+import { decodePart, encodePath } from '../files/path-names.js';
+import { type Match, Routes } from '../files/routes.js';
+import { compressStream, encodingFor } from '../http/compression.js';
+import { HTML } from '../http/content-types.js';
+import { type Asked, type HeaderList, LEFT_STATUS, type Reply, replyWith, statusPage } from '../http/replies.js';
+import { staticReply } from '../http/static-files.js';
+import { compilingJob, type Failure, type Job, type Renderers, type Sources } from '../jobs/jobs.js';
+import type { Writer } from '../jobs/posts.js';
 import { RELATIVE, type Settings, SITE_OPTIONS, type SiteOptions } from '../options.js';
-import { defaultPolicy } from '../page/csp.js';
-import { decodePart, encodePath } from '../path-names.js';
-import { type Match, Routes } from '../routes.js';
-import { compressStream, encodingFor } from './compression.js';
-import { HTML } from './content-types.js';
-import { compilingJob, type Failure, type Job, type Renderers, type Sources } from './jobs.js';
+import type { Refusal } from '../plan/action.js';
+import { Intake, type Received, refusalText } from './intake.js';
 import { keyOf } from './page-cache.js';
 import { PageSource, type Result } from './page-source.js';
-import { type Asked, type HeaderList, LEFT_STATUS, type Reply, replyWith, statusPage } from './replies.js';
-import { staticReply } from './static-files.js';
-import { type GuardOptions, Guards, type Objection } from './writing/guards.js';
-import { Intake, type Received, refusalText } from './writing/intake.js';
-import type { Writer } from './writing/posts.js';
 
 /** What `createHandler` and `serveSite` both take. */
 export interface ServingOptions extends SiteOptions {

@@ -8,23 +8,23 @@ import { createServer } from 'node:http';
 import { between, type OptionKinds } from '../../base/options.js';
 import { DatabaseFile } from '../../db/sqlite/file-watch.js';
 import { formatterGeneration } from '../../template/formatters.js';
-import { noPagesError } from '../check.js';
+import { ACCESS_OPTIONS, type AccessOptions, guardOptionsOf } from '../access/options.js';
 import { SiteDatabase } from '../database.js';
+import { noPagesError } from '../files/folder.js';
+import { type Exchange, inTurns, listen, stop } from '../http/node-http.js';
+import type { Reply } from '../http/replies.js';
+import { type ServedRequest, whenServed } from '../http/request-log.js';
+import type { Renderers } from '../jobs/jobs.js';
+import { LocalRenderers } from '../jobs/local-renderers.js';
+import { LocalWriter } from '../jobs/local-writer.js';
+import type { Writer } from '../jobs/posts.js';
 import { type Settings, settingsOf } from '../options.js';
-import type { Renderers } from './jobs.js';
-import { LocalRenderers } from './local-renderers.js';
-import { type Exchange, inTurns, listen, stop } from './node-http.js';
-import type { Start } from './processes/messages.js';
-import { defaultWorkers, RendererPool } from './processes/pool.js';
-import { PROGRAM } from './processes/renderer-process.js';
-import type { Reply } from './replies.js';
-import { type ServedRequest, whenServed } from './request-log.js';
+import type { Start } from '../processes/messages.js';
+import { defaultWorkers, RendererPool } from '../processes/pool.js';
+import { PROGRAM } from '../processes/renderer-process.js';
+import { WriterProcess } from '../processes/writer-process.js';
 import { errorListener, Responder, SERVING_OPTIONS, type ServingOptions } from './responder.js';
 import { Watcher } from './watch.js';
-import { LocalWriter } from './writing/local-writer.js';
-import { ACCESS_OPTIONS, type AccessOptions, guardOptionsOf } from './writing/options.js';
-import type { Writer } from './writing/posts.js';
-import { WriterProcess } from './writing/writer-process.js';
 
 /** The options of `serveSite`. */
 export interface ServeOptions extends ServingOptions, AccessOptions {

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { existsSync, type FSWatcher, readdirSync, watch } from 'node:fs';
 import type { ServerResponse } from 'node:http';
 import { join } from 'node:path';
-import { databaseTest, MANIFEST, siteRoot } from '../folder.js';
+import { databaseTest, MANIFEST, siteRoot } from '../files/folder.js';
 import type { Responder } from './responder.js';
 
 /** An editor's save is several changes. */

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import type { Browser } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { createDocument, createElement, NS } from '../../../src/dom/nodes.js';
-import { Entry } from '../../../src/site/forms/entry.js';
+import { Entry } from '../../../src/site/forms/controls/entry.js';
 import { browserPath, launchBrowser } from '../../support/browser.js';
 import '../../support/seed.js';
 import { served, sql } from '../sites.js';

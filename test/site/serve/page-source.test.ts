@@ -1,5 +1,5 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import type { Outcome } from '../../../src/site/serve/jobs.js';
+import type { Outcome } from '../../../src/site/jobs/jobs.js';
 import { PageSource } from '../../../src/site/serve/page-source.js';
 
 const pageOf = (isRepeatable: boolean): Outcome => ({

@@ -1,5 +1,6 @@
 // The pages that add, edit and delete a row. Their `paths` have no rows unless writing is on, so a build leaves them out.
 
+import { newPageFile } from '../editing-links.js';
 import { fieldsTable, listedColumns } from '../fields.js';
 import { attribute, block, page, type SharedFiles, script, text } from '../markup.js';
 import type { Input, Relation, Table } from '../model.js';
@@ -7,7 +8,6 @@ import { Names } from '../names.js';
 import { headingOf, pathsScript, referringWhere, rowFilePath, whereKey } from '../row-page.js';
 import { RowQuery } from '../row-query.js';
 import { choicesScript, newField, storedField } from './controls.js';
-import { newPageFile } from './links.js';
 import { deletion, insertion, update } from './statements.js';
 
 type File = [path: string, content: string];

@@ -1,0 +1,118 @@
+// Decides from a request's head alone whether it may be answered, and whether its body is worth reading.
+import { isIPv6 } from 'node:net';
+import { isLoopbackHost } from '../../base/http/addresses.js';
+import { isFormType } from '../forms/controls/body.js';
+import type { Asked, HeaderList } from '../http/replies.js';
+import type { Settings } from '../options.js';
+
+/** Why a request is turned away. The text is for the visitor. */
+export interface Objection {
+  status: number;
+  text: string;
+  headers?: HeaderList;
+}
+
+export interface GuardOptions {
+  /** Who is asking, or undefined for nobody. Without this, there are no users. */
+  userOf?: ((asked: Asked) => string | undefined) | undefined;
+  /** Where posts come from. With this, each address has a limit. */
+  addressOf?: ((asked: Asked) => string) | undefined;
+}
+
+const POSTS_A_MINUTE = 60;
+const MINUTE_MS = 60_000;
+const MOST_ADDRESSES = 100_000;
+
+const WRONG_HOST = {
+  status: 403,
+  text: 'This site writes, so it answers only to loopback names and to the host of --url (the option url).',
+};
+const CROSS_SITE = { status: 403, text: 'This form was sent from another site.' };
+const WRONG_TYPE = {
+  status: 415,
+  text: 'Send the form as application/x-www-form-urlencoded or multipart/form-data, in UTF-8 and not compressed.',
+};
+
+export const tooLarge = (most: number): Objection => ({
+  status: 413,
+  text: `The form is larger than ${most} bytes, the limit maxFormBytes. Nothing was saved.`,
+});
+
+/** One subscriber has a whole /64 of IPv6. */
+function networkOf(address: string): string {
+  if (!isIPv6(address) || address.includes('.')) return address.replace(/^::ffff:/i, '');
+  const [head = [], tail = []] = address.split('::').map((half) => (half ? half.split(':') : []));
+  const groups = [...head, ...Array<string>(8 - head.length - tail.length).fill('0'), ...tail];
+  return groups
+    .slice(0, 4)
+    .map((group) => Number.parseInt(group, 16))
+    .join(':');
+}
+
+/** The times of each address's posts in the last minute. */
+export class RateLimit {
+  /** In the order of their last posts. */
+  readonly #times = new Map<string, number[]>();
+
+  /** Counts a post and gives 0, or gives the seconds until there is room for one. */
+  wait(address: string, now: number): number {
+    const network = networkOf(address);
+    const times = (this.#times.get(network) ?? []).filter((time) => now - time < MINUTE_MS);
+    if (times.length >= POSTS_A_MINUTE) return Math.ceil(((times[0] as number) + MINUTE_MS - now) / 1000);
+    this.#times.delete(network);
+    this.#times.set(network, [...times, now]);
+    for (const [oldest, its] of this.#times) {
+      if (this.#times.size <= MOST_ADDRESSES && now - (its.at(-1) as number) < MINUTE_MS) break;
+      this.#times.delete(oldest);
+    }
+    return 0;
+  }
+}
+
+export class Guards {
+  readonly #settings: Settings;
+  readonly #url: URL | undefined;
+  readonly #addressOf: GuardOptions['addressOf'];
+  readonly #rate = new RateLimit();
+  /** Nearly every request names the same host. */
+  #knownHost: string | undefined;
+
+  constructor(settings: Settings, { addressOf }: GuardOptions) {
+    this.#settings = settings;
+    this.#url = settings.url === undefined ? undefined : new URL(settings.url);
+    this.#addressOf = addressOf;
+  }
+
+  /** Another site can point its own name at this machine, and is then of the same origin. So pages are refused too. */
+  toHost({ host = '' }: Asked): Objection | undefined {
+    if (host === this.#knownHost) return undefined;
+    const name = /^([\w.-]+|\[[\da-f:.]+\])(?::\d*)?$/i.exec(host)?.[1]?.toLowerCase();
+    if (!name || !(name === this.#url?.hostname || isLoopbackHost(name.replace(/^\[|\]$/g, '')))) return WRONG_HOST;
+    this.#knownHost = host;
+    return undefined;
+  }
+
+  toPost(asked: Asked): Objection | undefined {
+    if (this.#isCrossSite(asked)) return CROSS_SITE;
+    const seconds = this.#addressOf ? this.#rate.wait(this.#addressOf(asked), performance.now()) : 0;
+    if (seconds > 0) {
+      const text = `One address may post ${POSTS_A_MINUTE} times a minute. Nothing was saved. Try again in ${seconds} s.`;
+      return { status: 429, text, headers: ['retry-after', String(seconds)] };
+    }
+    const { maxFormBytes } = this.#settings.limits;
+    if (Number(asked.header('content-length')) > maxFormBytes) return tooLarge(maxFormBytes);
+    const isPlain = (asked.header('content-encoding') ?? 'identity') === 'identity';
+    return isPlain && isFormType(asked.header('content-type') ?? '') ? undefined : WRONG_TYPE;
+  }
+
+  /** A request with neither header comes from no browser, so no other site can have caused it. */
+  #isCrossSite(asked: Asked): boolean {
+    const site = asked.header('sec-fetch-site');
+    if (site !== undefined) return site !== 'same-origin' && site !== 'none';
+    const origin = asked.header('origin');
+    if (origin === undefined || origin === this.#url?.origin) return false;
+    const host = asked.host?.toLowerCase();
+    // At the public name only the scheme of the url counts: a page that came over plain HTTP may have been tampered with.
+    return host === this.#url?.host || URL.parse(origin)?.host !== host;
+  }
+}

@@ -1,0 +1,56 @@
+// What a proxy says of a visitor, which is believed only from the addresses that the user trusts.
+import { BlockList, isIP } from 'node:net';
+import type { Asked } from '../http/replies.js';
+
+const LOOPBACK = ['127.0.0.0/8', '::1'];
+
+const familyOf = (address: string): 'ipv4' | 'ipv6' => (isIP(address) === 4 ? 'ipv4' : 'ipv6');
+
+/** Whether it is an IP address, or a range such as `10.0.0.0/8`. */
+export function isRange(text: unknown): boolean {
+  const [, address = '', length = '0'] = (typeof text === 'string' && /^([^/%]+)(?:\/(\d{1,3}))?$/.exec(text)) || [];
+  return isIP(address) !== 0 && Number(length) <= (isIP(address) === 4 ? 32 : 128);
+}
+
+export class Proxies {
+  readonly #trusted = new BlockList();
+  /** Nearly every request comes through the same proxy. */
+  #lastTrusted: string | undefined;
+
+  constructor(ranges: readonly string[] = LOOPBACK) {
+    for (const range of ranges) {
+      const [address = '', length] = range.split('/');
+      if (length === undefined) this.#trusted.addAddress(address, familyOf(address));
+      else this.#trusted.addSubnet(address, Number(length), familyOf(address));
+    }
+  }
+
+  /** `header` is in lower case. */
+  userOf(asked: Asked, header: string): string | undefined {
+    // Two of them mean a proxy that added its own after the visitor's.
+    const [value, second] = asked.headerLines?.(header) ?? [];
+    if (!value || second !== undefined || !this.#trusts(asked.address)) return undefined;
+    // Node reads a header as Latin-1, and proxies send UTF-8.
+    const name = Buffer.from(value, 'latin1').toString();
+    return name.includes('\uFFFD') ? value : name;
+  }
+
+  /** Each proxy adds its caller to X-Forwarded-For, so the last that is no trusted proxy is the visitor. */
+  addressOf(asked: Asked): string {
+    const hops = asked.header('x-forwarded-for')?.split(',') ?? [];
+    let address = asked.address ?? '';
+    while (hops.length > 0 && this.#trusts(address)) {
+      const caller = (hops.pop() as string).trim().replace(/^([\d.]+):\d+$|^\[(.*)\](?::\d+)?$/, '$1$2');
+      if (isIP(caller) === 0) break;
+      address = caller;
+    }
+    return address;
+  }
+
+  #trusts(address = ''): boolean {
+    if (address === this.#lastTrusted) return true;
+    if (isIP(address) === 0 || !this.#trusted.check(address, familyOf(address))) return false;
+    this.#lastTrusted = address;
+    return true;
+  }
+}

@@ -1,0 +1,164 @@
+// From a file to a plan: read it, have the database describe its queries, resolve its directives, and bind it.
+import { dirname } from 'node:path';
+import { describePosition, RowloomError } from '../../base/errors.js';
+import { didYouMean } from '../../base/suggest.js';
+import { isOutage } from '../../db/failures.js';
+import { attributesOf, documentOf, elementsBelow, type Node } from '../../dom/nodes.js';
+import { positionOf } from '../../dom/positions.js';
+import { bind } from '../../template/compile/bind.js';
+import type { Found } from '../../template/compile/directives.js';
+import { sourceOfTree } from '../../template/compile/parse.js';
+import type { Part } from '../../template/plan.js';
+import type { SiteDatabase } from '../database.js';
+import { usesCount } from '../directives/paging.js';
+import { hasVariableFile } from '../files/folder.js';
+import { Route } from '../files/routes.js';
+import { outlineOf } from '../forms/compile/outline.js';
+import { readingScripts } from '../forms/compile/statements.js';
+import { withShownTimes } from '../forms/controls/held-values.js';
+import { formatsOf } from '../options.js';
+import { Addresses } from '../plan/addresses.js';
+import { columnIndex } from '../plan/levels.js';
+import type { Leniency, PagePlan, Reading, Site } from '../plan/plan.js';
+import { prepareQuery, type Query } from '../plan/queries.js';
+import { prefixFor, rebaseLinks } from '../plan/rebase-links.js';
+import { type PageTree, readPageTree, type Script } from '../source/read.js';
+import { defaultPolicy } from './csp.js';
+import { readDataFile } from './data-file.js';
+import { collectInto, resolveDirectives } from './resolve.js';
+
+/** A file that has been read, and whose queries the database has seen. */
+interface Prepared {
+  path: string;
+  tree: PageTree;
+  queries: ReadonlyMap<string, Query | undefined>;
+  /** The plan of a page that has these queries and does nothing with them. */
+  bare: Omit<PagePlan, keyof Reading>;
+}
+
+const STRICT: Leniency = {
+  onProblem(error) {
+    throw error;
+  },
+  ignored: new Set(),
+};
+
+async function prepareAll(
+  scripts: readonly Script[],
+  database: SiteDatabase,
+  onProblem: Leniency['onProblem'],
+): Promise<Map<string, Query | undefined>> {
+  const queries = new Map<string, Query | undefined>();
+  for (const id of new Set(scripts.map((script) => script.id))) {
+    const versions = scripts.filter((script) => script.id === id);
+    const query = await prepareQuery(versions, database).catch((error: unknown) => {
+      if (isOutage(error)) throw error;
+      onProblem(error as RowloomError);
+      return undefined;
+    });
+    queries.set(id, query);
+  }
+  return queries;
+}
+
+function pathsProblem({ columns, position }: Query, route: Route): RowloomError | undefined {
+  const missing = route.parameters.find((name) => columnIndex(columns, name) < 0);
+  if (missing === undefined) return undefined;
+  const message = `The page's path has [${missing}], but query "paths" returns ${columns.join(', ')}.`;
+  const advice = didYouMean(missing, columns) || ` Name a column with: AS ${missing}`;
+  return new RowloomError('COLUMN', message + advice, { position });
+}
+
+function dropIgnored(root: Node, ignored: ReadonlySet<string>): void {
+  for (const element of ignored.size > 0 ? elementsBelow(root) : []) {
+    for (const attribute of attributesOf(element)) {
+      if (ignored.has(describePosition(positionOf(attribute)))) element.removeAttributeNode(attribute);
+    }
+  }
+}
+
+/** Adds the XML declaration, and puts each top-level node on a line of its own. */
+function asXMLDocument(root: Node, parts: readonly Part[]): Part[] {
+  const document = documentOf(root);
+  const declaration = document.createProcessingInstruction('xml', 'version="1.0" encoding="UTF-8"');
+  const newline: Part = { kind: 'fixed', node: document.createTextNode('\n') };
+  return [{ kind: 'fixed', node: declaration } as Part, ...parts].flatMap((part) => [part, newline]);
+}
+
+async function compileMarkup(
+  { path, tree, queries, bare }: Prepared,
+  site: Site,
+  { onProblem, ignored }: Leniency,
+): Promise<PagePlan> {
+  const { root, type } = tree;
+  const { route } = bare;
+  dropIgnored(root, ignored);
+  const found: Found[] = [];
+  const source = sourceOfTree(root, { ...(await formatsOf(site.settings)), type, extra: collectInto(found, root) });
+  const addresses = new Addresses(route, bare.prefix);
+  const context = await resolveDirectives({ site, source, found, queries, addresses, onProblem }, tree);
+  const { reading } = context;
+  const hasFullLinks = rebaseLinks(source, {
+    prefix: prefixFor(site.settings.base, route.segments.length - 1),
+    isIndex: route.isIndex,
+    hasOwnURL: (element) => !context.levelAt(element).hasColumn('site_url'),
+    leadsToDataFile: (link) => hasVariableFile(link.startsWith('/') ? site.folder : dirname(path), link),
+  });
+  const { parts: bound, uses } = bind(source, reading.top.shape);
+  const controls = reading.forms.flatMap((form) => form.controls);
+  const parts = withShownTimes(bound, controls);
+  for (const form of reading.forms) form.outline = outlineOf(form, parts, context);
+  if (reading.paged && usesCount(uses)) reading.paged.isCounted = true;
+  const showsSiteURL = uses.some(({ shape, column }) => shape === reading.top.shape && column === 'site_url');
+
+  return {
+    ...bare,
+    ...reading,
+    parts: type === 'xml' ? asXMLDocument(root, parts) : parts,
+    uses,
+    usesSiteURL: bare.usesSiteURL || hasFullLinks || showsSiteURL,
+    inputs: {
+      sql: bare.inputs.sql,
+      readsClock: source.readsClock,
+      hasUserCode: source.hasUserCode,
+    },
+    policy: defaultPolicy(root),
+    warnings: [...bare.warnings, ...context.warnings],
+  };
+}
+
+/** Reads the page at `path`, whose place in the site is `names`, and binds it to the database. */
+export async function compilePage(
+  { path, names }: { path: string; names: readonly string[] },
+  site: Site,
+  leniency: Leniency = STRICT,
+): Promise<PagePlan> {
+  const { folder, settings, database } = site;
+  const { onProblem } = leniency;
+  const route = new Route(names, path);
+  const tree = readPageTree(path, { folder, limits: settings.limits, sources: site.sources, onProblem });
+  const queries = await prepareAll(readingScripts(tree, path), database, onProblem);
+  const paths = queries.get('paths');
+  const problem = paths && pathsProblem(paths, route);
+  if (problem) onProblem(problem);
+
+  const accepted = [...queries.values()].filter((query) => query !== undefined);
+  const bare: Prepared['bare'] = {
+    type: tree.type,
+    dataFile: undefined,
+    parts: [],
+    uses: [],
+    queries: accepted,
+    paths,
+    route,
+    prefix: folder === undefined ? '' : prefixFor(settings.base, names.length - 1),
+    usesSiteURL: accepted.some(({ parameters }) => parameters.includes('site_url')),
+    isWritable: settings.allowWrites,
+    inputs: { sql: accepted.map(({ sql }) => sql), readsClock: false, hasUserCode: false },
+    policy: defaultPolicy(),
+    warnings: tree.warnings,
+  };
+  if (!tree.isDataFile) return compileMarkup({ path, tree, queries, bare }, site, leniency);
+  const { reading, dataFile } = await readDataFile(path, queries);
+  return { ...bare, ...reading, dataFile };
+}

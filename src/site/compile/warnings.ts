@@ -1,0 +1,86 @@
+// What `check` says of a page that works, but hardly as its author meant.
+import type { PagePlan } from '../plan/plan.js';
+import type { Query } from '../plan/queries.js';
+import type { Warning } from '../source/read.js';
+
+export const NO_PATHS = 'This page is served but not built. Add a query with the id "paths" that lists its values.';
+
+/** The indexes of a query's columns that fill or decide something in the markup. */
+function boundColumns(query: Query, { top, uses, charts }: PagePlan, isWanted = (_target: string) => true): number[] {
+  const shapes = top.all().flatMap((level) => (level.query === query ? level.shape : []));
+  return [
+    ...uses.filter(({ shape, target }) => shapes.includes(shape) && isWanted(target)).map(({ index }) => index),
+    ...charts.filter(({ level }) => level.query === query).flatMap(({ columns }) => columns),
+  ];
+}
+
+function unusedColumns(query: Query, plan: PagePlan): string[] {
+  const levels = plan.top.all();
+  if (!levels.some((level) => level.query === query && level.purpose !== 'test')) return [];
+  if (plan.forms.some(({ usesStale, level }) => usesStale && level.query === query)) return [];
+  const sorted = [...(plan.sortings.get(query)?.columns.values() ?? [])];
+  const used = new Set([
+    ...boundColumns(query, plan),
+    ...sorted.map(({ ascending }) => ascending.column),
+    ...[...levels, ...[...plan.downloads.values()].map(({ level }) => level)]
+      .flatMap((level) => level.arguments)
+      .concat(plan.forms.flatMap(({ fromRows }) => fromRows))
+      .map(({ from }) => from?.level.query === query && from.index),
+  ]);
+  // `SELECT 1 WHERE …` is there only to keep or drop an element.
+  return query.columns.filter((name, index) => !used.has(index) && name !== '1' && name !== '?column?');
+}
+
+/** A download has all the columns, also those that its author fetched only for a test or a nested query. */
+function* downloadWarnings(plan: PagePlan): Generator<Warning> {
+  const seen = new Set<Query>();
+  for (const { level, position } of plan.downloads.values()) {
+    const query = level.query as Query;
+    if (seen.has(query)) continue;
+    seen.add(query);
+    const shown = boundColumns(query, plan, (target) => !target.startsWith('row-if'));
+    const hidden = query.columns.filter((_, index) => !shown.includes(index)).map((name) => `"${name}"`);
+    if (hidden.length === 0) continue;
+    const what = `This download gives away ${hidden.join(', ')} of query "${query.id}", which the page does not show.`;
+    yield {
+      position,
+      text: `${what} Show or leave out each. To publish other columns on purpose, link to a data file.`,
+    };
+  }
+}
+
+export function* warningsOf(file: string, plan: PagePlan): Generator<Warning> {
+  const { route, queries, dataFile } = plan;
+  const statements = plan.forms.flatMap(({ action }) => [...action.checks, ...action.statements]);
+  yield* plan.warnings;
+  if (route.parameters.length > 0 && !plan.paths) yield { position: { file }, text: NO_PATHS };
+  for (const name of route.parameters) {
+    if (
+      [...queries, ...statements].some(
+        ({ parameters }) => parameters.includes(name) || parameters.includes('site_path'),
+      )
+    )
+      continue;
+    yield { position: { file }, text: `No query uses :${name}, so every value gives the same page.` };
+  }
+  if (dataFile) {
+    const { columns, position } = dataFile.level.query as Query;
+    const text = `Only the first column, "${columns[0]}", is the content of this file. Leave out the others.`;
+    if (dataFile.format === 'bytes' && columns.length > 1) yield { position, text };
+    return;
+  }
+  yield* downloadWarnings(plan);
+  const named = new Set(plan.top.all().map((level) => level.query));
+  const downloaded = new Set([...plan.downloads.values()].map(({ level }) => level.query));
+  for (const query of queries.filter((one) => !downloaded.has(one))) {
+    const { id, position } = query;
+    // An include may offer queries that only some pages use.
+    if (!named.has(query) && id !== 'paths' && position.file === file) {
+      yield { position, text: `Query "${id}" is never used. Name it in a row-query, or remove it.` };
+    }
+    for (const column of unusedColumns(query, plan)) {
+      const advice = 'Give an element that class, name it in a row- directive, or leave it out.';
+      yield { position, text: `The column "${column}" of query "${id}" fills nothing. ${advice}` };
+    }
+  }
+}

@@ -1,0 +1,152 @@
+import type { Position, RowloomError } from '../../base/errors.js';
+import { didYouMean } from '../../base/suggest.js';
+import { htmlName } from '../../dom/html-elements.js';
+import { type Element, markupTypeOf, type Node } from '../../dom/nodes.js';
+import {
+  type ComputedAttribute,
+  type Directives,
+  type Found,
+  noDirectives,
+  type Pattern,
+  templateError,
+} from '../../template/compile/directives.js';
+import type { Source } from '../../template/compile/parse.js';
+import type { Attachment, Reference } from '../../template/row-shape.js';
+import type { Addresses } from '../plan/addresses.js';
+import { type Addition, columnIndex, Level } from '../plan/levels.js';
+import type { Reading, Site } from '../plan/plan.js';
+import type { Query } from '../plan/queries.js';
+import type { Warning } from '../source/read.js';
+
+/** The words of a directive, and where they stand. */
+export type Mention = Pick<Found, 'directive' | 'value' | 'position'>;
+
+export interface PageSource {
+  site: Site;
+  source: Source;
+  /** The directives that only pages have, in the order of the page. */
+  found: readonly Found[];
+  /** A query that the database refused is here as undefined. */
+  queries: ReadonlyMap<string, Query | undefined>;
+  addresses: Addresses;
+  onProblem(error: RowloomError): void;
+}
+
+export const emptyReading = (): Reading => ({
+  top: new Level(),
+  roots: [],
+  paged: undefined,
+  sortings: new Map(),
+  downloads: new Map(),
+  forms: [],
+  charts: [],
+  isReport: false,
+  multiples: new Set(),
+  numbers: new Set(),
+  choices: new Map(),
+});
+
+/** What the readers of a page's directives share. Each turns its directives into those that templates know. */
+export class DirectiveContext {
+  readonly page: PageSource;
+  readonly reading: Reading = emptyReading();
+  readonly warnings: Warning[] = [];
+  /** The level of each element that has a row-query. */
+  readonly levels = new Map<Node, Level>();
+
+  constructor(page: PageSource) {
+    this.page = page;
+  }
+
+  named(...names: string[]): Found[] {
+    return this.page.found.filter(({ directive }) => names.includes(directive));
+  }
+
+  /** The level of the nearest row-query at or above a node. */
+  levelAt(node: Node | null): Level {
+    let at = node;
+    while (at && !this.levels.has(at)) at = at.parentNode;
+    return (at && this.levels.get(at)) ?? this.reading.top;
+  }
+
+  /** The level below `parent` of the query that a directive names. Directives with one `key` share their rows. */
+  childOf(parent: Level, mention: Mention, key = mention.value.trim()): Level {
+    const query = this.queryFor(mention);
+    if (!parent.children.has(key)) parent.children.set(key, new Level(parent, query));
+    return parent.children.get(key) as Level;
+  }
+
+  queryFor({ directive, value, position }: Mention): Query | undefined {
+    const { queries } = this.page;
+    const id = value.trim();
+    if (queries.has(id)) return queries.get(id);
+    const ids = [...queries.keys()];
+    const has = ids.length > 0 ? `this page has ${ids.join(', ')}` : 'this page has none';
+    const advice = didYouMean(id, ids) || ' Put the SQL in a <script type="application/sql">, and name its id here.';
+    this.refuse(`${directive} names the query "${id}", but ${has}.${advice}`, position);
+    return undefined;
+  }
+
+  directivesOf(node: Node): Directives {
+    const { directives } = this.page.source;
+    if (!directives.has(node)) directives.set(node, noDirectives());
+    return directives.get(node) as Directives;
+  }
+
+  /** The attributes of an element that are worked out at each rendering. Add to them. */
+  computedOf(element: Node): ComputedAttribute[] {
+    const directives = this.directivesOf(element);
+    directives.computed ??= [];
+    return directives.computed;
+  }
+
+  /** Notes that `element` offers `value` for a parameter, which then has the type of that column. */
+  offer(name: string, element: Element, [value, more]: Pattern): void {
+    const own = this.levelAt(element);
+    if (typeof value !== 'object' || !('column' in value) || more !== undefined) return;
+    for (const level of [own, ...own.ancestors()]) {
+      const index = columnIndex(level.query?.columns ?? [], value.column);
+      if (index < 0) continue;
+      if (!this.reading.choices.has(name)) this.reading.choices.set(name, { level, index });
+      return;
+    }
+  }
+
+  /** Attaches a value to the top level's row, where every element can reach it. */
+  attach(mention: Mention, valueFor: Addition['valueFor'], attachment: Attachment = { kind: 'value' }): Reference {
+    this.reading.top.additions.push({ attachment, valueFor });
+    return referenceTo(mention, attachment);
+  }
+
+  /** Whether a directive stands on a link whose address is free for it to set. */
+  isOnLink({ element, directive, directives, position }: Found): boolean {
+    const isTaken = directives.attributes.some(({ name }) => name === 'href');
+    if (isTaken) this.refuse(`${directive} sets the href itself. Leave out row-attr-href.`, position);
+    else if (!takesLink(element)) this.refuse(`${directive} makes a link, so it belongs on an <a>.`, position);
+    return !isTaken && takesLink(element);
+  }
+
+  refuse(message: string, position: Position): void {
+    this.page.onProblem(templateError(message, position));
+  }
+}
+
+export const referenceTo = ({ directive, position }: Mention, attachment: Attachment): Reference => ({
+  attachment,
+  directive,
+  position,
+});
+
+/** The pattern that the author has bound to an attribute. */
+export const boundTo = (context: DirectiveContext, element: Element, name: string): Pattern | undefined =>
+  context.page.source.directives.get(element)?.attributes.find((attribute) => attribute.name === name)?.pattern;
+
+export const takesLink = (element: Element): boolean =>
+  markupTypeOf(element) === 'xml' || ['a', 'area', 'link'].includes(htmlName(element));
+
+/** Ends a message about a level that has a `varyingArgument`. */
+export function describeVarying({ varyingArgument }: Level): string {
+  const id = varyingArgument?.from?.level.query?.id;
+  const cure = 'If that has only one row, end it with LIMIT 1, or move its row-query to the root element, <html>.';
+  return `:${varyingArgument?.name} comes from query "${id}". ${cure}`;
+}

@@ -1,0 +1,48 @@
+import { didYouMean } from '../../base/suggest.js';
+import { htmlName } from '../../dom/html-elements.js';
+import type { Found } from '../../template/compile/directives.js';
+import type { RowStack } from '../../template/plan.js';
+import { ROW_FORMATS, rowFormatOf } from '../files/row-files.js';
+import { Level } from '../plan/levels.js';
+import { renderingIn } from '../plan/rendering.js';
+import { type DirectiveContext, describeVarying } from './context.js';
+
+function readDownload(context: DirectiveContext, found: Found): void {
+  const { element, position } = found;
+  const { reading, page } = context;
+  const written = found.value.trim();
+  const [, id = written, extension = ''] = /^(.*)\.([^.]*)$/s.exec(written) ?? [];
+  const format = rowFormatOf(written);
+  if (!format) {
+    const examples = ROW_FORMATS.map((one) => `"${id || 'query'}.${one}"`).join(' or ');
+    const hint = didYouMean(extension, ROW_FORMATS);
+    context.refuse(`row-download needs a query and a format, as in ${examples}.${hint}`, position);
+    return;
+  }
+  const query = context.queryFor({ ...found, value: id });
+  if (!query || !context.isOnLink(found)) return;
+  const atLink = new Level(context.levelAt(element), query);
+  if (atLink.varyingArgument) {
+    const reason = `A query that runs for each row of another has no download, and ${describeVarying(atLink)}`;
+    context.refuse(`${reason} Otherwise link to a data file, such as ${id}/[id].${format}.`, position);
+    return;
+  }
+  // The file holds the rows that the page lists, even if the link stands outside the element that gives them a value.
+  const listed = reading.top.all().find((at) => at.query === query && at.purpose === 'list' && !at.varyingArgument);
+  const name = `${id}.${format}`;
+  if (!reading.downloads.has(name)) reading.downloads.set(name, { level: listed ?? atLink, format, position });
+
+  const compute = (_: unknown, stack: RowStack): string => {
+    const rendering = renderingIn(stack);
+    rendering.downloads = (rendering.downloads ?? new Set<string>()).add(name);
+    return page.addresses.ofDownload(rendering, name);
+  };
+  context.computedOf(element).push({ name: 'href', patterns: [], compute });
+  // A static host sends no Content-Disposition.
+  if (htmlName(element) === 'a' && !element.hasAttribute('download')) element.setAttribute('download', name);
+}
+
+/** row-download. */
+export function readDownloads(context: DirectiveContext): void {
+  for (const found of context.named('row-download')) readDownload(context, found);
+}

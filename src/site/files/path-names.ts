@@ -1,0 +1,69 @@
+// How a value becomes one part of a path: the same in a link, in a request and on a disk.
+import { encodePart } from '../../template/urls.js';
+
+export const PAGE_EXTENSION = /\.(?:html?|xhtml|xml|atom|rss|opml|svg)$/i;
+export const HTML_EXTENSION = /\.html?$/i;
+
+export const isHiddenName = (name: string): boolean => name.startsWith('.') || name.startsWith('_');
+
+/** Whether a path from the site's root is never published. `.well-known` at the top is (RFC 8615). */
+export const isHiddenPath = (names: readonly string[]): boolean =>
+  names.some((name, at) => isHiddenName(name) && !(at === 0 && name === '.well-known'));
+
+const AWKWARD = new RegExp(
+  [
+    // Refused by some file system or static host. Percent-encoding is no help, since hosts undo it.
+    String.raw`[\x00-\x1f\x7f/\\:*?"<>|#%~]`,
+    '^[._]',
+    '[. ]$',
+    // The first letter of a device's name on Windows.
+    String.raw`^(?=(?:con|prn|aux|nul|com\d|lpt\d) *(?:\.|$)).`,
+    // What would pass for a page number.
+    String.raw`\.(?=page-\d+\.[a-z]+$)`,
+    // What would pass for a download.
+    String.raw`\.(?=download-.+\.(?:csv|json)$)`,
+  ].join('|'),
+  'gi',
+);
+
+/** A file or folder name that every system can hold. What would be awkward becomes `~` and its code: `C~2FC++`. */
+export const escapeName = (name: string): string =>
+  name.replace(AWKWARD, (character) => `~${character.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`);
+
+export const unescapeName = (name: string): string =>
+  name.replace(/~([0-7][\dA-F])/g, (_, code: string) => String.fromCharCode(Number.parseInt(code, 16)));
+
+/** Undefined where the percent-encoding is broken. */
+export function decodePart(part: string): string | undefined {
+  try {
+    return part.includes('%') ? decodeURIComponent(part) : part;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The path of a URL for these names. */
+export const encodePath = (names: readonly string[]): string => names.map(encodePart).join('/');
+
+/** `index.html`, then `index.page-2.html`. They share a folder, so relative links hold on every page. */
+export function numberedName(name: string, number: number): string {
+  return number === 1 ? name : name.replace(PAGE_EXTENSION, `.page-${number}$&`);
+}
+
+/** Undoes `numberedName`. */
+export function splitNumber(name: string): [name: string, number: number] {
+  const found = /\.page-([2-9]|[1-9]\d{1,8})(\.[a-z]+)$/i.exec(name);
+  return found ? [name.slice(0, found.index) + found[2], Number(found[1])] : [name, 1];
+}
+
+/** The download `tracks.csv` of `index.html` is `index.download-tracks.csv`. Any other extension of the page stays. */
+export const downloadName = (page: string, download: string): string =>
+  `${page.replace(/\.html$/, '')}.download-${escapeName(download)}`;
+
+/** Undoes `downloadName`, as far as it can: gives the names that the page may have. */
+export function splitDownload(name: string): { pages: string[]; download: string } | undefined {
+  const [, stem, download] = /^(.+)\.download-(.+\.(?:csv|json))$/s.exec(name) ?? [];
+  if (!stem || !download) return undefined;
+  const hasExtension = PAGE_EXTENSION.test(stem) && !stem.endsWith('.html');
+  return { pages: [...(hasExtension ? [stem] : []), `${stem}.html`], download: unescapeName(download) };
+}

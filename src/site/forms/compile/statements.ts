@@ -1,0 +1,62 @@
+// Sets a page's actions and checks apart from its queries, and has the database compile them.
+import { RowloomError } from '../../../base/errors.js';
+import { withConnection } from '../../../db/connect.js';
+import type { Connection } from '../../../db/connection.js';
+import { changesRows, divideScript, isQuery, parseStatement, startsWithWrite } from '../../../db/sql/statement.js';
+import { attributesOf, elementsBelow } from '../../../dom/nodes.js';
+import type { Statement } from '../../plan/action.js';
+import type { Site } from '../../plan/plan.js';
+import { prepareQuery, queryError, scriptFor } from '../../plan/queries.js';
+import type { PageTree, Script } from '../../source/read.js';
+
+export const idsIn = (value: string): string[] => value.split(/[\s,]+/).filter(Boolean);
+
+/** The scripts that run on the read-only connection. One that only forms name is not among them. */
+export function readingScripts({ root, scripts }: PageTree, page: string): Script[] {
+  const [ofForms, ofOthers] = [new Set<string>(), new Set<string>()];
+  for (const { name, value } of elementsBelow(root).flatMap(attributesOf)) {
+    if (name === 'row-action' || name === 'row-check') for (const id of idsIn(value)) ofForms.add(id);
+    else if (/^row-(?:query|empty|chart|download)$/.test(name))
+      ofOthers.add(value.trim().replace(/\.(?:csv|json)$/, ''));
+  }
+  // An include may offer actions that only some pages use.
+  const isSpareAction = ({ sql, position }: Script): boolean => position.file !== page && startsWithWrite(sql);
+  return scripts.filter((script) => ofOthers.has(script.id) || !(ofForms.has(script.id) || isSpareAction(script)));
+}
+
+async function describe(db: Connection, sql: string, { id, position }: Script): Promise<Statement> {
+  const { verb, positions, returning } = parseStatement(sql, db.dialect);
+  if (positions > 0) throw new RowloomError('PARAMETER', 'A form has no values for ?. Name each one, as in :id.');
+  if (!changesRows(verb) && !isQuery(verb) && verb !== 'call') {
+    const allowed = 'An action is one transaction of INSERT, UPDATE, DELETE, REPLACE, MERGE, SELECT and CALL';
+    throw new RowloomError('SQL', `${allowed}, so it cannot hold ${verb.toUpperCase()}.`);
+  }
+  const { columns, parameters } = await db.describe(sql);
+  const isUntold = columns.length === 0 && (returning || verb === 'call');
+  return { id, sql, verb, position, parameters, columns: isUntold ? undefined : columns };
+}
+
+/** The statements of one script, whose versions are `scripts`. Nothing is run. */
+export async function prepareAction(scripts: readonly Script[], { settings, database }: Site): Promise<Statement[]> {
+  const { dialect } = database.timed;
+  const script = scriptFor(scripts, dialect);
+  // The page's own connection would not even compile a write.
+  return withConnection(settings.db as string, { create: false, busyTimeoutMs: 0 }, async (db) => {
+    const statements: Statement[] = [];
+    for (const { sql } of divideScript(script.sql, dialect)) statements.push(await describe(db, sql, script));
+    if (statements.length === 0) throw new RowloomError('SQL', 'It holds no statement.');
+    return statements;
+  }).catch((error: unknown) => {
+    throw queryError(script, error);
+  });
+}
+
+export async function prepareCheck(scripts: readonly Script[], { database }: Site): Promise<Statement[]> {
+  const { id, sql, position, parameters, columns } = await prepareQuery(scripts, database);
+  if (columns.some((column) => column.toLowerCase() === 'message')) {
+    return [{ id, sql, verb: 'select', position, parameters, columns }];
+  }
+  const advice = `Give it one, as in: SELECT 'name' AS field, 'That name is taken.' AS message FROM …`;
+  const message = `A row-check needs the column "message", but query "${id}" returns ${columns.join(', ')}. ${advice}`;
+  throw new RowloomError('COLUMN', message, { position });
+}

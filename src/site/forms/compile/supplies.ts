@@ -1,0 +1,115 @@
+// Matches a form's fields with the parameters of its SQL, and reports what is left over on either side.
+import { type Position, RowloomError } from '../../../base/errors.js';
+import { didYouMean } from '../../../base/suggest.js';
+import type { Element } from '../../../dom/nodes.js';
+import { positionOf } from '../../../dom/positions.js';
+import type { Name } from '../../../template/row-shape.js';
+import { boundTo, type DirectiveContext } from '../../directives/context.js';
+import { INSERT_ID } from '../../plan/action.js';
+import { type Form, STALE } from '../../plan/form.js';
+import { SITE_COLUMNS } from '../../plan/rendering.js';
+import { FILE_FACTS } from '../controls/accept.js';
+import { typeOf } from '../controls/entry.js';
+import { parameterOf } from '../controls/fields.js';
+
+/** A parameter where it is used. */
+interface Need {
+  name: string;
+  /** Starts a sentence. */
+  user: string;
+  position: Position;
+}
+
+export class Supplies {
+  readonly #context: DirectiveContext;
+  readonly #form: Form;
+  /** For each parameter that a field supplies, one of its controls. */
+  readonly #fields = new Map<string, Element>();
+  readonly #used = new Set<Element>();
+  readonly #returned: string[] = [];
+  /** Whether a name may come from something that is known only at run time. */
+  #isOpen: boolean;
+  readonly hasUnknownFields: boolean;
+
+  constructor(context: DirectiveContext, form: Form) {
+    this.#context = context;
+    this.#form = form;
+    this.hasUnknownFields = form.controls.some((control) => boundTo(context, control, 'name'));
+    this.#isOpen = this.hasUnknownFields;
+    for (const control of form.controls) {
+      const name = boundTo(context, control, 'name') ? '' : parameterOf(control.getAttribute('name') ?? '');
+      const facts = typeOf(control) === 'file' ? FILE_FACTS.map((ending) => name + ending) : [];
+      for (const one of name ? [name, ...facts, control.getAttribute('dirname')] : []) {
+        if (one && !this.#fields.has(one)) this.#fields.set(one, control);
+      }
+    }
+  }
+
+  get fieldNames(): string[] {
+    return [...this.#fields.keys()];
+  }
+
+  /** Goes through the SQL in the order in which it runs, and notes in the form what it takes from rows. */
+  match(redirected: readonly Name[]): void {
+    const { checks, statements } = this.#form.action;
+    for (const statement of [...checks, ...statements]) {
+      const { id, position, parameters, columns, verb } = statement;
+      for (const name of parameters) this.#supply({ name, user: `Query "${id}" needs :${name}`, position });
+      if (checks.includes(statement)) continue;
+      this.#isOpen ||= columns === undefined;
+      this.#returned.push(...(columns ?? []), ...(verb === 'insert' || verb === 'replace' ? [INSERT_ID] : []));
+    }
+    for (const { column: name, position } of redirected)
+      this.#supply({ name, user: `row-redirect needs {${name}}`, position });
+    for (const [name, control] of this.#fields) this.#warnIfUnused(name, control);
+  }
+
+  #supply(need: Need): void {
+    const { name } = need;
+    const form = this.#form;
+    const isReturned = this.#returned.some((column) => column.toLowerCase() === name.toLowerCase());
+    const isInPath = this.#context.page.addresses.route.parameters.includes(name);
+    if (isReturned || isInPath || SITE_COLUMNS.includes(name)) return;
+    if (name === STALE && form.level.query) {
+      form.usesStale = true;
+      return;
+    }
+    const control = name.startsWith('site_') ? undefined : this.#fields.get(name);
+    const from = control ? undefined : form.level.find(name);
+    if (control) this.#used.add(control);
+    else if (!from) this.#refuse(need);
+    else if (!form.fromRows.some((argument) => argument.name === name)) form.fromRows.push({ name, from });
+  }
+
+  #refuse({ name, user, position }: Need): void {
+    const { level, position: at } = this.#form;
+    if ((this.#isOpen && !name.startsWith('site_')) || (level.parent && !level.query)) return;
+    const around = [level, ...level.ancestors()].flatMap(({ query }) => query?.columns ?? []);
+    const known = [...this.fieldNames, ...this.#returned, ...around, ...this.#context.page.addresses.route.parameters];
+    const has = this.#fields.size > 0 ? `has the fields ${this.fieldNames.join(', ')}` : 'has no fields';
+    let advice =
+      didYouMean(
+        name,
+        known.filter((other) => other !== name),
+      ) || ' Add a field of that name, or return it from an earlier statement.';
+    if (name === INSERT_ID) advice = ' It has a value only after an INSERT.';
+    else if (name === STALE) advice = ' It has a value only in a form inside a row-query.';
+    else if (name.startsWith('site_')) advice = didYouMean(name, SITE_COLUMNS) || ' No field can set a site_ name.';
+    const message = `${user}, which nothing supplies: the form on line ${at.line} ${has}.${advice}`;
+    this.#context.page.onProblem(new RowloomError('PARAMETER', message, { position }));
+  }
+
+  #warnIfUnused(name: string, control: Element): void {
+    // A box that must be ticked does its work without being read.
+    const isConsent = typeOf(control) === 'checkbox' && control.hasAttribute('required');
+    const isOwnName = parameterOf(control.getAttribute('name') as string) === name;
+    if (this.#used.has(control) || isConsent || !isOwnName || control.hasAttribute('disabled')) return;
+    const isInPath = this.#context.page.addresses.route.parameters.includes(name);
+    const owner = isInPath ? "the page's path" : 'Rowloom';
+    const text =
+      isInPath || name.startsWith('site_')
+        ? `The field "${name}" is never used, since :${name} belongs to ${owner}. Rename the field.`
+        : `The field "${name}" is never used, so what is entered is lost. Use :${name} in the SQL, or remove the field.`;
+    this.#context.warnings.push({ position: positionOf(control), text });
+  }
+}

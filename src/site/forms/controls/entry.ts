@@ -1,0 +1,168 @@
+// One <input> or <textarea> that takes typed text: what a browser would send for it, and whether it would.
+import type { SqlValue } from '../../../db/driver.js';
+import { inputType } from '../../../dom/form-controls.js';
+import { htmlName } from '../../../dom/html-elements.js';
+import { inputValue, TEXT_TYPES } from '../../../dom/input-values.js';
+import { type Element, textOf } from '../../../dom/nodes.js';
+import { aligned, type Decimal, decimalParameter, parseDecimal } from './decimals.js';
+import { FieldPattern } from './pattern.js';
+import { Bounds, SCALES } from './scales.js';
+
+/** A field's value for the SQL, or what to tell the visitor. */
+export type Verdict = { value: SqlValue; problem?: undefined } | { problem: string };
+
+const LABEL = '[a-z\\d](?:[a-z\\d-]{0,61}[a-z\\d])?';
+const MAILBOX = /^[\w.!#$%&'*+/=?^`{|}~-]+$/;
+const DOMAIN_LABEL = new RegExp(`^${LABEL}$`, 'i');
+const COLOR = /^#[\da-f]{6}$/i;
+
+/** An input's or a button's type as a browser reads it, or the name of any other element. */
+export function typeOf(element: Element): string {
+  const name = htmlName(element);
+  if (name !== 'button') return inputType(element) || name;
+  return /^(?:reset|button)$/i.test(element.getAttribute('type') ?? '') ? 'button' : 'submit';
+}
+
+/** Text as it is after the way to a browser and back, with line feeds for its line ends. */
+export const travelled = (text: string): string =>
+  /[\r\0\p{Cs}]/u.test(text) ? text.replace(/\r\n?/g, '\n').replace(/[\0\p{Cs}]/gu, '\uFFFD') : text;
+
+/** HTML's white space only. A pattern for the end would take quadratic time. */
+export function stripped(text: string): string {
+  const isSpace = (at: number): boolean => ' \t\n\f\r'.includes(text[at] as string);
+  let [start, end] = [0, text.length];
+  while (start < end && isSpace(start)) start++;
+  while (start < end && isSpace(end - 1)) end--;
+  return text.slice(start, end);
+}
+
+function isEmail(text: string): boolean {
+  const [mailbox = '', domain, more] = text.split('@', 3);
+  if (domain === undefined || more !== undefined) return false;
+  return MAILBOX.test(mailbox) && domain.split('.').every((label) => DOMAIN_LABEL.test(label));
+}
+
+/** Chromium, unlike the standard, takes a space in the host of a web address. */
+function isURL(text: string): boolean {
+  if (URL.canParse(text)) return true;
+  return /^(?:https?|wss?|ftp|file):/i.test(text) && URL.canParse(text.replace(/(?<=\w)(?: |%20)(?=[\w.])/g, '_'));
+}
+
+function lengthIn(element: Element, attribute: string): number | undefined {
+  const digits = /^\s*(?:\+|-(?=0+\b))?(\d+)/.exec(element.getAttribute(attribute) ?? '')?.[1];
+  return digits === undefined || Number(digits) >= 2 ** 31 ? undefined : Number(digits);
+}
+
+const characters = (count: number): string => (count === 1 ? '1 character' : `${count} characters`);
+
+export class Entry {
+  readonly element: Element;
+  readonly type: string;
+  /** The value of the column that fills it, if one does. */
+  readonly held: SqlValue | undefined;
+  readonly #isList: boolean;
+  readonly #isReadOnly: boolean;
+  readonly #isRequired: boolean;
+  readonly #bounds: Bounds | undefined;
+  readonly #pattern: FieldPattern | undefined;
+  readonly #least: number | undefined;
+  readonly #most: number | undefined;
+  /** What a browser sends if nobody touches it. */
+  readonly #shown: string;
+
+  constructor(element: Element, held: SqlValue | undefined) {
+    const type = typeOf(element);
+    const isText = TEXT_TYPES.has(type);
+    const isNeverBlank = type === 'range' || type === 'color';
+    const pattern = isText ? element.getAttribute('pattern') : null;
+    this.element = element;
+    this.type = type;
+    this.held = held;
+    this.#isList = type === 'email' && element.hasAttribute('multiple');
+    this.#isReadOnly = element.hasAttribute('readonly') && type !== 'hidden' && !isNeverBlank;
+    this.#isRequired = isNeverBlank || (element.hasAttribute('required') && type !== 'hidden');
+    this.#bounds = SCALES.has(type) ? new Bounds(type, (name) => element.getAttribute(name)) : undefined;
+    this.#pattern = pattern === null ? undefined : FieldPattern.from(pattern);
+    if (isText || type === 'textarea') {
+      this.#least = lengthIn(element, 'minlength');
+      this.#most = lengthIn(element, 'maxlength');
+    }
+    this.#shown = this.#initial();
+  }
+
+  judge(sent: string): Verdict {
+    const text = this.#tidied(sent);
+    const isUnchanged = this.#isShown(text);
+    if (this.#isReadOnly && !isUnchanged) return { problem: 'This field cannot be changed.' };
+    const problem = this.#isReadOnly ? undefined : this.#problemWith(text, isUnchanged);
+    if (problem) return { problem };
+    // The text cannot tell NULL from empty, or one line end from another. The column can.
+    return { value: isUnchanged && this.held !== undefined ? this.held : this.#valueOf(text) };
+  }
+
+  /** HTML's value sanitization, where that keeps the value. */
+  #tidied(given: string): string {
+    const text = travelled(given);
+    if (this.type === 'color') return text.toLowerCase();
+    if (!TEXT_TYPES.has(this.type)) return text;
+    const line = text.includes('\n') ? text.replaceAll('\n', '') : text;
+    if (this.#isList) return line.split(',').map(stripped).join(',');
+    return this.type === 'email' || this.type === 'url' ? stripped(line) : line;
+  }
+
+  /** A browser drops a written value that is not of the type. */
+  #initial(): string {
+    const { element, type } = this;
+    if (type === 'range' || type === 'color') return inputValue(element);
+    const text = this.#tidied(type === 'textarea' ? textOf(element) : (element.getAttribute('value') ?? ''));
+    return !this.#bounds || this.#bounds.scale.parse(text) ? text : '';
+  }
+
+  #isShown(text: string): boolean {
+    if (text === this.#shown || !this.#bounds || this.#shown === '') return text === this.#shown;
+    // A browser rewrites 09:30:00 as 09:30. A number is compared by all its digits.
+    const parse = this.#bounds.scale.unit ? this.#bounds.scale.parse : parseDecimal;
+    const value = parse(text);
+    if (!value) return false;
+    const [sent, shown] = aligned(value, parse(this.#shown) as Decimal);
+    return sent === shown;
+  }
+
+  #problemWith(text: string, isUnchanged: boolean): string | undefined {
+    if (text === '') return this.#isRequired ? 'Fill in this field.' : undefined;
+    if (this.type === 'color') return COLOR.test(text) ? undefined : 'Enter a colour, such as #336699.';
+    if (this.#bounds) {
+      const value = this.#bounds.scale.parse(text);
+      return value ? this.#bounds.problemWith(value) : `Enter ${this.#bounds.scale.example}.`;
+    }
+    // A browser holds only what the visitor has typed to the lengths.
+    return (isUnchanged ? undefined : this.#lengthProblem(text)) ?? this.#formatProblem(text);
+  }
+
+  #lengthProblem({ length }: string): string | undefined {
+    const [least = 0, most = length] = [this.#least, this.#most];
+    if (length > most) return `Use at most ${characters(most)}. This has ${length}.`;
+    return length < least ? `Use at least ${characters(least)}. This has ${length}.` : undefined;
+  }
+
+  #formatProblem(text: string): string | undefined {
+    const parts = this.#isList ? text.split(',') : [text];
+    if (this.type === 'email' && !parts.every(isEmail)) {
+      return this.#isList ? 'Enter email addresses, with commas between.' : 'Enter an email address.';
+    }
+    if (this.type === 'url' && !isURL(text)) return 'Enter a full address, such as https://example.org/.';
+    const matches = this.#pattern?.matchesAll(parts);
+    if (!this.#pattern || matches) return undefined;
+    const title = this.element.getAttribute('title');
+    const problem = matches === false ? 'Match the requested format' : 'This took too long to check against the format';
+    return title ? `${problem}: ${title}` : `${problem}.`;
+  }
+
+  #valueOf(text: string): SqlValue {
+    if (text === '') return null;
+    if (this.type === 'number' || this.type === 'range') return decimalParameter(parseDecimal(text) as Decimal);
+    const wasUTC = this.type === 'datetime-local' && typeof this.held === 'string' && this.held.endsWith('Z');
+    // A changed time keeps the form of the column's others, so that they still sort together.
+    return wasUTC ? `${text.replace(' ', 'T').replace(/T\d\d:\d\d$/, '$&:00')}Z` : text;
+  }
+}

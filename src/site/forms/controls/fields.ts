@@ -1,0 +1,148 @@
+// Reads a rendered form's contract: which names it can send, and what each may hold.
+import type { Position } from '../../../base/errors.js';
+import type { SqlValue } from '../../../db/driver.js';
+import { isDisabled, isDropDown, optionsOf, optionValue } from '../../../dom/form-controls.js';
+import { htmlName } from '../../../dom/html-elements.js';
+import type { Element, Node } from '../../../dom/nodes.js';
+import { templateError } from '../../../template/compile/directives.js';
+import { enclosing } from '../../../template/html-contexts.js';
+import { Entry, travelled, typeOf } from './entry.js';
+
+/** The hidden field that says which form of the page was sent. */
+export const MARKER = 'row-form';
+
+/** An option, a radio button, a checkbox or a submit button. */
+export interface Choice {
+  element: Element;
+  text: string;
+  /** The value of the column that it has its text from, if there is one. */
+  held: SqlValue | undefined;
+  isChosen: boolean;
+  isDisabled: boolean;
+}
+
+/** All the controls of one name. */
+export type Field = { name: string; elements: Element[] } & (
+  | { kind: 'entries'; entries: Entry[]; isList: boolean }
+  | { kind: 'choice'; choices: Choice[]; isRequired: boolean; placeholder: Choice | undefined }
+  | { kind: 'choices'; choices: Choice[]; isRequired: boolean }
+  | { kind: 'checkbox'; choices: [Choice] }
+  | { kind: 'file' }
+  | { kind: 'disabled'; held: SqlValue | undefined }
+  /** What a browser adds: where an image button was clicked, or the direction of a text. */
+  | { kind: 'extra' }
+);
+
+/** What the tree alone does not tell. */
+export interface Rendered {
+  /** The value of the column that fills a control. */
+  held: ReadonlyMap<Element, SqlValue>;
+  /** The names of checkboxes that are a list, however few of them this rendering has. */
+  lists: ReadonlySet<string>;
+  /** The form's place, for errors. */
+  position: Position;
+}
+
+const CONTROLS = ['input', 'select', 'textarea', 'button'];
+
+const isControl = (element: Element): boolean => CONTROLS.includes(htmlName(element));
+
+export const sendsValue = (element: Element): boolean =>
+  isControl(element) && !['reset', 'button'].includes(typeOf(element));
+
+/** `tags[]` gives :tags. */
+export const parameterOf = (name: string): string => (name.endsWith('[]') ? name.slice(0, -2) : name);
+
+export const formAround = (node: Node): Element | undefined => enclosing(node).find((at) => htmlName(at) === 'form');
+
+/** The controls of `form` among `elements`, which may stand outside it and name it in the attribute `form`. */
+export function controlsOf(form: Element, elements: readonly Element[]): Element[] {
+  const id = form.getAttribute('id');
+  const isOwn = (control: Element): boolean =>
+    control.hasAttribute('form') ? !!id && control.getAttribute('form') === id : formAround(control) === form;
+  const isInert = (control: Element): boolean => enclosing(control).some((at) => htmlName(at) === 'template');
+  return elements.filter((element) => sendsValue(element) && isOwn(element) && !isInert(element));
+}
+
+function choiceOf(element: Element, { held }: Rendered): Choice {
+  const isOption = htmlName(element) === 'option';
+  const ofButton = htmlName(element) === 'input' ? 'Submit' : '';
+  const unwritten = typeOf(element) === 'submit' ? ofButton : 'on';
+  return {
+    element,
+    text: travelled(isOption ? optionValue(element) : (element.getAttribute('value') ?? unwritten)),
+    held: held.get(element),
+    isChosen: element.hasAttribute(isOption ? 'selected' : 'checked'),
+    isDisabled: isDisabled(element),
+  };
+}
+
+function selectField(name: string, select: Element, rendered: Rendered): Field {
+  const choices = optionsOf(select).map((option) => choiceOf(option, rendered));
+  const isRequired = select.hasAttribute('required') && !isDisabled(select);
+  const common = { name, elements: [select], choices, isRequired };
+  if (select.hasAttribute('multiple') || name.endsWith('[]')) return { ...common, kind: 'choices' };
+  const [first] = choices;
+  const isPrompt = first?.text === '' && htmlName(first.element.parentNode as Element) !== 'optgroup';
+  return { ...common, kind: 'choice', placeholder: isPrompt && isDropDown(select) ? first : undefined };
+}
+
+const isTyped = (control: Element): boolean => !/^(?:checkbox|radio|submit|select|file)$/.test(typeOf(control));
+
+/** Whether controls of one name make one field. */
+export function canShareName(name: string, controls: readonly Element[]): boolean {
+  const type = typeOf(controls[0] as Element);
+  if (controls.length === 1 || (name.endsWith('[]') && controls.every(isTyped))) return true;
+  return /^(?:checkbox|radio|submit)$/.test(type) && controls.every((control) => typeOf(control) === type);
+}
+
+export function sharedNameProblem(name: string): string {
+  const advice = `Give each its own, or name them ${parameterOf(name)}[] to get typed values as a JSON array.`;
+  return `Two fields of this form have the name "${name}". ${advice}`;
+}
+
+function fieldOf(name: string, all: Element[], rendered: Rendered): Field {
+  const elements = all.filter((element) => !isDisabled(element));
+  const isOff = elements.length === 0;
+  if (!isOff && !canShareName(name, elements)) throw templateError(sharedNameProblem(name), rendered.position);
+  const first = (elements[0] ?? all[0]) as Element;
+  const type = typeOf(first);
+  if (type === 'select') return selectField(name, first, rendered);
+  if (isTyped(first) || type === 'file') {
+    // A disabled control sends nothing, so it keeps the value of the column that it shows.
+    if (isOff) return { name, elements: all, kind: 'disabled', held: rendered.held.get(first) };
+    if (type === 'file') return { name, elements, kind: 'file' };
+    const entries = elements.map((element) => new Entry(element, rendered.held.get(element)));
+    return { name, elements, kind: 'entries', entries, isList: name.endsWith('[]') };
+  }
+  const choices = all.filter((element) => typeOf(element) === type).map((element) => choiceOf(element, rendered));
+  if (type !== 'checkbox') {
+    const isRequired = type === 'radio' && !isOff && all.some((element) => element.hasAttribute('required'));
+    return { name, elements, kind: 'choice', choices, isRequired, placeholder: undefined };
+  }
+  const isList = name.endsWith('[]') || rendered.lists.has(name) || choices.length > 1;
+  if (isList) return { name, elements, kind: 'choices', choices, isRequired: false };
+  if (isOff) return { name, elements: all, kind: 'disabled', held: first.hasAttribute('checked') };
+  return { name, elements, kind: 'checkbox', choices: choices as [Choice] };
+}
+
+function extraNames(control: Element): string[] {
+  const name = control.getAttribute('name');
+  if (typeOf(control) === 'image') return name ? [`${name}.x`, `${name}.y`, name] : ['x', 'y'];
+  return [control.getAttribute('dirname') ?? ''].filter(Boolean);
+}
+
+/** By name, in the order of the page. */
+export function fieldsOf(controls: readonly Element[], rendered: Rendered): Map<string, Field> {
+  const byName = new Map<string, Element[]>();
+  for (const control of controls) {
+    const name = control.getAttribute('name');
+    if (!name || name === MARKER || typeOf(control) === 'image') continue;
+    if (!byName.get(name)?.push(control)) byName.set(name, [control]);
+  }
+  const fields = new Map([...byName].map(([name, elements]) => [name, fieldOf(name, elements, rendered)]));
+  for (const name of controls.flatMap(extraNames)) {
+    if (!fields.has(name)) fields.set(name, { name, elements: [], kind: 'extra' });
+  }
+  return fields;
+}

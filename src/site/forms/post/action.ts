@@ -1,0 +1,84 @@
+// Runs a form's checks and then its statements. The steps are written once, as a generator, since SQLite takes them
+// without a promise between and a server cannot.
+import { RowloomError } from '../../../base/errors.js';
+import type { Connection } from '../../../db/connection.js';
+import type { Result, SqlValue } from '../../../db/driver.js';
+import { toText } from '../../../template/values.js';
+import { type Action, INSERT_ID, type Message, type Statement } from '../../plan/action.js';
+
+/** Thrown to undo the transaction of a post that is refused. */
+export class Refused extends Error {
+  readonly messages: Message[];
+
+  constructor(messages: Message[]) {
+    super('The post was refused.');
+    this.messages = messages;
+  }
+}
+
+/** One post's way through an action. */
+export class Execution {
+  /** The statement that is running, or that ran last. */
+  statement: Statement | undefined;
+  readonly #action: Action;
+  readonly #given: (name: string) => SqlValue;
+  /** By their names in lower case, as PostgreSQL returns them. */
+  readonly #returned = new Map<string, SqlValue>();
+
+  constructor(action: Action, given: (name: string) => SqlValue) {
+    this.#action = action;
+    this.#given = given;
+  }
+
+  /** A parameter's value, now. What a statement has returned wins. */
+  parameter(name: string): SqlValue {
+    const returned = this.#returned.size === 0 ? undefined : this.#returned.get(name.toLowerCase());
+    return returned === undefined ? this.#given(name) : returned;
+  }
+
+  run(db: Connection): void {
+    const steps = this.#steps();
+    for (let step = steps.next(); !step.done; )
+      step = steps.next(db.result(step.value.sql, this.#bindings(step.value)));
+  }
+
+  async runAsync(db: Connection): Promise<void> {
+    const steps = this.#steps();
+    for (let step = steps.next(); !step.done; ) {
+      step = steps.next(await db.resultAsync(step.value.sql, this.#bindings(step.value)));
+    }
+  }
+
+  *#steps(): Generator<Statement, void, Result> {
+    const messages: Message[] = [];
+    for (const check of this.#action.checks) messages.push(...messagesIn(yield check, check));
+    if (messages.length > 0) throw new Refused(messages);
+    for (const statement of this.#action.statements) {
+      const { columns, rows, lastInsertId } = yield statement;
+      for (const [at, column] of columns.entries()) {
+        if (!column.startsWith('site_')) this.#returned.set(column.toLowerCase(), rows[0]?.[at] ?? null);
+      }
+      // An INSERT that added nothing must not pass on the key of an earlier one.
+      if (statement.verb === 'insert' || statement.verb === 'replace') this.#returned.set(INSERT_ID, lastInsertId);
+    }
+  }
+
+  #bindings(statement: Statement): Record<string, SqlValue> {
+    this.statement = statement;
+    const bindings: Record<string, SqlValue> = {};
+    for (const name of statement.parameters) bindings[name] = this.parameter(name);
+    return bindings;
+  }
+}
+
+const MOST_MESSAGES_OF_A_CHECK = 100;
+
+function messagesIn({ columns, rows }: Result, { id, position }: Statement): Message[] {
+  const indexOf = (name: string): number => columns.findIndex((column) => column.toLowerCase() === name);
+  const [field, message] = [indexOf('field'), indexOf('message')];
+  if (message < 0) throw new RowloomError('COLUMN', `Query "${id}" no longer returns "message".`, { position });
+  return rows.slice(0, MOST_MESSAGES_OF_A_CHECK).map((row) => ({
+    field: toText(row[field]) || null,
+    text: toText(row[message]) || 'This is not allowed.',
+  }));
+}

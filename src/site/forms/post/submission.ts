@@ -1,0 +1,161 @@
+// One post to one form of a page, from its fields to its redirect. The caller provides the transaction, and may start
+// over with `judge` after it has rolled one back.
+import type { Connection } from '../../../db/connection.js';
+import type { SqlValue } from '../../../db/driver.js';
+import type { Traits } from '../../../db/traits.js';
+import type { Message, Refusal, Statement } from '../../plan/action.js';
+import { type Form, type Marker, type Outline, parseMarker, STALE } from '../../plan/form.js';
+import { queryError } from '../../plan/queries.js';
+import { type Rendering, SITE_COLUMNS, startRendering, type Visit } from '../../plan/rendering.js';
+import type { Page } from '../../run/page.js';
+import { accept } from '../controls/accept.js';
+import { BadPost, type Posted } from '../controls/body.js';
+import { MARKER } from '../controls/fields.js';
+import { Execution, Refused } from './action.js';
+import { RenderedForms, type ShownForm } from './shown-form.js';
+import { violationMessages } from './violations.js';
+
+const NOT_OFFERED = 'The page does not offer this form, or no longer does. Nothing was saved.';
+const NO_PAGE = 'This page does not exist, or no longer does. Nothing was saved.';
+const ROW_CHANGED = 'The page has changed since you opened it. Look it over, and send the form again.';
+
+/** The forms that are the same for every visitor are read once. */
+const fixedForms = new WeakMap<Form, ShownForm>();
+
+/** A post that wrote nothing through the visitor's doing. */
+export interface Rejection {
+  status: number;
+  refusal: Refusal;
+}
+
+export class Submission {
+  readonly #page: Page;
+  readonly #form: Form;
+  readonly #posted: Posted;
+  readonly #markerText: string;
+  readonly #marker: Marker;
+  readonly #traits: Traits;
+  #rendering: Rendering;
+  #shown: ShownForm | undefined;
+  #values: ReadonlyMap<string, SqlValue> = new Map();
+  #execution: Execution | undefined;
+
+  /** Throws a `BadPost` if the page has no such form. */
+  constructor(page: Page, visit: Visit, number: number, posted: Posted, traits: Traits) {
+    const { forms } = page.plan;
+    if (forms.length === 0) throw new BadPost(405, 'This page has no form that writes.');
+    const [sent] = posted.get(MARKER) ?? [];
+    // A script need not name the only form of a page.
+    if (sent === undefined && forms.length > 1)
+      throw new BadPost(400, `Send the field ${MARKER}, which says which form is meant.`);
+    this.#markerText = typeof sent === 'string' ? sent : (forms[0] as Form).name;
+    this.#marker = parseMarker(this.#markerText);
+    const form = forms.find(({ name }) => name === this.#marker.name);
+    if (!form) throw new BadPost(403, NOT_OFFERED);
+    this.#page = page;
+    this.#form = form;
+    this.#posted = posted;
+    this.#traits = traits;
+    this.#rendering = startRendering(visit, number);
+  }
+
+  /** Whether what it writes depends on what it has read. */
+  get readsFirst(): boolean {
+    const { outline, action } = this.#form;
+    return !outline?.isFixed || action.checks.length > 0 || action.statements.some(({ verb }) => verb === 'select');
+  }
+
+  /** Holds the post to the form as the page would show it now. Throws or rejects if it fails. */
+  judge(): Promise<void> | undefined {
+    const { visit, number } = this.#rendering;
+    this.#execution = undefined;
+    this.#shown = number === 1 && visit.values.size === 0 ? fixedForms.get(this.#form) : undefined;
+    if (!this.#shown) return this.#find().then(() => this.#accept());
+    this.#accept();
+    return undefined;
+  }
+
+  run(db: Connection): void {
+    (this.#execution as Execution).run(db);
+  }
+
+  runAsync(db: Connection): Promise<void> {
+    return (this.#execution as Execution).runAsync(db);
+  }
+
+  /** Where to go once it is stored. `target` is the address that it was posted to. */
+  location(target: string): string {
+    // A browser would read what follows two slashes, or a slash and a backslash, as a host.
+    const own = /^\/\/|\\/.test(target) ? target.replaceAll('\\', '%5C').replace(/^\/+/, '/') : target;
+    return this.#form.redirect?.((name) => (this.#execution as Execution).parameter(name), own) ?? own;
+  }
+
+  /** Undefined for an error that is not the fault of what was sent. */
+  rejectionFor(error: unknown): Rejection | undefined {
+    if (error instanceof BadPost)
+      return { status: error.status, refusal: this.refusal([{ field: null, text: error.message }]) };
+    const statement = this.#execution?.statement;
+    const attempted = statement && { ...statement, dialect: this.#traits.dialect, fields: [...this.#values.keys()] };
+    const messages = error instanceof Refused ? error.messages : attempted && violationMessages(error, attempted);
+    return messages && { status: 422, refusal: this.refusal(messages) };
+  }
+
+  /** Says which statement an error is about. */
+  explain(error: unknown): unknown {
+    const statement: Statement | undefined = this.#execution?.statement;
+    return statement ? queryError(statement, error) : error;
+  }
+
+  refusal(given: readonly Message[]): Refusal {
+    const messages = [...given];
+    const typed: Refusal['typed'] = [];
+    const { secrets } = this.#form;
+    for (const [name, values] of this.#posted) {
+      const field = this.#shown?.fields.get(name);
+      const isPassword = field?.kind === 'entries' && field.entries.some(({ type }) => type === 'password');
+      // A password whose name comes from a row is known only by its rendered field.
+      const isSecret = secrets.has(name) || isPassword || (!field && secrets.has(''));
+      const texts = values.filter((value) => typeof value === 'string');
+      if (!isSecret && name !== MARKER) typed.push([name, texts]);
+      // No page can fill a file field, and the next try must not go without the file unnoticed.
+      const losesFile = texts.length < values.length && !given.some((message) => message.field === name);
+      if (losesFile && field) messages.push({ field: name, text: 'Choose the file again.' });
+    }
+    return { marker: this.#markerText, typed, messages };
+  }
+
+  async #find(): Promise<void> {
+    const form = this.#form;
+    const outline = form.outline as Outline;
+    this.#rendering = startRendering(this.#rendering.visit, this.#rendering.number);
+    const row = await this.#page.rowFor(this.#rendering, outline);
+    if (!row) throw new BadPost(404, NO_PAGE);
+    this.#shown =
+      fixedForms.get(form) ??
+      new RenderedForms(outline.parts, row).find(form, this.#marker, (name) => this.#posted.get(name));
+    if (!this.#shown) throw new BadPost(403, NOT_OFFERED);
+    if (outline.isFixed) fixedForms.set(form, this.#shown);
+  }
+
+  #accept(): void {
+    const { fields, mark } = this.#shown as ShownForm;
+    const { key } = this.#marker;
+    if (key !== '' && key !== mark?.key) throw new Refused([{ field: null, text: ROW_CHANGED }]);
+    const { values, messages } = accept(fields, this.#posted, this.#traits);
+    if (messages.length > 0) throw new Refused(messages);
+    this.#values = values;
+    this.#execution = new Execution(this.#form.action, (name) => this.#given(name));
+  }
+
+  #given(name: string): SqlValue {
+    const { mark } = this.#shown as ShownForm;
+    if (name === STALE) return mark?.stamp !== this.#marker.stamp;
+    const isOwn = name.startsWith('site_');
+    if ((isOwn && SITE_COLUMNS.includes(name)) || this.#rendering.visit.values.has(name)) {
+      return this.#page.given(name, this.#rendering);
+    }
+    const at = this.#form.fromRows.findIndex((argument) => argument.name === name);
+    if (at >= 0) return mark?.values[at] ?? null;
+    return isOwn ? null : (this.#values.get(name) ?? null);
+  }
+}

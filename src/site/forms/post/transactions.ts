@@ -1,0 +1,147 @@
+// Gives each post a transaction, in which its page is read, its checks run and its statements write.
+//
+// SQLite has one writer at a time and a commit costs more than an insert, so the posts that are waiting share one
+// transaction, each in a savepoint. A server takes each in its own. Nobody is answered before the commit, and a post
+// runs again only when the database has said that it was rolled back.
+import { setImmediate as nextTurn, setTimeout as pause } from 'node:timers/promises';
+import { codeOf } from '../../../base/errors.js';
+import type { Connection } from '../../../db/connection.js';
+import { isBusy, obstacleOf, violationOf } from '../../../db/failures.js';
+import type { Submission } from './submission.js';
+
+/** Why a post was not stored. */
+export interface Setback {
+  error: unknown;
+  /** Whether it may have been committed all the same. */
+  isInDoubt?: boolean;
+}
+
+export interface Transactions {
+  /** Resolves to undefined once it is committed. Never rejects. */
+  store(submission: Submission): Promise<Setback | undefined>;
+}
+
+/** Others get their turn at the lock after this long. */
+const SHARED_MS = 20;
+const LOCKED_PAUSE_MS = 10;
+
+interface Waiting {
+  submission: Submission;
+  deadline: number;
+  /** Set once it has been in a shared transaction that failed as a whole. */
+  runsAlone: boolean;
+  settle(setback: Setback | undefined): void;
+}
+
+export class SqliteTransactions implements Transactions {
+  readonly #db: Connection;
+  readonly #patienceMs: number;
+  #queue: Waiting[] = [];
+  #isDraining = false;
+
+  constructor(db: Connection, patienceMs: number) {
+    this.#db = db;
+    this.#patienceMs = patienceMs;
+  }
+
+  store(submission: Submission): Promise<Setback | undefined> {
+    return new Promise((settle) => {
+      this.#queue.push({ submission, deadline: performance.now() + this.#patienceMs, runsAlone: false, settle });
+      if (!this.#isDraining) void this.#drain();
+    });
+  }
+
+  async #drain(): Promise<void> {
+    this.#isDraining = true;
+    do {
+      // Lets the rest of this turn's posts join, and the last transaction's answers go out.
+      await nextTurn();
+      await this.#commitSome();
+    } while (this.#queue.length > 0);
+    this.#isDraining = false;
+  }
+
+  async #commitSome(): Promise<void> {
+    const taken: Waiting[] = [];
+    const setbacks = new Map<Waiting, Setback>();
+    try {
+      await this.#db.transactionAsync(async (tx) => {
+        const end = performance.now() + SHARED_MS;
+        const isAlone = this.#queue.length === 1 || this.#queue[0]?.runsAlone;
+        do {
+          const waiting = this.#queue.shift() as Waiting;
+          const { submission } = waiting;
+          taken.push(waiting);
+          try {
+            const judging = submission.judge();
+            if (judging) await judging;
+            if (isAlone) submission.run(tx);
+            else tx.transaction(() => submission.run(tx));
+          } catch (error) {
+            if (isAlone) throw error;
+            setbacks.set(waiting, { error });
+          }
+        } while (!isAlone && this.#queue.length > 0 && performance.now() < end);
+        // A statement that rolled back the whole transaction makes this commit fail.
+      });
+    } catch (error) {
+      return taken.length === 0 ? this.#cannotBegin(error) : this.#failedTogether(taken, setbacks, error);
+    }
+    for (const waiting of taken) waiting.settle(setbacks.get(waiting));
+  }
+
+  async #cannotBegin(error: unknown): Promise<void> {
+    const mayPass = isBusy(error);
+    const now = performance.now();
+    const waits = ({ deadline }: Waiting): boolean => mayPass && now < deadline;
+    for (const waiting of this.#queue) if (!waits(waiting)) waiting.settle({ error });
+    this.#queue = this.#queue.filter(waits);
+    if (this.#queue.length > 0) await pause(LOCKED_PAUSE_MS);
+  }
+
+  /** RAISE(ROLLBACK) or a deferred foreign key undoes the others' posts too, so then each gets a transaction. */
+  #failedTogether(taken: Waiting[], setbacks: Map<Waiting, Setback>, error: unknown): void {
+    const isUndone = codeOf(error) === 'STATE' || violationOf(error) !== undefined;
+    if (taken.length > 1 && isUndone) this.#queue.unshift(...taken.map((waiting) => ({ ...waiting, runsAlone: true })));
+    else for (const waiting of taken) waiting.settle(setbacks.get(waiting) ?? { error });
+  }
+}
+
+export class ServerTransactions implements Transactions {
+  readonly #db: Connection;
+  readonly #patienceMs: number;
+  /** The last of the posts that have lost a conflict. They go one at a time, or they would keep undoing each other. */
+  #lastRetry: Promise<unknown> = Promise.resolve();
+
+  constructor(db: Connection, patienceMs: number) {
+    this.#db = db;
+    this.#patienceMs = patienceMs;
+  }
+
+  async store(submission: Submission): Promise<Setback | undefined> {
+    const deadline = performance.now() + this.#patienceMs;
+    let setback = await this.#attempt(submission);
+    while (setback && obstacleOf(setback.error) === 'conflict' && performance.now() < deadline) {
+      const lost: Setback = setback;
+      const retry = this.#lastRetry.then(() => (performance.now() < deadline ? this.#attempt(submission) : lost));
+      this.#lastRetry = retry;
+      setback = await retry;
+    }
+    return setback;
+  }
+
+  async #attempt(submission: Submission): Promise<Setback | undefined> {
+    let isCommitting = false;
+    try {
+      // Otherwise two posts could both pass a check that only one of them should.
+      await (submission.readsFirst ? this.#db.serializable() : this.#db).transactionAsync(async (tx) => {
+        await submission.judge();
+        await submission.runAsync(tx);
+        isCommitting = true;
+      });
+      return undefined;
+    } catch (error) {
+      return { error, isInDoubt: isCommitting && codeOf(error) === 'CONNECTION' };
+    }
+  }
+}

@@ -1,0 +1,22 @@
+// The links from a list and a row to their forms. They show only while writing is on.
+
+import { attribute, block } from './markup.js';
+import type { Table } from './model.js';
+import type { RowQuery } from './row-query.js';
+
+/** Not in the table's folder, where it would hide a row whose key is "new". */
+export const newPageFile = ({ paths }: Table): string => `${paths?.slug}.new.html`;
+
+export const listActions = (table: Table): string[] =>
+  table.inputs ? [`<a class="primary" row-if="site_writable" href="/${newPageFile(table)}">Add a row</a>`] : [];
+
+/** A row's heading, with its links if it has any. */
+export function withRowActions(heading: string, { inputs }: Table, query: RowQuery): string[] {
+  if (!inputs) return [heading];
+  const path = attribute(query.ownPath());
+  const links = [
+    ...(inputs.length > 0 ? [`<a class="primary" row-attr-href="${path}/edit.html">Edit</a>`] : []),
+    `<a class="danger" row-attr-href="${path}/delete.html">Delete…</a>`,
+  ];
+  return block('<header class="of-row">', [heading, ...block('<p class="actions" row-if="site_writable">', links)]);
+}

@@ -1,0 +1,74 @@
+// What the server asks of a renderer, and what it gets back: the same whether that is in this process or another.
+import type { Readable } from 'node:stream';
+import type { SiteFile } from '../files/folder.js';
+import type { Match } from '../files/routes.js';
+import type { Refusal } from '../plan/action.js';
+
+/** The files that compiling has read. A renderer that starts later compiles these, whatever is on the disk by then. */
+export type Sources = Map<string, Buffer | string>;
+
+/** One page to render, with all that it may read from the request. */
+export interface Job {
+  match: Match;
+  /** The query string with its `?`, or nothing. */
+  search: string;
+  siteURL: string;
+  user?: string | undefined;
+  /** A post to show in its form. */
+  refusal?: Refusal;
+  /** Counts the times that the folder has been listed. Pages of an earlier edition are compiled again. */
+  edition: number;
+  /** Counts the changes to a SQLite file. With 0, nobody asks whether the page is repeatable. */
+  epoch: number;
+  /** Whether to stop once the page has compiled. */
+  onlyCompiles?: true;
+}
+
+/** What is the same in most replies of one page. */
+export interface Head {
+  type: string;
+  policy: string;
+  headers: Readonly<Record<string, string>>;
+  /** Whether the same request gives the same bytes for as long as the database is unchanged. */
+  isRepeatable: boolean;
+}
+
+/**
+ * Whose fault a failure is: a value in the path or the query string, the database being away or too slow, a writer
+ * that has SQLite locked for the moment, or the page itself.
+ */
+export type Blame = 'path' | 'search' | 'unavailable' | 'locked' | 'page';
+
+export interface Failure {
+  kind: 'failed';
+  blame: Blame;
+  error: Error;
+}
+
+export type Outcome =
+  | { kind: 'page'; head: Head; body: Buffer; crc: number }
+  /** Whoever gets this must read `body` to its end or destroy it. */
+  | { kind: 'stream'; head: Head; body: Readable }
+  /** No such row or page number. */
+  | { kind: 'missing'; isRepeatable: boolean }
+  | { kind: 'compiled'; sources: Sources }
+  | Failure;
+
+/** Says that the outcome is no longer wanted. */
+export type Abandon = () => void;
+
+/** Where pages run. */
+export interface Renderers {
+  /** Calls `done` once, and never at once, unless the job is abandoned first. */
+  render(job: Job, done: (outcome: Outcome) => void): Abandon;
+  /** Closes every connection to the database, calls `between`, and goes on with new ones. */
+  restart(between: () => Promise<void>): Promise<void>;
+  close(): Promise<void>;
+}
+
+export function compilingJob(file: SiteFile, edition: number): Job {
+  const match = { file, values: new Map(), number: 1 };
+  return { match, search: '', siteURL: '', edition, epoch: 0, onlyCompiles: true };
+}
+
+export const unavailable = (error: Error): Failure => ({ kind: 'failed', blame: 'unavailable', error });

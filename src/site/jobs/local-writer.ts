@@ -1,0 +1,87 @@
+// Runs posts in the process that it is in. It has the site's only connection that can write.
+import { codeOf } from '../../base/errors.js';
+import { connect, isAddress } from '../../db/connect.js';
+import type { Connection } from '../../db/connection.js';
+import { isBusy } from '../../db/failures.js';
+import { BadPost, readBody } from '../forms/controls/body.js';
+import { Submission } from '../forms/post/submission.js';
+import { ServerTransactions, type Setback, SqliteTransactions, type Transactions } from '../forms/post/transactions.js';
+import { StalePageError } from '../run/failures.js';
+import { type Post, type PostOutcome, rejected, type Writer } from './posts.js';
+import { failureOf, Renderer, type RendererOptions } from './renderer.js';
+
+/** How long a post waits for other writers, unless the time limit is shorter. */
+const PATIENCE_MS = 5000;
+
+interface Opened {
+  db: Connection;
+  /** Its pages read through a read-only view of `db`, and so from inside a post's transaction. */
+  renderer: Renderer;
+  transactions: Transactions;
+}
+
+export class LocalWriter implements Writer {
+  readonly #options: () => RendererOptions;
+  #opened: Opened | undefined;
+  #restarting: Promise<void> | undefined;
+
+  constructor(options: () => RendererOptions) {
+    this.#options = options;
+  }
+
+  async post({ job, target, type, body }: Post): Promise<PostOutcome> {
+    try {
+      const reading = readBody(body, type);
+      const posted = reading instanceof Promise ? await reading : reading;
+      if (this.#restarting) await this.#restarting;
+      const opened = this.#opened ?? this.#open();
+      if (!opened) return rejected(405, 'This site has no database.');
+      const { db, renderer, transactions } = opened;
+      const { match, search, siteURL, user } = job;
+      const visit = { values: match.values, search, siteURL, user, isLive: true };
+      for (let isFirst = true; ; isFirst = false) {
+        const submission = new Submission(await renderer.pageOf(job), visit, match.number, posted, db.traits);
+        const setback = await transactions.store(submission);
+        if (!setback) return { kind: 'stored', location: submission.location(target) };
+        if (!(isFirst && setback.error instanceof StalePageError)) return outcomeOf(submission, setback);
+        renderer.forget(match.file);
+      }
+    } catch (error) {
+      return error instanceof BadPost ? rejected(error.status, error.message) : failureOf(error);
+    }
+  }
+
+  restart(between: () => Promise<void>): Promise<void> {
+    this.#restarting = this.close()
+      .then(between)
+      .finally(() => {
+        this.#opened = undefined;
+        this.#restarting = undefined;
+      });
+    return this.#restarting;
+  }
+
+  async close(): Promise<void> {
+    if (isAddress(this.#options().settings.db)) await this.#opened?.db.close();
+  }
+
+  #open(): Opened | undefined {
+    const options = this.#options();
+    const { db: target, statementTimeoutMs, limits } = options.settings;
+    if (target === undefined) return undefined;
+    // SQLite would wait for a lock with the whole process stopped.
+    const db = connect(target, { create: false, busyTimeoutMs: 0, statementTimeoutMs, limits });
+    const renderer = new Renderer({ ...options, settings: { ...options.settings, db } });
+    const Kind = db.traits.isEmbedded ? SqliteTransactions : ServerTransactions;
+    this.#opened = { db, renderer, transactions: new Kind(db, Math.min(PATIENCE_MS, statementTimeoutMs)) };
+    return this.#opened;
+  }
+}
+
+function outcomeOf(submission: Submission, { error, isInDoubt }: Setback): PostOutcome {
+  const rejection = submission.rejectionFor(error);
+  if (rejection) return { kind: 'rejected', ...rejection };
+  const failure = failureOf(submission.explain(error));
+  const isAway = isBusy(error) || codeOf(error) === 'STORAGE' || codeOf(error) === 'STATE';
+  return { ...failure, blame: isAway ? 'unavailable' : failure.blame, refusal: submission.refusal([]), isInDoubt };
+}

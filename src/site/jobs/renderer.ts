@@ -1,0 +1,196 @@
+// Compiles and renders a site's pages in the process that it is in.
+import { Readable } from 'node:stream';
+import { crc32 } from 'node:zlib';
+import { codeOf } from '../../base/errors.js';
+import { cancellable, uncancellable } from '../../db/cancellation.js';
+import { obstacleOf } from '../../db/failures.js';
+import { compilePage } from '../compile/compile.js';
+import { SiteDatabase } from '../database.js';
+import type { SiteFile } from '../files/folder.js';
+import { mediaTypeOf } from '../files/media-types.js';
+import { answerWithRefusal } from '../forms/post/shown-form.js';
+import type { Settings } from '../options.js';
+import type { Query } from '../plan/queries.js';
+import { startRendering } from '../plan/rendering.js';
+import type { Answer } from '../run/answers.js';
+import { BadValueError, StalePageError } from '../run/failures.js';
+import { Page } from '../run/page.js';
+import type { Blame, Failure, Head, Job, Outcome, Sources } from './jobs.js';
+import { Repeatability } from './repeatability.js';
+
+/** SQLite would wait for a lock with the whole process stopped, so it gives up at once and the request waits. */
+const BUSY_TIMEOUT_MS = 0;
+const MOST_RECOMPILES = 3;
+const UNAVAILABLE = ['CONNECTION', 'LIMIT', 'NO_DATABASE'];
+
+interface Compiled {
+  page: Page;
+  /** The Content-Type of an answer that names none. */
+  type: string;
+  /** The last head without headers of its own. Using it again spares sending and reading it again. */
+  head: Head | undefined;
+}
+
+function blameFor(error: unknown): Blame {
+  if (error instanceof BadValueError) return error.isInPath ? 'path' : 'search';
+  if (obstacleOf(error) === 'locked') return 'locked';
+  return UNAVAILABLE.includes(codeOf(error) ?? '') ? 'unavailable' : 'page';
+}
+
+export function failureOf(error: unknown): Failure {
+  return { kind: 'failed', blame: blameFor(error), error: error instanceof Error ? error : new Error(String(error)) };
+}
+
+/** Holds a page's cursor until the stream ends or is destroyed, even if it is never read. */
+function streamOf(pieces: AsyncIterator<Buffer>, signal: AbortSignal | undefined): Readable {
+  const next = (): Promise<IteratorResult<Buffer>> => pieces.next();
+  return new Readable({
+    highWaterMark: 0,
+    read() {
+      (signal ? cancellable(signal, next) : next()).then(
+        ({ done, value }) => (done || value.length > 0 ? this.push(done ? null : value) : this._read(0)),
+        (error) => this.destroy(error),
+      );
+    },
+    destroy(error, destroyed) {
+      const finish = (): void => destroyed(error);
+      Promise.resolve(pieces.return?.()).then(finish, finish);
+    },
+  });
+}
+
+export interface RendererOptions {
+  folder: string;
+  settings: Settings;
+  sources?: Sources | undefined;
+  /** The edition that `sources` are of. Default: that of the first job. */
+  edition?: number | undefined;
+  /** Hears of each query before it runs. */
+  onQuery?: ((query: Query) => void) | undefined;
+}
+
+export class Renderer {
+  readonly database: SiteDatabase;
+  readonly #options: RendererOptions;
+  readonly #repeatability: Repeatability;
+  #edition: number | undefined;
+  #sources: Sources;
+  #pages = new Map<string, Compiled | Promise<Compiled>>();
+
+  constructor(options: RendererOptions) {
+    this.#options = options;
+    this.#edition = options.edition;
+    this.#sources = options.sources ?? new Map();
+    this.database = new SiteDatabase(options.settings, BUSY_TIMEOUT_MS);
+    this.#repeatability = new Repeatability(this.database, options.settings.statementTimeoutMs);
+  }
+
+  /** Never rejects. `signal` cancels the page's queries on a database server. */
+  async render(job: Job, signal?: AbortSignal): Promise<Outcome> {
+    this.#followEdition(job.edition);
+    const { file } = job.match;
+    for (let tries = 0; ; tries++) {
+      try {
+        if (job.onlyCompiles) return await this.#onlyCompile(file);
+        const known = this.#compiled(file);
+        const compiled = known instanceof Promise ? await known : known;
+        const answer = (): Promise<Outcome> => this.#answer(compiled, job, signal);
+        return await (signal ? cancellable(signal, answer) : answer());
+      } catch (error) {
+        if (!(error instanceof StalePageError) || tries === MOST_RECOMPILES) return failureOf(error);
+        this.forget(file);
+      }
+    }
+  }
+
+  /** The compiled page that a job is for. */
+  async pageOf({ match, edition }: Job): Promise<Page> {
+    this.#followEdition(edition);
+    const known = this.#compiled(match.file);
+    return (known instanceof Promise ? await known : known).page;
+  }
+
+  /** Has a page compiled again when it is next needed. */
+  forget(file: SiteFile): void {
+    this.#pages.delete(file.path);
+  }
+
+  /** A renderer of the same pages, with a connection of its own. */
+  successor(): Renderer {
+    return new Renderer({ ...this.#options, sources: this.#sources, edition: this.#edition });
+  }
+
+  #followEdition(edition: number): void {
+    this.#edition ??= edition;
+    if (edition <= this.#edition) return;
+    this.#edition = edition;
+    this.#pages = new Map();
+    this.#sources = new Map();
+  }
+
+  async #onlyCompile(file: SiteFile): Promise<Outcome> {
+    const before = this.#sources.size;
+    await this.#compiled(file);
+    return { kind: 'compiled', sources: new Map([...this.#sources].slice(before)) };
+  }
+
+  async #answer(compiled: Compiled, job: Job, signal: AbortSignal | undefined): Promise<Outcome> {
+    const { match, search, siteURL, user, refusal, epoch } = job;
+    const { page } = compiled;
+    const visit = {
+      values: match.values,
+      search,
+      siteURL,
+      user,
+      refusal,
+      isLive: true,
+      onQuery: this.#options.onQuery,
+    };
+    const dates = this.#repeatability.verdictOn(page, epoch) === 'dated' ? this.#repeatability : undefined;
+    const watched = dates && (await dates.answerWatched(page, job, (either) => either.answer(visit, match)));
+    const plainly = (): Promise<Answer | undefined> =>
+      refusal ? answerWithRefusal(page, startRendering(visit, match.number), refusal) : page.answer(visit, match);
+    const answer = watched ? watched.answer : await plainly();
+    const verdict = this.#repeatability.verdictOn(page, epoch);
+    const isRepeatable = verdict === 'repeatable' || (verdict === 'dated' && watched?.isTimeless === true);
+    if (!answer) return { kind: 'missing', isRepeatable };
+    const { type = compiled.type, headers, body } = answer;
+    const { policy } = page.plan;
+    if (!Buffer.isBuffer(body)) {
+      return { kind: 'stream', head: { type, policy, headers, isRepeatable: false }, body: streamOf(body, signal) };
+    }
+    const isPlain = Object.keys(headers).length === 0;
+    const last = isPlain ? compiled.head : undefined;
+    const isSame = last !== undefined && last.type === type && last.isRepeatable === isRepeatable;
+    const head = isSame ? last : { type, policy, headers, isRepeatable };
+    if (isPlain) compiled.head = head;
+    return { kind: 'page', head, body, crc: crc32(body) };
+  }
+
+  #compiled(file: SiteFile): Compiled | Promise<Compiled> {
+    const pages = this.#pages;
+    const known = pages.get(file.path);
+    if (known) return known;
+    // Other visitors wait for the same work, so the first one's leaving must not end it.
+    const compiling = uncancellable(() => this.#compile(file));
+    pages.set(file.path, compiling);
+    compiling.then(
+      (compiled) => pages.set(file.path, compiled),
+      // The next request tries again: the database may be back by then, or have the missing table.
+      () => pages.delete(file.path),
+    );
+    return compiling;
+  }
+
+  async #compile(file: SiteFile): Promise<Compiled> {
+    const { folder, settings } = this.#options;
+    const { database } = this;
+    const kept = this.#sources;
+    // The files of a page that fails are not kept, so that mending them helps.
+    const sources = new Map(kept);
+    const plan = await compilePage(file, { folder, settings, database, sources });
+    for (const [name, source] of sources) kept.set(name, source);
+    const type = mediaTypeOf(file.path).replace(/(;.*)?$/, '; charset=utf-8');
+    return { page: new Page(plan, database), type, head: undefined };
+  }
+}

@@ -1,0 +1,112 @@
+// A page's row-query elements nest, and so do its rows: each has the rows of the queries below it attached.
+import type { Attachment, Shape, Values } from '../../template/row-shape.js';
+import { isReserved } from '../files/routes.js';
+import type { Query } from './queries.js';
+import { type Rendering, SITE_COLUMNS } from './rendering.js';
+
+/** Where a parameter's value is: in a row around the query, or else in the request. */
+export interface Argument {
+  name: string;
+  from: { level: Level; index: number } | undefined;
+}
+
+/** Something that a directive has attached to each row of a level, such as the next page's address, or a chart. */
+export interface Addition {
+  attachment: Attachment;
+  /** May give a promise. `row` has its columns and nested rows by now. */
+  valueFor(rendering: Rendering, row: Values): unknown;
+}
+
+/**
+ * What a level's rows are for:
+ * - `root`: the first is the row of the whole page, and without one there is no page.
+ * - `list`: an element repeats over them, in the order and the page that the visitor chose.
+ * - `test`: an element only asks whether there are any.
+ * - `chart`: all of them are drawn, in the query's own order.
+ */
+export type Purpose = 'root' | 'list' | 'test' | 'chart';
+
+const RENDERING: Attachment = { kind: 'value' };
+
+/** One query at one place in the nesting. The top level has none. */
+export class Level {
+  readonly query: Query | undefined;
+  readonly parent: Level | undefined;
+  readonly depth: number;
+  /** Holds this level's rows in each row of its parent. */
+  readonly rows: Attachment = { kind: 'rows', shape: () => this.shape };
+  readonly children = new Map<string, Level>();
+  readonly additions: Addition[] = [];
+  readonly arguments: readonly Argument[];
+  purpose: Purpose = 'test';
+  /** Where more rows would be of no use. */
+  mostRows: number | undefined;
+  #shape: Shape | undefined;
+
+  constructor(parent?: Level, query?: Query) {
+    this.query = query;
+    this.parent = parent;
+    this.depth = parent ? parent.depth + 1 : 0;
+    // The page's own query, named again further in, means the same rows.
+    const root = this.ancestors().find((outer) => outer.purpose === 'root' && outer.query === query);
+    this.arguments = root?.arguments ?? (query?.parameters ?? []).map((name) => ({ name, from: parent?.find(name) }));
+  }
+
+  /** Ask only when all the children and additions are known. */
+  get shape(): Shape {
+    this.#shape ??= {
+      columns: this.parent ? (this.query?.columns ?? []) : SITE_COLUMNS,
+      origin: `query "${this.query?.id}" returns`,
+      unlisted: this.parent ? undefined : 'there are no columns outside a row-query',
+      attachments: [
+        ...(this.parent ? [] : [RENDERING]),
+        ...[...this.children.values()].map((child) => child.rows),
+        ...this.additions.map(({ attachment }) => attachment),
+      ],
+      // A query that failed has been reported, and the columns that it lacks need not be.
+      isOpen: !this.query,
+    };
+    return this.#shape;
+  }
+
+  /** An argument whose value changes from row to row of another query. Without one, a page runs this level once. */
+  get varyingArgument(): Argument | undefined {
+    const isFixed = (level: Level): boolean =>
+      level.purpose === 'root' || (level.query?.hasOneRowAtMost === true && !level.varyingArgument);
+    return this.arguments.find(({ from }) => from && !isFixed(from.level));
+  }
+
+  /** The levels that its arguments come from, directly or not, outermost first. */
+  sources(): Level[] {
+    const all = this.arguments.flatMap(({ from }) => (from ? [...from.level.sources(), from.level] : []));
+    return [...new Set(all)].sort((a, b) => a.depth - b.depth);
+  }
+
+  /** Innermost first. */
+  ancestors(): Level[] {
+    return this.parent ? [this.parent, ...this.parent.ancestors()] : [];
+  }
+
+  /** This level and all below it. */
+  all(): Level[] {
+    return [this, ...[...this.children.values()].flatMap((child) => child.all())];
+  }
+
+  /** Whether this query, or one around it, has the column. */
+  hasColumn(name: string): boolean {
+    return columnIndex(this.query?.columns ?? [], name) >= 0 || !!this.parent?.hasColumn(name);
+  }
+
+  /** The column of this query, or of one around it, that gives a parameter its value. */
+  find(name: string): Argument['from'] {
+    if (isReserved(name)) return undefined;
+    const index = columnIndex(this.query?.columns ?? [], name);
+    return index >= 0 ? { level: this, index } : this.parent?.find(name);
+  }
+}
+
+/** As in templates, an exact match wins, and else case is ignored. */
+export function columnIndex(columns: readonly string[], name: string): number {
+  const exact = columns.indexOf(name);
+  return exact >= 0 ? exact : columns.findIndex((column) => column.toLowerCase() === name.toLowerCase());
+}

@@ -1,0 +1,100 @@
+import type { Position, RowloomError } from '../../base/errors.js';
+import type { MarkupType } from '../../dom/nodes.js';
+import type { Part, Use } from '../../template/plan.js';
+import type { SiteDatabase } from '../database.js';
+import type { Route } from '../files/routes.js';
+import type { RowFormat } from '../files/row-files.js';
+import type { Settings } from '../options.js';
+import type { TreeOptions, Warning } from '../source/read.js';
+import type { Form } from './form.js';
+import type { Level } from './levels.js';
+import type { Query } from './queries.js';
+import type { Sorting } from './sorting.js';
+
+/** What the pages of one site share. */
+export interface Site {
+  /** Undefined for a page that is rendered alone. */
+  folder: string | undefined;
+  settings: Settings;
+  database: SiteDatabase;
+  /** Whether the pages become files, which no query string can change. */
+  isStatic?: boolean;
+  sources?: TreeOptions['sources'];
+}
+
+/** Lets `check` go on past a problem. */
+export interface Leniency {
+  onProblem(error: RowloomError): void;
+  /** The places of directives to leave out, as `describePosition` gives them. */
+  ignored: ReadonlySet<string>;
+}
+
+export interface Paged {
+  level: Level;
+  size: number;
+  /** Whether the page uses the number of all rows. */
+  isCounted: boolean;
+}
+
+export interface Download {
+  level: Level;
+  format: RowFormat;
+  position: Position;
+}
+
+/** What the directives of a page ask of its queries. */
+export interface Reading {
+  top: Level;
+  /** The queries of the root element, which give the page its one row. A layout's comes before the page's. */
+  roots: Level[];
+  paged: Paged | undefined;
+  sortings: Map<Query, Sorting>;
+  /** By their names, such as `tracks.csv`. */
+  downloads: Map<string, Download>;
+  /** Those that write. Where writing is off, there are none. */
+  forms: Form[];
+  /** The columns that each chart draws. */
+  charts: { level: Level; columns: readonly number[] }[];
+  /** Whether it is a data file, or has one of the directives that make reports. A blank parameter is then NULL. */
+  isReport: boolean;
+  /** The parameters for which a report's form offers several choices at once. Each is a JSON array. */
+  multiples: Set<string>;
+  /** The parameters that a report's number fields set. */
+  numbers: Set<string>;
+  /** The column that a link or a field takes a parameter's choices from. */
+  choices: Map<string, { level: Level; index: number }>;
+}
+
+/** A page that is a file of rows, or the bytes of one value. */
+export interface DataFile {
+  level: Level;
+  format: RowFormat | 'bytes';
+  contentType: string;
+}
+
+/** What an answer depends on, besides the rows and the request. */
+export interface PageInputs {
+  sql: string[];
+  readsClock: boolean;
+  hasUserCode: boolean;
+}
+
+/** A page that is bound to its queries' columns. */
+export interface PagePlan extends Reading {
+  type: MarkupType;
+  /** Where there is one, there are no parts. */
+  dataFile: DataFile | undefined;
+  parts: readonly Part[];
+  uses: readonly Use[];
+  queries: readonly Query[];
+  /** The query that lists what to build. */
+  paths: Query | undefined;
+  route: Route;
+  /** What stands for the site's root in this page's links. */
+  prefix: string;
+  usesSiteURL: boolean;
+  isWritable: boolean;
+  inputs: PageInputs;
+  policy: string;
+  warnings: readonly Warning[];
+}

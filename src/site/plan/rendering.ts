@@ -1,0 +1,68 @@
+import type { SqlValue } from '../../db/driver.js';
+import type { RowStack } from '../../template/plan.js';
+import type { Attachment, Rows as ShownRows } from '../../template/row-shape.js';
+import { type PathValues, RESERVED } from '../files/routes.js';
+import type { Refusal } from './action.js';
+import type { Query } from './queries.js';
+
+export type Rows = readonly (readonly SqlValue[])[];
+
+/** What one rendering of a page is asked for. */
+export interface Visit {
+  /** The values in the path. */
+  values: PathValues;
+  /** The query string with its `?`, or nothing. */
+  search: string;
+  siteURL: string;
+  isLive: boolean;
+  user?: string | undefined;
+  /** A post to show in its form. */
+  refusal?: Refusal | undefined;
+  /** Keeps, for the other visits of a build, the rows that do not depend on the path. */
+  constants?: Map<string, ShownRows>;
+  /** Called just before a statement runs. */
+  onQuery?: ((query: Query) => void) | undefined;
+}
+
+/** The part of the paged query that one page shows. */
+export interface PageOfRows {
+  rows: ShownRows;
+  hasNext: boolean;
+  /** How many rows all the pages have. Undefined unless the page uses that. */
+  total: number | undefined;
+}
+
+/** The state of one rendering. */
+export interface Rendering {
+  visit: Visit;
+  search: URLSearchParams | undefined;
+  /** The page's number, from 1. */
+  number: number;
+  /** The current row at each depth. */
+  rows: (readonly SqlValue[])[];
+  /** The rows that may be asked for again. */
+  known: Map<string, ShownRows> | undefined;
+  page: PageOfRows;
+  /** The downloads that have been linked to, such as `tracks.csv`. */
+  downloads: Set<string> | undefined;
+  /** For judging a post: the only nested rows and additions that are needed. */
+  only?: ReadonlySet<Attachment> | undefined;
+}
+
+export const NO_ROWS: PageOfRows = { rows: [], hasNext: false, total: 0 };
+
+export function startRendering(visit: Visit, number = 1): Rendering {
+  const search = visit.search === '' ? undefined : new URLSearchParams(visit.search);
+  return { visit, search, number, rows: [], known: undefined, page: NO_ROWS, downloads: undefined };
+}
+
+/** A parameter's text in the path, or else its first in the query string. */
+export const requested = ({ visit, search }: Rendering, name: string): string | null =>
+  visit.values.get(name) ?? search?.get(name) ?? null;
+
+export const PAGE_NUMBER = 'site_page';
+
+/** The columns of the top level's one row, which every element can see. The rendering itself comes after them. */
+export const SITE_COLUMNS = [...RESERVED, PAGE_NUMBER];
+
+export const renderingIn = (stack: RowStack): Rendering => stack.rows[0]?.[SITE_COLUMNS.length] as Rendering;

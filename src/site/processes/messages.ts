@@ -1,0 +1,77 @@
+// Jobs and outcomes as they cross between processes. The frequent ones are JSON, which is quicker than V8's format.
+import { deserialize, serialize } from 'node:v8';
+import { codeOf, type ErrorCode, messageOf, type Position, RowloomError } from '../../base/errors.js';
+import type { SiteFile } from '../files/folder.js';
+import type { PathValues } from '../files/routes.js';
+import type { Blame, Job, Outcome, Sources } from '../jobs/jobs.js';
+import type { Settings } from '../options.js';
+
+/** All that a renderer needs. It comes through the pipe, since a command line would show the database's password. */
+export interface Start {
+  folder: string;
+  settings: Settings;
+  edition: number;
+  sources: Sources;
+  /** Pages to compile before the first job. */
+  warmUp: readonly SiteFile[];
+}
+
+export function encodeJob(job: Job): string {
+  const { match } = job;
+  return JSON.stringify(match.values.size === 0 ? job : { ...job, values: [...match.values] });
+}
+
+const NO_VALUES: PathValues = new Map();
+
+export function decodeJob(text: string): Job {
+  const job: Job & { values?: [string, string][] } = JSON.parse(text);
+  job.match.values = job.values ? new Map(job.values) : NO_VALUES;
+  return job;
+}
+
+/** The outcomes that have no frame of their own. */
+type Other = Exclude<Outcome, { kind: 'page' | 'stream' }>;
+
+export interface SentError {
+  isOurs: boolean;
+  name: string;
+  message: string;
+  stack: string | undefined;
+  code: string | undefined;
+  position: Position | undefined;
+  cause: SentError | undefined;
+}
+
+const MOST_CAUSES = 4;
+
+export function flatten(error: unknown, depth = 0): SentError {
+  const { name = 'Error', stack, cause }: Partial<Error> = error instanceof Error ? error : {};
+  const isOurs = error instanceof RowloomError;
+  return {
+    isOurs,
+    name,
+    message: messageOf(error),
+    stack,
+    code: codeOf(error),
+    position: isOurs ? error.position : undefined,
+    cause: cause === undefined || depth === MOST_CAUSES ? undefined : flatten(cause, depth + 1),
+  };
+}
+
+export function revive({ isOurs, message, cause, ...fields }: SentError): Error {
+  const details = cause ? { cause: revive(cause) } : {};
+  const error = isOurs ? new RowloomError(fields.code as ErrorCode, message, details) : new Error(message, details);
+  return Object.assign(error, fields);
+}
+
+export function encodeOutcome(outcome: Other): Buffer {
+  return serialize(outcome.kind === 'failed' ? { ...outcome, error: flatten(outcome.error) } : outcome);
+}
+
+export function decodeOutcome(bytes: Buffer): Other {
+  const sent: Exclude<Other, { kind: 'failed' }> | { kind: 'failed'; blame: Blame; error: SentError } = deserialize(
+    // A copy, since the buffers in it are views and may be kept.
+    Buffer.from(bytes),
+  );
+  return sent.kind === 'failed' ? { ...sent, error: revive(sent.error) } : sent;
+}

@@ -1,0 +1,20 @@
+import { RowloomError } from '../../base/errors.js';
+import type { Query } from '../plan/queries.js';
+
+/** A query that is sound, but failed on the values that a visitor gave it. */
+export class BadValueError extends RowloomError {
+  /** Whether they all came from the path, so that there is simply no such page. */
+  readonly isInPath: boolean;
+
+  constructor(error: RowloomError, isInPath: boolean) {
+    super(error.code, error.message, { cause: error.cause });
+    this.isInPath = isInPath;
+  }
+}
+
+/** A table has changed under a `SELECT *`, and the page has to be compiled again. */
+export class StalePageError extends RowloomError {
+  constructor({ id, position }: Query) {
+    super('SCHEMA', `The columns of query "${id}" changed while it was in use. Try again.`, { position });
+  }
+}

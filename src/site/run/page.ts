@@ -1,0 +1,209 @@
+// A rendering finds the row of the whole page, then the paged query's rows, then all other rows from the outside in.
+// Only then is the template run, over one row that has all of those attached.
+import { RowloomError } from '../../base/errors.js';
+import type { SqlValue } from '../../db/driver.js';
+import { firstRowsSQL } from '../../db/select/limits.js';
+import { toBytes } from '../../template/render/to-bytes.js';
+import type { Values } from '../../template/row-shape.js';
+import { toText } from '../../template/values.js';
+import type { SiteDatabase } from '../database.js';
+import { type Match, RESERVED } from '../files/routes.js';
+import { ROW_TYPES, type RowFormat, writeRowFile } from '../files/row-files.js';
+import type { Outline } from '../plan/form.js';
+import { Level } from '../plan/levels.js';
+import type { DataFile, Download, PagePlan } from '../plan/plan.js';
+import type { Query } from '../plan/queries.js';
+import { NO_ROWS, PAGE_NUMBER, type Rendering, startRendering, type Visit } from '../plan/rendering.js';
+import { chosenOrder } from '../plan/sorting.js';
+import { type Answer, attachmentHeader, started, wholeBody } from './answers.js';
+import { BadValueError } from './failures.js';
+import { LevelRows } from './level-rows.js';
+import { PagedRows } from './paged-rows.js';
+import { PageParameters } from './parameters.js';
+import { inputsOf, QueryRunner } from './query-runner.js';
+
+/** One of the files that a build makes of a page. */
+export interface BuiltFile extends Pick<Match, 'number' | 'download'> {
+  body: Answer['body'];
+}
+
+/** Whether rows were refused by what shows them: text that is no JSON by a row-each, or too many by a chart. */
+function isUnfitData(error: unknown): error is RowloomError {
+  if (!(error instanceof RowloomError)) return false;
+  // A limit that a query ran into has the database's error as its cause.
+  return error.code === 'VALUE' || (error.code === 'LIMIT' && error.cause === undefined);
+}
+
+/** Answers for one file of a site: with its markup, one of its downloads, or its data. */
+export class Page {
+  readonly plan: PagePlan;
+  readonly #runner: QueryRunner;
+  readonly #parameters: PageParameters;
+  readonly #levels: LevelRows;
+  readonly #pages: PagedRows | undefined;
+
+  constructor(plan: PagePlan, database: SiteDatabase) {
+    this.plan = plan;
+    this.#runner = new QueryRunner(database);
+    this.#parameters = new PageParameters(plan, database);
+    this.#levels = new LevelRows(plan, this.#runner, this.#parameters);
+    this.#pages = plan.paged && new PagedRows(plan, plan.paged, this.#runner);
+  }
+
+  /** Undefined if there is no such page or file. */
+  async answer(visit: Visit, { number, download }: Partial<Match> = {}): Promise<Answer | undefined> {
+    const { dataFile, downloads } = this.plan;
+    const rendering = startRendering(visit, number);
+    if (download !== undefined && !downloads.has(download)) return undefined;
+    if (rendering.number > 1 && !this.#pages) return undefined;
+    if (!this.#parameters.knowsTypes(rendering)) await this.#parameters.learnTypes(rendering);
+    if (dataFile) return this.#data(dataFile, rendering);
+    const body = await this.#render(rendering);
+    if (download === undefined) return body && { type: undefined, headers: {}, body };
+    // Whatever hides the link from a visitor keeps the rows from them too.
+    return rendering.downloads?.has(download) ? this.#download(download, rendering) : undefined;
+  }
+
+  /** One page of markup, or undefined if there is no such page. */
+  async render(visit: Visit, number = 1): Promise<Buffer | undefined> {
+    const answer = await this.answer(visit, { number });
+    return answer && wholeBody(answer);
+  }
+
+  /** Every page in turn, and then the downloads that the first links to. */
+  async *buildAll(visit: Visit): AsyncGenerator<BuiltFile> {
+    const first = startRendering(visit);
+    if (!this.#parameters.knowsTypes(first)) await this.#parameters.learnTypes(first);
+    if (this.plan.dataFile) {
+      const answer = await this.#data(this.plan.dataFile, first);
+      if (answer) yield { number: 1, download: undefined, body: answer.body };
+      return;
+    }
+    let number = 1;
+    for await (const body of this.#renderAll(first)) yield { number: number++, download: undefined, body };
+    for (const download of first.downloads ?? []) {
+      yield { number: 1, download, body: (await this.#download(download, first)).body };
+    }
+  }
+
+  /** The rows of the query `paths`. */
+  async *paths(query: Query, visit: Visit): AsyncGenerator<SqlValue[]> {
+    const rendering = startRendering(visit);
+    const level = new Level(this.plan.top, query);
+    const request = { level, sql: query.sql, bindings: this.#parameters.forLevel(level, rendering) };
+    for await (const rows of this.#runner.batches(request, rendering)) yield* rows;
+  }
+
+  /** The top level's row, with all that the template reads, or with only what `outline` does. Undefined for no page. */
+  async rowFor(rendering: Rendering, outline?: Outline): Promise<Values | undefined> {
+    if (rendering.number > 1 && !this.#pages) return undefined;
+    rendering.only = outline?.attachments;
+    if (!this.#parameters.knowsTypes(rendering)) await this.#parameters.learnTypes(rendering);
+    const needsPageOfRows = !outline || outline.isPaged || rendering.number > 1;
+    return (await this.#exists(rendering, needsPageOfRows)) ? this.#topRow(rendering) : undefined;
+  }
+
+  /** The value of a parameter of the path, or of a `site_` name. */
+  given(name: string, rendering: Rendering): SqlValue {
+    return this.#parameters.given(name, rendering);
+  }
+
+  async #render(rendering: Rendering): Promise<Buffer | undefined> {
+    return (await this.#exists(rendering, true)) ? this.#write(rendering) : undefined;
+  }
+
+  /** Fetches the rows without which there is no page. */
+  async #exists(rendering: Rendering, needsPageOfRows: boolean): Promise<boolean> {
+    if (!(await this.#levels.findRoots(rendering))) return false;
+    if (this.#pages && needsPageOfRows) {
+      const bindings = await this.#levels.bindingsFor(this.#pages.paged.level, rendering);
+      rendering.page = bindings ? await this.#pages.one(bindings, rendering) : NO_ROWS;
+      if (rendering.page.rows.length === 0 && rendering.number > 1) return false;
+    }
+    return true;
+  }
+
+  #topRow(rendering: Rendering): Promise<Values> {
+    const site = [...RESERVED.map((name) => this.#parameters.given(name, rendering)), rendering.number, rendering];
+    return this.#levels.complete(this.plan.top, site, rendering);
+  }
+
+  async *#renderAll(first: Rendering): AsyncGenerator<Buffer> {
+    const pages = this.#pages;
+    if (!pages || this.#dependsOnNumber(pages.paged.level)) return yield* this.#renderEach(first);
+    if (!(await this.#levels.findRoots(first))) return;
+    const bindings = await this.#levels.bindingsFor(pages.paged.level, first);
+    let rendering = first;
+    for await (const page of bindings ? pages.all(bindings, first) : [NO_ROWS]) {
+      rendering.page = page;
+      yield await this.#write(rendering);
+      rendering = { ...rendering, number: rendering.number + 1, known: undefined, downloads: undefined };
+    }
+  }
+
+  /** As a server would, with the queries run anew for each page. */
+  async *#renderEach(first: Rendering): AsyncGenerator<Buffer> {
+    for (let rendering = first; ; rendering = startRendering(first.visit, rendering.number + 1)) {
+      const body = await this.#render(rendering);
+      if (body) yield body;
+      if (!rendering.page.hasNext) return;
+    }
+  }
+
+  #dependsOnNumber(paged: Level): boolean {
+    const levels = [...this.plan.roots, ...paged.sources(), paged];
+    return levels.some((level) => level.arguments.some(({ name }) => name === PAGE_NUMBER));
+  }
+
+  async #write(rendering: Rendering): Promise<Buffer> {
+    const { top, parts, type } = this.plan;
+    try {
+      return toBytes(parts, [await this.#topRow(rendering)], type);
+    } catch (error) {
+      const hasInput = (level: Level): boolean => inputsOf(level).some((name) => rendering.search?.has(name));
+      throw isUnfitData(error) && top.all().some(hasInput) ? new BadValueError(error, false) : error;
+    }
+  }
+
+  async #download(name: string, rendering: Rendering): Promise<Answer> {
+    const { level, format } = this.plan.downloads.get(name) as Download;
+    const body = await this.#rowFile(level, format, this.#allRows(level, rendering));
+    return { type: ROW_TYPES[format], headers: { 'content-disposition': attachmentHeader(name) }, body };
+  }
+
+  async #data({ level, format, contentType }: DataFile, rendering: Rendering): Promise<Answer | undefined> {
+    if (format === 'bytes') {
+      const sql = firstRowsSQL((level.query as Query).sql, this.#runner.database.timed.dialect);
+      const rows = await this.#runner.rows(
+        { level, sql, bindings: this.#parameters.forLevel(level, rendering) },
+        rendering,
+      );
+      const value = rows[0]?.[0] ?? null;
+      if (value === null) return undefined;
+      return { type: contentType, headers: {}, body: Buffer.from(value instanceof Uint8Array ? value : toText(value)) };
+    }
+    let hasRows = false;
+    const body = await this.#rowFile(
+      level,
+      format,
+      this.#allRows(level, rendering, () => (hasRows = true)),
+    );
+    // An empty list is an answer, but a value in the path that finds nothing names no file.
+    return hasRows || this.plan.route.parameters.length === 0 ? { type: contentType, headers: {}, body } : undefined;
+  }
+
+  #rowFile(level: Level, format: RowFormat, batches: AsyncIterable<SqlValue[][]>): Promise<Answer['body']> {
+    return started(writeRowFile(format, (level.query as Query).columns, batches));
+  }
+
+  async *#allRows(level: Level, rendering: Rendering, onRows?: () => unknown): AsyncGenerator<SqlValue[][]> {
+    const query = level.query as Query;
+    const bindings = await this.#levels.bindingsFor(level, rendering);
+    if (!bindings) return;
+    const sql = chosenOrder(this.plan.sortings.get(query), rendering)?.exact ?? query.sql;
+    for await (const rows of this.#runner.batches({ level, sql, bindings }, rendering)) {
+      onRows?.();
+      yield rows;
+    }
+  }
+}

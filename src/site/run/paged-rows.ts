@@ -1,0 +1,112 @@
+import type { Packer } from '../../db/packed-rows.js';
+import { countSQL, limited, OFFSET, windowSQL } from '../../db/select/limits.js';
+import { hasNoTies, type Order } from '../../db/select/orders.js';
+import { type Rows as ShownRows, unpacked } from '../../template/row-shape.js';
+import type { Paged, PagePlan } from '../plan/plan.js';
+import type { Query } from '../plan/queries.js';
+import type { PageOfRows, Rendering, Rows } from '../plan/rendering.js';
+import { chosenOrder, type Sorting } from '../plan/sorting.js';
+import { fetchRows, packerOf } from './fetch-rows.js';
+import type { Bindings } from './parameters.js';
+import type { QueryRunner, Request } from './query-runner.js';
+
+/** Reads the paged query, a page at a time. Each read takes one row more, which tells whether there is a next page. */
+export class PagedRows {
+  readonly paged: Paged;
+  readonly #query: Query;
+  readonly #runner: QueryRunner;
+  readonly #sorting: Sorting | undefined;
+  readonly #packer: Packer | undefined;
+  readonly #windowSQL: string | undefined;
+  readonly #countSQL: string | undefined;
+  /** The orders whose quick form has met a tie or a NULL. Trying it again would mostly run the query twice. */
+  readonly #needExact = new Set<Order>();
+
+  constructor(plan: PagePlan, paged: Paged, runner: QueryRunner) {
+    const query = paged.level.query as Query;
+    const { traits } = runner.database.timed;
+    this.paged = paged;
+    this.#query = query;
+    this.#runner = runner;
+    this.#sorting = plan.sortings.get(query);
+    this.#packer = packerOf(plan, query);
+    this.#windowSQL = windowSQL(query.sql, traits, paged.size + 1);
+    this.#countSQL = countSQL(query.sql, traits, query.columns);
+  }
+
+  /** The page that a rendering asks for. */
+  async one(bindings: Bindings, rendering: Rendering): Promise<PageOfRows> {
+    const { size, isCounted } = this.paged;
+    const offset = (rendering.number - 1) * size;
+    const rows = await this.#from(offset, bindings, rendering);
+    if (rows.length <= size) return { rows, hasNext: false, total: offset + rows.length };
+    const total = isCounted ? await this.#count(bindings, rendering) : undefined;
+    return { rows: rows.slice(0, size), hasNext: true, total };
+  }
+
+  /** Every page, from one reading of the query. There is always a first. */
+  async *all(bindings: Bindings, rendering: Rendering): AsyncGenerator<PageOfRows> {
+    const { level, size, isCounted } = this.paged;
+    const total = isCounted ? await this.#count(bindings, rendering) : undefined;
+    let rows: ShownRows = [];
+    for await (const batch of this.#runner.shownBatches(
+      { level, sql: this.#query.sql, bindings },
+      rendering,
+      this.#packer,
+    )) {
+      for (let at = 0; at < batch.length; ) {
+        if (rows.length === size) {
+          yield { rows, hasNext: true, total };
+          rows = [];
+        }
+        const part: ShownRows = batch.slice(at, at + size - rows.length);
+        at += part.length;
+        // Only a page that lies across two batches has to be unpacked.
+        rows = rows.length === 0 ? part : unpacked(rows).concat(unpacked(part));
+      }
+    }
+    yield { rows, hasNext: false, total };
+  }
+
+  async #from(offset: number, bindings: Bindings, rendering: Rendering): Promise<ShownRows> {
+    const order = chosenOrder(this.#sorting, rendering);
+    if (order && !this.#needExact.has(order)) {
+      const rows = await this.#quickly(order, offset, bindings, rendering);
+      if (rows) return rows;
+      this.#needExact.add(order);
+    }
+    const sql = order ? limited(order.exact, this.paged.size + 1) : this.#windowSQL;
+    const runner = this.#runner;
+    if (!sql) return (await runner.rows(this.#request(this.#query.sql, bindings, 0), rendering)).slice(offset);
+    return fetchRows(runner, this.#request(sql, bindings, offset), rendering, this.#packer);
+  }
+
+  /** The rows in the quick order, if they prove that the exact one has them in the same places. */
+  async #quickly(order: Order, offset: number, bindings: Bindings, rendering: Rendering): Promise<Rows | undefined> {
+    const read = (from: number, count: number): Promise<Rows> =>
+      this.#runner.rows(this.#request(limited(order.quick, count), bindings, from), rendering);
+    // A tie may reach across the start of the page, so the row before it is read too.
+    const before = offset > 0 ? 1 : 0;
+    const rows = await read(offset - before, before + this.paged.size + 1);
+    if (!hasNoTies(rows, order)) return undefined;
+    if (order.leadsWithNulls) {
+      const [first] = offset > 0 ? await read(0, 1) : rows;
+      if (first?.[order.column] === null) return undefined;
+    }
+    return rows.slice(before);
+  }
+
+  async #count(bindings: Bindings, rendering: Rendering): Promise<number> {
+    const { level } = this.paged;
+    if (this.#countSQL) return this.#runner.count({ level, sql: this.#countSQL, bindings }, rendering);
+    let total = 0;
+    for await (const rows of this.#runner.batches({ level, sql: this.#query.sql, bindings }, rendering)) {
+      total += rows.length;
+    }
+    return total;
+  }
+
+  #request(sql: string, bindings: Bindings, offset: number): Request {
+    return { level: this.paged.level, sql, bindings: { ...bindings, [OFFSET]: offset } };
+  }
+}

@@ -1,0 +1,30 @@
+// A layout opens as its own mock-up, so its relative links start from its own folder, whichever page it is around.
+import { posix, relative, sep } from 'node:path';
+import { attributesOf, elementsBelow, type Node } from '../../dom/nodes.js';
+import { attributeKind } from '../../template/html-contexts.js';
+import { encodePath, isHiddenName } from '../files/path-names.js';
+
+const BOUND = 'row-attr-';
+
+/** Not from the root or with a scheme, no bare query or fragment, and in a pattern not started by a value. */
+const isRelativePath = (url: string): boolean => /^[^/\\?#{]/.test(url) && !/^[^/?#]*:/.test(url);
+
+/** Rewrites the relative links of a layout in the folder `from` for a page in the folder `to`. */
+export function moveRelativeLinks(root: Node, from: string, to: string): void {
+  const way = relative(to, from);
+  if (way === '') return;
+  for (const element of elementsBelow(root)) {
+    for (const attribute of attributesOf(element)) {
+      const isBound = attribute.name.startsWith(BOUND);
+      const url = attribute.value.trim();
+      const isColumn = isBound && !url.includes('{');
+      const kind = attributeKind(element, isBound ? attribute.name.slice(BOUND.length) : attribute.name);
+      if (kind !== 'url' || isColumn || !isRelativePath(url)) continue;
+      const end = url.search(/[?#]|$/);
+      const path = posix.join(encodePath(way.split(sep)), url.slice(0, end));
+      // Nothing in a folder such as _layouts is published, so such a link can only be meant from the page.
+      const isPublished = !path.split('/').some((name) => name !== '..' && name !== '.' && isHiddenName(name));
+      if (isPublished) attribute.value = path + url.slice(end);
+    }
+  }
+}
