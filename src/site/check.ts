@@ -1,6 +1,7 @@
 import { describePosition, type ErrorCode, type Position, type RowloomError } from '../base/errors.js';
 import { closest } from '../base/suggest.js';
 import { isOutage } from '../db/failures.js';
+import { unknownDirectives } from '../template/compile/directives.js';
 import { compilePage } from './compile/compile.js';
 import { warningsOf } from './compile/warnings.js';
 import { SiteDatabase } from './database.js';
@@ -35,8 +36,8 @@ const warningAt = (position: Position, text: string): Problem => ({
 });
 
 /** Whether other errors would only follow from this one, as when a misspelt row-query leaves its columns unknown. */
-function hidesColumns({ message }: RowloomError): boolean {
-  const directive = /(row-\S+) is not a directive/.exec(message)?.[1];
+function hidesColumns(error: RowloomError): boolean {
+  const directive = unknownDirectives.get(error);
   return directive !== undefined && closest(directive, ['row-query', 'row-each']) !== undefined;
 }
 

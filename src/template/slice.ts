@@ -24,8 +24,6 @@ export const mapParts = (parts: readonly Part[], change: Change): Part[] =>
 /** As little of a plan as renders some of its elements. */
 export interface Slice {
   parts: readonly Part[];
-  /** The template's elements that it has. */
-  elements: ReadonlySet<Node>;
   /** What it reads of a row, besides the columns. */
   attachments: ReadonlySet<Attachment>;
 }
@@ -57,5 +55,5 @@ export function slice(parts: readonly Part[], { directives }: Source, chosen: re
   const attachments = references.flatMap((one) =>
     typeof one === 'object' && 'attachment' in one ? one.attachment : [],
   );
-  return { parts: mapParts(parts, (part) => (isKept(part) ? part : [])), elements, attachments: new Set(attachments) };
+  return { parts: mapParts(parts, (part) => (isKept(part) ? part : [])), attachments: new Set(attachments) };
 }

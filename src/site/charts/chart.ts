@@ -9,7 +9,7 @@ import type { Format, Locale } from '../../template/formatters.js';
 import { type ChartColumn, type ChartSettings, type Mark, MOST_ROWS } from './settings.js';
 
 /** The directives that go beside `row-chart`. */
-export const CHART_OPTIONS = ['row-mark', 'row-x', 'row-y', 'row-series'];
+const CHART_OPTIONS = ['row-mark', 'row-x', 'row-y', 'row-series'];
 
 /** A chart whose directives have been checked against its query. */
 export interface Chart {

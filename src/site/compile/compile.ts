@@ -14,18 +14,18 @@ import { usesCount } from '../directives/paging.js';
 import { hasVariableFile } from '../files/folder.js';
 import { Route } from '../files/routes.js';
 import { outlineOf } from '../forms/compile/outline.js';
-import { readingScripts } from '../forms/compile/statements.js';
 import { withShownTimes } from '../forms/controls/held-values.js';
 import { formatsOf } from '../options.js';
 import { Addresses } from '../plan/addresses.js';
-import { columnIndex } from '../plan/levels.js';
-import type { Leniency, PagePlan, Reading, Site } from '../plan/plan.js';
+import { columnIndex, Level } from '../plan/levels.js';
+import { PageParameters } from '../plan/parameters.js';
+import { type Leniency, NO_FEATURES, type PagePlan, type Site } from '../plan/plan.js';
 import { prepareQuery, type Query } from '../plan/queries.js';
 import { prefixFor, rebaseLinks } from '../plan/rebase-links.js';
 import { type PageTree, readPageTree, type Script } from '../source/read.js';
 import { defaultPolicy } from './csp.js';
 import { readDataFile } from './data-file.js';
-import { collectInto, resolveDirectives } from './resolve.js';
+import { collectInto, makesReport, readingScripts, resolveDirectives } from './resolve.js';
 
 /** A file that has been read, and whose queries the database has seen. */
 interface Prepared {
@@ -33,7 +33,7 @@ interface Prepared {
   tree: PageTree;
   queries: ReadonlyMap<string, Query | undefined>;
   /** The plan of a page that has these queries and does nothing with them. */
-  bare: Omit<PagePlan, keyof Reading>;
+  bare: PagePlan;
 }
 
 const STRICT: Leniency = {
@@ -96,35 +96,42 @@ async function compileMarkup(
   const found: Found[] = [];
   const source = sourceOfTree(root, { ...(await formatsOf(site.settings)), type, extra: collectInto(found, root) });
   const addresses = new Addresses(route, bare.prefix);
-  const context = await resolveDirectives({ site, source, found, queries, addresses, onProblem }, tree);
-  const { reading } = context;
+  const parameters = new PageParameters(route, bare.queries, found.some(makesReport));
+  const context = await resolveDirectives({ site, source, tree, parameters, queries, addresses, onProblem }, found);
+  const { top, features } = context;
+  const { forms, paged } = features;
   const hasFullLinks = rebaseLinks(source, {
     prefix: prefixFor(site.settings.base, route.segments.length - 1),
     isIndex: route.isIndex,
-    hasOwnURL: (element) => !context.levelAt(element).hasColumn('site_url'),
+    hasOwnURL: (element) => !context.levelAt(element).column('site_url'),
     leadsToDataFile: (link) => hasVariableFile(link.startsWith('/') ? site.folder : dirname(path), link),
   });
-  const { parts: bound, uses } = bind(source, reading.top.shape);
-  const controls = reading.forms.flatMap((form) => form.controls);
+  const { parts: bound, uses } = bind(source, top.shape);
+  const controls = forms.flatMap((form) => form.controls);
   const parts = withShownTimes(bound, controls);
-  for (const form of reading.forms) form.outline = outlineOf(form, parts, context);
-  if (reading.paged && usesCount(uses)) reading.paged.isCounted = true;
-  const showsSiteURL = uses.some(({ shape, column }) => shape === reading.top.shape && column === 'site_url');
-
+  const showsSiteURL = uses.some(({ shape, column }) => shape === top.shape && column === 'site_url');
   return {
     ...bare,
-    ...reading,
+    ...features,
+    top,
+    roots: top.all().filter(({ purpose }) => purpose === 'root'),
+    parameters,
+    paged: paged && { ...paged, isCounted: paged.isCounted || usesCount(uses) },
+    outlines: new Map(forms.map((form) => [form, outlineOf(form, parts, context)])),
     parts: type === 'xml' ? asXMLDocument(root, parts) : parts,
     uses,
     usesSiteURL: bare.usesSiteURL || hasFullLinks || showsSiteURL,
-    inputs: {
-      sql: bare.inputs.sql,
-      readsClock: source.readsClock,
-      hasUserCode: source.hasUserCode,
-    },
+    inputs: { sql: [], readsClock: source.readsClock, hasUserCode: source.hasUserCode },
     policy: defaultPolicy(root),
     warnings: [...bare.warnings, ...context.warnings],
   };
+}
+
+/** The SQL that an answer may run. */
+function sqlUsedBy({ top, downloads, dataFile, parameters }: PagePlan): string[] {
+  const others = [dataFile, ...downloads.values(), ...parameters.modelled.map(({ model }) => model)];
+  const levels = [...top.all(), ...others.map((one) => one?.level)];
+  return [...new Set(levels.flatMap((level) => level?.query?.sql ?? []))];
 }
 
 /** Reads the page at `path`, whose place in the site is `names`, and binds it to the database. */
@@ -143,8 +150,13 @@ export async function compilePage(
   if (problem) onProblem(problem);
 
   const accepted = [...queries.values()].filter((query) => query !== undefined);
-  const bare: Prepared['bare'] = {
+  const bare: PagePlan = {
+    ...NO_FEATURES,
     type: tree.type,
+    top: new Level(),
+    roots: [],
+    parameters: new PageParameters(route, accepted, tree.isDataFile),
+    outlines: new Map(),
     dataFile: undefined,
     parts: [],
     uses: [],
@@ -154,11 +166,12 @@ export async function compilePage(
     prefix: folder === undefined ? '' : prefixFor(settings.base, names.length - 1),
     usesSiteURL: accepted.some(({ parameters }) => parameters.includes('site_url')),
     isWritable: settings.allowWrites,
-    inputs: { sql: accepted.map(({ sql }) => sql), readsClock: false, hasUserCode: false },
+    inputs: { sql: [], readsClock: false, hasUserCode: false },
     policy: defaultPolicy(),
     warnings: tree.warnings,
   };
-  if (!tree.isDataFile) return compileMarkup({ path, tree, queries, bare }, site, leniency);
-  const { reading, dataFile } = await readDataFile(path, queries);
-  return { ...bare, ...reading, dataFile };
+  const plan = tree.isDataFile
+    ? { ...bare, dataFile: await readDataFile(path, queries) }
+    : await compileMarkup({ path, tree, queries, bare }, site, leniency);
+  return { ...plan, inputs: { ...plan.inputs, sql: sqlUsedBy(plan) } };
 }

@@ -1,17 +1,15 @@
 import { RowloomError } from '../../base/errors.js';
 import { templateError } from '../../template/compile/directives.js';
-import { emptyReading } from '../directives/context.js';
 import { ROW_TYPES, rowFormatOf } from '../files/row-files.js';
 import { Level } from '../plan/levels.js';
-import type { DataFile, Reading } from '../plan/plan.js';
+import type { DataFile } from '../plan/plan.js';
 import type { Query } from '../plan/queries.js';
 
 /** What a data file reads: its one query besides `paths`. Undefined if the database refused that. */
 export async function readDataFile(
   file: string,
   queries: ReadonlyMap<string, Query | undefined>,
-): Promise<{ reading: Reading; dataFile: DataFile | undefined }> {
-  const reading = { ...emptyReading(), isReport: true };
+): Promise<DataFile | undefined> {
   const ids = [...queries.keys()].filter((id) => id !== 'paths');
   if (ids.length !== 1) {
     const has = ids.length > 0 ? `has ${ids.join(', ')}` : 'has none';
@@ -19,11 +17,11 @@ export async function readDataFile(
     throw templateError(`A data file needs one query besides "paths", but this ${has}.`, position);
   }
   const query = queries.get(ids[0] as string);
-  if (!query) return { reading, dataFile: undefined };
+  if (!query) return undefined;
   if (query.columns.length === 0) {
     throw new RowloomError('COLUMN', 'The query of a data file must return a column.', { position: query.position });
   }
   const format = rowFormatOf(file);
   const contentType = format ? ROW_TYPES[format] : (await import('../files/media-types.js')).mediaTypeOf(file);
-  return { reading, dataFile: { level: new Level(reading.top, query), format: format ?? 'bytes', contentType } };
+  return { level: new Level(new Level(), query), format: format ?? 'bytes', contentType };
 }

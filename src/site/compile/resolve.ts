@@ -1,54 +1,109 @@
+import { startsWithWrite } from '../../db/sql/statement.js';
 import { attributesOf, elementsBelow, type Node } from '../../dom/nodes.js';
 import type { DirectiveReader, Found } from '../../template/compile/directives.js';
-import { CHART_DIRECTIVES, readCharts } from '../directives/chart.js';
-import { DirectiveContext, type PageSource } from '../directives/context.js';
+import { PAGE_DIRECTIVES, type PageDirective, pageDirectiveOf } from '../../template/compile/page-directives.js';
+import { readCharts } from '../directives/chart.js';
+import { DirectiveContext, type DirectivesReader, type PageInProgress } from '../directives/context.js';
 import { readDownloads } from '../directives/download.js';
 import { completeFilterForms } from '../directives/filter-forms.js';
 import { readNesting } from '../directives/nesting.js';
 import { readPaging } from '../directives/paging.js';
 import { PARAM, readParams } from '../directives/param.js';
 import { readSorts } from '../directives/sort.js';
-import { FORM_DIRECTIVES, readForms } from '../forms/compile/directives.js';
-import type { PageTree } from '../source/read.js';
+import { readForms } from '../forms/compile/directives.js';
+import { idsIn } from '../forms/compile/statements.js';
+import type { PageTree, Script } from '../source/read.js';
 
-const OF_LISTS = ['row-query', 'row-page-size', 'row-empty', 'row-prev', 'row-next'];
-const OF_REPORTS = ['row-sort', 'row-paging', 'row-download'];
-/** These are gone from the tree by now, and are listed so that a misspelling of one gets a hint. */
-const OF_FILES = ['row-include', 'row-layout', 'row-block'];
+/** All that the compiler knows of one directive. */
+interface Directive {
+  /** Directives that share a reader are read together, in the order of the page. */
+  read?: DirectivesReader;
+  /** The id of the query that its value names. */
+  queryIn?(value: string): string;
+  /** The ids of the scripts that its value names, which run in a post's transaction. */
+  statementsIn?(value: string): string[];
+  /** Whether it makes its page a report, in which a blank parameter is NULL and filter forms show their values. */
+  makesReport?: true;
+  /** Whether it sets the href of its element. */
+  setsHref?: true;
+}
+
+const whole = (value: string): string => value.trim();
+
+/** In the order of reading: a reader may use the levels and features that those above it have made. */
+const DIRECTIVES: Record<PageDirective, Directive> = {
+  // site/source has taken these out of the tree by now.
+  'row-include': {},
+  'row-layout': {},
+  'row-block': {},
+  'row-query': { read: readNesting, queryIn: whole },
+  'row-empty': { read: readNesting, queryIn: whole },
+  'row-page-size': { read: readPaging },
+  'row-prev': { read: readPaging, setsHref: true },
+  'row-next': { read: readPaging, setsHref: true },
+  'row-paging': { read: readPaging, makesReport: true },
+  'row-sort': { read: readSorts, makesReport: true, setsHref: true },
+  'row-param-': { read: readParams, makesReport: true, setsHref: true },
+  'row-download': {
+    read: readDownloads,
+    makesReport: true,
+    setsHref: true,
+    queryIn: (value) => whole(value).replace(/\.(?:csv|json)$/, ''),
+  },
+  'row-chart': { read: readCharts, queryIn: whole },
+  'row-mark': { read: readCharts },
+  'row-x': { read: readCharts },
+  'row-y': { read: readCharts },
+  'row-series': { read: readCharts },
+  'row-action': { read: readForms, statementsIn: idsIn },
+  'row-check': { read: readForms, statementsIn: idsIn },
+  'row-redirect': { read: readForms },
+  'row-error': { read: readForms },
+};
+
+function recordOf(attribute: string): Directive {
+  const name = pageDirectiveOf(attribute);
+  return name ? DIRECTIVES[name] : {};
+}
+
+export const makesReport = ({ directive }: Found): boolean => recordOf(directive).makesReport === true;
+
+/** The scripts that run on the read-only connection. One that only forms name is not among them. */
+export function readingScripts({ root, scripts }: PageTree, page: string): Script[] {
+  const attributes = elementsBelow(root).flatMap(attributesOf);
+  const queries = attributes.flatMap(({ name, value }) => recordOf(name).queryIn?.(value) ?? []);
+  const ofForms = attributes.flatMap(({ name, value }) => recordOf(name).statementsIn?.(value) ?? []);
+  // An include may offer actions that only some pages use.
+  const isAction = ({ id, sql, position }: Script): boolean =>
+    ofForms.includes(id) || (position.file !== page && startsWithWrite(sql));
+  return scripts.filter((script) => queries.includes(script.id) || !isAction(script));
+}
 
 /** Readers for the template's parser, which add the directives that only pages have to `found`. */
 export function collectInto(found: Found[], root: Node): Record<string, DirectiveReader> {
   const written = elementsBelow(root).flatMap((element) => attributesOf(element).map(({ name }) => name));
-  const meant = written.map((name) => name.replace(/^row-par[a-z]*-/, PARAM)).filter((name) => name.startsWith(PARAM));
-  const names = [...OF_LISTS, ...OF_REPORTS, ...CHART_DIRECTIVES, ...FORM_DIRECTIVES, ...OF_FILES, ...meant];
+  // A misspelt row-parm-genre is then told of row-param-genre.
+  const meant = written.map((name) => name.replace(/^row-par[a-z]*-/, PARAM)).filter(pageDirectiveOf);
+  const names = [...PAGE_DIRECTIVES.filter((name) => !name.endsWith('-')), ...meant];
   return Object.fromEntries(names.map((name) => [name, (one: Found) => found.push(one)]));
 }
 
-const isForReports = ({ directive }: Found): boolean => OF_REPORTS.includes(directive) || directive.startsWith(PARAM);
-
-function refuseSharedLinks(context: DirectiveContext): void {
-  const kindOf = ({ directive }: Found): string => (directive.startsWith(PARAM) ? PARAM : directive);
-  const links = context.page.found.filter((found) => /^row-(?:sort|download|prev|next|param-)$/.test(kindOf(found)));
-  for (const found of links.filter(isForReports)) {
-    const other = links.find((one) => one.element === found.element && kindOf(one) !== kindOf(found));
-    if (!other) continue;
-    context.refuse(`${found.directive} and ${other.directive} both set the href. Give each a link.`, found.position);
+function refuseSharedLinks(context: DirectiveContext, all: readonly Found[]): void {
+  const links = all.filter(({ directive }) => recordOf(directive).setsHref);
+  for (const { element, directive, position } of links.filter(makesReport)) {
+    const other = links.find((one) => one.element === element && recordOf(one.directive) !== recordOf(directive));
+    if (other) context.refuse(`${directive} and ${other.directive} both set the href. Give each a link.`, position);
   }
 }
 
-/** Turns the directives that only pages have into those that templates know. Later steps need what earlier ones found. */
-export async function resolveDirectives(page: PageSource, tree: PageTree): Promise<DirectiveContext> {
+/** Turns the directives that only pages have, which are `found`, into those that templates know. */
+export async function resolveDirectives(page: PageInProgress, found: readonly Found[]): Promise<DirectiveContext> {
   const context = new DirectiveContext(page);
-  const { reading } = context;
-  reading.isReport = page.found.some(isForReports);
-  refuseSharedLinks(context);
-  readNesting(context, tree.outerQueries);
-  readPaging(context);
-  await readSorts(context);
-  const facets = readParams(context);
-  readDownloads(context);
-  readCharts(context);
-  await readForms(context, tree.scripts);
-  completeFilterForms(context, [...facets, ...[...reading.sortings.values()].map(({ parameter }) => parameter)]);
+  refuseSharedLinks(context, found);
+  for (const read of new Set(Object.values(DIRECTIVES).map((record) => record.read))) {
+    const own = found.filter(({ directive }) => recordOf(directive).read === read);
+    if (read && own.length > 0) context.features = { ...context.features, ...(await read(context, own)) };
+  }
+  completeFilterForms(context);
   return context;
 }

@@ -5,21 +5,19 @@ import type { Found } from '../../template/compile/directives.js';
 import { canHoldText, contentRefusal, holdsOnlyText } from '../../template/html-contexts.js';
 import type { Attachment, Values } from '../../template/row-shape.js';
 import { type TrustedMarkup, trusted } from '../../template/trusted.js';
-import { CHART_OPTIONS, type Chart, readChart } from '../charts/chart.js';
+import { type Chart, readChart } from '../charts/chart.js';
+import type { Features } from '../plan/plan.js';
 import type { Query } from '../plan/queries.js';
 import type { Rows } from '../plan/rendering.js';
-import { type DirectiveContext, referenceTo } from './context.js';
-
-export const CHART_DIRECTIVES = ['row-chart', ...CHART_OPTIONS];
+import { type DirectiveContext, named, referenceTo } from './context.js';
 
 /** What stands for the chart in the mock-up. A caption and other elements stay. */
 const isSample = (node: dom.Node): boolean =>
   dom.isText(node) || (dom.isElement(node) && ['svg', 'img', 'canvas'].includes(node.localName as string));
 
-function chartOf(context: DirectiveContext, found: Found, query: Query): Chart | undefined {
-  const { element, directives } = found;
+function chartOf(context: DirectiveContext, found: Found, options: Found[], query: Query): Chart | undefined {
+  const { directives } = found;
   const { locale = 'en', timeZone = 'UTC' } = context.page.site.settings.formats;
-  const options = context.named(...CHART_OPTIONS).filter((option) => option.element === element);
   try {
     return readChart(found, options, query, { format: directives.format?.apply, locale, timeZone });
   } catch (error) {
@@ -29,22 +27,21 @@ function chartOf(context: DirectiveContext, found: Found, query: Query): Chart |
   }
 }
 
-function readChartElement(context: DirectiveContext, found: Found): void {
+function readChartElement(context: DirectiveContext, found: Found, options: Found[]): Features['charts'] {
   const { element, directives, position } = found;
   const parent = context.levelAt(element);
   // Apart from a list of the same query, which the visitor may have sorted and paged.
   const level = context.childOf(parent, found, `\0chart ${found.value.trim()}`);
   level.purpose = 'chart';
-  const chart = level.query && chartOf(context, found, level.query);
+  const chart = level.query && chartOf(context, found, options, level.query);
   delete directives.format;
-  if (!chart) return;
+  if (!chart) return [];
   const isFilled = directives.text !== undefined || directives.html !== undefined;
   if (isFilled || contentRefusal(element) || !canHoldText(element) || holdsOnlyText(element)) {
     context.refuse('row-chart needs an element of its own that can hold a picture, such as <figure>.', position);
-    return;
+    return [];
   }
   level.mostRows = Math.max(level.mostRows ?? 0, chart.mostRows + 1);
-  context.reading.charts.push({ level, columns: chart.columns });
 
   const attachment: Attachment = { kind: 'value' };
   const valueFor = async (_: unknown, row: Values): Promise<TrustedMarkup> => {
@@ -56,14 +53,17 @@ function readChartElement(context: DirectiveContext, found: Found): void {
   const holder = dom.createElement(dom.documentOf(element), 'template', element.namespaceURI);
   link(element, holder, element.firstChild);
   Object.assign(context.directivesOf(holder), { text: [referenceTo(found, attachment)], dissolves: true });
+  return [{ level, columns: chart.columns }];
 }
 
 /** row-chart and its options. */
-export function readCharts(context: DirectiveContext): void {
-  const charts = context.named('row-chart');
-  for (const { element, directive, position } of context.named(...CHART_OPTIONS)) {
+export function readCharts(context: DirectiveContext, all: readonly Found[]): Partial<Features> {
+  const charts = named(all, 'row-chart');
+  const options = all.filter((one) => !charts.includes(one));
+  for (const { element, directive, position } of options) {
     if (!charts.some((chart) => chart.element === element))
       context.refuse(`${directive} belongs beside a row-chart.`, position);
   }
-  for (const found of charts) readChartElement(context, found);
+  const beside = (chart: Found): Found[] => options.filter(({ element }) => element === chart.element);
+  return { charts: charts.flatMap((found) => readChartElement(context, found, beside(found))) };
 }

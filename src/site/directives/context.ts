@@ -10,63 +10,58 @@ import {
   type Pattern,
   templateError,
 } from '../../template/compile/directives.js';
+import type { PageDirective } from '../../template/compile/page-directives.js';
 import type { Source } from '../../template/compile/parse.js';
 import type { Attachment, Reference } from '../../template/row-shape.js';
 import type { Addresses } from '../plan/addresses.js';
-import { type Addition, columnIndex, Level } from '../plan/levels.js';
-import type { Reading, Site } from '../plan/plan.js';
+import { type Addition, Level } from '../plan/levels.js';
+import type { PageParameters } from '../plan/parameters.js';
+import { type Features, NO_FEATURES, type Site } from '../plan/plan.js';
 import type { Query } from '../plan/queries.js';
-import type { Warning } from '../source/read.js';
+import type { PageTree, Warning } from '../source/read.js';
 
 /** The words of a directive, and where they stand. */
 export type Mention = Pick<Found, 'directive' | 'value' | 'position'>;
 
-export interface PageSource {
+export interface PageInProgress {
   site: Site;
   source: Source;
-  /** The directives that only pages have, in the order of the page. */
-  found: readonly Found[];
+  tree: PageTree;
+  parameters: PageParameters;
   /** A query that the database refused is here as undefined. */
   queries: ReadonlyMap<string, Query | undefined>;
   addresses: Addresses;
   onProblem(error: RowloomError): void;
 }
 
-export const emptyReading = (): Reading => ({
-  top: new Level(),
-  roots: [],
-  paged: undefined,
-  sortings: new Map(),
-  downloads: new Map(),
-  forms: [],
-  charts: [],
-  isReport: false,
-  multiples: new Set(),
-  numbers: new Set(),
-  choices: new Map(),
-});
+/** Turns some of a page's directives into those that templates know, and gives what they add to its plan. */
+export type DirectivesReader = (
+  context: DirectiveContext,
+  found: readonly Found[],
+) => Partial<Features> | Promise<Partial<Features>>;
 
-/** What the readers of a page's directives share. Each turns its directives into those that templates know. */
+export const named = (found: readonly Found[], ...names: PageDirective[]): Found[] =>
+  found.filter(({ directive }) => names.includes(directive as PageDirective));
+
+/** What the readers of a page's directives share. */
 export class DirectiveContext {
-  readonly page: PageSource;
-  readonly reading: Reading = emptyReading();
+  readonly page: PageInProgress;
+  readonly top = new Level();
+  /** What earlier readers have given. */
+  features: Readonly<Features> = NO_FEATURES;
   readonly warnings: Warning[] = [];
   /** The level of each element that has a row-query. */
   readonly levels = new Map<Node, Level>();
 
-  constructor(page: PageSource) {
+  constructor(page: PageInProgress) {
     this.page = page;
-  }
-
-  named(...names: string[]): Found[] {
-    return this.page.found.filter(({ directive }) => names.includes(directive));
   }
 
   /** The level of the nearest row-query at or above a node. */
   levelAt(node: Node | null): Level {
     let at = node;
     while (at && !this.levels.has(at)) at = at.parentNode;
-    return (at && this.levels.get(at)) ?? this.reading.top;
+    return (at && this.levels.get(at)) ?? this.top;
   }
 
   /** The level below `parent` of the query that a directive names. Directives with one `key` share their rows. */
@@ -102,20 +97,15 @@ export class DirectiveContext {
 
   /** Notes that `element` offers `value` for a parameter, which then has the type of that column. */
   offer(name: string, element: Element, [value, more]: Pattern): void {
-    const own = this.levelAt(element);
-    if (typeof value !== 'object' || !('column' in value) || more !== undefined) return;
-    for (const level of [own, ...own.ancestors()]) {
-      const index = columnIndex(level.query?.columns ?? [], value.column);
-      if (index < 0) continue;
-      if (!this.reading.choices.has(name)) this.reading.choices.set(name, { level, index });
-      return;
-    }
+    const isColumn = typeof value === 'object' && 'column' in value && more === undefined;
+    if (isColumn) this.page.parameters.offer(name, this.levelAt(element).column(value.column));
   }
 
   /** Attaches a value to the top level's row, where every element can reach it. */
-  attach(mention: Mention, valueFor: Addition['valueFor'], attachment: Attachment = { kind: 'value' }): Reference {
-    this.reading.top.additions.push({ attachment, valueFor });
-    return referenceTo(mention, attachment);
+  attach(mention: Mention, valueFor: Addition['valueFor'], more?: Partial<Addition>): Reference {
+    const addition: Addition = { attachment: { kind: 'value' }, valueFor, ...more };
+    this.top.additions.push(addition);
+    return referenceTo(mention, addition.attachment);
   }
 
   /** Whether a directive stands on a link whose address is free for it to set. */

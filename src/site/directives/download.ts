@@ -4,12 +4,13 @@ import type { Found } from '../../template/compile/directives.js';
 import type { RowStack } from '../../template/plan.js';
 import { ROW_FORMATS, rowFormatOf } from '../files/row-files.js';
 import { Level } from '../plan/levels.js';
+import type { Download, Features } from '../plan/plan.js';
 import { renderingIn } from '../plan/rendering.js';
 import { type DirectiveContext, describeVarying } from './context.js';
 
-function readDownload(context: DirectiveContext, found: Found): void {
+function readDownload(context: DirectiveContext, found: Found, downloads: Map<string, Download>): void {
   const { element, position } = found;
-  const { reading, page } = context;
+  const { top, page } = context;
   const written = found.value.trim();
   const [, id = written, extension = ''] = /^(.*)\.([^.]*)$/s.exec(written) ?? [];
   const format = rowFormatOf(written);
@@ -28,9 +29,9 @@ function readDownload(context: DirectiveContext, found: Found): void {
     return;
   }
   // The file holds the rows that the page lists, even if the link stands outside the element that gives them a value.
-  const listed = reading.top.all().find((at) => at.query === query && at.purpose === 'list' && !at.varyingArgument);
+  const listed = top.all().find((at) => at.query === query && at.purpose === 'list' && !at.varyingArgument);
   const name = `${id}.${format}`;
-  if (!reading.downloads.has(name)) reading.downloads.set(name, { level: listed ?? atLink, format, position });
+  if (!downloads.has(name)) downloads.set(name, { level: listed ?? atLink, format, position });
 
   const compute = (_: unknown, stack: RowStack): string => {
     const rendering = renderingIn(stack);
@@ -43,6 +44,8 @@ function readDownload(context: DirectiveContext, found: Found): void {
 }
 
 /** row-download. */
-export function readDownloads(context: DirectiveContext): void {
-  for (const found of context.named('row-download')) readDownload(context, found);
+export function readDownloads(context: DirectiveContext, all: readonly Found[]): Partial<Features> {
+  const downloads = new Map<string, Download>();
+  for (const found of all) readDownload(context, found, downloads);
+  return { downloads };
 }

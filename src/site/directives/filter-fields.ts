@@ -14,7 +14,7 @@ const WITHOUT_STATE = ['hidden', 'password', 'file', 'submit', 'image', 'reset',
 function isSlot(context: DirectiveContext, element: Element): boolean {
   const level = context.levelAt(element);
   const names = (element.getAttribute('class') ?? '').split(/\s+/).flatMap((name) => [name, `.${name}`]);
-  return [...names, `#${element.getAttribute('id')}`].some((name) => level.hasColumn(name));
+  return [...names, `#${element.getAttribute('id')}`].some((name) => level.column(name));
 }
 
 /** Sets `checked` or `selected` where `value` is the parameter's. Without the parameter it stays as it is written. */
@@ -25,7 +25,7 @@ function bindChoice(context: DirectiveContext, choice: Element, attribute: strin
   const compute = ([text]: (string | null)[], stack: RowStack): string | null => {
     const given = renderingIn(stack).search?.getAll(name) ?? [];
     if (given.length === 0) return written;
-    return (context.reading.multiples.has(name) ? given : given.slice(0, 1)).includes(text ?? '') ? '' : null;
+    return (context.page.parameters.get(name).isList ? given : given.slice(0, 1)).includes(text ?? '') ? '' : null;
   };
   context.computedOf(choice).push({ name: attribute, patterns: [value], compute });
 }
@@ -37,7 +37,7 @@ function valueOfOption(context: DirectiveContext, option: Element): Pattern | un
   const text = context.page.source.directives.get(option)?.text;
   if (text || !isSlot(context, option)) return text ?? [textOf(option).trim().replace(/\s+/g, ' ')];
   const level = context.levelAt(option);
-  const column = (option.getAttribute('class') ?? '').split(/\s+/).find((name) => level.hasColumn(name));
+  const column = (option.getAttribute('class') ?? '').split(/\s+/).find((name) => level.column(name));
   return column ? [{ column, directive: 'class', position: positionOf(option) }] : undefined;
 }
 
@@ -46,7 +46,7 @@ export function showPresentValue(context: DirectiveContext, field: Element): voi
   const name = field.getAttribute('name');
   const type = (field.getAttribute('type') ?? 'text').toLowerCase();
   if (!name) return;
-  if (type === 'number' || type === 'range') context.reading.numbers.add(name);
+  if (type === 'number' || type === 'range') context.page.parameters.get(name).isNumber = true;
   if (htmlName(field) === 'select') {
     for (const option of elementsBelow(field).filter((element) => htmlName(element) === 'option')) {
       const value = valueOfOption(context, option);
@@ -68,7 +68,7 @@ const isCheckbox = (field: Element): boolean =>
 
 /** Notes the names that a form can send several times: a `<select multiple>`, or checkboxes of one name. */
 export function findMultiples(context: DirectiveContext, fields: readonly Element[]): void {
-  const { page, reading } = context;
+  const { page } = context;
   const repeats = (field: Element): boolean =>
     enclosing(field).some((at) => fields.includes(at) && page.source.directives.get(at)?.loops.length);
   const hasChoices = (field: Element): boolean => {
@@ -78,9 +78,10 @@ export function findMultiples(context: DirectiveContext, fields: readonly Elemen
     return fields.filter(isCheckbox).some(isTwin) || (repeats(field) && boundTo(context, field, 'value') !== undefined);
   };
   for (const field of fields.filter(hasChoices)) {
-    const name = field.getAttribute('name');
-    if (!name || reading.multiples.has(name) || page.addresses.route.parameters.includes(name)) continue;
-    reading.multiples.add(name);
+    const name = field.getAttribute('name') ?? '';
+    const parameter = page.parameters.get(name);
+    if (!name || parameter.isList || parameter.isInPath) continue;
+    parameter.isList = true;
     const query = [...page.queries.values()].find((one) => one?.parameters.includes(name) && !/json/i.test(one.sql));
     if (!query) continue;
     const text = `This field can send several values, so :${name} is a JSON array, but query "${query.id}" reads no JSON.`;

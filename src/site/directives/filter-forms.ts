@@ -41,17 +41,18 @@ function addHiddenField(context: DirectiveContext, form: dom.Element, name: stri
   attributes.push({ name: 'value', namespace: null, pattern: [value] });
 }
 
-/** `linked` are the parameters that the page's links set. */
-export function completeFilterForms(context: DirectiveContext, linked: readonly string[]): void {
-  const { source, site, addresses } = context.page;
+export function completeFilterForms(context: DirectiveContext): void {
+  const { source, site, parameters } = context.page;
+  const { linked, sortings } = context.features;
+  const setByLinks = [...linked, ...Array.from(sortings.values(), ({ parameter }) => parameter)];
   const elements = dom.elementsBelow(source.root);
-  const kept = new Set(site.isStatic ? [] : linked.filter((name) => !addresses.route.parameters.includes(name)));
+  const kept = new Set(site.isStatic ? [] : setByLinks.filter((name) => !parameters.get(name).isInPath));
   for (const form of elements.filter((element) => isFilter(context, element))) {
-    if (context.reading.paged && !form.getAttribute('action')) sendToFirstPage(context, form);
+    if (context.features.paged && !form.getAttribute('action')) sendToFirstPage(context, form);
     const id = form.getAttribute('id');
     const outside = id ? elements.filter((element) => element.getAttribute('form') === id) : [];
     const fields = [...dom.elementsBelow(form), ...outside];
-    if (context.reading.isReport) {
+    if (parameters.isReport) {
       findMultiples(context, fields);
       for (const field of fields) showPresentValue(context, field);
     }

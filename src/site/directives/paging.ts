@@ -3,9 +3,10 @@ import type { Found } from '../../template/compile/directives.js';
 import type { Use } from '../../template/plan.js';
 import type { Attachment, Shape, Values } from '../../template/row-shape.js';
 import type { Addresses } from '../plan/addresses.js';
+import type { Features, Paged } from '../plan/plan.js';
 import { isSelect } from '../plan/queries.js';
 import type { Rendering } from '../plan/rendering.js';
-import { type DirectiveContext, describeVarying, referenceTo, takesLink } from './context.js';
+import { type DirectiveContext, describeVarying, named, referenceTo, takesLink } from './context.js';
 
 const LARGEST_PAGE = 1_000_000;
 /** How many pages on each side of the present one have a link. */
@@ -44,10 +45,10 @@ function pagingRow(rendering: Rendering, size: number, addresses: Addresses): Va
   return [first, last, total, number, pages, links.length, links];
 }
 
-function readSize(context: DirectiveContext, { element, value, position }: Found): void {
+/** `paged` is from an earlier row-page-size, and stays if this one is refused. */
+function readSize(context: DirectiveContext, { element, value, position }: Found, paged?: Paged): Paged | undefined {
   const level = context.levels.get(element);
   const size = /^\s*\d+\s*$/.test(value) ? Number(value) : 0;
-  const { paged } = context.reading;
   if (!level || level.purpose === 'root') {
     context.refuse('row-page-size belongs beside a row-query, on the element that repeats.', position);
   } else if (size < 1 || size > LARGEST_PAGE) {
@@ -59,17 +60,8 @@ function readSize(context: DirectiveContext, { element, value, position }: Found
     context.refuse('A page can have only one paged query, with one size. Give the other a LIMIT.', position);
   } else if (level.query && !isSelect(level.query, context.page.site.database.timed.dialect)) {
     context.refuse(`The query "${level.query.id}" cannot be paged, since it is not a SELECT.`, level.query.position);
-  } else context.reading.paged = { level, size, isCounted: false };
-}
-
-function requirePaged(context: DirectiveContext, found: Found): void {
-  const query = context.queryFor(found);
-  const { paged } = context.reading;
-  // A row-page-size that was refused has had its own error.
-  const isUnpaged = paged ? paged.level.query !== query : context.named('row-page-size').length === 0;
-  if (!query || !isUnpaged) return;
-  const message = `${found.directive} needs row-page-size on the element that has row-query="${query.id}".`;
-  context.refuse(message, found.position);
+  } else return { level, size, isCounted: false };
+  return paged;
 }
 
 /** Any other element than a link, such as the `<li>` around one, is only kept or dropped. */
@@ -77,16 +69,21 @@ function readNeighbour(context: DirectiveContext, found: Found): void {
   const { addresses } = context.page;
   const previous = (at: Rendering): string | null => (at.number > 1 ? addresses.ofPage(at, at.number - 1) : null);
   const next = (at: Rendering): string | null => (at.page.hasNext ? addresses.ofPage(at, at.number + 1) : null);
-  const name = context.attach(found, found.directive === 'row-prev' ? previous : next);
+  const name = context.attach(found, found.directive === 'row-prev' ? previous : next, { isPager: true });
   found.directives.tests.push({ test: 'present', name });
   if (takesLink(found.element)) found.directives.attributes.push({ name: 'href', namespace: null, pattern: [name] });
 }
 
-function readPagingElement(context: DirectiveContext, found: Found): void {
+/** Says whether the element repeats over the links. */
+function readPagingElement(context: DirectiveContext, found: Found, size: number): boolean {
   const { element, directives } = found;
-  const { reading, page } = context;
-  const rowsFor = (rendering: Rendering): Values[] => [pagingRow(rendering, reading.paged?.size ?? 1, page.addresses)];
-  const paging = context.attach(found, rowsFor, { kind: 'rows', shape: () => PAGING_SHAPE });
+  const { page } = context;
+  const rowsFor = (rendering: Rendering): Values[] => [pagingRow(rendering, size, page.addresses)];
+  const paging = context.attach(found, rowsFor, {
+    attachment: { kind: 'rows', shape: () => PAGING_SHAPE },
+    isPager: true,
+  });
+  let hasLinks = false;
   directives.loops.splice(context.levels.has(element) ? 1 : 0, 0, paging);
   // As rows of a known shape, unlike the entries of a list, the links have their columns checked.
   for (const below of [element, ...elementsBelow(element)]) {
@@ -94,18 +91,27 @@ function readPagingElement(context: DirectiveContext, found: Found): void {
     const at = loops.findIndex((loop) => 'column' in loop && loop.column.toLowerCase() === 'links');
     if (at < 0) continue;
     loops[at] = referenceTo(found, LINKS);
-    if (reading.paged) reading.paged.isCounted = true;
+    hasLinks = true;
   }
+  return hasLinks;
 }
 
 /** row-page-size, row-prev, row-next and row-paging. */
-export function readPaging(context: DirectiveContext): void {
-  for (const found of context.named('row-page-size')) readSize(context, found);
-  for (const found of context.named('row-prev', 'row-next', 'row-paging')) {
-    requirePaged(context, found);
-    if (found.directive === 'row-paging') readPagingElement(context, found);
-    else readNeighbour(context, found);
+export function readPaging(context: DirectiveContext, all: readonly Found[]): Partial<Features> {
+  const sizes = named(all, 'row-page-size');
+  const paged = sizes.reduce<Paged | undefined>((earlier, found) => readSize(context, found, earlier), undefined);
+  let isCounted = false;
+  for (const found of all.filter((one) => !sizes.includes(one))) {
+    const query = context.queryFor(found);
+    // A row-page-size that was refused has had its own error.
+    if (query && (paged ? paged.level.query !== query : sizes.length === 0)) {
+      const message = `${found.directive} needs row-page-size on the element that has row-query="${query.id}".`;
+      context.refuse(message, found.position);
+    }
+    if (found.directive !== 'row-paging') readNeighbour(context, found);
+    else if (readPagingElement(context, found, paged?.size ?? 1)) isCounted = true;
   }
+  return { paged: paged && { ...paged, isCounted } };
 }
 
 export const usesCount = (uses: readonly Use[]): boolean =>

@@ -2,17 +2,18 @@ import { didYouMean } from '../../base/suggest.js';
 import { type Found, type Pattern, patternIn } from '../../template/compile/directives.js';
 import type { RowStack } from '../../template/plan.js';
 import { columnIndex } from '../plan/levels.js';
+import type { Features } from '../plan/plan.js';
 import { renderingIn, requested } from '../plan/rendering.js';
 import type { DirectiveContext } from './context.js';
 
 export const PARAM = 'row-param-';
 
 /** The parameters that mean something to the page. */
-function knownNames({ page, reading }: DirectiveContext): string[] {
+function knownNames({ page, features }: DirectiveContext): string[] {
   return [
     ...page.addresses.route.parameters,
     ...[...page.queries.values()].flatMap((query) => query?.parameters ?? []),
-    ...[...reading.sortings.values()].map(({ parameter }) => parameter),
+    ...[...features.sortings.values()].map(({ parameter }) => parameter),
   ];
 }
 
@@ -36,23 +37,23 @@ function valueIn(context: DirectiveContext, found: Found): Pattern {
   const value = found.value.trim();
   const quoted = /^'(.*)'$/s.exec(value)?.[1];
   if (quoted !== undefined) return [quoted.replaceAll("''", "'")];
-  const isNumber = /^-?\d+(?:\.\d+)?$/.test(value) && !context.levelAt(found.element).hasColumn(value);
+  const isNumber = /^-?\d+(?:\.\d+)?$/.test(value) && !context.levelAt(found.element).column(value);
   return value === '' || isNumber ? [value] : patternIn(found);
 }
 
 function bindLink(context: DirectiveContext, all: Found[], names: string[]): void {
-  const { addresses, site } = context.page;
+  const { addresses, site, parameters } = context.page;
   const { element } = all[0] as Found;
   const patterns = all.map((found) => valueIn(context, found));
   for (const [at, name] of names.entries()) context.offer(name, element, patterns[at] as Pattern);
   const differing = (texts: (string | null)[], stack: RowStack): string[] => {
     const rendering = renderingIn(stack);
     const hasSeveral = (name: string): boolean =>
-      context.reading.multiples.has(name) && (rendering.search?.getAll(name).length ?? 0) > 1;
+      parameters.get(name).isList && (rendering.search?.getAll(name).length ?? 0) > 1;
     return names.filter((name, at) => (requested(rendering, name) ?? '') !== (texts[at] ?? '') || hasSeveral(name));
   };
   const href = (texts: (string | null)[], stack: RowStack): string | null => {
-    const needsServer = (name: string): boolean => !addresses.route.parameters.includes(name);
+    const needsServer = (name: string): boolean => !parameters.get(name).isInPath;
     // A file would answer such a link with the same rows, as if they were the chosen ones.
     if (site.isStatic && differing(texts, stack).some(needsServer)) return null;
     const changes = names.map((name, at) => [name, texts[at] ?? ''] as const);
@@ -65,13 +66,13 @@ function bindLink(context: DirectiveContext, all: Found[], names: string[]): voi
     .push({ name: 'href', patterns, compute: href }, { name: 'aria-current', patterns, compute: current });
 }
 
-/** row-param-NAME, of which a link may have several. Returns the names that they set. */
-export function readParams(context: DirectiveContext): string[] {
-  const found = context.page.found.filter(({ directive }) => directive.startsWith(PARAM));
-  return [...new Set(found.map(({ element }) => element))].flatMap((element) => {
+/** row-param-NAME, of which a link may have several. */
+export function readParams(context: DirectiveContext, found: readonly Found[]): Partial<Features> {
+  const linked = [...new Set(found.map(({ element }) => element))].flatMap((element) => {
     const own = found.filter((one) => one.element === element);
     const names = own.map((one) => parameterOf(context, one));
     if (context.isOnLink(own[0] as Found)) bindLink(context, own, names);
     return names;
   });
+  return { linked };
 }

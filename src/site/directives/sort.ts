@@ -8,6 +8,7 @@ import type { Found } from '../../template/compile/directives.js';
 import { enclosing } from '../../template/html-contexts.js';
 import type { RowStack } from '../../template/plan.js';
 import { columnIndex } from '../plan/levels.js';
+import type { Features } from '../plan/plan.js';
 import { isSelect, type Query } from '../plan/queries.js';
 import { renderingIn } from '../plan/rendering.js';
 import { chosenOrder, type Sorting } from '../plan/sorting.js';
@@ -29,7 +30,7 @@ function headingOf(context: DirectiveContext, found: Found): Heading | undefined
   const [known] = ids.filter((id) => value.startsWith(`${id}.`)).sort((a, b) => b.length - a.length);
   const id = known ?? /^(.+?)\./s.exec(value)?.[1];
   if (id === undefined) {
-    const example = `${context.reading.paged?.level.query?.id ?? ids[0] ?? 'query'}.${value || 'column'}`;
+    const example = `${context.features.paged?.level.query?.id ?? ids[0] ?? 'query'}.${value || 'column'}`;
     return void context.refuse(`row-sort needs a query and its column, as in "${example}".`, position);
   }
   const query = context.queryFor({ ...found, value: id });
@@ -41,7 +42,7 @@ function headingOf(context: DirectiveContext, found: Found): Heading | undefined
     context.page.onProblem(new RowloomError('COLUMN', message + didYouMean(name, query.columns), { position }));
   } else if (!isSelect(query, context.page.site.database.timed.dialect)) {
     context.refuse(`The query "${id}" cannot be sorted, since it is not a SELECT.`, position);
-  } else if (!context.reading.top.all().some((level) => level.query === query && level.purpose === 'list')) {
+  } else if (!context.top.all().some((level) => level.query === query && level.purpose === 'list')) {
     context.refuse(`row-sort sorts query "${id}", but no element repeats over it with row-query.`, position);
   } else return { found, query, name, column };
   return undefined;
@@ -81,7 +82,7 @@ function leavePlain(context: DirectiveContext, { element, directives }: Found): 
 
 function bindLink(context: DirectiveContext, { found, query, name }: Heading, sorting: Sorting): void {
   const { addresses } = context.page;
-  const isPaged = query === context.reading.paged?.level.query;
+  const isPaged = query === context.features.paged?.level.query;
   const compute = (_: unknown, stack: RowStack): string | null => {
     const rendering = renderingIn(stack);
     const value = directionOf(sorting, name, stack) === 'ascending' ? `-${name}` : name;
@@ -104,16 +105,17 @@ const isHeadingCell = (element: Element): boolean =>
   htmlName(element) === 'th' || element.getAttribute('role') === 'columnheader';
 
 /** row-sort. The paged query, or else the first, has the parameter `sort`, and each other `sort-ID`. */
-export async function readSorts(context: DirectiveContext): Promise<void> {
-  const { reading, page } = context;
-  const headings = context.named('row-sort').flatMap((found) => headingOf(context, found) ?? []);
+export async function readSorts(context: DirectiveContext, all: readonly Found[]): Promise<Partial<Features>> {
+  const { features, page } = context;
+  const sortings = new Map<Query, Sorting>();
+  const headings = all.flatMap((found) => headingOf(context, found) ?? []);
   const queries = [...new Set(headings.map(({ query }) => query))];
-  const main = queries.find((query) => query === reading.paged?.level.query) ?? queries[0];
-  const isInPath = page.addresses.route.parameters.includes('sort');
+  const main = queries.find((query) => query === features.paged?.level.query) ?? queries[0];
+  const isInPath = page.parameters.get('sort').isInPath;
   for (const query of queries) {
     const own = headings.filter((heading) => heading.query === query);
     const sorting = await sortingOf(context, own, query === main && !isInPath ? 'sort' : `sort-${query.id}`);
-    reading.sortings.set(query, sorting);
+    sortings.set(query, sorting);
     for (const heading of own) {
       const cell = enclosing(heading.found.element).find(isHeadingCell);
       if (cell) bindCell(context, cell, sorting, heading.name);
@@ -121,4 +123,5 @@ export async function readSorts(context: DirectiveContext): Promise<void> {
       else bindLink(context, heading, sorting);
     }
   }
+  return { sortings };
 }

@@ -8,9 +8,11 @@ type Segment = string | { before: string; parameter: string; after: string };
 export type PathValues = ReadonlyMap<string, string>;
 
 /** The parameters that Rowloom itself sets. */
-export const RESERVED = ['site_url', 'site_live', 'site_path', 'site_writable', 'site_user'];
+export const RESERVED = ['site_url', 'site_live', 'site_path', 'site_writable', 'site_user'] as const;
 
-export const isReserved = (name: string): boolean => RESERVED.includes(name);
+export type ReservedName = (typeof RESERVED)[number];
+
+export const isReserved = (name: string): name is ReservedName => RESERVED.includes(name as ReservedName);
 
 const PARAMETER = /\[([\p{L}_][\p{L}\d_]*)\]/u;
 

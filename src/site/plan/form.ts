@@ -3,8 +3,7 @@ import { createHash } from 'node:crypto';
 import type { Position } from '../../base/errors.js';
 import type { SqlValue } from '../../db/driver.js';
 import type { Element } from '../../dom/nodes.js';
-import type { Part } from '../../template/plan.js';
-import type { Attachment } from '../../template/row-shape.js';
+import type { Slice } from '../../template/slice.js';
 import type { Action } from './action.js';
 import type { Argument, Level } from './levels.js';
 
@@ -33,14 +32,10 @@ export interface Form {
   lists: Set<string>;
   /** The fields that are never sent back to the visitor. */
   secrets: Set<string>;
-  /** Known once the page is bound. */
-  outline?: Outline;
 }
 
 /** As little of the page as tells whether a form is there, and what it allows. */
-export interface Outline {
-  parts: readonly Part[];
-  attachments: ReadonlySet<Attachment>;
+export interface Outline extends Slice {
   /** Whether it is the same for every visitor. */
   isFixed: boolean;
   /** Whether it depends on the page of rows. */

@@ -4,10 +4,16 @@ import { isReserved } from '../files/routes.js';
 import type { Query } from './queries.js';
 import { type Rendering, SITE_COLUMNS } from './rendering.js';
 
+/** One column of a level's query. */
+export interface LevelColumn {
+  level: Level;
+  index: number;
+}
+
 /** Where a parameter's value is: in a row around the query, or else in the request. */
 export interface Argument {
   name: string;
-  from: { level: Level; index: number } | undefined;
+  from: LevelColumn | undefined;
 }
 
 /** Something that a directive has attached to each row of a level, such as the next page's address, or a chart. */
@@ -15,6 +21,8 @@ export interface Addition {
   attachment: Attachment;
   /** May give a promise. `row` has its columns and nested rows by now. */
   valueFor(rendering: Rendering, row: Values): unknown;
+  /** Whether `valueFor` reads the current page of the paged query. */
+  isPager?: boolean;
 }
 
 /**
@@ -92,16 +100,15 @@ export class Level {
     return [this, ...[...this.children.values()].flatMap((child) => child.all())];
   }
 
-  /** Whether this query, or one around it, has the column. */
-  hasColumn(name: string): boolean {
-    return columnIndex(this.query?.columns ?? [], name) >= 0 || !!this.parent?.hasColumn(name);
+  /** The column of this name in this query, or else in the nearest around it. */
+  column(name: string): LevelColumn | undefined {
+    const index = columnIndex(this.query?.columns ?? [], name);
+    return index >= 0 ? { level: this, index } : this.parent?.column(name);
   }
 
   /** The column of this query, or of one around it, that gives a parameter its value. */
-  find(name: string): Argument['from'] {
-    if (isReserved(name)) return undefined;
-    const index = columnIndex(this.query?.columns ?? [], name);
-    return index >= 0 ? { level: this, index } : this.parent?.find(name);
+  find(name: string): LevelColumn | undefined {
+    return isReserved(name) ? undefined : this.column(name);
   }
 }
 

@@ -6,8 +6,9 @@ import type { Route } from '../files/routes.js';
 import type { RowFormat } from '../files/row-files.js';
 import type { Settings } from '../options.js';
 import type { TreeOptions, Warning } from '../source/read.js';
-import type { Form } from './form.js';
+import type { Form, Outline } from './form.js';
 import type { Level } from './levels.js';
+import type { PageParameters } from './parameters.js';
 import type { Query } from './queries.js';
 import type { Sorting } from './sorting.js';
 
@@ -42,28 +43,28 @@ export interface Download {
   position: Position;
 }
 
-/** What the directives of a page ask of its queries. */
-export interface Reading {
-  top: Level;
-  /** The queries of the root element, which give the page its one row. A layout's comes before the page's. */
-  roots: Level[];
+/** What a page's directives add to its plan, besides levels and parameters. Each is set by one reader. */
+export interface Features {
   paged: Paged | undefined;
-  sortings: Map<Query, Sorting>;
+  sortings: ReadonlyMap<Query, Sorting>;
+  /** The parameters that the page's links set. */
+  linked: readonly string[];
   /** By their names, such as `tracks.csv`. */
-  downloads: Map<string, Download>;
-  /** Those that write. Where writing is off, there are none. */
-  forms: Form[];
+  downloads: ReadonlyMap<string, Download>;
   /** The columns that each chart draws. */
-  charts: { level: Level; columns: readonly number[] }[];
-  /** Whether it is a data file, or has one of the directives that make reports. A blank parameter is then NULL. */
-  isReport: boolean;
-  /** The parameters for which a report's form offers several choices at once. Each is a JSON array. */
-  multiples: Set<string>;
-  /** The parameters that a report's number fields set. */
-  numbers: Set<string>;
-  /** The column that a link or a field takes a parameter's choices from. */
-  choices: Map<string, { level: Level; index: number }>;
+  charts: readonly { level: Level; columns: readonly number[] }[];
+  /** Those that write. Where writing is off, there are none. */
+  forms: readonly Form[];
 }
+
+export const NO_FEATURES: Features = {
+  paged: undefined,
+  sortings: new Map(),
+  linked: [],
+  downloads: new Map(),
+  charts: [],
+  forms: [],
+};
 
 /** A page that is a file of rows, or the bytes of one value. */
 export interface DataFile {
@@ -74,14 +75,20 @@ export interface DataFile {
 
 /** What an answer depends on, besides the rows and the request. */
 export interface PageInputs {
+  /** That of the queries which it runs. An include may offer others. */
   sql: string[];
   readsClock: boolean;
   hasUserCode: boolean;
 }
 
 /** A page that is bound to its queries' columns. */
-export interface PagePlan extends Reading {
+export interface PagePlan extends Features {
   type: MarkupType;
+  top: Level;
+  /** The levels of the root element, which give the page its one row. A layout's comes before the page's. */
+  roots: readonly Level[];
+  parameters: PageParameters;
+  outlines: ReadonlyMap<Form, Outline>;
   /** Where there is one, there are no parts. */
   dataFile: DataFile | undefined;
   parts: readonly Part[];

@@ -63,6 +63,6 @@ export const requested = ({ visit, search }: Rendering, name: string): string | 
 export const PAGE_NUMBER = 'site_page';
 
 /** The columns of the top level's one row, which every element can see. The rendering itself comes after them. */
-export const SITE_COLUMNS = [...RESERVED, PAGE_NUMBER];
+export const SITE_COLUMNS: readonly string[] = [...RESERVED, PAGE_NUMBER];
 
 export const renderingIn = (stack: RowStack): Rendering => stack.rows[0]?.[SITE_COLUMNS.length] as Rendering;

@@ -9,8 +9,8 @@ import type { PagePlan } from '../plan/plan.js';
 import type { Query } from '../plan/queries.js';
 import { PAGE_NUMBER, type Rendering } from '../plan/rendering.js';
 import { chosenOrder, type Sorting } from '../plan/sorting.js';
+import type { Binder, Bindings } from './bindings.js';
 import { fetchRows, packerOf } from './fetch-rows.js';
-import type { Bindings, PageParameters } from './parameters.js';
 import type { QueryRunner } from './query-runner.js';
 
 /** How a level gets its rows. */
@@ -63,13 +63,13 @@ function fetchingFor(level: Level, plan: PagePlan, runner: QueryRunner): Fetchin
 export class LevelRows {
   readonly #plan: PagePlan;
   readonly #runner: QueryRunner;
-  readonly #parameters: PageParameters;
+  readonly #binder: Binder;
   readonly #fetching = new Map<Level, Fetching>();
 
-  constructor(plan: PagePlan, runner: QueryRunner, parameters: PageParameters) {
+  constructor(plan: PagePlan, runner: QueryRunner, binder: Binder) {
     this.#plan = plan;
     this.#runner = runner;
-    this.#parameters = parameters;
+    this.#binder = binder;
     for (const level of plan.top.all().slice(1)) this.#fetching.set(level, fetchingFor(level, plan, runner));
   }
 
@@ -92,7 +92,7 @@ export class LevelRows {
       if (second) throw severalRowsError(source.query as Query, level.query as Query);
       rendering.rows[source.depth] = row;
     }
-    return this.#parameters.forLevel(level, rendering);
+    return this.#binder.forLevel(level, rendering);
   }
 
   /** Adds to a row of `level` the rows of the levels below it, and its additions. */
@@ -130,7 +130,7 @@ export class LevelRows {
     const constants = fetching.isConstant ? rendering.visit.constants : undefined;
     const constant = constants?.get(fetching.key);
     if (constant) return constant;
-    const bindings = this.#parameters.forLevel(level, rendering);
+    const bindings = this.#binder.forLevel(level, rendering);
     const key = fetching.mayRepeat && JSON.stringify([fetching.key, ...Object.values(bindings).map(keyOf)]);
     let rows = key && rendering.known?.get(key);
     if (!rows) {

@@ -16,10 +16,10 @@ import type { Query } from '../plan/queries.js';
 import { NO_ROWS, PAGE_NUMBER, type Rendering, startRendering, type Visit } from '../plan/rendering.js';
 import { chosenOrder } from '../plan/sorting.js';
 import { type Answer, attachmentHeader, started, wholeBody } from './answers.js';
+import { Binder } from './bindings.js';
 import { BadValueError } from './failures.js';
 import { LevelRows } from './level-rows.js';
 import { PagedRows } from './paged-rows.js';
-import { PageParameters } from './parameters.js';
 import { inputsOf, QueryRunner } from './query-runner.js';
 
 /** One of the files that a build makes of a page. */
@@ -38,15 +38,15 @@ function isUnfitData(error: unknown): error is RowloomError {
 export class Page {
   readonly plan: PagePlan;
   readonly #runner: QueryRunner;
-  readonly #parameters: PageParameters;
+  readonly #binder: Binder;
   readonly #levels: LevelRows;
   readonly #pages: PagedRows | undefined;
 
   constructor(plan: PagePlan, database: SiteDatabase) {
     this.plan = plan;
     this.#runner = new QueryRunner(database);
-    this.#parameters = new PageParameters(plan, database);
-    this.#levels = new LevelRows(plan, this.#runner, this.#parameters);
+    this.#binder = new Binder(plan, database);
+    this.#levels = new LevelRows(plan, this.#runner, this.#binder);
     this.#pages = plan.paged && new PagedRows(plan, plan.paged, this.#runner);
   }
 
@@ -56,7 +56,7 @@ export class Page {
     const rendering = startRendering(visit, number);
     if (download !== undefined && !downloads.has(download)) return undefined;
     if (rendering.number > 1 && !this.#pages) return undefined;
-    if (!this.#parameters.knowsTypes(rendering)) await this.#parameters.learnTypes(rendering);
+    if (!this.#binder.knowsTypes(rendering)) await this.#binder.learnTypes(rendering);
     if (dataFile) return this.#data(dataFile, rendering);
     const body = await this.#render(rendering);
     if (download === undefined) return body && { type: undefined, headers: {}, body };
@@ -73,7 +73,7 @@ export class Page {
   /** Every page in turn, and then the downloads that the first links to. */
   async *buildAll(visit: Visit): AsyncGenerator<BuiltFile> {
     const first = startRendering(visit);
-    if (!this.#parameters.knowsTypes(first)) await this.#parameters.learnTypes(first);
+    if (!this.#binder.knowsTypes(first)) await this.#binder.learnTypes(first);
     if (this.plan.dataFile) {
       const answer = await this.#data(this.plan.dataFile, first);
       if (answer) yield { number: 1, download: undefined, body: answer.body };
@@ -90,7 +90,7 @@ export class Page {
   async *paths(query: Query, visit: Visit): AsyncGenerator<SqlValue[]> {
     const rendering = startRendering(visit);
     const level = new Level(this.plan.top, query);
-    const request = { level, sql: query.sql, bindings: this.#parameters.forLevel(level, rendering) };
+    const request = { level, sql: query.sql, bindings: this.#binder.forLevel(level, rendering) };
     for await (const rows of this.#runner.batches(request, rendering)) yield* rows;
   }
 
@@ -98,14 +98,14 @@ export class Page {
   async rowFor(rendering: Rendering, outline?: Outline): Promise<Values | undefined> {
     if (rendering.number > 1 && !this.#pages) return undefined;
     rendering.only = outline?.attachments;
-    if (!this.#parameters.knowsTypes(rendering)) await this.#parameters.learnTypes(rendering);
+    if (!this.#binder.knowsTypes(rendering)) await this.#binder.learnTypes(rendering);
     const needsPageOfRows = !outline || outline.isPaged || rendering.number > 1;
     return (await this.#exists(rendering, needsPageOfRows)) ? this.#topRow(rendering) : undefined;
   }
 
   /** The value of a parameter of the path, or of a `site_` name. */
   given(name: string, rendering: Rendering): SqlValue {
-    return this.#parameters.given(name, rendering);
+    return this.#binder.given(name, rendering);
   }
 
   async #render(rendering: Rendering): Promise<Buffer | undefined> {
@@ -124,7 +124,7 @@ export class Page {
   }
 
   #topRow(rendering: Rendering): Promise<Values> {
-    const site = [...RESERVED.map((name) => this.#parameters.given(name, rendering)), rendering.number, rendering];
+    const site = [...RESERVED.map((name) => this.#binder.given(name, rendering)), rendering.number, rendering];
     return this.#levels.complete(this.plan.top, site, rendering);
   }
 
@@ -175,7 +175,7 @@ export class Page {
     if (format === 'bytes') {
       const sql = firstRowsSQL((level.query as Query).sql, this.#runner.database.timed.dialect);
       const rows = await this.#runner.rows(
-        { level, sql, bindings: this.#parameters.forLevel(level, rendering) },
+        { level, sql, bindings: this.#binder.forLevel(level, rendering) },
         rendering,
       );
       const value = rows[0]?.[0] ?? null;

@@ -6,8 +6,8 @@ import type { Paged, PagePlan } from '../plan/plan.js';
 import type { Query } from '../plan/queries.js';
 import type { PageOfRows, Rendering, Rows } from '../plan/rendering.js';
 import { chosenOrder, type Sorting } from '../plan/sorting.js';
+import type { Bindings } from './bindings.js';
 import { fetchRows, packerOf } from './fetch-rows.js';
-import type { Bindings } from './parameters.js';
 import type { QueryRunner, Request } from './query-runner.js';
 
 /** Reads the paged query, a page at a time. Each read takes one row more, which tells whether there is a next page. */

@@ -8,8 +8,8 @@ import { isReserved } from '../files/routes.js';
 import type { Level } from '../plan/levels.js';
 import { type Query, queryError } from '../plan/queries.js';
 import { PAGE_NUMBER, type Rendering, type Rows } from '../plan/rendering.js';
+import type { Bindings } from './bindings.js';
 import { BadValueError, StalePageError } from './failures.js';
-import type { Bindings } from './parameters.js';
 
 /** A level's query, in one of the forms that paging and sorting give it, with its values. */
 export interface Request {

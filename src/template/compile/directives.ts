@@ -11,6 +11,7 @@ import { attributeKind, attributeRefusal, canHoldHTML, canHoldText, contentRefus
 import type { RowStack, Test } from '../plan.js';
 import type { Name, Reference } from '../row-shape.js';
 import { isSafeURL } from '../urls.js';
+import { pageDirectiveOf } from './page-directives.js';
 
 /** Marks a pattern as a URL wherever it stands, and has the last word on it. Pages use it for their own addresses. */
 export type URLRewrite = ((url: string, stack: RowStack) => string) & {
@@ -80,9 +81,6 @@ export interface DirectiveOptions {
 /** Plans are walked by recursion, so this holds even where maxDepth has been raised. */
 const DEEPEST = 512;
 const ATTRIBUTE = 'row-attr-';
-const PAGE_DIRECTIVES =
-  /^row-(?:query|empty|include|page-size|prev|next|layout|block|sort|param-.+|paging|download|chart|mark|x|y|series|action|check|redirect|error)$/;
-
 /** What other template languages lead people to write. */
 const INSTEAD: readonly [RegExp, string][] = [
   [
@@ -213,8 +211,11 @@ function readersFor({ extra }: DirectiveOptions): Map<string, DirectiveReader> {
   return new Map(Object.entries(readers));
 }
 
+/** For each error about an attribute that is no directive, the attribute's name. */
+export const unknownDirectives = new WeakMap<RowloomError, string>();
+
 function unknownDirective({ directive, position }: Found, known: string[]): RowloomError {
-  if (PAGE_DIRECTIVES.test(directive) && !known.includes('row-query')) {
+  if (pageDirectiveOf(directive) && !known.includes('row-query')) {
     return templateError(`${directive} works in a page that holds its own SQL, not in a template.`, position);
   }
   const [, instead] = INSTEAD.find(([pattern]) => pattern.test(directive)) ?? [];
@@ -253,7 +254,11 @@ export function readDirectives(root: Node, options: DirectiveOptions): Map<Node,
       const reader = readers.get(directive);
       if (reader) reader(found);
       else if (directive.startsWith(ATTRIBUTE)) readAttribute(found, options);
-      else throw unknownDirective(found, [...readers.keys()]);
+      else {
+        const error = unknownDirective(found, [...readers.keys()]);
+        unknownDirectives.set(error, directive);
+        throw error;
+      }
       element.removeAttributeNode(attribute);
     }
     const own = all.get(element);

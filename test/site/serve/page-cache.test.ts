@@ -1,6 +1,6 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { available, connectForTest } from '../../support/databases.js';
-import { library, served } from '../sites.js';
+import { library, served, sql } from '../sites.js';
 import { COUNTING, patiently, showing, visit, writable } from './serving.js';
 
 const TABLE = 'CREATE TABLE t (v); INSERT INTO t VALUES (0); CREATE VIEW shown AS SELECT v FROM t';
@@ -50,6 +50,26 @@ describe('the exact cache', () => {
     // The only renderer is now held.
     await visit(url, '/count.html?n=');
     expect(await texts()).toEqual(expected);
+  });
+
+  it('judges a page by the queries that it uses, and not by others that an include offers', async () => {
+    const { db } = writable(TABLE);
+    const include = '<template row-include="_queries.html"></template>';
+    const files = {
+      '_queries.html': sql('dice', 'SELECT random() AS v') + sql('steady', 'SELECT v FROM t'),
+      'steady.html': `${include}<p row-query="steady" row-text="v"/>`,
+      'dice.html': `${include}<p row-query="dice" row-text="v"/>`,
+      'link.html': `${include}<a row-download="dice.csv">Dice</a>`,
+      'count.html': COUNTING,
+    };
+    const { url, get } = await served(files, { db, statementTimeoutMs: 5000 });
+    const twice = async (path) => new Set([(await get(path)).text, (await get(path)).text]).size;
+    expect([await twice('/dice.html'), await twice('/link.download-dice.csv')]).toEqual([2, 2]);
+    expect((await get('/steady.html')).text).toBe('<p>0</p>');
+    // The only renderer is now held, until its time limit.
+    const held = get('/count.html?n=').then(() => 'the held page');
+    await visit(url, '/count.html?n=');
+    expect(await Promise.race([get('/steady.html').then(({ text }) => text), held])).toBe('<p>0</p>');
   });
 
   it("keeps no page with a relative time or a formatter of the user's", async () => {

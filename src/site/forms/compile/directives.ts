@@ -7,13 +7,14 @@ import { htmlName } from '../../../dom/html-elements.js';
 import * as dom from '../../../dom/nodes.js';
 import { positionOf } from '../../../dom/positions.js';
 import type { Found } from '../../../template/compile/directives.js';
+import type { PageDirective } from '../../../template/compile/page-directives.js';
 import { canHoldText, contentRefusal, enclosing } from '../../../template/html-contexts.js';
 import type { Attachment } from '../../../template/row-shape.js';
 import { encodePart } from '../../../template/urls.js';
-import { boundTo, type DirectiveContext, referenceTo } from '../../directives/context.js';
+import { boundTo, type DirectiveContext, named, referenceTo } from '../../directives/context.js';
 import type { Statement } from '../../plan/action.js';
 import { type Form, Mark } from '../../plan/form.js';
-import type { Script } from '../../source/read.js';
+import type { Features } from '../../plan/plan.js';
 import { typeOf } from '../controls/entry.js';
 import { canShareName, formAround, MARKER, parameterOf, sendsValue, sharedNameProblem } from '../controls/fields.js';
 import { FieldPattern } from '../controls/pattern.js';
@@ -22,20 +23,22 @@ import { readRedirect } from './redirect.js';
 import { idsIn, prepareAction, prepareCheck } from './statements.js';
 import { Supplies } from './supplies.js';
 
-export const FORM_DIRECTIVES = ['row-action', 'row-check', 'row-redirect', ERROR_SLOT];
-
 class FormReader {
   readonly #context: DirectiveContext;
-  readonly #scripts: readonly Script[];
+  readonly #found: readonly Found[];
   readonly #controls: readonly dom.Element[];
   /** Undefined for SQL that has been refused. */
   readonly #prepared = new Map<string, Statement[] | undefined>();
   readonly #supplies = new Map<Form, Supplies>();
 
-  constructor(context: DirectiveContext, scripts: readonly Script[]) {
+  constructor(context: DirectiveContext, found: readonly Found[]) {
     this.#context = context;
-    this.#scripts = scripts;
+    this.#found = found;
     this.#controls = dom.elementsBelow(context.page.source.root).filter(sendsValue);
+  }
+
+  get forms(): Form[] {
+    return [...this.#supplies.keys()];
   }
 
   async read(action: Found): Promise<void> {
@@ -43,7 +46,8 @@ class FormReader {
     const { element, position } = action;
     const controls = this.#controlsOf(element);
     if (!context.page.site.settings.allowWrites) return this.#leaveOut(action, [element, ...controls]);
-    const beside = (name: string): Found | undefined => context.named(name).find((found) => found.element === element);
+    const beside = (name: PageDirective): Found | undefined =>
+      named(this.#found, name).find((found) => found.element === element);
     const [check, redirect] = [beside('row-check'), beside('row-redirect')];
     const checks = check ? await this.#statementsOf(check) : [];
     const statements = await this.#statementsOf(action);
@@ -70,7 +74,6 @@ class FormReader {
     this.#completeTag(form);
     this.#addMarker(form, action);
     this.#supplies.set(form, supplies);
-    context.reading.forms.push(form);
   }
 
   /** A row-error is in the page only when a post has been refused. */
@@ -133,7 +136,7 @@ class FormReader {
 
   #nameFor({ value }: Found): string {
     const name = idsIn(value).map(encodePart).join('+');
-    const twins = this.#context.reading.forms.filter((form) => form.name.split(':')[0] === name).length;
+    const twins = this.forms.filter((form) => form.name.split(':')[0] === name).length;
     return twins === 0 ? name : `${name}:${twins + 1}`;
   }
 
@@ -149,10 +152,10 @@ class FormReader {
   }
 
   async #prepare({ directive, position }: Found, id: string): Promise<Statement[] | undefined> {
-    const { site, onProblem } = this.#context.page;
-    const versions = this.#scripts.filter((script) => script.id === id);
+    const { site, tree, onProblem } = this.#context.page;
+    const versions = tree.scripts.filter((script) => script.id === id);
     if (versions.length === 0) {
-      const ids = [...new Set(this.#scripts.map((script) => script.id))];
+      const ids = [...new Set(tree.scripts.map((script) => script.id))];
       const advice = didYouMean(id, ids) || ' Put the SQL in a <script type="application/sql">, and name its id here.';
       const has = ids.join(', ') || 'none';
       this.#context.refuse(`${directive} names the query "${id}", but this page has ${has}.${advice}`, position);
@@ -237,9 +240,9 @@ class FormReader {
   }
 }
 
-function isInPlace(context: DirectiveContext, { element, directive, position }: Found): boolean {
+function isInPlace(context: DirectiveContext, { element, directive, position }: Found, actions: Found[]): boolean {
   const isForm = htmlName(element) === 'form' && dom.markupTypeOf(element) === 'html';
-  const hasAction = context.named('row-action').some((action) => action.element === element);
+  const hasAction = actions.some((action) => action.element === element);
   const own = context.directivesOf(element);
   if (!isForm) context.refuse(`${directive} belongs on a <form> of an HTML page.`, position);
   else if (!hasAction) context.refuse(`${directive} needs a row-action beside it.`, position);
@@ -252,11 +255,12 @@ function isInPlace(context: DirectiveContext, { element, directive, position }: 
   return isForm && hasAction;
 }
 
-export async function readForms(context: DirectiveContext, scripts: readonly Script[]): Promise<void> {
-  if (context.named(...FORM_DIRECTIVES).length === 0) return;
-  const reader = new FormReader(context, scripts);
-  for (const found of context.named('row-action', 'row-check', 'row-redirect')) {
-    if (isInPlace(context, found) && found.directive === 'row-action') await reader.read(found);
+export async function readForms(context: DirectiveContext, all: readonly Found[]): Promise<Partial<Features>> {
+  const reader = new FormReader(context, all);
+  const actions = named(all, 'row-action');
+  for (const found of named(all, 'row-action', 'row-check', 'row-redirect')) {
+    if (isInPlace(context, found, actions) && actions.includes(found)) await reader.read(found);
   }
-  reader.readErrors(context.named(ERROR_SLOT));
+  reader.readErrors(named(all, ERROR_SLOT));
+  return { forms: reader.forms };
 }

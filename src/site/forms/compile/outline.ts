@@ -13,9 +13,12 @@ const isFixed = (part: Part): boolean =>
 
 /** `parts` are the whole page's. */
 export function outlineOf(form: Form, parts: readonly Part[], context: DirectiveContext): Outline {
-  const { elements, ...sliced } = slice(parts, context.page.source, form.controls);
-  const { top, paged } = context.reading;
-  const isInPager = context.named('row-paging', 'row-prev', 'row-next').some(({ element }) => elements.has(element));
+  const sliced = slice(parts, context.page.source, form.controls);
+  const {
+    top,
+    features: { paged },
+  } = context;
+  const isInPager = top.additions.some(({ isPager, attachment }) => isPager && sliced.attachments.has(attachment));
   const readsPaged = (level: Level): boolean =>
     level.query === paged?.level.query && sliced.attachments.has(level.rows);
   return { ...sliced, isFixed: sliced.parts.every(isFixed), isPaged: isInPager || top.all().some(readsPaged) };

@@ -1,28 +1,14 @@
-// Sets a page's actions and checks apart from its queries, and has the database compile them.
+// Has the database compile a form's actions and checks.
 import { RowloomError } from '../../../base/errors.js';
 import { withConnection } from '../../../db/connect.js';
 import type { Connection } from '../../../db/connection.js';
-import { changesRows, divideScript, isQuery, parseStatement, startsWithWrite } from '../../../db/sql/statement.js';
-import { attributesOf, elementsBelow } from '../../../dom/nodes.js';
+import { changesRows, divideScript, isQuery, parseStatement } from '../../../db/sql/statement.js';
 import type { Statement } from '../../plan/action.js';
 import type { Site } from '../../plan/plan.js';
 import { prepareQuery, queryError, scriptFor } from '../../plan/queries.js';
-import type { PageTree, Script } from '../../source/read.js';
+import type { Script } from '../../source/read.js';
 
 export const idsIn = (value: string): string[] => value.split(/[\s,]+/).filter(Boolean);
-
-/** The scripts that run on the read-only connection. One that only forms name is not among them. */
-export function readingScripts({ root, scripts }: PageTree, page: string): Script[] {
-  const [ofForms, ofOthers] = [new Set<string>(), new Set<string>()];
-  for (const { name, value } of elementsBelow(root).flatMap(attributesOf)) {
-    if (name === 'row-action' || name === 'row-check') for (const id of idsIn(value)) ofForms.add(id);
-    else if (/^row-(?:query|empty|chart|download)$/.test(name))
-      ofOthers.add(value.trim().replace(/\.(?:csv|json)$/, ''));
-  }
-  // An include may offer actions that only some pages use.
-  const isSpareAction = ({ sql, position }: Script): boolean => position.file !== page && startsWithWrite(sql);
-  return scripts.filter((script) => ofOthers.has(script.id) || !(ofForms.has(script.id) || isSpareAction(script)));
-}
 
 async function describe(db: Connection, sql: string, { id, position }: Script): Promise<Statement> {
   const { verb, positions, returning } = parseStatement(sql, db.dialect);

@@ -68,7 +68,7 @@ export class Supplies {
     const { name } = need;
     const form = this.#form;
     const isReturned = this.#returned.some((column) => column.toLowerCase() === name.toLowerCase());
-    const isInPath = this.#context.page.addresses.route.parameters.includes(name);
+    const { isInPath } = this.#context.page.parameters.get(name);
     if (isReturned || isInPath || SITE_COLUMNS.includes(name)) return;
     if (name === STALE && form.level.query) {
       form.usesStale = true;
@@ -104,7 +104,7 @@ export class Supplies {
     const isConsent = typeOf(control) === 'checkbox' && control.hasAttribute('required');
     const isOwnName = parameterOf(control.getAttribute('name') as string) === name;
     if (this.#used.has(control) || isConsent || !isOwnName || control.hasAttribute('disabled')) return;
-    const isInPath = this.#context.page.addresses.route.parameters.includes(name);
+    const { isInPath } = this.#context.page.parameters.get(name);
     const owner = isInPath ? "the page's path" : 'Rowloom';
     const text =
       isInPath || name.startsWith('site_')

@@ -31,6 +31,7 @@ export interface Rejection {
 export class Submission {
   readonly #page: Page;
   readonly #form: Form;
+  readonly #outline: Outline;
   readonly #posted: Posted;
   readonly #markerText: string;
   readonly #marker: Marker;
@@ -54,6 +55,7 @@ export class Submission {
     if (!form) throw new BadPost(403, NOT_OFFERED);
     this.#page = page;
     this.#form = form;
+    this.#outline = page.plan.outlines.get(form) as Outline;
     this.#posted = posted;
     this.#traits = traits;
     this.#rendering = startRendering(visit, number);
@@ -61,8 +63,10 @@ export class Submission {
 
   /** Whether what it writes depends on what it has read. */
   get readsFirst(): boolean {
-    const { outline, action } = this.#form;
-    return !outline?.isFixed || action.checks.length > 0 || action.statements.some(({ verb }) => verb === 'select');
+    const { action } = this.#form;
+    return (
+      !this.#outline.isFixed || action.checks.length > 0 || action.statements.some(({ verb }) => verb === 'select')
+    );
   }
 
   /** Holds the post to the form as the page would show it now. Throws or rejects if it fails. */
@@ -126,7 +130,7 @@ export class Submission {
 
   async #find(): Promise<void> {
     const form = this.#form;
-    const outline = form.outline as Outline;
+    const outline = this.#outline;
     this.#rendering = startRendering(this.#rendering.visit, this.#rendering.number);
     const row = await this.#page.rowFor(this.#rendering, outline);
     if (!row) throw new BadPost(404, NO_PAGE);

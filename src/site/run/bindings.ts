@@ -2,19 +2,14 @@ import type { SqlValue } from '../../db/driver.js';
 import { firstRowsSQL } from '../../db/select/limits.js';
 import { typedValue } from '../../db/typed-parameters.js';
 import type { SiteDatabase } from '../database.js';
-import { columnIndex, Level } from '../plan/levels.js';
+import { isReserved, type ReservedName } from '../files/routes.js';
+import type { Level, LevelColumn } from '../plan/levels.js';
+import type { Parameter } from '../plan/parameters.js';
 import type { PagePlan } from '../plan/plan.js';
 import type { Query } from '../plan/queries.js';
 import { PAGE_NUMBER, type Rendering, requested } from '../plan/rendering.js';
 
 export type Bindings = Record<string, SqlValue>;
-
-/** A column whose type a parameter takes. */
-interface Model {
-  name: string;
-  level: Level;
-  index: number;
-}
 
 /** Short enough to lose no digit as a double. */
 const SHORT_NUMBER = /^-?(?=.{1,15}$)\d*\.?\d+(?:e[+-]?\d{1,2})?$/i;
@@ -22,44 +17,41 @@ const SHORT_NUMBER = /^-?(?=.{1,15}$)\d*\.?\d+(?:e[+-]?\d{1,2})?$/i;
 /** The first rows of a list of choices may be NULL. */
 const SAMPLE_ROWS = 10;
 
-/**
- * A value in the path takes the type that `paths` gives it, and a filter's that of the column which offers its choices.
- * To SQLite, 2026 is not the '2026' of strftime(), and to MySQL 'true' is 0. PostgreSQL converts text itself.
- */
-function modelsOf({ top, paths, route, choices }: PagePlan, database: SiteDatabase): Model[] {
-  const inSearch = [...choices].filter(([name]) => !route.parameters.includes(name));
-  const models = inSearch.map(([name, column]) => ({ name, ...column }));
-  if (paths) {
-    const level = new Level(top, paths);
-    models.push(...route.parameters.map((name) => ({ name, level, index: columnIndex(paths.columns, name) })));
-  }
-  return models.length === 0 || database.timed.traits.infersParameterTypes ? [] : models;
-}
+/** The values that Rowloom sets. */
+const SITE_VALUES: Record<ReservedName, (rendering: Rendering, plan: PagePlan) => SqlValue> = {
+  site_url: ({ visit }) => visit.siteURL,
+  site_live: ({ visit }) => Number(visit.isLive),
+  site_path: ({ visit }, { route }) => route.namesFor(visit.values).join('/'),
+  site_writable: (_, { isWritable }) => Number(isWritable),
+  site_user: ({ visit }) => visit.user ?? null,
+};
 
 /** Gives a page's queries the values of their parameters. */
-export class PageParameters {
+export class Binder {
   readonly #plan: PagePlan;
   readonly #database: SiteDatabase;
-  readonly #models: readonly Model[];
-  /** The `typeof` of each model that has had a value. */
-  readonly #types = new Map<string, string>();
+  readonly #modelled: readonly Parameter[];
+  /** The `typeof` of each parameter's model, once that has had a value. */
+  readonly #types = new Map<Parameter, string>();
 
   constructor(plan: PagePlan, database: SiteDatabase) {
     this.#plan = plan;
     this.#database = database;
-    this.#models = modelsOf(plan, database);
+    const { modelled } = plan.parameters;
+    this.#modelled = modelled.length > 0 && database.timed.traits.infersParameterTypes ? [] : modelled;
   }
 
   /** Whether `learnTypes` has nothing to do for a rendering. */
   knowsTypes(rendering: Rendering): boolean {
-    return !this.#models.some((model) => this.#isMissing(model, rendering));
+    return !this.#modelled.some((parameter) => this.#lacksType(parameter, rendering));
   }
 
   async learnTypes(rendering: Rendering): Promise<void> {
     const db = this.#database.timed;
     // Without the filters, one of which might leave no choices to learn from.
     const unfiltered = { ...rendering, search: undefined };
-    for (const { name, level, index } of this.#models.filter((model) => this.#isMissing(model, rendering))) {
+    for (const parameter of this.#modelled.filter((one) => this.#lacksType(one, rendering))) {
+      const { level, index } = parameter.model as LevelColumn;
       const query = level.query as Query;
       rendering.visit.onQuery?.(query);
       const running = db.resultAsync(
@@ -68,12 +60,12 @@ export class PageParameters {
       );
       // Serving does not need `paths`, so its failure is left for a build to report. Any other query will fail again.
       const value = (await running.catch(() => undefined))?.rows.find((row) => row[index] !== null)?.[index];
-      if (value !== undefined) this.#types.set(name, typeof value);
+      if (value !== undefined) this.#types.set(parameter, typeof value);
     }
   }
 
-  #isMissing({ name }: Model, rendering: Rendering): boolean {
-    return !this.#types.has(name) && (rendering.visit.values.has(name) || rendering.search?.has(name) === true);
+  #lacksType(parameter: Parameter, rendering: Rendering): boolean {
+    return !this.#types.has(parameter) && requested(rendering, parameter.name) !== null;
   }
 
   forLevel(level: Level, rendering: Rendering): Bindings {
@@ -88,26 +80,22 @@ export class PageParameters {
 
   /** The value of a name that no row has. */
   given(name: string, rendering: Rendering, query?: Query): SqlValue {
-    const { visit } = rendering;
-    if (name === 'site_url') return visit.siteURL;
-    if (name === 'site_live') return visit.isLive ? 1 : 0;
-    if (name === 'site_writable') return this.#plan.isWritable ? 1 : 0;
-    if (name === 'site_user') return visit.user ?? null;
-    if (name === 'site_path') return this.#plan.route.namesFor(visit.values).join('/');
-    if (name === PAGE_NUMBER && !visit.values.has(name)) return rendering.number;
-    if (this.#plan.multiples.has(name)) return this.#list(name, rendering);
+    if (isReserved(name)) return SITE_VALUES[name](rendering, this.#plan);
+    if (name === PAGE_NUMBER && !rendering.visit.values.has(name)) return rendering.number;
+    const parameter = this.#plan.parameters.get(name);
+    if (parameter.isList) return this.#list(parameter, rendering);
     const text = requested(rendering, name);
-    if (text === '' && this.#plan.isReport) return null;
-    return text === null || query?.textParameters.includes(name) ? text : this.#typed(name, text);
+    if (text === null || (text === '' && parameter.isBlankNull)) return null;
+    return query && parameter.textIn.includes(query) ? text : this.#typed(parameter, text);
   }
 
-  #typed(name: string, text: string): SqlValue {
-    const type = this.#types.get(name);
+  #typed(parameter: Parameter, text: string): SqlValue {
+    const { isInPath, isNumber } = parameter;
+    const type = this.#types.get(parameter);
     if (type === 'string') return text;
     const { traits } = this.#database.timed;
     // A number field sends what was typed, such as 45.50, and to SQLite any text is greater than any sum.
-    if (traits.hasLooseTypes && this.#plan.numbers.has(name) && SHORT_NUMBER.test(text)) return Number(text);
-    const isInPath = this.#plan.route.parameters.includes(name);
+    if (traits.hasLooseTypes && isNumber && SHORT_NUMBER.test(text)) return Number(text);
     // Otherwise any address would find a row.
     const wantsNumber = type === 'number' || type === 'bigint';
     if (traits.readsAnyTextAsNumber && isInPath && wantsNumber && !Number.isFinite(Number(text))) return null;
@@ -117,9 +105,10 @@ export class PageParameters {
     return typedValue(text, traits);
   }
 
-  #list(name: string, { visit, search }: Rendering): string | null {
+  #list(parameter: Parameter, { visit, search }: Rendering): string | null {
+    const { name } = parameter;
     const texts = visit.values.has(name) ? [visit.values.get(name) as string] : (search?.getAll(name) ?? []);
-    const values = texts.filter((text) => text !== '').map((text) => this.#typed(name, text));
+    const values = texts.filter((text) => text !== '').map((text) => this.#typed(parameter, text));
     return values.length > 0 ? JSON.stringify(values) : null;
   }
 }

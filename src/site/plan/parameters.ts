@@ -1,0 +1,68 @@
+// What each parameter of a page means. It is settled here while the page compiles, and run/bindings.ts only follows it.
+import type { Route } from '../files/routes.js';
+import { Level, type LevelColumn } from './levels.js';
+import type { Query } from './queries.js';
+
+/** A parameter that takes its value from the request, and not from a row. */
+export interface Parameter {
+  readonly name: string;
+  /** Otherwise it is in the query string. */
+  readonly isInPath: boolean;
+  readonly isBlankNull: boolean;
+  /** The queries in which it stays text even where it looks like a number. */
+  readonly textIn: readonly Query[];
+  /** Whether a form can send it several times. Its value is then a JSON array. */
+  isList: boolean;
+  /** Whether a number field sets it. */
+  isNumber: boolean;
+  /**
+   * The column whose type it takes: `:id` has the type of the `id` column in the `paths` query, and a filter that of
+   * the column which offers its choices. To SQLite, 2026 is not the '2026' of strftime(), and to MySQL 'true' is 0.
+   */
+  model: LevelColumn | undefined;
+}
+
+export class PageParameters {
+  /** Whether the page is a data file, or has a directive that makes a report. */
+  readonly isReport: boolean;
+  readonly #route: Route;
+  readonly #queries: readonly Query[];
+  readonly #byName = new Map<string, Parameter>();
+
+  constructor(route: Route, queries: readonly Query[], isReport: boolean) {
+    this.#route = route;
+    this.#queries = queries;
+    this.isReport = isReport;
+  }
+
+  /** Those that take a column's type, with the path's last. */
+  get modelled(): Parameter[] {
+    const inSearch = [...this.#byName.values()].filter(({ isInPath }) => !isInPath);
+    return [...inSearch, ...this.#route.parameters.map((name) => this.get(name))].filter(({ model }) => model);
+  }
+
+  /** The same description for every caller, so that a directive can add what its markup says. */
+  get(name: string): Parameter {
+    return this.#byName.get(name) ?? (this.#byName.set(name, this.#describe(name)).get(name) as Parameter);
+  }
+
+  /** Notes a column that offers choices for a parameter of the query string. The first gives it its type. */
+  offer(name: string, column: LevelColumn | undefined): void {
+    const parameter = this.get(name);
+    if (!parameter.isInPath) parameter.model ??= column;
+  }
+
+  #describe(name: string): Parameter {
+    const isInPath = this.#route.parameters.includes(name);
+    const paths = isInPath ? this.#queries.find(({ id }) => id === 'paths') : undefined;
+    return {
+      name,
+      isInPath,
+      isBlankNull: this.isReport,
+      textIn: this.#queries.filter(({ textParameters }) => textParameters.includes(name)),
+      isList: false,
+      isNumber: false,
+      model: paths && new Level(new Level(), paths).column(name),
+    };
+  }
+}
