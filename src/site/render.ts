@@ -4,6 +4,7 @@ import { compilePage } from './compile/compile.js';
 import { SiteDatabase } from './database.js';
 import { isReserved } from './files/routes.js';
 import { type PageOptions, settingsOf } from './options.js';
+import { wholeBody } from './run/answers.js';
 import { Page } from './run/page.js';
 
 /** The options of a page, and the values to render it with. */
@@ -36,9 +37,9 @@ export async function renderPage(file: string, options: RenderOptions = {}): Pro
     const site = { folder: undefined, settings, database, isStatic: true };
     const plan = await compilePage({ path: file, names: [basename(file)] }, site);
     for (const { position, text } of plan.warnings) options.onWarning?.(`${describePosition(position)}: ${text}`);
-    const visit = { values, search: '', siteURL: values.get('site_url') ?? '/', isLive: false };
-    const bytes = await new Page(plan, database).render(visit);
-    if (bytes) return bytes;
+    const visitor = { search: '', siteURL: values.get('site_url') ?? '/', isLive: false };
+    const answer = await new Page(plan, database).answer({ match: { values, number: 1 }, visitor });
+    if (answer) return await wholeBody(answer);
     const { id, position, parameters = [] } = (plan.dataFile?.level ?? plan.roots.at(-1))?.query ?? {};
     const missing = parameters.find((name) => !values.has(name) && !isReserved(name));
     const advice = missing

@@ -2,7 +2,7 @@
 import { isIPv6 } from 'node:net';
 import { isLoopbackHost } from '../../base/http/addresses.js';
 import { isFormType } from '../forms/controls/body.js';
-import type { Asked, HeaderList } from '../http/replies.js';
+import type { HeaderList, HttpRequest } from '../http/replies.js';
 import type { Settings } from '../options.js';
 
 /** Why a request is turned away. The text is for the visitor. */
@@ -14,9 +14,9 @@ export interface Objection {
 
 export interface GuardOptions {
   /** Who is asking, or undefined for nobody. Without this, there are no users. */
-  userOf?: ((asked: Asked) => string | undefined) | undefined;
+  userOf?: ((request: HttpRequest) => string | undefined) | undefined;
   /** Where posts come from. With this, each address has a limit. */
-  addressOf?: ((asked: Asked) => string) | undefined;
+  addressOf?: ((request: HttpRequest) => string) | undefined;
 }
 
 const POSTS_A_MINUTE = 60;
@@ -84,7 +84,7 @@ export class Guards {
   }
 
   /** Another site can point its own name at this machine, and is then of the same origin. So pages are refused too. */
-  toHost({ host = '' }: Asked): Objection | undefined {
+  toHost({ host = '' }: HttpRequest): Objection | undefined {
     if (host === this.#knownHost) return undefined;
     const name = /^([\w.-]+|\[[\da-f:.]+\])(?::\d*)?$/i.exec(host)?.[1]?.toLowerCase();
     if (!name || !(name === this.#url?.hostname || isLoopbackHost(name.replace(/^\[|\]$/g, '')))) return WRONG_HOST;
@@ -92,26 +92,26 @@ export class Guards {
     return undefined;
   }
 
-  toPost(asked: Asked): Objection | undefined {
-    if (this.#isCrossSite(asked)) return CROSS_SITE;
-    const seconds = this.#addressOf ? this.#rate.wait(this.#addressOf(asked), performance.now()) : 0;
+  toPost(request: HttpRequest): Objection | undefined {
+    if (this.#isCrossSite(request)) return CROSS_SITE;
+    const seconds = this.#addressOf ? this.#rate.wait(this.#addressOf(request), performance.now()) : 0;
     if (seconds > 0) {
       const text = `One address may post ${POSTS_A_MINUTE} times a minute. Nothing was saved. Try again in ${seconds} s.`;
       return { status: 429, text, headers: ['retry-after', String(seconds)] };
     }
     const { maxFormBytes } = this.#settings.limits;
-    if (Number(asked.header('content-length')) > maxFormBytes) return tooLarge(maxFormBytes);
-    const isPlain = (asked.header('content-encoding') ?? 'identity') === 'identity';
-    return isPlain && isFormType(asked.header('content-type') ?? '') ? undefined : WRONG_TYPE;
+    if (Number(request.header('content-length')) > maxFormBytes) return tooLarge(maxFormBytes);
+    const isPlain = (request.header('content-encoding') ?? 'identity') === 'identity';
+    return isPlain && isFormType(request.header('content-type') ?? '') ? undefined : WRONG_TYPE;
   }
 
   /** A request with neither header comes from no browser, so no other site can have caused it. */
-  #isCrossSite(asked: Asked): boolean {
-    const site = asked.header('sec-fetch-site');
+  #isCrossSite(request: HttpRequest): boolean {
+    const site = request.header('sec-fetch-site');
     if (site !== undefined) return site !== 'same-origin' && site !== 'none';
-    const origin = asked.header('origin');
+    const origin = request.header('origin');
     if (origin === undefined || origin === this.#url?.origin) return false;
-    const host = asked.host?.toLowerCase();
+    const host = request.host?.toLowerCase();
     // At the public name only the scheme of the url counts: a page that came over plain HTTP may have been tampered with.
     return host === this.#url?.host || URL.parse(origin)?.host !== host;
   }

@@ -44,7 +44,7 @@ export function guardOptionsOf(
   const proxies = new Proxies(trustedProxies);
   const header = userHeader?.toLowerCase();
   return {
-    userOf: header === undefined ? undefined : (asked) => proxies.userOf(asked, header),
-    addressOf: publicWrites ? (asked) => proxies.addressOf(asked) : undefined,
+    userOf: header === undefined ? undefined : (request) => proxies.userOf(request, header),
+    addressOf: publicWrites ? (request) => proxies.addressOf(request) : undefined,
   };
 }

@@ -1,6 +1,6 @@
 // What a proxy says of a visitor, which is believed only from the addresses that the user trusts.
 import { BlockList, isIP } from 'node:net';
-import type { Asked } from '../http/replies.js';
+import type { HttpRequest } from '../http/replies.js';
 
 const LOOPBACK = ['127.0.0.0/8', '::1'];
 
@@ -26,19 +26,19 @@ export class Proxies {
   }
 
   /** `header` is in lower case. */
-  userOf(asked: Asked, header: string): string | undefined {
+  userOf(request: HttpRequest, header: string): string | undefined {
     // Two of them mean a proxy that added its own after the visitor's.
-    const [value, second] = asked.headerLines?.(header) ?? [];
-    if (!value || second !== undefined || !this.#trusts(asked.address)) return undefined;
+    const [value, second] = request.headerLines?.(header) ?? [];
+    if (!value || second !== undefined || !this.#trusts(request.address)) return undefined;
     // Node reads a header as Latin-1, and proxies send UTF-8.
     const name = Buffer.from(value, 'latin1').toString();
     return name.includes('\uFFFD') ? value : name;
   }
 
   /** Each proxy adds its caller to X-Forwarded-For, so the last that is no trusted proxy is the visitor. */
-  addressOf(asked: Asked): string {
-    const hops = asked.header('x-forwarded-for')?.split(',') ?? [];
-    let address = asked.address ?? '';
+  addressOf(request: HttpRequest): string {
+    const hops = request.header('x-forwarded-for')?.split(',') ?? [];
+    let address = request.address ?? '';
     while (hops.length > 0 && this.#trusts(address)) {
       const caller = (hops.pop() as string).trim().replace(/^([\d.]+):\d+$|^\[(.*)\](?::\d+)?$/, '$1$2');
       if (isIP(caller) === 0) break;

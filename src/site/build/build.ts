@@ -73,13 +73,14 @@ class Builder {
   async build(file: SiteFile, page: Page): Promise<void> {
     const { route, paths, prefix, usesSiteURL } = page.plan;
     const { url } = this.#settings;
-    const visit: Visit = { values: new Map(), search: '', siteURL: url ?? prefix, isLive: false, constants: new Map() };
+    const visitor = { search: '', siteURL: url ?? prefix, isLive: false };
+    const visit: Visit = { match: { values: new Map(), number: 1 }, visitor, constants: new Map() };
     const before = this.result.pages;
     this.#skipped = 0;
     if (route.parameters.length > 0 && !paths) this.#warn(file, NO_PATHS);
     else {
       for await (const values of valuesOf(page, visit)) {
-        await this.#buildOne(file, page, { ...visit, values }).catch((error: unknown) => {
+        await this.#buildOne(file, page, { ...visit, match: { values, number: 1 } }).catch((error: unknown) => {
           if (!(error instanceof RowloomError) || values.size === 0) throw error;
           throw Object.assign(error, { message: `${error.message}\nIn the page for ${describeValues(values)}.` });
         });
@@ -92,7 +93,7 @@ class Builder {
   }
 
   async #buildOne(file: SiteFile, page: Page, visit: Visit): Promise<void> {
-    const { values } = visit;
+    const { values } = visit.match;
     if ([...values.values()].includes('')) return this.#skip(file, values, 'an empty value or NULL makes no address');
     const names = page.plan.route.namesFor(values);
     let isBuilt = false;
@@ -150,7 +151,7 @@ class Builder {
 /** The values of each page to build, as the text that a request for it would give. */
 async function* valuesOf(page: Page, visit: Visit): AsyncGenerator<PathValues> {
   const { paths, route } = page.plan;
-  if (!paths) return yield visit.values;
+  if (!paths) return yield visit.match.values;
   const indexes = route.parameters.map((name): [string, number] => [name, columnIndex(paths.columns, name)]);
   for await (const row of page.paths(paths, visit)) {
     yield new Map(indexes.map(([name, index]) => [name, toText(row[index])]));

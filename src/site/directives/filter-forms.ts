@@ -24,7 +24,7 @@ function isFilter(context: DirectiveContext, element: dom.Element): boolean {
 function sendToFirstPage(context: DirectiveContext, form: dom.Element): void {
   const compute = (_: unknown, stack: RowStack): string | null => {
     const { number, visit } = renderingIn(stack);
-    return number > 1 ? context.page.addresses.path(visit.values, 1) : null;
+    return number > 1 ? context.page.addresses.path(visit.match.values, 1) : null;
   };
   context.computedOf(form).push({ name: 'action', patterns: [], compute });
 }

@@ -2,7 +2,7 @@ import { pipeline, type Readable } from 'node:stream';
 import { promisify } from 'node:util';
 import { brotliCompress, constants, createBrotliCompress, createGzip, gzip } from 'node:zlib';
 import { BoundedCache } from '../../base/cache.js';
-import type { Asked } from './replies.js';
+import type { HttpRequest } from './replies.js';
 
 export type Encoding = 'br' | 'gzip';
 
@@ -23,8 +23,8 @@ function bestOf(header: string): Encoding | null {
 const choices = new BoundedCache<string, Encoding | null>(64);
 
 /** The best encoding that the client takes, if a body of this length is worth one. */
-export function encodingFor(asked: Asked, length: number): Encoding | undefined {
-  const header = length < SMALLEST_COMPRESSED ? undefined : asked.header('accept-encoding');
+export function encodingFor(request: HttpRequest, length: number): Encoding | undefined {
+  const header = length < SMALLEST_COMPRESSED ? undefined : request.header('accept-encoding');
   if (!header) return undefined;
   return choices.get(header) ?? choices.set(header, bestOf(header)) ?? undefined;
 }

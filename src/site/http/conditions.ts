@@ -1,5 +1,5 @@
 // Conditional requests, as RFC 9110 section 13 has them for GET and HEAD.
-import type { Asked } from './replies.js';
+import type { HttpRequest } from './replies.js';
 
 export interface Validators {
   etag: string;
@@ -36,19 +36,19 @@ function httpDate(header: string | undefined): number {
 }
 
 /** The status that takes the place of 200, if the request's conditions call for one. */
-export function conditionalStatus(asked: Asked, { etag, modified }: Validators): 304 | 412 | undefined {
-  const required = asked.header('if-match');
+export function conditionalStatus(request: HttpRequest, { etag, modified }: Validators): 304 | 412 | undefined {
+  const required = request.header('if-match');
   if (required !== undefined) {
     if (!listHas(required, (other) => other === etag && !isWeak(etag))) return 412;
-  } else if (modified !== undefined && modified > httpDate(asked.header('if-unmodified-since'))) return 412;
+  } else if (modified !== undefined && modified > httpDate(request.header('if-unmodified-since'))) return 412;
 
-  const known = asked.header('if-none-match');
+  const known = request.header('if-none-match');
   if (known !== undefined) return listHas(known, (other) => opaque(other) === opaque(etag)) ? 304 : undefined;
-  return modified !== undefined && modified <= httpDate(asked.header('if-modified-since')) ? 304 : undefined;
+  return modified !== undefined && modified <= httpDate(request.header('if-modified-since')) ? 304 : undefined;
 }
 
 /** Whether the part that the client already has is of this version, so that it may get the rest. */
-export function allowsRange(asked: Asked, { etag, modified }: Validators): boolean {
-  const version = asked.header('if-range');
+export function allowsRange(request: HttpRequest, { etag, modified }: Validators): boolean {
+  const version = request.header('if-range');
   return version === undefined || (version === etag && !isWeak(etag)) || httpDate(version) === modified;
 }

@@ -4,7 +4,7 @@ import type { IncomingMessage, RequestListener, Server, ServerResponse } from 'n
 import { type AddressInfo, isIPv6 } from 'node:net';
 import { pipeline } from 'node:stream';
 import { codeOf, messageOf, RowloomError } from '../../base/errors.js';
-import type { Asked, Body, Reply } from './replies.js';
+import type { Body, HttpRequest, Reply } from './replies.js';
 
 const BACKLOG = 4096;
 /** How long the rest of a refused body is thrown away. A browser shows no reply if it is cut off while it sends. */
@@ -17,7 +17,7 @@ const originAt = (address: string, port: number): string =>
 /** Nearly every request names the same host. */
 let last = { host: '', origin: '' };
 
-export class Exchange implements Asked {
+export class Exchange implements HttpRequest {
   readonly method: string;
   readonly target: string;
   readonly request: IncomingMessage;

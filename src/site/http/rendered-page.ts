@@ -1,7 +1,7 @@
 import { checksumOf } from '../files/checksum.js';
 import { compress, type Encoding, encodingFor } from './compression.js';
 import { conditionalStatus } from './conditions.js';
-import { type Asked, type HeaderList, type Reply, replyWith } from './replies.js';
+import { type HeaderList, type HttpRequest, type Reply, replyWith } from './replies.js';
 
 /** The headers that a page's replies share. */
 export interface PageHeaders {
@@ -25,13 +25,13 @@ export class RenderedPage {
   }
 
   /** `status` is 200, or 404 for the page that stands in for missing ones. */
-  replyTo(asked: Asked, status: number): Reply | Promise<Reply> {
+  replyTo(request: HttpRequest, status: number): Reply | Promise<Reply> {
     const { list, isCompressible } = this.#headers;
-    const instead = status === 200 ? conditionalStatus(asked, { etag: this.#etag }) : undefined;
+    const instead = status === 200 ? conditionalStatus(request, { etag: this.#etag }) : undefined;
     if (instead === 304) return { status: instead, headers: [...list, 'etag', this.#etag], body: undefined };
     if (instead) return replyWith(instead, list, Buffer.alloc(0));
 
-    const encoding = isCompressible ? encodingFor(asked, this.#body.length) : undefined;
+    const encoding = isCompressible ? encodingFor(request, this.#body.length) : undefined;
     const known = encoding ? this.#compressed?.[encoding] : this.#plain;
     if (known?.status === status) return known;
     if (encoding) return this.#compress(status, encoding);

@@ -6,7 +6,8 @@ import { ESCAPERS } from '../../dom/write/escape.js';
 /** A request's body, unless it grew past what was wanted or the visitor broke off. */
 export type Body = Buffer | 'unwanted' | 'cut';
 
-export interface Asked {
+/** A request, whether Node's server or a Fetch handler received it. */
+export interface HttpRequest {
   method: string;
   /** The path and the query string, as they were sent. */
   target: string;

@@ -8,16 +8,16 @@ import { PAGE_EXTENSION } from '../files/path-names.js';
 import { compress, encodingFor } from './compression.js';
 import { allowsRange, conditionalStatus } from './conditions.js';
 import { isCompressible } from './content-types.js';
-import { type Asked, type HeaderList, type Reply, replyWith } from './replies.js';
+import { type HeaderList, type HttpRequest, type Reply, replyWith } from './replies.js';
 
 const LARGEST_COMPRESSED = 4 * 1024 * 1024;
 const START_BYTES = 4096;
 const NO_BYTES = Buffer.alloc(0);
 
 /** The one range that is asked for. Several, or a malformed one, get the whole file, and only GET has ranges. */
-function rangeOf(asked: Asked, size: number): { start: number; end: number } | undefined {
-  const [, from, to] = /^bytes=(\d*)-(\d*)$/i.exec(asked.header('range') ?? '') ?? [];
-  if (asked.method !== 'GET' || (!from && !to)) return undefined;
+function rangeOf(request: HttpRequest, size: number): { start: number; end: number } | undefined {
+  const [, from, to] = /^bytes=(\d*)-(\d*)$/i.exec(request.header('range') ?? '') ?? [];
+  if (request.method !== 'GET' || (!from && !to)) return undefined;
   if (!from) return { start: Math.max(0, size - Number(to)), end: size - 1 };
   if (to && Number(to) < Number(from)) return undefined;
   return { start: Number(from), end: Math.min(to ? Number(to) : size, size - 1) };
@@ -31,7 +31,7 @@ async function startOf(handle: FileHandle): Promise<Buffer> {
 async function replyFrom(
   handle: FileHandle,
   file: SiteFile,
-  asked: Asked,
+  request: HttpRequest,
   common: HeaderList,
 ): Promise<Reply | undefined> {
   const stats = await handle.stat();
@@ -42,13 +42,13 @@ async function replyFrom(
   // A clock that was wrong must not make later versions look old.
   const modified = Math.floor(Math.min(stats.mtimeMs, Date.now()) / 1000) * 1000;
   const version = `${size.toString(36)}-${Math.round(stats.mtimeMs * 1000).toString(36)}`;
-  const range = allowsRange(asked, { etag: `"${version}"`, modified }) ? rangeOf(asked, size) : undefined;
-  const encoding = isReadWhole && !range ? encodingFor(asked, size) : undefined;
+  const range = allowsRange(request, { etag: `"${version}"`, modified }) ? rangeOf(request, size) : undefined;
+  const encoding = isReadWhole && !range ? encodingFor(request, size) : undefined;
   // A strong tag promises the very bytes, so a compressed form has one of its own.
   const etag = encoding ? `"${version}-${encoding}"` : `"${version}"`;
 
   const headers = [...common, 'etag', etag];
-  const status = conditionalStatus(asked, { etag, modified });
+  const status = conditionalStatus(request, { etag, modified });
   if (status === 304) return { status, headers, body: undefined };
   if (status === 412) return replyWith(status, headers, NO_BYTES);
   if (range && range.start >= size) return replyWith(416, [...common, 'content-range', `bytes */${size}`], NO_BYTES);
@@ -63,7 +63,7 @@ async function replyFrom(
   if (isPage) return undefined;
   if (!isReadWhole) {
     headers.push('content-length', String(end + 1 - start));
-    const isEmpty = asked.method === 'HEAD' || size === 0;
+    const isEmpty = request.method === 'HEAD' || size === 0;
     return { status: success, headers, body: isEmpty ? undefined : handle.createReadStream({ start, end }) };
   }
   if (!encoding) return replyWith(success, headers, bytes.subarray(start, end + 1));
@@ -71,13 +71,17 @@ async function replyFrom(
 }
 
 /** Answers with a file as it is now, or undefined if it has gone. `common` are the headers of every reply. */
-export async function staticReply(file: SiteFile, asked: Asked, common: HeaderList): Promise<Reply | undefined> {
+export async function staticReply(
+  file: SiteFile,
+  request: HttpRequest,
+  common: HeaderList,
+): Promise<Reply | undefined> {
   let handle: FileHandle | undefined;
   let reply: Reply | undefined;
   try {
     // It was no link or pipe when the folder was listed, and must not have become one.
     handle = await open(file.realPath, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK);
-    reply = await replyFrom(handle, file, asked, common);
+    reply = await replyFrom(handle, file, request, common);
     return reply;
   } catch (error) {
     if (['ENOENT', 'ENOTDIR', 'ELOOP', 'EISDIR'].includes(codeOf(error) ?? '')) return undefined;

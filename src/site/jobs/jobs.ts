@@ -1,24 +1,19 @@
 // What the server asks of a renderer, and what it gets back: the same whether that is in this process or another.
 import type { Readable } from 'node:stream';
+import { type ErrorCode, RowloomError } from '../../base/errors.js';
 import type { SiteFile } from '../files/folder.js';
 import type { Match } from '../files/routes.js';
-import type { Refusal } from '../plan/action.js';
+import type { Visit } from '../plan/rendering.js';
 
 /** The files that compiling has read. A renderer that starts later compiles these, whatever is on the disk by then. */
 export type Sources = Map<string, Buffer | string>;
 
-/** One page to render, with all that it may read from the request. */
-export interface Job {
+/** A visit, with what a renderer needs to find and cache its page. */
+export interface Job extends Visit {
   match: Match;
-  /** The query string with its `?`, or nothing. */
-  search: string;
-  siteURL: string;
-  user?: string | undefined;
-  /** A post to show in its form. */
-  refusal?: Refusal;
   /** Counts the times that the folder has been listed. Pages of an earlier edition are compiled again. */
   edition: number;
-  /** Counts the changes to a SQLite file. With 0, nobody asks whether the page is repeatable. */
+  /** Rises when a SQLite file changes. It is 0 where the page will not be cached. */
   epoch: number;
   /** Whether to stop once the page has compiled. */
   onlyCompiles?: true;
@@ -68,7 +63,11 @@ export interface Renderers {
 
 export function compilingJob(file: SiteFile, edition: number): Job {
   const match = { file, values: new Map(), number: 1 };
-  return { match, search: '', siteURL: '', edition, epoch: 0, onlyCompiles: true };
+  return { match, visitor: { search: '', siteURL: '', isLive: true }, edition, epoch: 0, onlyCompiles: true };
 }
+
+/** A job that the server gave up on, since it had no time or room for it. */
+export const givenUp = ({ match }: Job, message: string, code: ErrorCode = 'LIMIT'): Failure =>
+  unavailable(new RowloomError(code, message, { position: { file: match.file.path } }));
 
 export const unavailable = (error: Error): Failure => ({ kind: 'failed', blame: 'unavailable', error });

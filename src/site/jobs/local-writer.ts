@@ -5,7 +5,12 @@ import type { Connection } from '../../db/connection.js';
 import { isBusy } from '../../db/failures.js';
 import { BadPost, readBody } from '../forms/controls/body.js';
 import { Submission } from '../forms/post/submission.js';
-import { ServerTransactions, type Setback, SqliteTransactions, type Transactions } from '../forms/post/transactions.js';
+import {
+  type PostFailure,
+  ServerTransactions,
+  SqliteTransactions,
+  type Transactions,
+} from '../forms/post/transactions.js';
 import { StalePageError } from '../run/failures.js';
 import { type Post, type PostOutcome, rejected, type Writer } from './posts.js';
 import { failureOf, Renderer, type RendererOptions } from './renderer.js';
@@ -37,14 +42,12 @@ export class LocalWriter implements Writer {
       const opened = this.#opened ?? this.#open();
       if (!opened) return rejected(405, 'This site has no database.');
       const { db, renderer, transactions } = opened;
-      const { match, search, siteURL, user } = job;
-      const visit = { values: match.values, search, siteURL, user, isLive: true };
       for (let isFirst = true; ; isFirst = false) {
-        const submission = new Submission(await renderer.pageOf(job), visit, match.number, posted, db.traits);
-        const setback = await transactions.store(submission);
-        if (!setback) return { kind: 'stored', location: submission.location(target) };
-        if (!(isFirst && setback.error instanceof StalePageError)) return outcomeOf(submission, setback);
-        renderer.forget(match.file);
+        const submission = new Submission(await renderer.pageOf(job), job, posted, db.traits);
+        const failure = await transactions.store(submission);
+        if (!failure) return { kind: 'stored', location: submission.location(target) };
+        if (!(isFirst && failure.error instanceof StalePageError)) return outcomeOf(submission, failure);
+        renderer.forget(job.match.file);
       }
     } catch (error) {
       return error instanceof BadPost ? rejected(error.status, error.message) : failureOf(error);
@@ -78,7 +81,7 @@ export class LocalWriter implements Writer {
   }
 }
 
-function outcomeOf(submission: Submission, { error, isInDoubt }: Setback): PostOutcome {
+function outcomeOf(submission: Submission, { error, isInDoubt }: PostFailure): PostOutcome {
   const rejection = submission.rejectionFor(error);
   if (rejection) return { kind: 'rejected', ...rejection };
   const failure = failureOf(submission.explain(error));

@@ -11,8 +11,6 @@ import { mediaTypeOf } from '../files/media-types.js';
 import { answerWithRefusal } from '../forms/post/shown-form.js';
 import type { Settings } from '../options.js';
 import type { Query } from '../plan/queries.js';
-import { startRendering } from '../plan/rendering.js';
-import type { Answer } from '../run/answers.js';
 import { BadValueError, StalePageError } from '../run/failures.js';
 import { Page } from '../run/page.js';
 import type { Blame, Failure, Head, Job, Outcome, Sources } from './jobs.js';
@@ -135,23 +133,13 @@ export class Renderer {
   }
 
   async #answer(compiled: Compiled, job: Job, signal: AbortSignal | undefined): Promise<Outcome> {
-    const { match, search, siteURL, user, refusal, epoch } = job;
     const { page } = compiled;
-    const visit = {
-      values: match.values,
-      search,
-      siteURL,
-      user,
-      refusal,
-      isLive: true,
-      onQuery: this.#options.onQuery,
-    };
-    const dates = this.#repeatability.verdictOn(page, epoch) === 'dated' ? this.#repeatability : undefined;
-    const watched = dates && (await dates.answerWatched(page, job, (either) => either.answer(visit, match)));
-    const plainly = (): Promise<Answer | undefined> =>
-      refusal ? answerWithRefusal(page, startRendering(visit, match.number), refusal) : page.answer(visit, match);
-    const answer = watched ? watched.answer : await plainly();
-    const verdict = this.#repeatability.verdictOn(page, epoch);
+    const isDated = this.#repeatability.verdictOn(page, job.epoch) === 'dated';
+    const watched = isDated ? await this.#repeatability.answerWatched(page, job) : undefined;
+    const answer = watched
+      ? watched.answer
+      : await (job.refusal ? answerWithRefusal(page, job, job.refusal) : page.answer(job));
+    const verdict = this.#repeatability.verdictOn(page, job.epoch);
     const isRepeatable = verdict === 'repeatable' || (verdict === 'dated' && watched?.isTimeless === true);
     if (!answer) return { kind: 'missing', isRepeatable };
     const { type = compiled.type, headers, body } = answer;
@@ -191,6 +179,6 @@ export class Renderer {
     const plan = await compilePage(file, { folder, settings, database, sources });
     for (const [name, source] of sources) kept.set(name, source);
     const type = mediaTypeOf(file.path).replace(/(;.*)?$/, '; charset=utf-8');
-    return { page: new Page(plan, database), type, head: undefined };
+    return { page: new Page(plan, database, this.#options.onQuery), type, head: undefined };
   }
 }

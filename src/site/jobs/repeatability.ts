@@ -11,7 +11,7 @@ import { watchDateFunctions } from '../../db/sqlite/date-functions.js';
 import { RepeatableSql, type Verdict } from '../../db/sqlite/repeatable.js';
 import type { SiteDatabase } from '../database.js';
 import type { Answer } from '../run/answers.js';
-import { Page } from '../run/page.js';
+import type { Page } from '../run/page.js';
 import type { Job } from './jobs.js';
 
 const MOST_REQUESTS = 1000;
@@ -52,18 +52,18 @@ export class Repeatability {
     return this.#sql.verdict(inputs.sql, epoch);
   }
 
-  /** For a page whose verdict is `dated`. `read` may be called twice, so it must change nothing. */
-  async answerWatched(page: Page, job: Job, read: (page: Page) => Promise<Answer | undefined>): Promise<WatchedAnswer> {
+  /** For a page whose verdict is `dated`. */
+  async answerWatched(page: Page, job: Job): Promise<WatchedAnswer> {
     if (job.epoch !== this.#epoch || this.#requests.size >= MOST_REQUESTS) this.#requests.clear();
     this.#epoch = job.epoch;
     const { file, values, number, download } = job.match;
-    const request = JSON.stringify([file.path, [...values], number, download, job.search]);
+    const request = JSON.stringify([file.path, [...values], number, download, job.visitor.search]);
     const startedAt = performance.now();
     if (this.#requests.get(request)) {
       this.#deadline = startedAt + this.#allowedMs;
       const refusals = this.#refusals;
       try {
-        const answer = await read(this.#twinOf(page));
+        const answer = await this.#twinOf(page).answer(job);
         if (refusals === this.#refusals) return { answer, isTimeless: true };
       } catch {
         // A failure of the page's own happens again below, in SQLite's words.
@@ -72,7 +72,7 @@ export class Repeatability {
       this.#pages.delete(page);
       this.#requests.set(request, false);
     }
-    const answer = await read(page);
+    const answer = await page.answer(job);
     const isWhole = !answer || Buffer.isBuffer(answer.body);
     const isQuick = performance.now() - startedAt < this.#allowedMs;
     if (!this.#requests.has(request)) this.#requests.set(request, isWhole && isQuick);
@@ -84,7 +84,7 @@ export class Repeatability {
     this.#watched ??= this.#database.twin(({ binding }) =>
       watchDateFunctions(binding as Binding, plain, (mayReadClock) => this.#onCall(mayReadClock)),
     );
-    const twin = this.#pages.get(page) ?? new Page(page.plan, this.#watched);
+    const twin = this.#pages.get(page) ?? page.on(this.#watched);
     this.#pages.set(page, twin);
     return twin;
   }

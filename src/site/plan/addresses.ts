@@ -13,7 +13,7 @@ export class Addresses {
   }
 
   ofPage({ visit }: Rendering, number: number): string {
-    return this.path(visit.values, number) + visit.search;
+    return this.path(visit.match.values, number) + visit.visitor.search;
   }
 
   /** An empty value removes its parameter. Null where that is one of the path, which cannot do without. */
@@ -22,7 +22,7 @@ export class Addresses {
     changes: readonly (readonly [string, string])[],
     number = 1,
   ): string | null {
-    const values = new Map(visit.values);
+    const values = new Map(visit.match.values);
     const changed = new URLSearchParams(search);
     for (const [name, value] of changes) {
       if (this.route.parameters.includes(name)) {
@@ -35,8 +35,10 @@ export class Addresses {
   }
 
   ofDownload({ visit }: Rendering, download: string): string {
-    const names = this.route.namesFor(visit.values);
-    return this.#prefix + encodePath(names.with(-1, downloadName(names.at(-1) as string, download))) + visit.search;
+    const names = this.route.namesFor(visit.match.values);
+    return (
+      this.#prefix + encodePath(names.with(-1, downloadName(names.at(-1) as string, download))) + visit.visitor.search
+    );
   }
 
   /** A page's address without a query string. */

@@ -1,27 +1,32 @@
 import type { SqlValue } from '../../db/driver.js';
 import type { RowStack } from '../../template/plan.js';
 import type { Attachment, Rows as ShownRows } from '../../template/row-shape.js';
-import { type PathValues, RESERVED } from '../files/routes.js';
+import { type Match, RESERVED } from '../files/routes.js';
 import type { Refusal } from './action.js';
-import type { Query } from './queries.js';
 
 export type Rows = readonly (readonly SqlValue[])[];
 
-/** What one rendering of a page is asked for. */
-export interface Visit {
-  /** The values in the path. */
-  values: PathValues;
+/**
+ * All that a page may read of a request, besides its path. It is plain data that is made once, and goes whole to
+ * whichever process runs the page. Each field that can differ between requests must be part of the cache's key.
+ */
+export interface Visitor {
   /** The query string with its `?`, or nothing. */
   search: string;
   siteURL: string;
+  /** False in a build. */
   isLive: boolean;
   user?: string | undefined;
+}
+
+/** Who asks for which page of a file. */
+export interface Visit {
+  match: Omit<Match, 'file'>;
+  visitor: Visitor;
   /** A post to show in its form. */
   refusal?: Refusal | undefined;
   /** Keeps, for the other visits of a build, the rows that do not depend on the path. */
   constants?: Map<string, ShownRows>;
-  /** Called just before a statement runs. */
-  onQuery?: ((query: Query) => void) | undefined;
 }
 
 /** The part of the paged query that one page shows. */
@@ -45,20 +50,20 @@ export interface Rendering {
   page: PageOfRows;
   /** The downloads that have been linked to, such as `tracks.csv`. */
   downloads: Set<string> | undefined;
-  /** For judging a post: the only nested rows and additions that are needed. */
+  /** When only a form's outline is rendered: the nested rows and additions that it needs. */
   only?: ReadonlySet<Attachment> | undefined;
 }
 
 export const NO_ROWS: PageOfRows = { rows: [], hasNext: false, total: 0 };
 
-export function startRendering(visit: Visit, number = 1): Rendering {
-  const search = visit.search === '' ? undefined : new URLSearchParams(visit.search);
+export function startRendering(visit: Visit, number = visit.match.number): Rendering {
+  const search = visit.visitor.search === '' ? undefined : new URLSearchParams(visit.visitor.search);
   return { visit, search, number, rows: [], known: undefined, page: NO_ROWS, downloads: undefined };
 }
 
 /** A parameter's text in the path, or else its first in the query string. */
 export const requested = ({ visit, search }: Rendering, name: string): string | null =>
-  visit.values.get(name) ?? search?.get(name) ?? null;
+  visit.match.values.get(name) ?? search?.get(name) ?? null;
 
 export const PAGE_NUMBER = 'site_page';
 

@@ -1,15 +1,13 @@
 import type { SqlValue } from '../../db/driver.js';
 import { firstRowsSQL } from '../../db/select/limits.js';
 import { typedValue } from '../../db/typed-parameters.js';
-import type { SiteDatabase } from '../database.js';
 import { isReserved, type ReservedName } from '../files/routes.js';
 import type { Level, LevelColumn } from '../plan/levels.js';
 import type { Parameter } from '../plan/parameters.js';
 import type { PagePlan } from '../plan/plan.js';
 import type { Query } from '../plan/queries.js';
 import { PAGE_NUMBER, type Rendering, requested } from '../plan/rendering.js';
-
-export type Bindings = Record<string, SqlValue>;
+import type { Bindings, QueryRunner } from './query-runner.js';
 
 /** Short enough to lose no digit as a double. */
 const SHORT_NUMBER = /^-?(?=.{1,15}$)\d*\.?\d+(?:e[+-]?\d{1,2})?$/i;
@@ -19,26 +17,26 @@ const SAMPLE_ROWS = 10;
 
 /** The values that Rowloom sets. */
 const SITE_VALUES: Record<ReservedName, (rendering: Rendering, plan: PagePlan) => SqlValue> = {
-  site_url: ({ visit }) => visit.siteURL,
-  site_live: ({ visit }) => Number(visit.isLive),
-  site_path: ({ visit }, { route }) => route.namesFor(visit.values).join('/'),
+  site_url: ({ visit }) => visit.visitor.siteURL,
+  site_live: ({ visit }) => Number(visit.visitor.isLive),
+  site_path: ({ visit }, { route }) => route.namesFor(visit.match.values).join('/'),
   site_writable: (_, { isWritable }) => Number(isWritable),
-  site_user: ({ visit }) => visit.user ?? null,
+  site_user: ({ visit }) => visit.visitor.user ?? null,
 };
 
 /** Gives a page's queries the values of their parameters. */
 export class Binder {
   readonly #plan: PagePlan;
-  readonly #database: SiteDatabase;
+  readonly #runner: QueryRunner;
   readonly #modelled: readonly Parameter[];
   /** The `typeof` of each parameter's model, once that has had a value. */
   readonly #types = new Map<Parameter, string>();
 
-  constructor(plan: PagePlan, database: SiteDatabase) {
+  constructor(plan: PagePlan, runner: QueryRunner) {
     this.#plan = plan;
-    this.#database = database;
+    this.#runner = runner;
     const { modelled } = plan.parameters;
-    this.#modelled = modelled.length > 0 && database.timed.traits.infersParameterTypes ? [] : modelled;
+    this.#modelled = modelled.length > 0 && runner.database.timed.traits.infersParameterTypes ? [] : modelled;
   }
 
   /** Whether `learnTypes` has nothing to do for a rendering. */
@@ -47,13 +45,13 @@ export class Binder {
   }
 
   async learnTypes(rendering: Rendering): Promise<void> {
-    const db = this.#database.timed;
+    const db = this.#runner.database.timed;
     // Without the filters, one of which might leave no choices to learn from.
     const unfiltered = { ...rendering, search: undefined };
     for (const parameter of this.#modelled.filter((one) => this.#lacksType(one, rendering))) {
       const { level, index } = parameter.model as LevelColumn;
       const query = level.query as Query;
-      rendering.visit.onQuery?.(query);
+      this.#runner.onQuery?.(query);
       const running = db.resultAsync(
         firstRowsSQL(query.sql, db.dialect, SAMPLE_ROWS),
         this.forLevel(level, unfiltered),
@@ -81,7 +79,7 @@ export class Binder {
   /** The value of a name that no row has. */
   given(name: string, rendering: Rendering, query?: Query): SqlValue {
     if (isReserved(name)) return SITE_VALUES[name](rendering, this.#plan);
-    if (name === PAGE_NUMBER && !rendering.visit.values.has(name)) return rendering.number;
+    if (name === PAGE_NUMBER && !rendering.visit.match.values.has(name)) return rendering.number;
     const parameter = this.#plan.parameters.get(name);
     if (parameter.isList) return this.#list(parameter, rendering);
     const text = requested(rendering, name);
@@ -93,7 +91,7 @@ export class Binder {
     const { isInPath, isNumber } = parameter;
     const type = this.#types.get(parameter);
     if (type === 'string') return text;
-    const { traits } = this.#database.timed;
+    const { traits } = this.#runner.database.timed;
     // A number field sends what was typed, such as 45.50, and to SQLite any text is greater than any sum.
     if (traits.hasLooseTypes && isNumber && SHORT_NUMBER.test(text)) return Number(text);
     // Otherwise any address would find a row.
@@ -107,7 +105,9 @@ export class Binder {
 
   #list(parameter: Parameter, { visit, search }: Rendering): string | null {
     const { name } = parameter;
-    const texts = visit.values.has(name) ? [visit.values.get(name) as string] : (search?.getAll(name) ?? []);
+    const texts = visit.match.values.has(name)
+      ? [visit.match.values.get(name) as string]
+      : (search?.getAll(name) ?? []);
     const values = texts.filter((text) => text !== '').map((text) => this.#typed(parameter, text));
     return values.length > 0 ? JSON.stringify(values) : null;
   }

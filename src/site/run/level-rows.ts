@@ -9,9 +9,9 @@ import type { PagePlan } from '../plan/plan.js';
 import type { Query } from '../plan/queries.js';
 import { PAGE_NUMBER, type Rendering } from '../plan/rendering.js';
 import { chosenOrder, type Sorting } from '../plan/sorting.js';
-import type { Binder, Bindings } from './bindings.js';
-import { fetchRows, packerOf } from './fetch-rows.js';
-import type { QueryRunner } from './query-runner.js';
+import type { Binder } from './bindings.js';
+import { packerOf } from './packers.js';
+import type { Bindings, QueryRunner } from './query-runner.js';
 
 /** How a level gets its rows. */
 interface Fetching {
@@ -134,8 +134,8 @@ export class LevelRows {
     const key = fetching.mayRepeat && JSON.stringify([fetching.key, ...Object.values(bindings).map(keyOf)]);
     let rows = key && rendering.known?.get(key);
     if (!rows) {
-      const request = { level, sql: chosenOrder(fetching.sorting, rendering)?.exact ?? fetching.sql, bindings };
-      rows = await fetchRows(this.#runner, request, rendering, fetching.packer);
+      const levelQuery = { level, sql: chosenOrder(fetching.sorting, rendering)?.exact ?? fetching.sql, bindings };
+      rows = await this.#runner.shownRows(levelQuery, rendering, fetching.packer);
     }
     if (key) rendering.known = (rendering.known ?? new Map()).set(key, rows);
     constants?.set(fetching.key, rows);

@@ -15,7 +15,7 @@ import type { DataFile, Download, PagePlan } from '../plan/plan.js';
 import type { Query } from '../plan/queries.js';
 import { NO_ROWS, PAGE_NUMBER, type Rendering, startRendering, type Visit } from '../plan/rendering.js';
 import { chosenOrder } from '../plan/sorting.js';
-import { type Answer, attachmentHeader, started, wholeBody } from './answers.js';
+import { type Answer, attachmentHeader, started } from './answers.js';
 import { Binder } from './bindings.js';
 import { BadValueError } from './failures.js';
 import { LevelRows } from './level-rows.js';
@@ -42,18 +42,24 @@ export class Page {
   readonly #levels: LevelRows;
   readonly #pages: PagedRows | undefined;
 
-  constructor(plan: PagePlan, database: SiteDatabase) {
+  constructor(plan: PagePlan, database: SiteDatabase, onQuery?: QueryRunner['onQuery']) {
     this.plan = plan;
-    this.#runner = new QueryRunner(database);
-    this.#binder = new Binder(plan, database);
+    this.#runner = new QueryRunner(database, onQuery);
+    this.#binder = new Binder(plan, this.#runner);
     this.#levels = new LevelRows(plan, this.#runner, this.#binder);
     this.#pages = plan.paged && new PagedRows(plan, plan.paged, this.#runner);
   }
 
+  /** The same page, with its queries on another connection. */
+  on(database: SiteDatabase): Page {
+    return new Page(this.plan, database, this.#runner.onQuery);
+  }
+
   /** Undefined if there is no such page or file. */
-  async answer(visit: Visit, { number, download }: Partial<Match> = {}): Promise<Answer | undefined> {
+  async answer(visit: Visit): Promise<Answer | undefined> {
+    const { download } = visit.match;
     const { dataFile, downloads } = this.plan;
-    const rendering = startRendering(visit, number);
+    const rendering = startRendering(visit);
     if (download !== undefined && !downloads.has(download)) return undefined;
     if (rendering.number > 1 && !this.#pages) return undefined;
     if (!this.#binder.knowsTypes(rendering)) await this.#binder.learnTypes(rendering);
@@ -62,12 +68,6 @@ export class Page {
     if (download === undefined) return body && { type: undefined, headers: {}, body };
     // Whatever hides the link from a visitor keeps the rows from them too.
     return rendering.downloads?.has(download) ? this.#download(download, rendering) : undefined;
-  }
-
-  /** One page of markup, or undefined if there is no such page. */
-  async render(visit: Visit, number = 1): Promise<Buffer | undefined> {
-    const answer = await this.answer(visit, { number });
-    return answer && wholeBody(answer);
   }
 
   /** Every page in turn, and then the downloads that the first links to. */
@@ -90,8 +90,8 @@ export class Page {
   async *paths(query: Query, visit: Visit): AsyncGenerator<SqlValue[]> {
     const rendering = startRendering(visit);
     const level = new Level(this.plan.top, query);
-    const request = { level, sql: query.sql, bindings: this.#binder.forLevel(level, rendering) };
-    for await (const rows of this.#runner.batches(request, rendering)) yield* rows;
+    const levelQuery = { level, sql: query.sql, bindings: this.#binder.forLevel(level, rendering) };
+    for await (const rows of this.#runner.batches(levelQuery, rendering)) yield* rows;
   }
 
   /** The top level's row, with all that the template reads, or with only what `outline` does. Undefined for no page. */

@@ -6,9 +6,8 @@ import type { Paged, PagePlan } from '../plan/plan.js';
 import type { Query } from '../plan/queries.js';
 import type { PageOfRows, Rendering, Rows } from '../plan/rendering.js';
 import { chosenOrder, type Sorting } from '../plan/sorting.js';
-import type { Bindings } from './bindings.js';
-import { fetchRows, packerOf } from './fetch-rows.js';
-import type { QueryRunner, Request } from './query-runner.js';
+import { packerOf } from './packers.js';
+import type { Bindings, LevelQuery, QueryRunner } from './query-runner.js';
 
 /** Reads the paged query, a page at a time. Each read takes one row more, which tells whether there is a next page. */
 export class PagedRows {
@@ -77,14 +76,14 @@ export class PagedRows {
     }
     const sql = order ? limited(order.exact, this.paged.size + 1) : this.#windowSQL;
     const runner = this.#runner;
-    if (!sql) return (await runner.rows(this.#request(this.#query.sql, bindings, 0), rendering)).slice(offset);
-    return fetchRows(runner, this.#request(sql, bindings, offset), rendering, this.#packer);
+    if (!sql) return (await runner.rows(this.#levelQuery(this.#query.sql, bindings, 0), rendering)).slice(offset);
+    return runner.shownRows(this.#levelQuery(sql, bindings, offset), rendering, this.#packer);
   }
 
   /** The rows in the quick order, if they prove that the exact one has them in the same places. */
   async #quickly(order: Order, offset: number, bindings: Bindings, rendering: Rendering): Promise<Rows | undefined> {
     const read = (from: number, count: number): Promise<Rows> =>
-      this.#runner.rows(this.#request(limited(order.quick, count), bindings, from), rendering);
+      this.#runner.rows(this.#levelQuery(limited(order.quick, count), bindings, from), rendering);
     // A tie may reach across the start of the page, so the row before it is read too.
     const before = offset > 0 ? 1 : 0;
     const rows = await read(offset - before, before + this.paged.size + 1);
@@ -106,7 +105,7 @@ export class PagedRows {
     return total;
   }
 
-  #request(sql: string, bindings: Bindings, offset: number): Request {
+  #levelQuery(sql: string, bindings: Bindings, offset: number): LevelQuery {
     return { level: this.paged.level, sql, bindings: { ...bindings, [OFFSET]: offset } };
   }
 }

@@ -1,24 +1,25 @@
 import type { RowloomError } from '../../base/errors.js';
 import type { Cursor, SqlValue } from '../../db/driver.js';
 import { isOutage } from '../../db/failures.js';
-import type { Packer } from '../../db/packed-rows.js';
+import type { PackableResult, Packer } from '../../db/packed-rows.js';
 import type { Rows as ShownRows } from '../../template/row-shape.js';
 import type { SiteDatabase } from '../database.js';
 import { isReserved } from '../files/routes.js';
 import type { Level } from '../plan/levels.js';
 import { type Query, queryError } from '../plan/queries.js';
 import { PAGE_NUMBER, type Rendering, type Rows } from '../plan/rendering.js';
-import type { Bindings } from './bindings.js';
 import { BadValueError, StalePageError } from './failures.js';
 
 /** A level's query, in one of the forms that paging and sorting give it, with its values. */
-export interface Request {
+export interface LevelQuery {
   level: Level;
   sql: string;
   bindings: Bindings;
 }
 
 type CursorOf<Batch> = Omit<Cursor, 'read'> & { read(): Promise<Batch> };
+
+export type Bindings = Record<string, SqlValue>;
 
 /** The parameters of the request that a level depends on, itself or through the rows around it. */
 export const inputsOf = (level: Level): string[] =>
@@ -27,7 +28,7 @@ export const inputsOf = (level: Level): string[] =>
     return isReserved(name) || name === PAGE_NUMBER ? [] : name;
   });
 
-export function checkColumns(query: Query, columns: readonly string[]): void {
+function checkColumns(query: Query, columns: readonly string[]): void {
   if (!query.isStarred) return;
   // SQLite numbers the second of two like-named columns of a subquery, and PostgreSQL names a parameter by its cast.
   const isSame = (name: string, at: number): boolean =>
@@ -38,31 +39,40 @@ export function checkColumns(query: Query, columns: readonly string[]): void {
 /** Runs a page's statements, and says whose fault a failure is. */
 export class QueryRunner {
   readonly database: SiteDatabase;
+  /** Called just before a statement runs. */
+  readonly onQuery: ((query: Query) => void) | undefined;
 
-  constructor(database: SiteDatabase) {
+  constructor(database: SiteDatabase, onQuery?: (query: Query) => void) {
     this.database = database;
+    this.onQuery = onQuery;
   }
 
-  async rows(request: Request, rendering: Rendering): Promise<Rows> {
-    const { columns, rows } = await this.#result(request, rendering);
-    checkColumns(request.level.query as Query, columns);
+  rows(levelQuery: LevelQuery, rendering: Rendering): Promise<Rows> {
+    return this.shownRows(levelQuery, rendering, undefined) as Promise<Rows>;
+  }
+
+  /** The rows as the template gets them: packed, where there is a packer. */
+  async shownRows(levelQuery: LevelQuery, rendering: Rendering, packer: Packer | undefined): Promise<ShownRows> {
+    // A form's fields keep their columns' own types, which packed rows do not.
+    const { columns, rows } = await this.#result(levelQuery, rendering, rendering.only ? undefined : packer);
+    checkColumns(levelQuery.level.query as Query, columns);
     return rows;
   }
 
   /** For SQL that has one number as its result. */
-  async count(request: Request, rendering: Rendering): Promise<number> {
-    return Number((await this.#result(request, rendering)).rows[0]?.[0]);
+  async count(levelQuery: LevelQuery, rendering: Rendering): Promise<number> {
+    return Number(((await this.#result(levelQuery, rendering)).rows as Rows)[0]?.[0]);
   }
 
   /** The rows in batches, none of them empty, for a result of any size. It is not timed. */
-  batches(request: Request, rendering: Rendering): AsyncGenerator<SqlValue[][]> {
-    return this.#read(request.level, rendering, () => this.database.download(request.sql, request.bindings));
+  batches(levelQuery: LevelQuery, rendering: Rendering): AsyncGenerator<SqlValue[][]> {
+    return this.#read(levelQuery.level, rendering, () => this.database.download(levelQuery.sql, levelQuery.bindings));
   }
 
   /** As `batches`, for the pages of a build, which can take packed rows. */
-  shownBatches(request: Request, rendering: Rendering, packer: Packer | undefined): AsyncGenerator<ShownRows> {
-    const { level, sql, bindings } = request;
-    if (!packer) return this.batches(request, rendering);
+  shownBatches(levelQuery: LevelQuery, rendering: Rendering, packer: Packer | undefined): AsyncGenerator<ShownRows> {
+    const { level, sql, bindings } = levelQuery;
+    if (!packer) return this.batches(levelQuery, rendering);
     return this.#read<ShownRows>(level, rendering, () => this.database.untimed.packedCursor(sql, bindings, packer));
   }
 
@@ -72,7 +82,7 @@ export class QueryRunner {
     open: () => Promise<CursorOf<Batch>>,
   ): AsyncGenerator<Batch> {
     const query = level.query as Query;
-    const { onQuery } = rendering.visit;
+    const { onQuery } = this;
     let cursor: CursorOf<Batch> | undefined;
     try {
       onQuery?.(query);
@@ -83,14 +93,14 @@ export class QueryRunner {
         onQuery?.(query);
       }
     } catch (error) {
-      throw await this.blame(level, error, rendering);
+      throw await this.#blame(level, error, rendering);
     } finally {
       await cursor?.close();
     }
   }
 
-  /** The error to throw for a failure. A query that still compiles, and takes values from the request, failed on those. */
-  async blame(level: Level, cause: unknown, { visit, search }: Rendering): Promise<unknown> {
+  /** The error to throw. If the query still compiles and takes values from the request, those values are at fault. */
+  async #blame(level: Level, cause: unknown, { visit, search }: Rendering): Promise<unknown> {
     const query = level.query as Query;
     if (cause instanceof StalePageError) return cause;
     const error = queryError(query, cause) as RowloomError;
@@ -101,20 +111,18 @@ export class QueryRunner {
     } catch {
       return error;
     }
-    const inPath = inputs.filter((name) => visit.values.has(name));
-    const inSearch = inputs.filter((name) => !visit.values.has(name) && search?.has(name));
+    const inPath = inputs.filter((name) => visit.match.values.has(name));
+    const inSearch = inputs.filter((name) => !visit.match.values.has(name) && search?.has(name));
     return new BadValueError(error, inPath.length > 0 && inSearch.length === 0);
   }
 
-  async #result(
-    { level, sql, bindings }: Request,
-    rendering: Rendering,
-  ): Promise<{ columns: readonly string[]; rows: Rows }> {
+  async #result({ level, sql, bindings }: LevelQuery, rendering: Rendering, packer?: Packer): Promise<PackableResult> {
     try {
-      rendering.visit.onQuery?.(level.query as Query);
-      return await this.database.timed.resultAsync(sql, bindings);
+      this.onQuery?.(level.query as Query);
+      const db = this.database.timed;
+      return await (packer ? db.packedResultAsync(sql, bindings, packer) : db.resultAsync(sql, bindings));
     } catch (error) {
-      throw await this.blame(level, error, rendering);
+      throw await this.#blame(level, error, rendering);
     }
   }
 }

@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import { argumentError } from '../../base/errors.js';
 import { SiteDatabase } from '../database.js';
-import type { Asked, Body, Reply } from '../http/replies.js';
+import type { Body, HttpRequest, Reply } from '../http/replies.js';
 import { LocalRenderers } from '../jobs/local-renderers.js';
 import { LocalWriter } from '../jobs/local-writer.js';
 import { settingsOf } from '../options.js';
@@ -44,7 +44,7 @@ async function bodyOf(request: Request, admits: (length: number) => boolean): Pr
   }
 }
 
-function askedIn(request: Request, user: unknown): Asked {
+function httpRequestOf(request: Request, user: unknown): HttpRequest {
   if (typeof (user ?? '') !== 'string')
     throw argumentError('The result of user()', 'a string, null or undefined', user);
   const url = new URL(request.url);
@@ -79,7 +79,7 @@ export function createHandler(folder: string, options: HandlerOptions = {}): Sit
     databaseFile: new SiteDatabase(settings).file,
     renderers,
     writer,
-    userOf: user && ((asked) => asked.user),
+    userOf: user && ((request) => request.user),
     keepMs: false,
     csp: options.csp,
     onError: errorListener(options),
@@ -89,7 +89,7 @@ export function createHandler(folder: string, options: HandlerOptions = {}): Sit
   });
   const handle = async (request: Request): Promise<Response> => {
     try {
-      return responseOf(await responder.respond(askedIn(request, user && (await user(request)))), request.method);
+      return responseOf(await responder.respond(httpRequestOf(request, user && (await user(request)))), request.method);
     } catch (error) {
       return responseOf(responder.fault(error), request.method);
     }

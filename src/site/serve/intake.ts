@@ -1,9 +1,8 @@
 // Takes a post from its head to its outcome: guards it, reads its body, and hands it to the writer.
 // It also bounds what posts hold in memory between them.
-import { RowloomError } from '../../base/errors.js';
 import { type Guards, type Objection, tooLarge } from '../access/guards.js';
-import type { Asked } from '../http/replies.js';
-import { type Job, unavailable } from '../jobs/jobs.js';
+import type { HttpRequest } from '../http/replies.js';
+import { givenUp, type Job } from '../jobs/jobs.js';
 import type { PostOutcome, Writer } from '../jobs/posts.js';
 import type { Refusal } from '../plan/action.js';
 
@@ -29,8 +28,8 @@ export class Intake {
   }
 
   /** Never rejects. */
-  async receive(asked: Asked, job: Job): Promise<Received> {
-    const objection = this.#guards.toPost(asked);
+  async receive(request: HttpRequest, job: Job): Promise<Received> {
+    const objection = this.#guards.toPost(request);
     if (objection) return { kind: 'objection', ...objection };
     let length = 0;
     // Bytes count as they arrive, so a length that is only announced takes no room from others.
@@ -40,20 +39,16 @@ export class Intake {
       return length <= this.#mostBytes && this.#bytes <= Math.max(MOST_BYTES, 2 * this.#mostBytes);
     };
     try {
-      const reading = asked.body(admits);
+      const reading = request.body(admits);
       const body = reading instanceof Promise ? await reading : reading;
       if (length > this.#mostBytes) return { kind: 'objection', ...tooLarge(this.#mostBytes) };
       if (body === 'cut') return { kind: 'objection', ...CUT_SHORT };
-      if (body === 'unwanted' || this.#posts >= MOST_POSTS) {
-        return unavailable(
-          new RowloomError('LIMIT', 'Too many posts are waiting.', { position: { file: job.match.file.path } }),
-        );
-      }
+      if (body === 'unwanted' || this.#posts >= MOST_POSTS) return givenUp(job, 'Too many posts are waiting.');
       this.#posts++;
       const outcome = await this.#writer.post({
         job,
-        target: asked.target,
-        type: asked.header('content-type') as string,
+        target: request.target,
+        type: request.header('content-type') as string,
         body,
       });
       this.#posts--;

@@ -2,6 +2,7 @@
 // stale. Any other is kept only for the time that the user has chosen, if any.
 import { BoundedCache } from '../../base/cache.js';
 import type { Job } from '../jobs/jobs.js';
+import type { Visitor } from '../plan/rendering.js';
 
 const CAPACITY = 64 * 1024 * 1024;
 /** One page must not push out all the others. */
@@ -10,7 +11,7 @@ const LARGEST_BODY = CAPACITY / 16;
 const OVERHEAD = 2048;
 
 /** All that a page can read from the request. No part before the user's name can hold a space. */
-export const keyOf = (siteURL: string, path: string, search: string, user = ''): string =>
+export const keyOf = (path: string, { siteURL, search, user = '' }: Visitor): string =>
   `${siteURL} ${path}${search} ${user}`;
 
 export class PageCache<Value> {

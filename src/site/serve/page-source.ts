@@ -7,7 +7,7 @@ import type { SiteFile } from '../files/folder.js';
 import { ownCopy } from '../http/compression.js';
 import { HTML, isCompressible } from '../http/content-types.js';
 import { type PageHeaders, RenderedPage } from '../http/rendered-page.js';
-import type { Asked, HeaderList } from '../http/replies.js';
+import type { HeaderList, HttpRequest } from '../http/replies.js';
 import type { Abandon, Failure, Head, Job, Outcome, Renderers } from '../jobs/jobs.js';
 import { PageCache } from './page-cache.js';
 
@@ -35,16 +35,18 @@ interface PageState {
   isShareable: boolean;
 }
 
-interface Visitor {
+/** A request that waits for its page. */
+interface Waiter {
   job: Job;
-  rendering: Rendering | undefined;
+  running: RunningJob | undefined;
   settle(result: Result): void;
 }
 
-interface Rendering {
+/** One rendering, which several requests for the same page may share. */
+interface RunningJob {
   /** Undefined if the cache is not in use. */
   key: string | undefined;
-  visitors: Set<Visitor>;
+  waiters: Set<Waiter>;
   abandon: Abandon;
 }
 
@@ -62,7 +64,7 @@ export class PageSource {
   reloadScript: Buffer | undefined;
   readonly #options: SourceOptions;
   readonly #cache: PageCache<Kept> | undefined;
-  readonly #shared = new Map<string, Rendering>();
+  readonly #shared = new Map<string, RunningJob>();
   readonly #pages = new WeakMap<SiteFile, PageState>();
   readonly #headers = new WeakMap<Head, PageHeaders>();
   #waiting = 0;
@@ -84,7 +86,7 @@ export class PageSource {
   }
 
   /** Never rejects. Without a `key`, the page is neither kept nor shared. */
-  get(job: Job, key: string | undefined, asked: Asked): Promise<Result> {
+  get(job: Job, key: string | undefined, request: HttpRequest): Promise<Result> {
     const { file } = job.match;
     const page = this.#stateOf(file);
     if (this.#waiting >= MOST_WAITING || page.waiting >= MOST_WAITING_FOR_A_PAGE) {
@@ -92,30 +94,30 @@ export class PageSource {
     }
     return new Promise((resolve) => {
       let isSettled = false;
-      const visitor: Visitor = {
+      const waiter: Waiter = {
         job,
-        rendering: undefined,
+        running: undefined,
         settle: (result) => {
           if (isSettled) return;
           isSettled = true;
           this.#waiting--;
           page.waiting--;
           clearTimeout(timer);
-          this.#detach(visitor);
+          this.#detach(waiter);
           resolve(result);
         },
       };
       const isFarBack = page.waiting >= LONG_LINE;
-      const timer = isFarBack ? setTimeout(() => visitor.settle(this.#refusal(file)), LONG_LINE_MS) : undefined;
+      const timer = isFarBack ? setTimeout(() => waiter.settle(this.#refusal(file)), LONG_LINE_MS) : undefined;
       this.#waiting++;
       page.waiting++;
-      this.#attach(visitor, key, page.isShareable);
-      asked.onLeave(() => visitor.settle(LEFT));
+      this.#attach(waiter, key, page.isShareable);
+      request.onLeave(() => waiter.settle(LEFT));
     });
   }
 
   /** Runs a job, and again for as long as a writer has SQLite locked, up to the time limit. */
-  patiently(job: Job, done: (outcome: Outcome) => void): Abandon {
+  renderWhenUnlocked(job: Job, done: (outcome: Outcome) => void): Abandon {
     const { renderers, timeoutMs } = this.#options;
     let deadline: number | undefined;
     let abandon: Abandon;
@@ -134,35 +136,35 @@ export class PageSource {
     return () => abandon();
   }
 
-  #attach(visitor: Visitor, key: string | undefined, mayShare: boolean): void {
+  #attach(waiter: Waiter, key: string | undefined, mayShare: boolean): void {
     const isShared = mayShare && key !== undefined;
-    visitor.rendering = (isShared ? this.#shared.get(key) : undefined) ?? this.#start(visitor.job, key);
-    visitor.rendering.visitors.add(visitor);
-    if (isShared) this.#shared.set(key, visitor.rendering);
+    waiter.running = (isShared ? this.#shared.get(key) : undefined) ?? this.#start(waiter.job, key);
+    waiter.running.waiters.add(waiter);
+    if (isShared) this.#shared.set(key, waiter.running);
   }
 
-  #detach(visitor: Visitor): void {
-    const { rendering } = visitor;
-    if (!rendering?.visitors.delete(visitor) || rendering.visitors.size > 0) return;
-    this.#unshare(rendering);
-    rendering.abandon();
+  #detach(waiter: Waiter): void {
+    const { running } = waiter;
+    if (!running?.waiters.delete(waiter) || running.waiters.size > 0) return;
+    this.#unshare(running);
+    running.abandon();
   }
 
-  #unshare(rendering: Rendering): void {
-    const { key } = rendering;
-    if (key !== undefined && this.#shared.get(key) === rendering) this.#shared.delete(key);
+  #unshare(running: RunningJob): void {
+    const { key } = running;
+    if (key !== undefined && this.#shared.get(key) === running) this.#shared.delete(key);
   }
 
-  #start(job: Job, key: string | undefined): Rendering {
+  #start(job: Job, key: string | undefined): RunningJob {
     const startedAt = key === undefined ? 0 : performance.now();
-    const abandon = this.patiently(job, (outcome) => this.#finish(rendering, job, outcome, startedAt));
-    const rendering: Rendering = { key, visitors: new Set(), abandon };
-    return rendering;
+    const abandon = this.renderWhenUnlocked(job, (outcome) => this.#finish(running, job, outcome, startedAt));
+    const running: RunningJob = { key, waiters: new Set(), abandon };
+    return running;
   }
 
-  #finish(rendering: Rendering, job: Job, outcome: Outcome, startedAt: number): void {
-    const { key, visitors } = rendering;
-    this.#unshare(rendering);
+  #finish(running: RunningJob, job: Job, outcome: Outcome, startedAt: number): void {
+    const { key, waiters } = running;
+    this.#unshare(running);
     const isRepeatable =
       outcome.kind === 'page' ? outcome.head.isRepeatable : outcome.kind === 'missing' && outcome.isRepeatable;
     const isWhole = outcome.kind === 'page' || outcome.kind === 'missing';
@@ -174,10 +176,10 @@ export class PageSource {
     const isShareable = isWhole && (isRepeatable || Boolean(this.#options.keepMs));
     if (key !== undefined && isWhole) this.#stateOf(job.match.file).isShareable = isShareable;
     let isTaken = false;
-    for (const visitor of visitors) {
-      visitor.rendering = undefined;
-      if (isTaken) this.#attach(visitor, key, false);
-      else visitor.settle(result);
+    for (const waiter of waiters) {
+      waiter.running = undefined;
+      if (isTaken) this.#attach(waiter, key, false);
+      else waiter.settle(result);
       isTaken = !isShareable && outcome.kind !== 'failed';
     }
   }

@@ -9,12 +9,13 @@ import { decodePart, encodePath } from '../files/path-names.js';
 import { type Match, Routes } from '../files/routes.js';
 import { compressStream, encodingFor } from '../http/compression.js';
 import { HTML } from '../http/content-types.js';
-import { type Asked, type HeaderList, LEFT_STATUS, type Reply, replyWith, statusPage } from '../http/replies.js';
+import { type HeaderList, type HttpRequest, LEFT_STATUS, type Reply, replyWith, statusPage } from '../http/replies.js';
 import { staticReply } from '../http/static-files.js';
 import { compilingJob, type Failure, type Job, type Renderers, type Sources } from '../jobs/jobs.js';
 import type { Writer } from '../jobs/posts.js';
 import { RELATIVE, type Settings, SITE_OPTIONS, type SiteOptions } from '../options.js';
 import type { Refusal } from '../plan/action.js';
+import type { Visitor } from '../plan/rendering.js';
 import { Intake, type Received, refusalText } from './intake.js';
 import { keyOf } from './page-cache.js';
 import { PageSource, type Result } from './page-source.js';
@@ -65,15 +66,6 @@ export interface ResponderOptions extends GuardOptions {
   onError(error: Error): void;
 }
 
-/** A page's place in a request. */
-interface Address {
-  match: Match;
-  path: string;
-  search: string;
-  /** 200, or 404 for the page that stands in for missing ones. */
-  status: number;
-}
-
 const RETRY_AFTER = ['retry-after', '5'];
 const ONLY_READING = ['allow', 'GET, HEAD'];
 const NOT_SAVED = 'The database is busy or away, so nothing was saved. Try again in a moment.';
@@ -84,7 +76,10 @@ type Replying = Reply | Promise<Reply>;
 /** Answers the requests for one site. */
 export class Responder {
   readonly options: ResponderOptions;
-  /** The state of the database, from a look that came after the requests now being answered. 0 keeps nothing. */
+  /**
+   * A counter that rises when the database changes. It is read after the present requests arrived, so no cached page
+   * predates them. With 0, nothing is cached.
+   */
   epoch = 0;
   edition = 0;
   sources: Sources = new Map();
@@ -131,7 +126,7 @@ export class Responder {
     const { sources, edition } = this;
     const compile = (file: SiteFile): Promise<Error[]> =>
       new Promise((resolve) => {
-        this.#source.patiently(compilingJob(file, edition), (outcome) => {
+        this.#source.renderWhenUnlocked(compilingJob(file, edition), (outcome) => {
           if (outcome.kind === 'compiled') for (const [name, source] of outcome.sources) sources.set(name, source);
           resolve(outcome.kind === 'failed' ? [outcome.error] : []);
         });
@@ -140,23 +135,24 @@ export class Responder {
   }
 
   /** Never throws or rejects. */
-  respond(asked: Asked): Replying {
+  respond(request: HttpRequest): Replying {
     try {
-      return this.#answer(asked);
+      return this.#answer(request);
     } catch (error) {
       return this.fault(error);
     }
   }
 
-  #answer(asked: Asked): Replying {
-    const objection = this.#guards?.toHost(asked);
+  #answer(request: HttpRequest): Replying {
+    const objection = this.#guards?.toHost(request);
     if (objection) return this.#objection(objection);
-    const { userOf } = this.options;
-    if (userOf && userOf(asked) === undefined) return this.#status(401);
-    const isPost = asked.method === 'POST' && this.#intake !== undefined;
-    if (asked.method !== 'GET' && asked.method !== 'HEAD' && !isPost) return this.#status(405, ONLY_READING);
-    const { target } = asked;
-    const { base } = this.options.settings;
+    const { settings, userOf } = this.options;
+    const user = userOf?.(request);
+    if (userOf && user === undefined) return this.#status(401);
+    const isPost = request.method === 'POST' && this.#intake !== undefined;
+    if (request.method !== 'GET' && request.method !== 'HEAD' && !isPost) return this.#status(405, ONLY_READING);
+    const { target } = request;
+    const { base, url } = settings;
     const mark = target.indexOf('?');
     const path = mark < 0 ? target : target.slice(0, mark);
     const search = mark < 0 ? '' : target.slice(mark);
@@ -168,56 +164,52 @@ export class Responder {
     const isFolder = names.at(-1) === '';
     if (isFolder) names[names.length - 1] = 'index.html';
     const match = this.#routes.find(names, isFolder);
-    if (isPost) return this.#post(asked, match, search);
-    if (match?.file.isPage) return this.#page(asked, { match, path, search, status: 200 });
+    const visitor: Visitor = { search, siteURL: url ?? request.origin() + base, isLive: true, user };
+    if (isPost) return this.#post(request, visitor, match);
+    if (match?.file.isPage) return this.#page(request, visitor, match, path);
     if (match) {
-      return staticReply(match.file, asked, this.#common).then(
-        (reply) => reply ?? this.#notFound(asked),
+      return staticReply(match.file, request, this.#common).then(
+        (reply) => reply ?? this.#notFound(request, visitor),
         (error) => this.fault(error),
       );
     }
-    if (isFolder || !this.#routes.find([...names, 'index.html'], true)) return this.#notFound(asked);
+    if (isFolder || !this.#routes.find([...names, 'index.html'], true)) return this.#notFound(request, visitor);
     return this.#status(302, ['location', `${base}${encodePath(names)}/${search}`]);
   }
 
-  #notFound(asked: Asked): Replying {
+  #notFound(request: HttpRequest, visitor: Visitor): Replying {
     const match = this.#routes.find(['404.html']);
     if (match?.values.size !== 0) return this.#status(404);
-    // No request's path is empty.
-    return this.#page(asked, { match, path: '', search: '', status: 404 });
+    // The empty path keeps this apart, in the cache, from a request for /404.html itself.
+    return this.#page(request, { ...visitor, search: '' }, match, '', 404);
   }
 
-  #page(asked: Asked, { match, path, search, status }: Address): Replying {
+  /** `status` is 404 for the page that stands in for missing ones. */
+  #page(request: HttpRequest, visitor: Visitor, match: Match, path: string, status = 200): Replying {
     // A database server gives no sign of a change, so the site's own writes end an epoch too.
     const epoch = this.#source.hasCache && this.epoch !== 0 ? this.epoch + (this.#intake?.writes ?? 0) : 0;
-    const job = this.#jobFor(asked, match, search, epoch);
-    const key = epoch === 0 ? undefined : keyOf(job.siteURL, path, search, job.user);
+    const job = { match, visitor, edition: this.edition, epoch };
+    const key = epoch === 0 ? undefined : keyOf(path, visitor);
     const kept = key === undefined ? undefined : this.#source.kept(key, job);
-    if (kept) return this.#replyOf(kept, asked, status);
-    return this.#source.get(job, key, asked).then((result) => this.#replyOf(result, asked, status));
+    if (kept) return this.#replyOf(kept, request, visitor, status);
+    return this.#source.get(job, key, request).then((result) => this.#replyOf(result, request, visitor, status));
   }
 
-  #jobFor(asked: Asked, match: Match, search: string, epoch: number): Job {
-    const { settings, userOf } = this.options;
-    const siteURL = settings.url ?? asked.origin() + settings.base;
-    return { match, search, siteURL, user: userOf?.(asked), edition: this.edition, epoch };
-  }
-
-  #post(asked: Asked, match: Match | undefined, search: string): Replying {
+  #post(request: HttpRequest, visitor: Visitor, match: Match | undefined): Replying {
     if (!match) return this.#status(404);
     if (!match.file.isPage || match.download !== undefined) return this.#status(405, ONLY_READING);
-    const job = this.#jobFor(asked, match, search, 0);
-    return (this.#intake as Intake).receive(asked, job).then((received) => this.#replyToPost(received, asked, job));
+    const job = { match, visitor, edition: this.edition, epoch: 0 };
+    return (this.#intake as Intake).receive(request, job).then((received) => this.#replyToPost(received, request, job));
   }
 
-  #replyToPost(received: Received, asked: Asked, job: Job): Replying {
+  #replyToPost(received: Received, request: HttpRequest, job: Job): Replying {
     switch (received.kind) {
       case 'stored':
         return { status: 303, headers: ['location', received.location, 'content-length', '0'], body: undefined };
       case 'objection':
         return this.#objection(received);
       case 'rejected':
-        return this.#refusal(received.status, received.refusal, asked, job);
+        return this.#refusal(received.status, received.refusal, request, job);
       case 'failed': {
         const { blame, error, isInDoubt, refusal = { marker: '', typed: [], messages: [] } } = received;
         if (blame !== 'unavailable' && blame !== 'locked')
@@ -225,19 +217,25 @@ export class Responder {
         this.options.onError(error);
         const messages = [{ field: null, text: isInDoubt ? IN_DOUBT : NOT_SAVED }, ...refusal.messages];
         // Retry-After would invite a client to write twice.
-        return this.#refusal(503, { ...refusal, messages }, asked, job, isInDoubt ? [] : RETRY_AFTER);
+        return this.#refusal(503, { ...refusal, messages }, request, job, isInDoubt ? [] : RETRY_AFTER);
       }
     }
   }
 
   /** The page with the post in its form. Where that cannot be had, a page of the reasons and what was typed. */
-  async #refusal(status: number, refusal: Refusal, asked: Asked, job: Job, more: HeaderList = []): Promise<Reply> {
+  async #refusal(
+    status: number,
+    refusal: Refusal,
+    request: HttpRequest,
+    job: Job,
+    more: HeaderList = [],
+  ): Promise<Reply> {
     const mayHoldForm = refusal.marker !== '' && (status === 422 || status === 503);
-    const result = mayHoldForm ? await this.#source.get({ ...job, refusal }, undefined, asked) : undefined;
+    const result = mayHoldForm ? await this.#source.get({ ...job, refusal }, undefined, request) : undefined;
     if (result?.kind === 'failed' && status !== 503) this.options.onError(result.error);
     if (result?.kind !== 'rendered')
       return this.#status(status, status === 405 ? ONLY_READING : more, refusalText(refusal));
-    const reply = await result.replyTo(asked, status);
+    const reply = await result.replyTo(request, status);
     return { ...reply, headers: [...reply.headers, ...more] };
   }
 
@@ -245,16 +243,18 @@ export class Responder {
     return this.#status(status, headers, text);
   }
 
-  #replyOf(result: Result, asked: Asked, status: number): Replying {
+  #replyOf(result: Result, request: HttpRequest, visitor: Visitor, status: number): Replying {
     switch (result.kind) {
       case 'rendered':
-        return result.replyTo(asked, status);
+        return result.replyTo(request, status);
       case 'stream':
-        return this.#streamed(result, asked, status);
+        return this.#streamed(result, request, status);
       case 'missing':
-        return status === 404 ? this.#status(404) : this.#notFound(asked);
+        return status === 404 ? this.#status(404) : this.#notFound(request, visitor);
       case 'failed':
-        return this.#isWrongAddress(result) ? this.#replyOf({ kind: 'missing' }, asked, status) : this.#failure(result);
+        return this.#isWrongAddress(result)
+          ? this.#replyOf({ kind: 'missing' }, request, visitor, status)
+          : this.#failure(result);
       case 'refused':
         return this.#status(503, RETRY_AFTER);
       case 'left':
@@ -262,15 +262,15 @@ export class Responder {
     }
   }
 
-  #streamed({ headers, body }: Extract<Result, { kind: 'stream' }>, asked: Asked, status: number): Reply {
+  #streamed({ headers, body }: Extract<Result, { kind: 'stream' }>, request: HttpRequest, status: number): Reply {
     // The visitor learns of this from the connection breaking, so no download looks whole that is not.
     body.on(
       'error',
       (error) => /^(?:ERR_STREAM_PREMATURE_CLOSE|ABORT_ERR)$/.test(codeOf(error) ?? '') || this.options.onError(error),
     );
-    const encoding = headers.isCompressible ? encodingFor(asked, Number.POSITIVE_INFINITY) : undefined;
+    const encoding = headers.isCompressible ? encodingFor(request, Number.POSITIVE_INFINITY) : undefined;
     const list = encoding ? [...headers.list, 'content-encoding', encoding] : headers.list;
-    if (asked.method !== 'HEAD')
+    if (request.method !== 'HEAD')
       return { status, headers: list, body: encoding ? compressStream(body, encoding) : body };
     body.destroy();
     return { status, headers: list, body: undefined };

@@ -8,7 +8,7 @@ import { toNodes } from '../../../template/render/to-nodes.js';
 import type { Values } from '../../../template/row-shape.js';
 import type { Refusal } from '../../plan/action.js';
 import { type Form, type Mark, type Marker, markerText, parseMarker } from '../../plan/form.js';
-import type { Rendering } from '../../plan/rendering.js';
+import { startRendering, type Visit } from '../../plan/rendering.js';
 import type { Answer } from '../../run/answers.js';
 import type { Page } from '../../run/page.js';
 import { travelled, typeOf } from '../controls/entry.js';
@@ -97,13 +97,9 @@ function fitOf(controls: readonly Element[], sent: Sent): number {
 }
 
 /** The whole page, with a refused post in its form. Undefined if there is no such page, or it does not hold that form. */
-export async function answerWithRefusal(
-  page: Page,
-  rendering: Rendering,
-  refusal: Refusal,
-): Promise<Answer | undefined> {
+export async function answerWithRefusal(page: Page, visit: Visit, refusal: Refusal): Promise<Answer | undefined> {
   const { forms, parts } = page.plan;
-  const row = await page.rowFor(rendering);
+  const row = await page.rowFor(startRendering(visit));
   if (!row) return undefined;
   const sent = parseMarker(refusal.marker);
   const typed = new Map(refusal.typed);

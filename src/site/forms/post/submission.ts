@@ -42,7 +42,7 @@ export class Submission {
   #execution: Execution | undefined;
 
   /** Throws a `BadPost` if the page has no such form. */
-  constructor(page: Page, visit: Visit, number: number, posted: Posted, traits: Traits) {
+  constructor(page: Page, visit: Visit, posted: Posted, traits: Traits) {
     const { forms } = page.plan;
     if (forms.length === 0) throw new BadPost(405, 'This page has no form that writes.');
     const [sent] = posted.get(MARKER) ?? [];
@@ -58,7 +58,7 @@ export class Submission {
     this.#outline = page.plan.outlines.get(form) as Outline;
     this.#posted = posted;
     this.#traits = traits;
-    this.#rendering = startRendering(visit, number);
+    this.#rendering = startRendering(visit);
   }
 
   /** Whether what it writes depends on what it has read. */
@@ -73,7 +73,7 @@ export class Submission {
   judge(): Promise<void> | undefined {
     const { visit, number } = this.#rendering;
     this.#execution = undefined;
-    this.#shown = number === 1 && visit.values.size === 0 ? fixedForms.get(this.#form) : undefined;
+    this.#shown = number === 1 && visit.match.values.size === 0 ? fixedForms.get(this.#form) : undefined;
     if (!this.#shown) return this.#find().then(() => this.#accept());
     this.#accept();
     return undefined;
@@ -131,7 +131,7 @@ export class Submission {
   async #find(): Promise<void> {
     const form = this.#form;
     const outline = this.#outline;
-    this.#rendering = startRendering(this.#rendering.visit, this.#rendering.number);
+    this.#rendering = startRendering(this.#rendering.visit);
     const row = await this.#page.rowFor(this.#rendering, outline);
     if (!row) throw new BadPost(404, NO_PAGE);
     this.#shown =
@@ -155,7 +155,7 @@ export class Submission {
     const { mark } = this.#shown as ShownForm;
     if (name === STALE) return mark?.stamp !== this.#marker.stamp;
     const isOwn = name.startsWith('site_');
-    if ((isOwn && SITE_COLUMNS.includes(name)) || this.#rendering.visit.values.has(name)) {
+    if ((isOwn && SITE_COLUMNS.includes(name)) || this.#rendering.visit.match.values.has(name)) {
       return this.#page.given(name, this.#rendering);
     }
     const at = this.#form.fromRows.findIndex((argument) => argument.name === name);

@@ -10,7 +10,7 @@ import { isBusy, obstacleOf, violationOf } from '../../../db/failures.js';
 import type { Submission } from './submission.js';
 
 /** Why a post was not stored. */
-export interface Setback {
+export interface PostFailure {
   error: unknown;
   /** Whether it may have been committed all the same. */
   isInDoubt?: boolean;
@@ -18,7 +18,7 @@ export interface Setback {
 
 export interface Transactions {
   /** Resolves to undefined once it is committed. Never rejects. */
-  store(submission: Submission): Promise<Setback | undefined>;
+  store(submission: Submission): Promise<PostFailure | undefined>;
 }
 
 /** Others get their turn at the lock after this long. */
@@ -30,7 +30,7 @@ interface Waiting {
   deadline: number;
   /** Set once it has been in a shared transaction that failed as a whole. */
   runsAlone: boolean;
-  settle(setback: Setback | undefined): void;
+  settle(failure: PostFailure | undefined): void;
 }
 
 export class SqliteTransactions implements Transactions {
@@ -44,7 +44,7 @@ export class SqliteTransactions implements Transactions {
     this.#patienceMs = patienceMs;
   }
 
-  store(submission: Submission): Promise<Setback | undefined> {
+  store(submission: Submission): Promise<PostFailure | undefined> {
     return new Promise((settle) => {
       this.#queue.push({ submission, deadline: performance.now() + this.#patienceMs, runsAlone: false, settle });
       if (!this.#isDraining) void this.#drain();
@@ -63,7 +63,7 @@ export class SqliteTransactions implements Transactions {
 
   async #commitSome(): Promise<void> {
     const taken: Waiting[] = [];
-    const setbacks = new Map<Waiting, Setback>();
+    const failures = new Map<Waiting, PostFailure>();
     try {
       await this.#db.transactionAsync(async (tx) => {
         const end = performance.now() + SHARED_MS;
@@ -79,15 +79,15 @@ export class SqliteTransactions implements Transactions {
             else tx.transaction(() => submission.run(tx));
           } catch (error) {
             if (isAlone) throw error;
-            setbacks.set(waiting, { error });
+            failures.set(waiting, { error });
           }
         } while (!isAlone && this.#queue.length > 0 && performance.now() < end);
         // A statement that rolled back the whole transaction makes this commit fail.
       });
     } catch (error) {
-      return taken.length === 0 ? this.#cannotBegin(error) : this.#failedTogether(taken, setbacks, error);
+      return taken.length === 0 ? this.#cannotBegin(error) : this.#failedTogether(taken, failures, error);
     }
-    for (const waiting of taken) waiting.settle(setbacks.get(waiting));
+    for (const waiting of taken) waiting.settle(failures.get(waiting));
   }
 
   async #cannotBegin(error: unknown): Promise<void> {
@@ -100,10 +100,10 @@ export class SqliteTransactions implements Transactions {
   }
 
   /** RAISE(ROLLBACK) or a deferred foreign key undoes the others' posts too, so then each gets a transaction. */
-  #failedTogether(taken: Waiting[], setbacks: Map<Waiting, Setback>, error: unknown): void {
+  #failedTogether(taken: Waiting[], failures: Map<Waiting, PostFailure>, error: unknown): void {
     const isUndone = codeOf(error) === 'STATE' || violationOf(error) !== undefined;
     if (taken.length > 1 && isUndone) this.#queue.unshift(...taken.map((waiting) => ({ ...waiting, runsAlone: true })));
-    else for (const waiting of taken) waiting.settle(setbacks.get(waiting) ?? { error });
+    else for (const waiting of taken) waiting.settle(failures.get(waiting) ?? { error });
   }
 }
 
@@ -118,19 +118,19 @@ export class ServerTransactions implements Transactions {
     this.#patienceMs = patienceMs;
   }
 
-  async store(submission: Submission): Promise<Setback | undefined> {
+  async store(submission: Submission): Promise<PostFailure | undefined> {
     const deadline = performance.now() + this.#patienceMs;
-    let setback = await this.#attempt(submission);
-    while (setback && obstacleOf(setback.error) === 'conflict' && performance.now() < deadline) {
-      const lost: Setback = setback;
+    let failure = await this.#attempt(submission);
+    while (failure && obstacleOf(failure.error) === 'conflict' && performance.now() < deadline) {
+      const lost: PostFailure = failure;
       const retry = this.#lastRetry.then(() => (performance.now() < deadline ? this.#attempt(submission) : lost));
       this.#lastRetry = retry;
-      setback = await retry;
+      failure = await retry;
     }
-    return setback;
+    return failure;
   }
 
-  async #attempt(submission: Submission): Promise<Setback | undefined> {
+  async #attempt(submission: Submission): Promise<PostFailure | undefined> {
     let isCommitting = false;
     try {
       // Otherwise two posts could both pass a check that only one of them should.

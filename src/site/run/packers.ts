@@ -2,12 +2,9 @@
 import type { Packer } from '../../db/packed-rows.js';
 import type { Part } from '../../template/plan.js';
 import { packerFor } from '../../template/render/kernel/fields.js';
-import type { Rows as ShownRows } from '../../template/row-shape.js';
 import type { Level } from '../plan/levels.js';
 import type { PagePlan } from '../plan/plan.js';
 import type { Query } from '../plan/queries.js';
-import type { Rendering } from '../plan/rendering.js';
-import { checkColumns, type QueryRunner, type Request } from './query-runner.js';
 
 type Loop = Extract<Part, { kind: 'each' }>;
 
@@ -32,24 +29,4 @@ export function packerOf({ top, parts, downloads }: PagePlan, query: Query): Pac
   const inside = loops.flatMap(({ nested }) => nested?.parts ?? []);
   // Other columns mean that the schema has changed, which the caller finds out from ordinary rows.
   return packerFor((columns) => (columns.length === query.columns.length ? inside : undefined), depth);
-}
-
-/** Runs one query for a level, and gives its rows as the template gets them: packed, where there is a packer. */
-export async function fetchRows(
-  runner: QueryRunner,
-  request: Request,
-  rendering: Rendering,
-  packer: Packer | undefined,
-): Promise<ShownRows> {
-  // A form's fields keep their columns' own types, which packed rows do not.
-  if (!packer || rendering.only) return runner.rows(request, rendering);
-  const { level, sql, bindings } = request;
-  try {
-    rendering.visit.onQuery?.(level.query as Query);
-    const { columns, rows } = await runner.database.timed.packedResultAsync(sql, bindings, packer);
-    checkColumns(level.query as Query, columns);
-    return rows;
-  } catch (error) {
-    throw await runner.blame(level, error, rendering);
-  }
 }
