@@ -1,12 +1,16 @@
-// Jobs and outcomes as they cross between processes. The frequent ones are JSON, which is quicker than V8's format.
+// Jobs, posts and outcomes as they cross between processes. The frequent ones are JSON, which is quicker than V8's format.
 import { deserialize, serialize } from 'node:v8';
 import { codeOf, type ErrorCode, messageOf, type Position, RowloomError } from '../../base/errors.js';
 import type { SiteFile } from '../files/folder.js';
 import type { PathValues } from '../files/routes.js';
-import type { Blame, Job, Outcome, Sources } from '../jobs/jobs.js';
+import type { Job, Outcome, Sources } from '../jobs/jobs.js';
+import type { Post, PostOutcome } from '../jobs/posts.js';
 import type { Settings } from '../options.js';
 
-/** All that a renderer needs. It comes through the pipe, since a command line would show the database's password. */
+/** A writer that has posts says this often that it is not stuck. */
+export const HEARTBEAT_MS = 100;
+
+/** All that a renderer or the writer needs. It comes through the pipe, since a command line would show the database's password. */
 export interface Start {
   folder: string;
   settings: Settings;
@@ -29,10 +33,15 @@ export function decodeJob(text: string): Job {
   return job;
 }
 
-/** The outcomes that have no frame of their own. */
-type Other = Exclude<Outcome, { kind: 'page' | 'stream' }>;
+/** Neither an address nor a header can hold a line feed. The body goes beside this, as bytes. */
+export const encodePost = ({ job, target, type }: Post): string => `${target}\n${type}\n${encodeJob(job)}`;
 
-export interface SentError {
+export function decodePost(text: string, body: Buffer): Post {
+  const [target = '', type = '', job = ''] = text.split('\n');
+  return { job: decodeJob(job), target, type, body };
+}
+
+interface SentError {
   isOurs: boolean;
   name: string;
   message: string;
@@ -44,7 +53,7 @@ export interface SentError {
 
 const MOST_CAUSES = 4;
 
-export function flatten(error: unknown, depth = 0): SentError {
+function flatten(error: unknown, depth = 0): SentError {
   const { name = 'Error', stack, cause }: Partial<Error> = error instanceof Error ? error : {};
   const isOurs = error instanceof RowloomError;
   return {
@@ -58,20 +67,19 @@ export function flatten(error: unknown, depth = 0): SentError {
   };
 }
 
-export function revive({ isOurs, message, cause, ...fields }: SentError): Error {
+function revive({ isOurs, message, cause, ...fields }: SentError): Error {
   const details = cause ? { cause: revive(cause) } : {};
   const error = isOurs ? new RowloomError(fields.code as ErrorCode, message, details) : new Error(message, details);
   return Object.assign(error, fields);
 }
 
-export function encodeOutcome(outcome: Other): Buffer {
+/** For the outcomes that have no frame of their own. */
+export function encodeOutcome(outcome: Outcome | PostOutcome): Buffer {
   return serialize(outcome.kind === 'failed' ? { ...outcome, error: flatten(outcome.error) } : outcome);
 }
 
-export function decodeOutcome(bytes: Buffer): Other {
-  const sent: Exclude<Other, { kind: 'failed' }> | { kind: 'failed'; blame: Blame; error: SentError } = deserialize(
-    // A copy, since the buffers in it are views and may be kept.
-    Buffer.from(bytes),
-  );
+export function decodeOutcome<Sent extends Outcome | PostOutcome>(bytes: Buffer): Sent {
+  // A copy, since the buffers in it are views and may be kept.
+  const sent = deserialize(Buffer.from(bytes));
   return sent.kind === 'failed' ? { ...sent, error: revive(sent.error) } : sent;
 }

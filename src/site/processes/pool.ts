@@ -4,11 +4,10 @@
 // renderer with room takes a job: a quiet site keeps one busy, and more start only when jobs are left waiting. On
 // SQLite one more stands by, to take over at once from one that a slow query holds.
 import { availableParallelism } from 'node:os';
-import { messageOf, RowloomError } from '../../base/errors.js';
 import type { SiteFile } from '../files/folder.js';
-import { type Abandon, type Job, type Outcome, type Renderers, unavailable } from '../jobs/jobs.js';
-import type { Start } from './messages.js';
-import { type ProcessEvents, RendererProcess, type Ticket } from './renderer-process.js';
+import type { Abandon, Job, Outcome, Renderers } from '../jobs/jobs.js';
+import { type RendererHost, RendererProcess, type Ticket } from './renderer-process.js';
+import { Supervisor, type SupervisorOptions } from './supervisor.js';
 
 const BACKLOG_MS = 8;
 const FIRST_COST_MS = 1;
@@ -16,64 +15,39 @@ const LEAST_COST_MS = 0.05;
 /** On a database server a renderer has ten connections, and one page's jobs leave two for the others. */
 const SERVER_JOBS = 64;
 const SERVER_JOBS_OF_A_PAGE = 8;
-const SUPERVISE_MS = 10;
+const TICK_MS = 10;
 /** A renderer that is held for less than this is not worth starting another for. */
 const SOON_FREE_MS = 250;
-const RESTART_PAUSE_MS = 500;
-/** A renderer that a busy spell started is stopped when it has had nothing to do for this long. */
+/** Renderers beyond the standing ones are stopped when they have had nothing to do for this long. */
 const IDLE_MS = 60_000;
 
-/** SQLite's renderers are also there to be held by slow queries. A server's each bring a pool of connections. */
+/**
+ * On SQLite a slow query blocks its whole process, so allow more than there are cores. On PostgreSQL and MySQL each
+ * process opens up to ten connections, so allow few.
+ */
 export function defaultWorkers(queriesBlock: boolean): number {
   const cores = availableParallelism();
   return queriesBlock ? Math.min(Math.max(cores, 4), 16) : Math.min(Math.max(cores - 1, 1), 4);
 }
 
-export interface PoolOptions {
+export interface PoolOptions extends SupervisorOptions {
   /** The most processes. */
   workers: number;
+  /** Whether the database is SQLite, where a renderer runs one job at a time. */
   queriesBlock: boolean;
-  timeoutMs: number;
-  /** What a renderer that starts now is told. */
-  start(): Start;
-  onError(error: Error): void;
 }
 
-export class RendererPool implements Renderers {
+export class RendererPool extends Supervisor<Ticket, RendererProcess> implements Renderers {
   readonly #options: PoolOptions;
-  readonly #cwd = process.cwd();
   readonly #cores = availableParallelism();
   /** A moving average of each page's milliseconds. */
   readonly #costs = new WeakMap<SiteFile, number>();
-  readonly #processes = new Set<RendererProcess>();
   readonly #idleTimer = setInterval(() => this.#stopIdle(), IDLE_MS / 4).unref();
-  #queue: Ticket[] = [];
-  #supervisor: NodeJS.Timeout | undefined;
-  #isDispatchDue = false;
-  #mayStartAt = 0;
-  #state: 'open' | 'restarting' | 'closed' = 'open';
-
-  readonly #events: ProcessEvents = {
-    onProgress: () => this.#dispatchSoon(),
-    onTimed: ({ job }, ms) => {
-      if (job.onlyCompiles) return;
-      const { file } = job.match;
-      const cost = this.#costs.get(file) ?? FIRST_COST_MS;
-      // One very slow run must not make a quick page travel alone for long.
-      this.#costs.set(file, cost + (Math.min(ms, 4 * BACKLOG_MS) - cost) / 4);
-    },
-    onReturned: (tickets) => {
-      if (tickets.length > 0) this.#queue = [...tickets, ...this.#queue];
-      this.#dispatchSoon();
-    },
-    onExit: (process, trouble) => {
-      this.#processes.delete(process);
-      if (trouble) this.#onTrouble(trouble, process.hasStarted);
-      this.#dispatchSoon();
-    },
-  };
 
   constructor(options: PoolOptions) {
+    const overdue = (ms: number): string =>
+      `No renderer was free for ${ms} ms. Look for slow queries, or raise --workers.`;
+    super(options, { title: 'A renderer', tickMs: TICK_MS, overdue });
     this.#options = options;
   }
 
@@ -88,70 +62,38 @@ export class RendererPool implements Renderers {
       cancel: undefined,
       stream: undefined,
     };
-    this.#queue.push(ticket);
-    this.#dispatchSoon();
+    this.queue.push(ticket);
+    this.dispatchSoon();
     return () => {
       ticket.isAbandoned = true;
       ticket.cancel?.();
     };
   }
 
-  async restart(between: () => Promise<void>): Promise<void> {
-    if (this.#state === 'open') this.#state = 'restarting';
-    await this.#endAll();
-    await between();
-    if (this.#state === 'restarting') this.#state = 'open';
-    this.#dispatchSoon();
-  }
-
-  async close(): Promise<void> {
-    this.#state = 'closed';
+  override close(): Promise<void> {
     clearInterval(this.#idleTimer);
-    const ended = this.#endAll();
-    this.#dispatch();
-    await ended;
+    return super.close();
   }
 
-  async #endAll(): Promise<void> {
-    const processes = [...this.#processes];
-    for (const process of processes) this.#end(process);
-    await Promise.all(processes.map(({ exited }) => exited));
-  }
-
-  #end(process: RendererProcess): void {
-    if (process.state === 'ending') return;
+  protected end(process: RendererProcess): void {
     // A reader of SQLite has nothing to finish.
-    if (!this.#options.queriesBlock && process.state === 'ready') process.stop();
-    else process.kill();
+    process.end(!this.#options.queriesBlock && process.state === 'ready' ? 'stop' : 'kill');
   }
 
-  /** Once the code that is running now has added all its jobs, so that they share a write. */
-  #dispatchSoon(): void {
-    if (this.#isDispatchDue) return;
-    this.#isDispatchDue = true;
-    queueMicrotask(() => {
-      this.#isDispatchDue = false;
-      this.#dispatch();
-    });
-  }
-
-  #dispatch(): void {
-    if (this.#state === 'closed') this.#refuse(() => true, 'The server is stopping.');
-    if (this.#state !== 'open') return;
-    const all = [...this.#processes];
+  protected handOut(): void {
+    const all = [...this.processes];
     // A download would stall behind a slow query, and be lost with its renderer.
     const ready = all.filter(({ state }) => state === 'ready').sort((a, b) => a.streams - b.streams);
-    const wantsRoom = this.#queue.length > 0 && this.#handOut(ready, this.#crowdingPage(all));
+    const wantsRoom = this.queue.length > 0 && this.#assign(ready, this.#crowdingPage(all));
     for (const process of ready) process.flush();
-    this.#grow(all, wantsRoom);
-    this.#supervisor ??= setInterval(() => this.#supervise(), SUPERVISE_MS);
+    this.#grow(wantsRoom);
   }
 
   /** Gives out what it can, and says whether a job was left for want of a renderer. */
-  #handOut(ready: readonly RendererProcess[], crowding: SiteFile | undefined): boolean {
+  #assign(ready: readonly RendererProcess[], crowding: SiteFile | undefined): boolean {
     const left: Ticket[] = [];
     let isFull = false;
-    for (const ticket of this.#queue) {
+    for (const ticket of this.queue) {
       if (ticket.isAbandoned) continue;
       const { file } = ticket.job.match;
       if (isFull || file === crowding) {
@@ -166,7 +108,7 @@ export class RendererPool implements Renderers {
       else left.push(ticket);
       isFull = !process && (this.#options.queriesBlock || ready.every(({ load }) => load >= SERVER_JOBS));
     }
-    this.#queue = left;
+    this.queue = left;
     return isFull || (!this.#options.queriesBlock && left.length > 0);
   }
 
@@ -187,73 +129,47 @@ export class RendererPool implements Renderers {
     return files.find((file) => files.filter((other) => other === file).length >= most);
   }
 
+  /** How many renderers are kept running when the site is quiet. */
   get #standing(): number {
     return this.#options.queriesBlock ? 2 : 1;
   }
 
-  #grow(all: readonly RendererProcess[], wantsRoom: boolean): void {
-    const living = all.filter(({ state }) => state !== 'ending');
+  #grow(wantsRoom: boolean): void {
+    const { living } = this;
     // One at a time: a start takes a whole core.
     if (living.length >= this.#options.workers || living.some(({ state }) => state === 'starting')) return;
     const now = performance.now();
     const free = living.filter(({ state, activeAt }) => state === 'ready' || now - activeAt < SOON_FREE_MS).length;
     const isWanted = free < this.#standing || (wantsRoom && free < this.#cores);
-    if (!isWanted || now < this.#mayStartAt) return;
+    if (!isWanted) return;
     // While the pages are being compiled, a second renderer would not get all their sources.
     if (living.length > 0 && this.#isCompiling(living)) return;
-    try {
-      this.#processes.add(new RendererProcess(this.#options.start(), this.#cwd, this.#events));
-    } catch (error) {
-      this.#onTrouble(`A renderer could not start: ${messageOf(error)}.`, false);
-    }
+    const host: RendererHost = {
+      queriesBlock: this.#options.queriesBlock,
+      onTimed: ({ job }, ms) => this.#noteCost(job, ms),
+      onReturned: (tickets) => {
+        if (tickets.length > 0) this.queue = [...tickets, ...this.queue];
+        this.dispatchSoon();
+      },
+    };
+    this.spawn((launch) => new RendererProcess(launch, host));
+  }
+
+  #noteCost({ match: { file }, onlyCompiles }: Job, ms: number): void {
+    const cost = this.#costs.get(file) ?? FIRST_COST_MS;
+    // One very slow run must not keep a quick page out of batches for long.
+    if (!onlyCompiles) this.#costs.set(file, cost + (Math.min(ms, 4 * BACKLOG_MS) - cost) / 4);
   }
 
   #isCompiling(living: readonly RendererProcess[]): boolean {
-    return [this.#queue, ...living.map(({ tickets }) => [...tickets])].flat().some(({ job }) => job.onlyCompiles);
-  }
-
-  #onTrouble(trouble: string, hadStarted: boolean): void {
-    // A service manager signals the server and its renderers together.
-    const wasAskedTo = /SIGINT|SIGTERM/.test(trouble);
-    if (wasAskedTo) return;
-    if (!hadStarted) this.#mayStartAt = performance.now() + RESTART_PAUSE_MS;
-    const isHopeless = !hadStarted && this.#processes.size === 0 && !trouble.includes('SIGKILL');
-    if (isHopeless && this.#queue.length > 0) this.#refuse(() => true, trouble);
-    else this.#options.onError(new RowloomError('SITE', `${trouble} Another takes its place.`));
-  }
-
-  #supervise(): void {
-    const now = performance.now();
-    const { queriesBlock, timeoutMs } = this.#options;
-    const all = [...this.#processes];
-    if (queriesBlock) for (const process of all) process.supervise(now);
-    if (this.#queue.length > 0 || all.some(({ state }) => state === 'held')) {
-      // A short limit on queries must leave time for a renderer to start.
-      const longest = Math.max(timeoutMs, 10_000);
-      const message = `No renderer was free for ${longest} ms. Look for slow queries, or raise --workers.`;
-      this.#refuse(({ createdAt, job }) => now - createdAt > longest && !job.onlyCompiles, message);
-      this.#dispatch();
-    } else if (all.every(({ load }) => load === 0)) {
-      clearInterval(this.#supervisor);
-      this.#supervisor = undefined;
-    }
-  }
-
-  #refuse(isRefused: (ticket: Ticket) => boolean, message: string): void {
-    const refused = this.#queue.filter(isRefused);
-    if (refused.length === 0) return;
-    this.#queue = this.#queue.filter((ticket) => !isRefused(ticket));
-    for (const { job, done, isAbandoned } of refused) {
-      const position = { file: job.match.file.path };
-      if (!isAbandoned) done(unavailable(new RowloomError('LIMIT', message, { position })));
-    }
+    return [this.queue, ...living.map(({ tickets }) => [...tickets])].flat().some(({ job }) => job.onlyCompiles);
   }
 
   #stopIdle(): void {
-    const ready = [...this.#processes].filter(({ state }) => state === 'ready');
+    const ready = [...this.processes].filter(({ state }) => state === 'ready');
     for (const process of ready.slice(this.#standing)) {
       const isIdle = process.load + process.streams === 0 && performance.now() - process.activeAt > IDLE_MS;
-      if (isIdle) this.#end(process);
+      if (isIdle) this.end(process);
     }
   }
 }

@@ -3,8 +3,7 @@ import { deserialize } from 'node:v8';
 import { LocalWriter } from '../jobs/local-writer.js';
 import { joinServer } from './child.js';
 import { type Frame, TELL } from './frames.js';
-import type { Start } from './messages.js';
-import { decodePost, encodePostOutcome, HEARTBEAT_MS } from './writer-messages.js';
+import { decodePost, encodeOutcome, HEARTBEAT_MS, type Start } from './messages.js';
 
 let writer: LocalWriter | undefined;
 let running = 0;
@@ -37,7 +36,7 @@ async function run(local: LocalWriter, { id, text, bytes }: Frame): Promise<void
   const outcome = await local.post(decodePost(text, bytes));
   running--;
   if (outcome.kind === 'stored') frames.add(TELL.stored, id, outcome.location);
-  else frames.add(TELL.other, id, '', encodePostOutcome(outcome));
+  else frames.add(TELL.other, id, '', encodeOutcome(outcome));
   if (isFlushDue) return;
   isFlushDue = true;
   // Once the others of the same commit have been added, and before the next transaction.

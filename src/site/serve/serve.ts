@@ -1,8 +1,4 @@
-// The server's parts, from the visitor inwards:
-//   node-http      sockets, in turns          page-source    cache, sharing, and the bound on waiting
-//   responder      routes and statuses        processes/     renderer processes, their pool and their pipe
-//   database-file  changes and replacement    renderer       compiles and runs pages, in whichever process
-//   writing/       posts: their guards, the writer process and its transactions
+// Puts a server together: Node's HTTP server, the responder, the renderers and the writer, and the watch on a SQLite file.
 import { existsSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { between, type OptionKinds } from '../../base/options.js';
@@ -22,7 +18,7 @@ import { type Settings, settingsOf } from '../options.js';
 import type { Start } from '../processes/messages.js';
 import { defaultWorkers, RendererPool } from '../processes/pool.js';
 import { PROGRAM } from '../processes/renderer-process.js';
-import { WriterProcess } from '../processes/writer-process.js';
+import { SupervisedWriter } from '../processes/writer-process.js';
 import { errorListener, Responder, SERVING_OPTIONS, type ServingOptions } from './responder.js';
 import { Watcher } from './watch.js';
 
@@ -74,13 +70,13 @@ const SERVE_OPTIONS: OptionKinds = {
 
 /** A client that neither sends nor reads for this long is dropped. */
 const IDLE_MS = 120_000;
-/** A turn that runs the pages itself is far longer than one that passes them on. */
+/** Per turn of the event loop. Rendering in this process takes far longer than passing a job to another. */
 const REQUESTS_PER_TURN = { local: 8, passedOn: 32 };
 const DEFAULT_HOST = '127.0.0.1';
 const MOST_WARMED_PAGES = 16;
 
 /** Open connections and functions cannot be sent to another process, and a bundle leaves the renderer's file behind. */
-function canCross({ db, formats }: Settings, isOwn: boolean): boolean {
+function canUseProcesses({ db, formats }: Settings, isOwn: boolean): boolean {
   const hasFunctions = formatterGeneration() > 0 || Object.keys(formats.formatters ?? {}).length > 0;
   // Under Electron, execPath is the application.
   const maySpawn = existsSync(PROGRAM) && process.permission?.has('child') !== false && !process.versions.electron;
@@ -108,15 +104,18 @@ class RunningSite {
     const guards = guardOptionsOf(options, options.host ?? DEFAULT_HOST);
     const { file, queriesBlock, isOwn } = new SiteDatabase(settings);
     const onError = errorListener(options);
-    const isLocal = !canCross(settings, isOwn);
+    const isLocal = !canUseProcesses(settings, isOwn);
     this.#options = options;
-    this.#renderers = isLocal ? new LocalRenderers(folder, settings) : this.#pool(settings, queriesBlock, onError);
-    const renderers = this.#renderers;
-    const timeoutMs = settings.statementTimeoutMs;
+    const { workers = defaultWorkers(queriesBlock) } = options;
+    const supervision = { timeoutMs: settings.statementTimeoutMs, start: () => this.#start(), onError };
+    const renderers = isLocal
+      ? new LocalRenderers(folder, settings)
+      : new RendererPool({ ...supervision, workers, queriesBlock });
+    this.#renderers = renderers;
     if (settings.allowWrites) {
       this.#writer = isLocal
         ? new LocalWriter(() => ({ ...this.#start(), settings }))
-        : new WriterProcess({ timeoutMs, start: () => this.#start(), onError });
+        : new SupervisedWriter(supervision);
     }
     const writer = this.#writer;
     const keepMs = cache === true ? 0 : cache;
@@ -154,13 +153,13 @@ class RunningSite {
     if (watch) this.#watcher = new Watcher(responder);
     else responder.load(fail);
     if (responder.pages.length === 0 && !watch) throw noPagesError(folder);
-    // Before any renderer opens the file, so that none has an older one than is watched.
+    // The watch starts before any renderer opens the file, so that a replacement in between is noticed.
     this.#file?.look();
     const errors = await responder.prepare();
     // By message, since every page fails alike when the database is missing.
     for (const error of new Map(errors.map((one) => [one.message, one])).values()) (watch ? onError : fail)(error);
     const origin = await listen(this.#server, host, port);
-    if (this.#writer instanceof WriterProcess) this.#writer.warmUp();
+    if (this.#writer instanceof SupervisedWriter) this.#writer.warmUp();
     // Such as having no descriptor left for a new connection.
     this.#server.on('error', onError);
     return origin + settings.base;
@@ -173,15 +172,6 @@ class RunningSite {
       .then(closeAll)
       .then(() => this.#file?.close());
     return this.#closing;
-  }
-
-  #pool(
-    { statementTimeoutMs: timeoutMs }: Settings,
-    queriesBlock: boolean,
-    onError: (error: Error) => void,
-  ): RendererPool {
-    const { workers = defaultWorkers(queriesBlock) } = this.#options;
-    return new RendererPool({ workers, queriesBlock, timeoutMs, onError, start: () => this.#start() });
   }
 
   /** What a process that starts now is told. */

@@ -25,6 +25,12 @@ async function site(options = {}, more = {}) {
   return { ...server, pid: async () => numberIn((await server.get('/pid.html')).text) };
 }
 
+it('runs pages in another process than the server', async () => {
+  const { pid } = await site();
+  const renderer = await pid();
+  expect([isRunning(renderer), renderer === process.pid]).toEqual([true, false]);
+});
+
 describe('a slow query on SQLite', () => {
   it('gets 503 at the time limit, is named, and costs its renderer', async () => {
     const errors: Error[] = [];
