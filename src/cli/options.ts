@@ -1,6 +1,7 @@
 import { InvalidArgumentError, Option } from 'commander';
 import { messageOf } from '../base/errors.js';
 import { type Limits, resolveLimits } from '../base/limits.js';
+import { DAY_MS } from '../base/time.js';
 
 /** Splits `name=value` at its first `=`. */
 export function splitPair(text: string): [name: string, value: string] {
@@ -43,7 +44,6 @@ export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): (tex
   };
 }
 
-const DAY_MS = 86_400_000;
 const UNIT_MS = {
   s: 1000,
   m: 60_000,

@@ -1,10 +1,8 @@
 // What an error from any database means. Code outside db/ asks here, and never reads a driver's code or a message.
 // The drivers' codes do not overlap, so the caller need not know which database an error came from.
-import type { ErrorCode } from '../base/errors.js';
-import { RowloomError } from '../base/errors.js';
+import { type ErrorCode, RowloomError } from '../base/errors.js';
 import type { ParameterValue } from './driver.js';
-import type { Obstacle, Violation } from './errors.js';
-import { driverError, errorNotes } from './errors.js';
+import { driverError, errorNotes, type Obstacle, type Violation } from './errors.js';
 import { MYSQL_OBSTACLES, mysqlViolation } from './mysql/failures.js';
 import { POSTGRES_OBSTACLES, postgresViolation } from './postgres/failures.js';
 import { sqliteObstacle, sqliteViolation } from './sqlite/failures.js';
@@ -26,6 +24,15 @@ const OUTAGES: readonly ErrorCode[] = ['NO_DATABASE', 'DRIVER_MISSING', 'CONNECT
 /** Whether the database cannot be used at all, so that the error says nothing about the SQL. */
 export const isOutage = (error: unknown): boolean =>
   !(error instanceof RowloomError) || OUTAGES.includes(error.code) || obstacleOf(error) === 'locked';
+
+/** The result of `work`, or undefined once `onRefusal` has heard what is wrong with its SQL. An outage is thrown. */
+export function unlessRefused<T>(work: Promise<T>, onRefusal?: (error: RowloomError) => void): Promise<T | undefined> {
+  return work.catch((error: unknown) => {
+    if (isOutage(error)) throw error;
+    onRefusal?.(error as RowloomError);
+    return undefined;
+  });
+}
 
 /** The rule that a statement broke, if it broke one. `verb` tells which end of a foreign key it was changing. */
 export function violationOf(error: unknown, verb: string = ''): Violation | undefined {

@@ -1,4 +1,4 @@
-// Creates and upgrades the tables that Rowloom keeps in a user's database. Each owner has a row in one table of versions.
+// Creates and upgrades the tables that Rowloom keeps in a user's database. Each owner's version is in one table.
 import { RowloomError } from '../base/errors.js';
 import { takenNames } from './catalog.js';
 import type { Connection } from './connection.js';

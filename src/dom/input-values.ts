@@ -1,6 +1,7 @@
 // The value that a browser gives an `<input>` for its `value` attribute, which it cleans by type, and whether it is valid.
 import { describeValue, RowloomError } from '../base/errors.js';
 import { lazyPackage } from '../base/lazy.js';
+import { DAY_MS } from '../base/time.js';
 import {
   chosenOptions,
   closest,
@@ -19,7 +20,6 @@ import { positionOf } from './positions.js';
 const vm = lazyPackage<typeof import('node:vm')>('node:vm');
 
 const PATTERN_MS = 5000;
-const DAY = 86_400_000;
 
 function parseNumber(text: string): number {
   const number = /^-?(?:\d+(?:\.\d+)?|\.\d+)(?:e[+-]?\d+)?$/i.test(text) ? Number(text) : Number.NaN;
@@ -42,8 +42,8 @@ export function parseMonth(text: string): number {
 export function parseWeek(text: string): number {
   const [, year, week] = /^(\d{4,})-W(\d\d)$/.exec(text) ?? [];
   const fourth = parseDate(`${year}-01-04`);
-  const monday = fourth + ((Number(week) - 1) * 7 - ((new Date(fourth).getUTCDay() + 6) % 7)) * DAY;
-  return new Date(monday + 3 * DAY).getUTCFullYear() === Number(year) ? monday : Number.NaN;
+  const monday = fourth + ((Number(week) - 1) * 7 - ((new Date(fourth).getUTCDay() + 6) % 7)) * DAY_MS;
+  return new Date(monday + 3 * DAY_MS).getUTCFullYear() === Number(year) ? monday : Number.NaN;
 }
 
 export function parseTime(text: string): number {
@@ -68,9 +68,9 @@ interface Scale {
 const SCALES = new Map<string, Scale>([
   ['number', { parse: parseNumber, unit: 1, defaultStep: 1 }],
   ['range', { parse: parseNumber, unit: 1, defaultStep: 1 }],
-  ['date', { parse: parseDate, unit: DAY, defaultStep: 1 }],
+  ['date', { parse: parseDate, unit: DAY_MS, defaultStep: 1 }],
   ['month', { parse: parseMonth, unit: 1, defaultStep: 1 }],
-  ['week', { parse: parseWeek, unit: 7 * DAY, defaultStep: 1 }],
+  ['week', { parse: parseWeek, unit: 7 * DAY_MS, defaultStep: 1 }],
   ['time', { parse: parseTime, unit: 1000, defaultStep: 60 }],
   ['datetime-local', { parse: parseDateTime, unit: 1000, defaultStep: 60 }],
 ]);

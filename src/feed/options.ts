@@ -2,6 +2,7 @@ import { setMaxListeners } from 'node:events';
 import type { FetchOptions } from '../base/fetch.js';
 import { type Limits, resolveLimits } from '../base/limits.js';
 import { between, type OptionKinds } from '../base/options.js';
+import { DAY_MS } from '../base/time.js';
 import { isWebAddress } from './address.js';
 import { HostHolds } from './host-holds.js';
 import type { FeedOutcome } from './outcome.js';
@@ -38,8 +39,6 @@ export interface Settings {
   /** The hosts that have asked this call to wait. */
   holds: HostHolds;
 }
-
-const DAY_MS = 86_400_000;
 
 const READ_OPTIONS: OptionKinds = {
   limits: 'any',

@@ -1,5 +1,5 @@
-const HOUR_MS = 3_600_000;
-const DAY_MS = 24 * HOUR_MS;
+import { DAY_MS, HOUR_MS } from '../base/time.js';
+
 const LATEST_MS = Date.UTC(9999, 11, 31);
 const EARLIEST_MS = Date.parse('0000-01-01T00:00:00Z');
 

@@ -126,7 +126,7 @@ export class DataFile {
     }
     if (reader) yield* this.#feed(reader, '', true);
     const isEmpty = !reader || (reader instanceof CsvReader && reader.names.length === 0);
-    // With --replace, the leavings of a failed export would otherwise empty the table.
+    // With --replace, the empty output of a failed export would otherwise empty the table.
     if (isEmpty) throw new RowloomError('PARSE', `${this.name} is empty, so nothing was loaded.`);
   }
 

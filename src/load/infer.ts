@@ -15,7 +15,7 @@ import * as is from './traits.js';
 export interface Habits {
   mark: DecimalMark | undefined;
   order: DateOrder | undefined;
-  /** Semicolons divide the fields where a comma is the decimal mark, so they cast doubt on `1.234`. */
+  /** A file with semicolons between its fields often has decimal commas, so its `1.234` may mean thousands. */
   delimiter: string;
   isJson: boolean;
 }
@@ -27,9 +27,9 @@ export interface Reading {
   /** Undefined where nothing settles it. */
   mark: DecimalMark | undefined;
   order: DateOrder | undefined;
-  /** Each continues "The column "name" …". These hold if the column's type is left to us. */
+  /** Each warning continues "The column "name" …". This one applies unless the caller has named the column's type. */
   typeWarning?: string | undefined;
-  /** These hold whenever its values are converted. */
+  /** These warnings apply whenever the column's values are converted. */
   guesses: string[];
 }
 

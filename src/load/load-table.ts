@@ -47,7 +47,7 @@ async function loadFor(db: Connection, table: string, { recreate }: LoadTableOpt
   return { table, files: [], structure: recreate ? undefined : structure, dropsOld: Boolean(recreate && structure) };
 }
 
-/** Gives undefined if the first rows were no guide to the rest. Nothing has then been stored. */
+/** Gives undefined, with nothing stored, if a later row needs other types than the first rows suggested. */
 async function storeInOneReading(
   db: Connection,
   load: TableLoad,

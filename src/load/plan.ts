@@ -4,8 +4,7 @@
 import { RowloomError } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
 import type { CatalogColumn, TableStructure } from '../db/catalog.js';
-import type { TypeKind } from '../db/tables/declared-types.js';
-import { declaredType } from '../db/tables/declared-types.js';
+import { declaredType, type TypeKind } from '../db/tables/declared-types.js';
 import type { ColumnType } from '../db/tables/definitions.js';
 import type { Traits } from '../db/traits.js';
 import { type Converter, converterFor, datesIntoText, type Target } from './converters.js';
@@ -22,7 +21,7 @@ export interface TableLoad {
   files: DataFile[];
   /** Undefined if the table has yet to be created. */
   structure: TableStructure | undefined;
-  /** Whether a table of that name is there, and has to make way. */
+  /** Whether a table of that name exists, and is to be replaced. */
   dropsOld: boolean;
 }
 

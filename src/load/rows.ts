@@ -6,8 +6,7 @@ import type { Connection } from '../db/connection.js';
 import type { ParameterValue } from '../db/driver.js';
 import { problemOf, quotedColumn } from '../db/failures.js';
 import { type Destination, insertSQL } from '../db/tables/definitions.js';
-import type { DirectInsert } from '../db/tables/inserts.js';
-import { directInsert, inBatches, insertMany } from '../db/tables/inserts.js';
+import { type DirectInsert, directInsert, inBatches, insertMany } from '../db/tables/inserts.js';
 import type { Records } from '../formats/csv/scanner.js';
 import { Misfit } from './converters.js';
 import type { DataFile } from './data-file.js';
@@ -21,7 +20,7 @@ const isAboutRow = (error: unknown): error is RowloomError =>
   error instanceof RowloomError && (error.code === 'SQL' || error.code === 'PARAMETER');
 
 export class RowWriter {
-  /** They may be replaced between batches, by others that store the same values. */
+  /** The caller may replace these between batches, by mappings that store the same values. */
   mappings: readonly ColumnMapping[];
   readonly #db: Connection;
   readonly #file: DataFile;

@@ -1,6 +1,5 @@
 import { RowloomError } from '../base/errors.js';
-import type { Location } from '../db/connect.js';
-import { connect, isAddress, locate } from '../db/connect.js';
+import { connect, isAddress, type Location, locate } from '../db/connect.js';
 import type { Connection } from '../db/connection.js';
 import type { Cursor, SqlParameters } from '../db/driver.js';
 import type { Settings } from './options.js';
@@ -27,7 +26,7 @@ export class SiteDatabase {
     return this.#timed;
   }
 
-  /** For a build's cursors. A server would count the time that is spent on writing pages between two batches. */
+  /** For a build's cursors. A database server's time limit would count the time spent on pages between batches. */
   get untimed(): Connection {
     this.#untimed ??= this.#open();
     return this.#untimed;
@@ -63,7 +62,7 @@ export class SiteDatabase {
     return this.isOwn && this.untimed.file !== null;
   }
 
-  /** Whether a query blocks this process until it ends, as SQLite's do. A server's overlap, and can be cancelled. */
+  /** Whether a query blocks this process, as on SQLite. On a database server, queries overlap and can be cancelled. */
   get queriesBlock(): boolean {
     return this.#locate()?.isEmbedded ?? true;
   }
@@ -79,7 +78,7 @@ export class SiteDatabase {
     }
   }
 
-  /** The same file on connections of its own, each of which `onOpen` gets first. It closes with this one. */
+  /** The same database on separate connections, each passed to `onOpen` before use. It closes with this one. */
   twin(onOpen: (db: Connection) => void): SiteDatabase {
     const twin = new SiteDatabase(this.#settings, this.#busyTimeoutMs);
     twin.#onOpen = onOpen;

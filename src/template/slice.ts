@@ -28,7 +28,7 @@ export interface Slice {
   attachments: ReadonlySet<Attachment>;
 }
 
-/** Keeps `chosen`, with what is in them except `row-html`, and the tags, loops and tests of the elements around them. */
+/** Keeps `chosen` and their content, except any `row-html`, and the tags, loops and tests of their ancestors. */
 export function slice(parts: readonly Part[], { directives }: Source, chosen: readonly Element[]): Slice {
   const inner = new Set<Node | null>(chosen.flatMap((element) => [element, ...elementsBelow(element)]));
   const elements = new Set([...(inner as Set<Node>), ...chosen.flatMap(enclosing)]);

@@ -9,8 +9,7 @@
 // does, in quiet moments and at the end, so that the file alone is the whole database. It writes nothing else.
 import { type BigIntStats, type FSWatcher, realpathSync, statSync, watch } from 'node:fs';
 import { openSqlite } from './better-sqlite3.js';
-import type { Binding, Prepared } from './binding.js';
-import { firstColumn } from './binding.js';
+import { type Binding, firstColumn, type Prepared } from './binding.js';
 import { sqliteObstacle } from './failures.js';
 
 const POLL_MS = 500;
@@ -25,7 +24,7 @@ function statsOf(path: string): BigIntStats | undefined {
   try {
     return statSync(path, { bigint: true, throwIfNoEntry: false });
   } catch {
-    // The page that needs the database says what is wrong with the path.
+    // A query that needs the database will report what is wrong with the path.
     return undefined;
   }
 }
@@ -86,7 +85,7 @@ class OpenFile {
   }
 
   close(emptiesLog: boolean): void {
-    // A new file's first writer puts a log of its own at the path.
+    // The log at the path may already be the new file's, and must then be left alone.
     const log = this.#logStats();
     if (emptiesLog && log?.size && isSameFile(log, this.#log ?? log)) {
       this.#database.exec(`PRAGMA busy_timeout = ${CLOSING_WAIT_MS}`);
@@ -95,10 +94,10 @@ class OpenFile {
     this.#database.close();
   }
 
-  /** A copy of another database may have the same schema version, by which SQLite would trust what it has read. */
+  /** Detects a file that was overwritten by another with the same schema version, which SQLite would not notice. */
   #isOtherSchema(): boolean {
     const before = this.#schema;
-    // The version is read on both sides, in case a writer comes between.
+    // The version is read before and after the layout, in case a writer changes the schema in between.
     const read = (sql: string): unknown => firstColumn(this.#database, sql)[0];
     const version = read('PRAGMA schema_version');
     const layout = read('SELECT group_concat(rootpage || name || length(sql)) FROM sqlite_schema');
@@ -177,10 +176,10 @@ export class DatabaseFile {
     let file: OpenFile | undefined;
     try {
       file = new OpenFile(this.#path, stats);
-      // An import may follow a deletion sooner than the next poll.
+      // Polling alone is too slow: an import may create a new file right after the old one was deleted.
       this.#watcher = watch(this.#path, { persistent: false }, () => this.#onEvent(stats)).on('error', () => {});
     } catch {
-      // A page says what is wrong with the file, and where it only cannot be watched, polling does.
+      // A query will report a file that cannot be opened. One that only cannot be watched is still polled.
     }
     return file;
   }
@@ -197,7 +196,7 @@ export class DatabaseFile {
   }
 
   #replace(): void {
-    // Asked now, since the server's own refresh may write to the old file before it has stopped.
+    // This is checked before the restart, since `serve --refresh` may write to the old file until it has stopped.
     const ownsLog = this.#file?.ownsLog() ?? false;
     this.#replacing = this.#restart(async () => this.#reopen(ownsLog)).finally(() => {
       this.#replacing = undefined;

@@ -5,8 +5,7 @@ import type { ParameterValue, RunResult } from '../driver.js';
 import type { Binding, Prepared } from '../sqlite/binding.js';
 import { sqliteError } from '../sqlite/failures.js';
 import { runsInsert } from '../sqlite/script.js';
-import type { Destination } from './definitions.js';
-import { insertSQL } from './definitions.js';
+import { type Destination, insertSQL } from './definitions.js';
 
 export type StoredRow = ParameterValue[];
 
@@ -74,7 +73,7 @@ export async function directInsert(db: Connection, destination: Destination): Pr
   };
 }
 
-/** The key of the last row that a script inserted: null where only a statement could tell, and undefined for no INSERT. */
+/** The last key that a script inserted. Null if the database cannot tell, and undefined without an INSERT. */
 export function insertIdAfter(db: Connection, script: string): RunResult['lastInsertId'] | undefined {
   // Not by tokens, since the body of a DO block is a string.
   if (db.dialect !== 'sqlite') return /\b(?:insert|replace)\b[^;]{0,40}\binto\b/i.test(script) ? null : undefined;

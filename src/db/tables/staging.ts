@@ -6,8 +6,7 @@ import { randomBytes } from 'node:crypto';
 import { RowloomError } from '../../base/errors.js';
 import type { TableStructure } from '../catalog.js';
 import type { Connection } from '../connection.js';
-import type { TableDefinition } from './definitions.js';
-import { definitionSQL, nameList } from './definitions.js';
+import { definitionSQL, nameList, type TableDefinition } from './definitions.js';
 
 const ENGINE = `SELECT t.engine FROM information_schema.tables t JOIN information_schema.engines e ON e.engine = t.engine
   WHERE t.table_schema = DATABASE() AND t.table_name = ? AND e.transactions <> 'YES'`;
@@ -17,7 +16,7 @@ export interface TableTarget extends TableDefinition {
   table: string;
   /** Undefined if the table has yet to be created. */
   structure: TableStructure | undefined;
-  /** Whether a table of that name is there, and has to make way. */
+  /** Whether a table of that name exists, and is to be replaced. */
   dropsOld: boolean;
 }
 

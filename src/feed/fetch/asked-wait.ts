@@ -1,8 +1,8 @@
 // How long a publisher asks readers to stay away, in its headers and in the feed itself.
+import { HOUR_MS } from '../../base/time.js';
 import type { FeedHints } from '../model.js';
 import { nextCheck, timeText, waitUntilMs } from '../schedule.js';
 
-const HOUR_MS = 3_600_000;
 /** Servers often give a feed the year's lifetime that they meant for their pictures. */
 const LONGEST_WAIT_MS = 24 * HOUR_MS;
 /** Enough for a weekend. */

@@ -7,7 +7,7 @@ import type { StoreDialect } from './dialect.js';
 import { isQueryPathTable, upgradeQueryPathTables, withoutForeignKeys } from './upgrades/querypath.js';
 import { upgradeTo2 } from './upgrades/upgrade-to-2.js';
 
-/** The steps from each released version to the next. Change both schema files to match, which an empty database gets. */
+/** The steps from each released version to the next. An empty database gets a schema file instead. */
 const MIGRATIONS = [upgradeTo2];
 
 export const SCHEMA_VERSION: number = MIGRATIONS.length + 1;

@@ -7,8 +7,13 @@ import { didYouMean } from '../../base/suggest.js';
 import type { TableStructure } from '../../db/catalog.js';
 import type { Connection } from '../../db/connection.js';
 import type { ParameterValue } from '../../db/driver.js';
-import type { Destination } from '../../db/tables/definitions.js';
-import { type ColumnType, definitionSQL, isUniqueIn, uniqueIndexSQL } from '../../db/tables/definitions.js';
+import {
+  type ColumnType,
+  type Destination,
+  definitionSQL,
+  isUniqueIn,
+  uniqueIndexSQL,
+} from '../../db/tables/definitions.js';
 import type { StoredRow } from '../../db/tables/inserts.js';
 import type { Plan } from './plan.js';
 
@@ -111,7 +116,8 @@ export class Table {
   /** `sample` settles the type of each column that a function fills. */
   createSQL(sample: readonly StoredRow[]): string {
     const columns = this.#plan.map(({ name, type }, index) => ({ name, sqlType: type ?? inferredType(sample, index) }));
-    return `CREATE TABLE IF NOT EXISTS ${this.#db.quoteName(this.name)} ${definitionSQL(this.#db, { columns, key: this.#keyColumns })}`;
+    const definition = definitionSQL(this.#db, { columns, key: this.#keyColumns });
+    return `CREATE TABLE IF NOT EXISTS ${this.#db.quoteName(this.name)} ${definition}`;
   }
 
   get destination(): Destination {

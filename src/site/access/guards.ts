@@ -38,7 +38,7 @@ export const tooLarge = (most: number): Objection => ({
   text: `The form is larger than ${most} bytes, the limit maxFormBytes. Nothing was saved.`,
 });
 
-/** One subscriber has a whole /64 of IPv6. */
+/** IPv6 addresses are counted by their /64 network, since one subscriber has all of it. */
 function networkOf(address: string): string {
   if (!isIPv6(address) || address.includes('.')) return address.replace(/^::ffff:/i, '');
   const [head = [], tail = []] = address.split('::').map((half) => (half ? half.split(':') : []));
@@ -83,7 +83,7 @@ export class Guards {
     this.#addressOf = addressOf;
   }
 
-  /** Another site can point its own name at this machine, and is then of the same origin. So pages are refused too. */
+  /** Guards against DNS rebinding. That makes another site same-origin, so GET requests are refused too. */
   toHost({ host = '' }: HttpRequest): Objection | undefined {
     if (host === this.#knownHost) return undefined;
     const name = /^([\w.-]+|\[[\da-f:.]+\])(?::\d*)?$/i.exec(host)?.[1]?.toLowerCase();
@@ -112,7 +112,7 @@ export class Guards {
     const origin = request.header('origin');
     if (origin === undefined || origin === this.#url?.origin) return false;
     const host = request.host?.toLowerCase();
-    // At the public name only the scheme of the url counts: a page that came over plain HTTP may have been tampered with.
+    // At the public host, the origin must have the url's scheme: a page over plain HTTP may be tampered with.
     return host === this.#url?.host || URL.parse(origin)?.host !== host;
   }
 }

@@ -27,7 +27,7 @@ export class Proxies {
 
   /** `header` is in lower case. */
   userOf(request: HttpRequest, header: string): string | undefined {
-    // Two of them mean a proxy that added its own after the visitor's.
+    // Two such headers mean that the proxy added its own after one that the visitor forged.
     const [value, second] = request.headerLines?.(header) ?? [];
     if (!value || second !== undefined || !this.#trusts(request.address)) return undefined;
     // Node reads a header as Latin-1, and proxies send UTF-8.

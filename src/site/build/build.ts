@@ -14,7 +14,7 @@ import { type Settings, SITE_OPTIONS, type SiteOptions, settingsOf } from '../op
 import { columnIndex } from '../plan/levels.js';
 import type { Visit } from '../plan/rendering.js';
 import { type BuiltFile, Page } from '../run/page.js';
-import { Output, type Refusal } from './output.js';
+import { Output, type WriteProblem } from './output.js';
 
 /** Where and how `buildSite` writes a site. */
 export interface BuildOptions extends SiteOptions {
@@ -33,7 +33,7 @@ export interface BuildResult {
   warnings: string[];
 }
 
-const REASONS: Record<Exclude<Refusal, 'repeated'>, string> = {
+const REASONS: Record<Exclude<WriteProblem, 'repeated'>, string> = {
   long: 'its name is too long for a file',
   clash: 'this disk cannot tell its name from that of another file',
   foreign: 'a file or link that no build wrote is in its place',
@@ -129,7 +129,7 @@ class Builder {
     return true;
   }
 
-  #require(names: readonly string[], refusal: Refusal | undefined): void {
+  #require(names: readonly string[], refusal: WriteProblem | undefined): void {
     if (!refusal || refusal === 'repeated') return;
     const advice = refusal === 'foreign' ? 'Move that away, or build into another folder.' : 'Rename it.';
     throw new RowloomError('SITE', `Cannot write ${join(this.#out, ...names)}: ${REASONS[refusal]}. ${advice}`);

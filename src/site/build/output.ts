@@ -12,7 +12,7 @@ import { Stage } from './staging-folder.js';
 const LONGEST_NAME = 255;
 
 /** Why a file cannot be written. */
-export type Refusal = 'long' | 'repeated' | 'clash' | 'foreign';
+export type WriteProblem = 'long' | 'repeated' | 'clash' | 'foreign';
 
 const foldersOf = (path: string): string[] =>
   [...path.matchAll(/\//g)].map(({ index }) => path.slice(0, index as number));
@@ -47,7 +47,7 @@ export class Output {
   }
 
   /** Adds a file with this content, or a copy of the file at `source`. */
-  add(names: readonly string[], content: Buffer | { source: string }): Refusal | undefined {
+  add(names: readonly string[], content: Buffer | { source: string }): WriteProblem | undefined {
     if (names.some((name) => Buffer.byteLength(name) > LONGEST_NAME)) return 'long';
     const path = names.join('/');
     const folders = foldersOf(path);
@@ -78,7 +78,7 @@ export class Output {
   }
 
   /** Adds a file that is too large to hold in memory. */
-  async addStream(names: readonly string[], pieces: AsyncIterable<Buffer>): Promise<Refusal | undefined> {
+  async addStream(names: readonly string[], pieces: AsyncIterable<Buffer>): Promise<WriteProblem | undefined> {
     // No staged file has a negative number.
     const source = this.#stage.pathOf(-1);
     try {

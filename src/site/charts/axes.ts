@@ -2,6 +2,7 @@
 // a category is at its index, and a time at its month or millisecond.
 
 import { utcInterval } from '@observablehq/plot';
+import { DAY_MS } from '../../base/time.js';
 import { toDate } from '../../template/formats/dates.js';
 import type { Locale } from '../../template/formatters.js';
 import { isAbsent, toText } from '../../template/values.js';
@@ -24,7 +25,6 @@ export interface BaseAxis {
   tickChoices(from: number, to: number): Iterable<Tick[]>;
 }
 
-const DAY = 86_400_000;
 const MOST_TICKS = 16;
 const TIME_STEPS = [
   ...['1 second', '5 seconds', '15 seconds', '30 seconds', '1 minute', '5 minutes', '15 minutes', '30 minutes'],
@@ -138,7 +138,7 @@ export function timeAxis(values: readonly unknown[], { locale, timeZone }: Local
   let times = values.map(timeOf);
   if (times.some((time, row) => time === undefined && !isBlank(values[row]))) return undefined;
   // Midnights in UTC are days, as date_trunc() gives them, and a day is the same everywhere.
-  if (timeZone !== 'UTC' && times.some((time) => time !== undefined && time % DAY !== 0)) {
+  if (timeZone !== 'UTC' && times.some((time) => time !== undefined && time % DAY_MS !== 0)) {
     const shift = wallClock(timeZone);
     times = times.map((time) => (time === undefined ? time : shift(time)));
   }
@@ -146,7 +146,7 @@ export function timeAxis(values: readonly unknown[], { locale, timeZone }: Local
   if (known.length === 0) return undefined;
   const [first, last] = [Math.min(...known), Math.max(...known)];
   // One first of the month alone is no sign of a monthly series.
-  const isLoneDay = first === last && first % DAY === 0 && !values.some((value) => toText(value).length === 7);
+  const isLoneDay = first === last && first % DAY_MS === 0 && !values.some((value) => toText(value).length === 7);
   const unit = isLoneDay ? 'day' : unitOfTimes(known);
   const formats = (of: Unit): Intl.DateTimeFormat[] =>
     TIME_STYLES[of].map((style) => new Intl.DateTimeFormat(locale, { calendar: 'gregory', timeZone: 'UTC', ...style }));

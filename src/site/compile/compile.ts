@@ -2,7 +2,7 @@
 import { dirname } from 'node:path';
 import { describePosition, RowloomError } from '../../base/errors.js';
 import { didYouMean } from '../../base/suggest.js';
-import { isOutage } from '../../db/failures.js';
+import { unlessRefused } from '../../db/failures.js';
 import { attributesOf, documentOf, elementsBelow, type Node } from '../../dom/nodes.js';
 import { positionOf } from '../../dom/positions.js';
 import { bind } from '../../template/compile/bind.js';
@@ -51,12 +51,7 @@ async function prepareAll(
   const queries = new Map<string, Query | undefined>();
   for (const id of new Set(scripts.map((script) => script.id))) {
     const versions = scripts.filter((script) => script.id === id);
-    const query = await prepareQuery(versions, database).catch((error: unknown) => {
-      if (isOutage(error)) throw error;
-      onProblem(error as RowloomError);
-      return undefined;
-    });
-    queries.set(id, query);
+    queries.set(id, await unlessRefused(prepareQuery(versions, database), onProblem));
   }
   return queries;
 }

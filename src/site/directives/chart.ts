@@ -30,7 +30,7 @@ function chartOf(context: DirectiveContext, found: Found, options: Found[], quer
 function readChartElement(context: DirectiveContext, found: Found, options: Found[]): Features['charts'] {
   const { element, directives, position } = found;
   const parent = context.levelAt(element);
-  // Apart from a list of the same query, which the visitor may have sorted and paged.
+  // A level of its own: the visitor may have sorted and paged a list of the same query.
   const level = context.childOf(parent, found, `\0chart ${found.value.trim()}`);
   level.purpose = 'chart';
   const chart = level.query && chartOf(context, found, options, level.query);

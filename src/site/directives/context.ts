@@ -71,15 +71,20 @@ export class DirectiveContext {
     return parent.children.get(key) as Level;
   }
 
-  queryFor({ directive, value, position }: Mention): Query | undefined {
+  queryFor(mention: Mention): Query | undefined {
     const { queries } = this.page;
-    const id = value.trim();
-    if (queries.has(id)) return queries.get(id);
-    const ids = [...queries.keys()];
-    const has = ids.length > 0 ? `this page has ${ids.join(', ')}` : 'this page has none';
+    const id = mention.value.trim();
+    if (!queries.has(id)) this.refuseUnknownQuery(mention, id, [...queries.keys()]);
+    return queries.get(id);
+  }
+
+  /** `ids` are those that the directive could have named. */
+  refuseUnknownQuery({ directive, position }: Mention, id: string, ids: readonly string[]): void {
     const advice = didYouMean(id, ids) || ' Put the SQL in a <script type="application/sql">, and name its id here.';
-    this.refuse(`${directive} names the query "${id}", but ${has}.${advice}`, position);
-    return undefined;
+    this.refuse(
+      `${directive} names the query "${id}", but this page has ${ids.join(', ') || 'none'}.${advice}`,
+      position,
+    );
   }
 
   directivesOf(node: Node): Directives {

@@ -64,7 +64,7 @@ function readSize(context: DirectiveContext, { element, value, position }: Found
   return paged;
 }
 
-/** Any other element than a link, such as the `<li>` around one, is only kept or dropped. */
+/** A link gets the address. Any other element, such as the `<li>` around one, is only kept or dropped. */
 function readNeighbour(context: DirectiveContext, found: Found): void {
   const { addresses } = context.page;
   const previous = (at: Rendering): string | null => (at.number > 1 ? addresses.ofPage(at, at.number - 1) : null);

@@ -54,7 +54,7 @@ function bindLink(context: DirectiveContext, all: Found[], names: string[]): voi
   };
   const href = (texts: (string | null)[], stack: RowStack): string | null => {
     const needsServer = (name: string): boolean => !parameters.get(name).isInPath;
-    // A file would answer such a link with the same rows, as if they were the chosen ones.
+    // A static file ignores the query string, so such a link would show the same rows as if they were filtered.
     if (site.isStatic && differing(texts, stack).some(needsServer)) return null;
     const changes = names.map((name, at) => [name, texts[at] ?? ''] as const);
     return addresses.withChanges(renderingIn(stack), changes);

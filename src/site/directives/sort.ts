@@ -69,7 +69,7 @@ function directionOf(sorting: Sorting, name: string, stack: RowStack): 'ascendin
   return order === own.ascending ? 'ascending' : 'descending';
 }
 
-/** A file cannot sort itself. A link that has attributes or content from a row stays, as an anchor without an address. */
+/** A static page cannot be sorted, so the link goes. One that takes anything from a row stays, without its href. */
 function leavePlain(context: DirectiveContext, { element, directives }: Found): void {
   element.removeAttribute('href');
   const { loops, tests, attributes, text, html } = directives;
@@ -86,7 +86,7 @@ function bindLink(context: DirectiveContext, { found, query, name }: Heading, so
   const compute = (_: unknown, stack: RowStack): string | null => {
     const rendering = renderingIn(stack);
     const value = directionOf(sorting, name, stack) === 'ascending' ? `-${name}` : name;
-    // The pages belong to one query, and sorting another leaves them alone.
+    // Sorting the paged query returns to its first page. Sorting another query stays on this page.
     return addresses.withChanges(rendering, [[sorting.parameter, value]], isPaged ? 1 : rendering.number);
   };
   context.computedOf(found.element).push({ name: 'href', patterns: [], compute });

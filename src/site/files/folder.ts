@@ -37,7 +37,8 @@ export function holdsPageMarkup(bytes: Buffer): boolean {
   return /[<:]script\s[^<>]{0,500}sql|\srow-[a-z][\w:.-]*\s*=/i.test(text);
 }
 
-const START_BYTES = 4096;
+/** How much of a file `startsWithQuery` reads. */
+export const START_BYTES = 4096;
 
 /** Whether a file has a query before all but comments, which makes one of any type a data file. */
 export function startsWithQuery(bytes: Buffer): boolean {
@@ -53,7 +54,7 @@ function startOf(path: string): Buffer {
     descriptor = openSync(path, 'r');
     return start.subarray(0, readSync(descriptor, start));
   } catch {
-    // Whoever wants the whole file will say why it cannot be read.
+    // The code that reads the whole file later reports why it cannot be read.
     return start.subarray(0, 0);
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);

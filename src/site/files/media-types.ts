@@ -1,7 +1,7 @@
 import { extname } from 'node:path';
 import mime from 'mime';
 
-/** Where we differ from the registry. XML names its own encoding, so it gets no charset. */
+/** The types for which the mime package's are not used. XML names its own encoding, so it gets no charset. */
 const TYPES: Record<string, string> = {
   '.opml': 'text/x-opml',
   '.flac': 'audio/flac',

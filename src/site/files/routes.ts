@@ -35,7 +35,7 @@ export class Route {
     if (taken) refuse(`The parameter [${taken}] is already in use. Give it another name.`);
   }
 
-  /** Whether it answers for its folder. */
+  /** Whether the page is an index.html, which is served at its folder's address. */
   get isIndex(): boolean {
     return this.segments.at(-1) === 'index.html';
   }
@@ -118,7 +118,7 @@ export class Routes {
     this.#variable.sort((a, b) => byPrecedence(a.route, b.route));
   }
 
-  /** `names` are the decoded parts of a path, the last being a file's. For a folder's address, that `index` is no value. */
+  /** `names` are a path's decoded parts. With `isFolder` the last is an added index.html, which fills no parameter. */
   find(names: readonly string[], isFolder = false): Match | undefined {
     const exact = this.#findFixed(names);
     if (exact) return exact;
@@ -147,7 +147,7 @@ export class Routes {
 
   #findFixed(names: readonly string[]): Match | undefined {
     const match = this.#fixed.get(names.join('/'));
-    // An encoded slash divides nothing.
+    // A name may hold an encoded slash, which must not match as two names.
     return match?.file.names.length === names.length ? match : undefined;
   }
 }

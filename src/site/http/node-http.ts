@@ -7,7 +7,7 @@ import { codeOf, messageOf, RowloomError } from '../../base/errors.js';
 import type { Body, HttpRequest, Reply } from './replies.js';
 
 const BACKLOG = 4096;
-/** How long the rest of a refused body is thrown away. A browser shows no reply if it is cut off while it sends. */
+/** How long the rest of a refused body is discarded. A browser that is cut off while sending shows no reply. */
 const DISCARD_MS = 10_000;
 const HOST = /^(?:[\w.-]+|\[[\da-f:.]+\])(?::\d{1,5})?$/i;
 
@@ -86,7 +86,7 @@ export class Exchange implements HttpRequest {
 
   onLeave(listener: () => void): void {
     if (this.hasLeft) listener();
-    // A reply that waits behind another on its connection hears nothing, but its request does.
+    // A pipelined response has no socket yet and gets no 'close' event, but its request does.
     else (this.response.socket ? this.response : this.request).on('close', listener);
   }
 
@@ -105,7 +105,7 @@ export class Exchange implements HttpRequest {
       return;
     }
     this.onLeave(() => body.destroy());
-    // A failure here is a visitor who has left, or has been reported where the body was made.
+    // An error here means that the visitor has left, or it has been reported where the body was made.
     pipeline(body, response, () => {});
   }
 
@@ -135,7 +135,7 @@ export async function listen(server: Server, host: string, port: number): Promis
   return originAt(['0.0.0.0', '::'].includes(bound.address) ? 'localhost' : bound.address, bound.port);
 }
 
-/** With the half second that closing takes at most, a server has stopped within five. */
+/** How long running requests get to finish. Closing takes half a second more at most, so a server stops within five. */
 const GRACE_MS = 4500;
 const LAST_REPLIES_MS = 100;
 

@@ -2,7 +2,7 @@ import { constants } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { codeOf } from '../../base/errors.js';
 import { fileError } from '../../base/files.js';
-import { holdsPageMarkup, type SiteFile, startsWithQuery } from '../files/folder.js';
+import { holdsPageMarkup, type SiteFile, START_BYTES, startsWithQuery } from '../files/folder.js';
 import { mediaTypeOf } from '../files/media-types.js';
 import { PAGE_EXTENSION } from '../files/path-names.js';
 import { compress, encodingFor } from './compression.js';
@@ -11,7 +11,6 @@ import { isCompressible } from './content-types.js';
 import { type HeaderList, type HttpRequest, type Reply, replyWith } from './replies.js';
 
 const LARGEST_COMPRESSED = 4 * 1024 * 1024;
-const START_BYTES = 4096;
 const NO_BYTES = Buffer.alloc(0);
 
 /** The one range that is asked for. Several, or a malformed one, get the whole file, and only GET has ranges. */
@@ -44,7 +43,7 @@ async function replyFrom(
   const version = `${size.toString(36)}-${Math.round(stats.mtimeMs * 1000).toString(36)}`;
   const range = allowsRange(request, { etag: `"${version}"`, modified }) ? rangeOf(request, size) : undefined;
   const encoding = isReadWhole && !range ? encodingFor(request, size) : undefined;
-  // A strong tag promises the very bytes, so a compressed form has one of its own.
+  // A strong ETag stands for exact bytes, so each compressed form has its own.
   const etag = encoding ? `"${version}-${encoding}"` : `"${version}"`;
 
   const headers = [...common, 'etag', etag];
@@ -58,7 +57,7 @@ async function replyFrom(
   if (range) headers.push('content-range', `bytes ${start}-${end}/${size}`);
   const success = range ? 206 : 200;
   const bytes = isReadWhole ? await handle.readFile() : await startOf(handle);
-  // It may have become a page since the folder was listed, and would show its SQL.
+  // The file may have gained SQL since the folder was listed, and sending it as it is would show that SQL.
   const isPage = PAGE_EXTENSION.test(file.path) ? isReadWhole && holdsPageMarkup(bytes) : startsWithQuery(bytes);
   if (isPage) return undefined;
   if (!isReadWhole) {
@@ -79,7 +78,7 @@ export async function staticReply(
   let handle: FileHandle | undefined;
   let reply: Reply | undefined;
   try {
-    // It was no link or pipe when the folder was listed, and must not have become one.
+    // The file was no symbolic link or pipe when the folder was listed. These flags hold if it has become one.
     handle = await open(file.realPath, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK);
     reply = await replyFrom(handle, file, request, common);
     return reply;

@@ -1,10 +1,10 @@
 // Reads the tables that get pages, and those that they refer to, and joins them up.
 
-import { messageOf, RowloomError } from '../../base/errors.js';
+import { RowloomError } from '../../base/errors.js';
 import { didYouMean } from '../../base/suggest.js';
 import { type ListedTable, listTables, readTableAsync, type TableName, type TableStructure } from '../../db/catalog.js';
 import type { Connection } from '../../db/connection.js';
-import { isOutage } from '../../db/failures.js';
+import { problemOf, unlessRefused } from '../../db/failures.js';
 import type { Column, Relation, Table } from './model.js';
 import { wordsOf } from './names.js';
 import { surveyTable } from './survey-table.js';
@@ -53,7 +53,7 @@ class Survey {
     const relations: Relation[] = [];
     for (const key of foreignKeys) {
       const listed = this.#listed.find(({ name, schema }) => name === key.target.name && schema === key.target.schema);
-      const read = listed && (await this.read(listed).catch(unlessOutage));
+      const read = listed && (await unlessRefused(this.read(listed)));
       if (!read?.structure.uniqueKeys.some((unique) => unique.every((name) => key.targetColumns.includes(name))))
         continue;
       const target = read.table;
@@ -69,11 +69,6 @@ class Survey {
     }
     return relations;
   }
-}
-
-function unlessOutage(error: unknown): undefined {
-  if (isOutage(error)) throw error;
-  return undefined;
 }
 
 const SECRET = /\b(?:pass(?:word|wd|phrase)|secret|token|api key|private key)\b/i;
@@ -100,10 +95,10 @@ export async function surveyTables(
   const survey = new Survey(db, listed);
   const tables: Table[] = [];
   for (const one of new Set(wanted?.map((name) => findTable(db, listed, name)) ?? listed)) {
-    const read = await survey.read(one).catch((error: unknown) => {
+    const read = await unlessRefused(survey.read(one), (error) => {
       // One broken view should not keep the other tables from their pages.
-      if (wanted || isOutage(error)) throw error;
-      warnings.push(`"${fullName(one)}" is left out. ${messageOf(error).split('\n')[0]}`);
+      if (wanted) throw error;
+      warnings.push(`"${fullName(one)}" is left out. ${problemOf(error)}`);
     });
     if (!read) continue;
     const { table, structure } = read;

@@ -19,7 +19,7 @@ export interface Job extends Visit {
   onlyCompiles?: true;
 }
 
-/** What is the same in most replies of one page. */
+/** The headers of a page, which most of its replies share. */
 export interface Head {
   type: string;
   policy: string;
@@ -54,7 +54,7 @@ export type Abandon = () => void;
 
 /** Where pages run. */
 export interface Renderers {
-  /** Calls `done` once, and never at once, unless the job is abandoned first. */
+  /** Calls `done` once, and never synchronously, unless the job is abandoned first. */
   render(job: Job, done: (outcome: Outcome) => void): Abandon;
   /** Closes every connection to the database, calls `between`, and goes on with new ones. */
   restart(between: () => Promise<void>): Promise<void>;
@@ -66,8 +66,8 @@ export function compilingJob(file: SiteFile, edition: number): Job {
   return { match, visitor: { search: '', siteURL: '', isLive: true }, edition, epoch: 0, onlyCompiles: true };
 }
 
-/** A job that the server gave up on, since it had no time or room for it. */
-export const givenUp = ({ match }: Job, message: string, code: ErrorCode = 'LIMIT'): Failure =>
+/** The failure of a job that the server could not run or finish, through no fault of the page. */
+export const jobFailure = ({ match }: Job, message: string, code: ErrorCode = 'LIMIT'): Failure =>
   unavailable(new RowloomError(code, message, { position: { file: match.file.path } }));
 
 export const unavailable = (error: Error): Failure => ({ kind: 'failed', blame: 'unavailable', error });

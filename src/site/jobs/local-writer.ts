@@ -18,16 +18,16 @@ import { failureOf, Renderer, type RendererOptions } from './renderer.js';
 /** How long a post waits for other writers, unless the time limit is shorter. */
 const PATIENCE_MS = 5000;
 
-interface Opened {
+interface OpenDatabase {
   db: Connection;
-  /** Its pages read through a read-only view of `db`, and so from inside a post's transaction. */
+  /** Reads pages through a read-only view of `db`, so that they are read inside a post's transaction. */
   renderer: Renderer;
   transactions: Transactions;
 }
 
 export class LocalWriter implements Writer {
   readonly #options: () => RendererOptions;
-  #opened: Opened | undefined;
+  #opened: OpenDatabase | undefined;
   #restarting: Promise<void> | undefined;
 
   constructor(options: () => RendererOptions) {
@@ -68,11 +68,11 @@ export class LocalWriter implements Writer {
     if (isAddress(this.#options().settings.db)) await this.#opened?.db.close();
   }
 
-  #open(): Opened | undefined {
+  #open(): OpenDatabase | undefined {
     const options = this.#options();
     const { db: target, statementTimeoutMs, limits } = options.settings;
     if (target === undefined) return undefined;
-    // SQLite would wait for a lock with the whole process stopped.
+    // No busy timeout: SQLite blocks the whole process while it waits for a lock.
     const db = connect(target, { create: false, busyTimeoutMs: 0, statementTimeoutMs, limits });
     const renderer = new Renderer({ ...options, settings: { ...options.settings, db } });
     const Kind = db.traits.isEmbedded ? SqliteTransactions : ServerTransactions;

@@ -16,7 +16,7 @@ import { Page } from '../run/page.js';
 import type { Blame, Failure, Head, Job, Outcome, Sources } from './jobs.js';
 import { Repeatability } from './repeatability.js';
 
-/** SQLite would wait for a lock with the whole process stopped, so it gives up at once and the request waits. */
+/** SQLite blocks the whole process while it waits for a lock. So it fails at once, and the server retries the job. */
 const BUSY_TIMEOUT_MS = 0;
 const MOST_RECOMPILES = 3;
 const UNAVAILABLE = ['CONNECTION', 'LIMIT', 'NO_DATABASE'];
@@ -25,7 +25,7 @@ interface Compiled {
   page: Page;
   /** The Content-Type of an answer that names none. */
   type: string;
-  /** The last head without headers of its own. Using it again spares sending and reading it again. */
+  /** The last head that had no extra headers. While it is the same object, it need not be sent to the server again. */
   head: Head | undefined;
 }
 
@@ -63,7 +63,7 @@ export interface RendererOptions {
   sources?: Sources | undefined;
   /** The edition that `sources` are of. Default: that of the first job. */
   edition?: number | undefined;
-  /** Hears of each query before it runs. */
+  /** Called before each query runs. */
   onQuery?: ((query: Query) => void) | undefined;
 }
 
@@ -159,7 +159,7 @@ export class Renderer {
     const pages = this.#pages;
     const known = pages.get(file.path);
     if (known) return known;
-    // Other visitors wait for the same work, so the first one's leaving must not end it.
+    // Other requests wait for the same compilation, so it must not be cancelled when the first visitor leaves.
     const compiling = uncancellable(() => this.#compile(file));
     pages.set(file.path, compiling);
     compiling.then(
@@ -174,7 +174,7 @@ export class Renderer {
     const { folder, settings } = this.#options;
     const { database } = this;
     const kept = this.#sources;
-    // The files of a page that fails are not kept, so that mending them helps.
+    // The sources of a page that fails are not kept, so the next request reads them from the disk again.
     const sources = new Map(kept);
     const plan = await compilePage(file, { folder, settings, database, sources });
     for (const [name, source] of sources) kept.set(name, source);

@@ -30,7 +30,7 @@ export class Repeatability {
   readonly #database: SiteDatabase;
   readonly #allowedMs: number;
   readonly #pages = new WeakMap<Page, Page>();
-  /** The requests of this epoch, and whether the next of each is worth watching. */
+  /** The requests seen in this epoch, and whether each is worth rendering watched when it comes again. */
   readonly #requests = new Map<string, boolean>();
   #sql: RepeatableSql | undefined;
   #watched: SiteDatabase | undefined;
@@ -66,9 +66,9 @@ export class Repeatability {
         const answer = await this.#twinOf(page).answer(job);
         if (refusals === this.#refusals) return { answer, isTimeless: true };
       } catch {
-        // A failure of the page's own happens again below, in SQLite's words.
+        // If the page itself is at fault, it fails again below with SQLite's own error.
       }
-      // A page passes over a failure while it learns its parameters' types, so what it has learnt may be wrong.
+      // A page ignores failures while it learns its parameters' types, so the types on this connection may be wrong.
       this.#pages.delete(page);
       this.#requests.set(request, false);
     }
@@ -89,7 +89,7 @@ export class Repeatability {
     return twin;
   }
 
-  /** A doubtful call fails its statement, so that no more time is spent on it. */
+  /** A call that may read the clock, or comes after the deadline, fails its statement so that no more time is spent. */
   #onCall(mayReadClock: boolean): void {
     if (!mayReadClock && (++this.#calls % CALLS_PER_TIME_CHECK !== 0 || performance.now() <= this.#deadline)) return;
     this.#refusals++;

@@ -11,7 +11,7 @@ export interface Statement {
   verb: string;
   position: Position;
   parameters: readonly string[];
-  /** Undefined where the database tells only when it runs, as MariaDB does for RETURNING. */
+  /** Undefined where the columns are known only once it runs, as for RETURNING on MariaDB. */
   columns: readonly string[] | undefined;
 }
 

@@ -16,7 +16,7 @@ export class Addresses {
     return this.path(visit.match.values, number) + visit.visitor.search;
   }
 
-  /** An empty value removes its parameter. Null where that is one of the path, which cannot do without. */
+  /** An empty value removes its parameter. Null if that parameter is part of the path, which then cannot be made. */
   withChanges(
     { visit, search }: Rendering,
     changes: readonly (readonly [string, string])[],

@@ -14,11 +14,11 @@ export const STALE = 'site_stale';
 export type Redirect = (parameter: (name: string) => SqlValue, from: string) => string | undefined;
 
 export interface Form {
-  /** Tells it from the page's other forms. */
+  /** Unique among the page's forms. */
   name: string;
   position: Position;
   element: Element;
-  /** Every control that may turn out to be its own, and the marker. */
+  /** Every control that may belong to the form once it is rendered, and the hidden marker field. */
   controls: Element[];
   level: Level;
   /** Whether an element around it repeats. */
@@ -55,7 +55,7 @@ function digestOf(values: readonly SqlValue[]): string {
 /** The value of the hidden field in one rendering of a form: which form it is, in which row, and that row's state. */
 export class Mark {
   readonly #name: string;
-  /** Those of `fromRows`. */
+  /** The values of the form's `fromRows`. */
   readonly values: readonly SqlValue[];
   readonly key: string;
   readonly stamp: string;

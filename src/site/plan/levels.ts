@@ -47,7 +47,7 @@ export class Level {
   readonly additions: Addition[] = [];
   readonly arguments: readonly Argument[];
   purpose: Purpose = 'test';
-  /** Where more rows would be of no use. */
+  /** A limit on the rows to fetch, where more would not be used. */
   mostRows: number | undefined;
   #shape: Shape | undefined;
 
@@ -60,7 +60,7 @@ export class Level {
     this.arguments = root?.arguments ?? (query?.parameters ?? []).map((name) => ({ name, from: parent?.find(name) }));
   }
 
-  /** Ask only when all the children and additions are known. */
+  /** It is computed once, so read it only after all children and additions have been added. */
   get shape(): Shape {
     this.#shape ??= {
       columns: this.parent ? (this.query?.columns ?? []) : SITE_COLUMNS,
@@ -71,7 +71,7 @@ export class Level {
         ...[...this.children.values()].map((child) => child.rows),
         ...this.additions.map(({ attachment }) => attachment),
       ],
-      // A query that failed has been reported, and the columns that it lacks need not be.
+      // A query that failed has had its error. Its missing columns must not add more.
       isOpen: !this.query,
     };
     return this.#shape;

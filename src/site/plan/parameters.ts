@@ -6,7 +6,7 @@ import type { Query } from './queries.js';
 /** A parameter that takes its value from the request, and not from a row. */
 export interface Parameter {
   readonly name: string;
-  /** Otherwise it is in the query string. */
+  /** False for a parameter of the query string. */
   readonly isInPath: boolean;
   readonly isBlankNull: boolean;
   /** The queries in which it stays text even where it looks like a number. */
@@ -35,7 +35,7 @@ export class PageParameters {
     this.isReport = isReport;
   }
 
-  /** Those that take a column's type, with the path's last. */
+  /** The parameters that have a `model`: those of the query string first, and then those of the path. */
   get modelled(): Parameter[] {
     const inSearch = [...this.#byName.values()].filter(({ isInPath }) => !isInPath);
     return [...inSearch, ...this.#route.parameters.map((name) => this.get(name))].filter(({ model }) => model);

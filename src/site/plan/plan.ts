@@ -53,7 +53,7 @@ export interface Features {
   downloads: ReadonlyMap<string, Download>;
   /** The columns that each chart draws. */
   charts: readonly { level: Level; columns: readonly number[] }[];
-  /** Those that write. Where writing is off, there are none. */
+  /** The forms that write. Where writing is off, there are none. */
   forms: readonly Form[];
 }
 
@@ -75,7 +75,7 @@ export interface DataFile {
 
 /** What an answer depends on, besides the rows and the request. */
 export interface PageInputs {
-  /** That of the queries which it runs. An include may offer others. */
+  /** The SQL of the queries that the page runs, and not of others that an include offers. */
   sql: string[];
   readsClock: boolean;
   hasUserCode: boolean;
@@ -89,7 +89,7 @@ export interface PagePlan extends Features {
   roots: readonly Level[];
   parameters: PageParameters;
   outlines: ReadonlyMap<Form, Outline>;
-  /** Where there is one, there are no parts. */
+  /** Set for a data file, which has no parts. */
   dataFile: DataFile | undefined;
   parts: readonly Part[];
   uses: readonly Use[];

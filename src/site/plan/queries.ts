@@ -31,7 +31,7 @@ export function queryError({ id, position }: Pick<Query, 'id' | 'position'>, err
   return new RowloomError(code, `Query "${id}": ${message}`, { cause: error, position });
 }
 
-/** The one of the scripts with the same id that this database runs. */
+/** Chooses among the versions of one script the one for this dialect. */
 export function scriptFor(scripts: readonly Script[], dialect: Dialect): Script {
   for (const script of scripts) {
     const { id, position } = script;

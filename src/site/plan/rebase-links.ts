@@ -13,7 +13,7 @@ import { SITE_COLUMNS } from './rendering.js';
 export interface LinkingPage {
   /** Takes the place of the first slash of a link. */
   prefix: string;
-  /** Whether it answers for its folder. */
+  /** Whether the page is an index.html, which is served at its folder's address. */
   isIndex: boolean;
   /** Whether `site_url` means the site's at an element, and not a query's column of that name. */
   hasOwnURL(element: Element): boolean;
@@ -28,13 +28,13 @@ export function prefixFor(base: string, depth: number): string {
 
 const isRooted = (url: string): boolean => /^\s*\/(?![/\\])/.test(url);
 
-/** On a disk, nothing takes a folder to mean its index. */
+/** A site that is opened from a disk has no server to find a folder's index.html. */
 const withIndex = (url: string): string => url.replace(/^([^?#]*\/)(?=[?#]|$)/, '$1index.html');
 
 /** Moves the URLs in the pieces of an attribute, where null stands for a value. */
 function rebased(pieces: (string | null)[], isList: boolean, prefix: string): (string | null)[] {
   if (isList) {
-    // Not after any comma, since a data: URL has one.
+    // Not every comma starts a URL, since a data: URL holds one.
     const starts = (at: number): RegExp => new RegExp(`(${at === 0 ? '^|' : ''}\\s,?|\\d[wx],)/(?![/\\\\])`, 'g');
     return pieces.map((piece, at) => piece?.replace(starts(at), (_, gap: string) => gap + prefix) ?? null);
   }

@@ -45,7 +45,7 @@ export interface Rendering {
   number: number;
   /** The current row at each depth. */
   rows: (readonly SqlValue[])[];
-  /** The rows that may be asked for again. */
+  /** The results that this rendering may need again, by query and values. */
   known: Map<string, ShownRows> | undefined;
   page: PageOfRows;
   /** The downloads that have been linked to, such as `tracks.csv`. */

@@ -1,4 +1,4 @@
-// Jobs, posts and outcomes as they cross between processes. The frequent ones are JSON, which is quicker than V8's format.
+// Jobs, posts and outcomes on their way between processes. Frequent ones are JSON, which beats V8's format.
 import { deserialize, serialize } from 'node:v8';
 import { codeOf, type ErrorCode, messageOf, type Position, RowloomError } from '../../base/errors.js';
 import type { SiteFile } from '../files/folder.js';
@@ -10,7 +10,7 @@ import type { Settings } from '../options.js';
 /** A writer that has posts says this often that it is not stuck. */
 export const HEARTBEAT_MS = 100;
 
-/** All that a renderer or the writer needs. It comes through the pipe, since a command line would show the database's password. */
+/** All that a child needs. It comes through the pipe, since a command line would show the database's password. */
 export interface Start {
   folder: string;
   settings: Settings;

@@ -12,7 +12,7 @@ import { Supervisor, type SupervisorOptions } from './supervisor.js';
 const BACKLOG_MS = 8;
 const FIRST_COST_MS = 1;
 const LEAST_COST_MS = 0.05;
-/** On a database server a renderer has ten connections, and one page's jobs leave two for the others. */
+/** On a database server a renderer has ten connections. One page may take eight, which leaves two for other pages. */
 const SERVER_JOBS = 64;
 const SERVER_JOBS_OF_A_PAGE = 8;
 const TICK_MS = 10;
@@ -82,7 +82,7 @@ export class RendererPool extends Supervisor<Ticket, RendererProcess> implements
 
   protected handOut(): void {
     const all = [...this.processes];
-    // A download would stall behind a slow query, and be lost with its renderer.
+    // Renderers without downloads come first: a download would stall behind a slow query, and die with its renderer.
     const ready = all.filter(({ state }) => state === 'ready').sort((a, b) => a.streams - b.streams);
     const wantsRoom = this.queue.length > 0 && this.#assign(ready, this.#crowdingPage(all));
     for (const process of ready) process.flush();
@@ -101,7 +101,7 @@ export class RendererPool extends Supervisor<Ticket, RendererProcess> implements
         continue;
       }
       const cost = Math.max(this.#costs.get(file) ?? FIRST_COST_MS, LEAST_COST_MS);
-      // No other job joins one that may have ended a process.
+      // A job that may have crashed a renderer runs alone, so its cost fills the backlog.
       ticket.cost = ticket.hasCrashed ? 2 * BACKLOG_MS : cost;
       const process = ready.find((one) => this.#hasRoom(one, ticket));
       if (process) process.add(ticket);
@@ -136,7 +136,7 @@ export class RendererPool extends Supervisor<Ticket, RendererProcess> implements
 
   #grow(wantsRoom: boolean): void {
     const { living } = this;
-    // One at a time: a start takes a whole core.
+    // Renderers start one at a time, since starting keeps a whole core busy.
     if (living.length >= this.#options.workers || living.some(({ state }) => state === 'starting')) return;
     const now = performance.now();
     const free = living.filter(({ state, activeAt }) => state === 'ready' || now - activeAt < SOON_FREE_MS).length;

@@ -75,7 +75,7 @@ class Tasks {
 
   async #overlap({ kind, id, text }: Frame): Promise<void> {
     if (kind === ASK.more) {
-      // A cursor has no time limit on the server, which would count the time that the visitor takes.
+      // A cursor has no time limit in the database, which would count the visitor's time. Each read gets one here.
       const timer = setTimeout(() => this.#controllers.get(id)?.abort(this.#tooSlow()), this.#timeoutMs);
       await this.#pull(id);
       clearTimeout(timer);
@@ -137,7 +137,7 @@ class Tasks {
 
 async function start({ folder, settings, sources, edition, warmUp }: Start, awake: Promise<unknown>): Promise<Tasks> {
   const renderer = new Renderer({ folder, settings, sources, edition, onQuery: (query) => progress.enter(query) });
-  // A database server may be slow to answer, and has no renderer standing by.
+  // Only on SQLite: a database server may be slow to answer, and no other renderer stands by meanwhile.
   if (renderer.database.queriesBlock) for (const file of warmUp) await renderer.render(compilingJob(file, edition));
   await awake;
   return new Tasks(renderer, progress, writer, settings.statementTimeoutMs);

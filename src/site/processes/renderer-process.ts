@@ -3,7 +3,7 @@
 import { createInterface } from 'node:readline';
 import { Readable } from 'node:stream';
 import { RowloomError } from '../../base/errors.js';
-import { givenUp, type Head, type Job, type Outcome, unavailable } from '../jobs/jobs.js';
+import { type Head, type Job, jobFailure, type Outcome, unavailable } from '../jobs/jobs.js';
 import { Child, type Launch, programAt, TIME_LIMIT_ADVICE } from './child-process.js';
 import { ASK, type Frame, TELL } from './frames.js';
 import { decodeOutcome, encodeJob } from './messages.js';
@@ -13,7 +13,7 @@ import type { Queued } from './supervisor.js';
 export const PROGRAM = programAt('renderer-main.js');
 
 const HELD_AFTER_MS = 40;
-/** A job that nobody waits for is left this long to finish, since a new process costs about as much. */
+/** A job that nobody waits for gets this long to finish, since replacing its renderer costs about as much. */
 const ABANDONED_MS = 300;
 /** Beyond the time limit, for compiling a page and loading what it needs. */
 const COMPILING_MS = 10_000;
@@ -25,7 +25,7 @@ export interface Ticket extends Queued {
   isAbandoned: boolean;
   /** Whether a renderer has died while it had this job. */
   hasCrashed: boolean;
-  /** Tells the renderer that has it. */
+  /** Cancels the job in the renderer that has it. */
   cancel: (() => void) | undefined;
   /** Its body, once that has begun. From then on it cannot move to another renderer. */
   stream: Readable | undefined;
@@ -70,7 +70,7 @@ export class RendererProcess extends Child<Ticket> {
     return this.#streams.size;
   }
 
-  /** The job that has it held. */
+  /** While held, the job that is running. */
   get slowJob(): Job | undefined {
     return this.state === 'held' ? this.#report && this.awaited.get(this.#report.id)?.job : undefined;
   }
@@ -216,7 +216,7 @@ export class RendererProcess extends Child<Ticket> {
     const tickets = [...this.tickets].filter(({ stream }) => !stream);
     for (const id of this.awaited.keys()) this.#forget(id);
     for (const [id, ticket] of this.#streams) {
-      this.#finish(id, ticket, givenUp(ticket.job, 'A download was cut short, since its renderer ended.', 'SITE'));
+      this.#finish(id, ticket, jobFailure(ticket.job, 'A download was cut short, since its renderer ended.', 'SITE'));
     }
     this.#host.onReturned(tickets);
   }
@@ -228,7 +228,7 @@ export class RendererProcess extends Child<Ticket> {
       if (ticket.hasCrashed) {
         const message = 'Two renderers ended while they ran this page. It may need too much memory.';
         this.#forget(id);
-        this.#finish(id, ticket, givenUp(ticket.job, message));
+        this.#finish(id, ticket, jobFailure(ticket.job, message));
       }
       ticket.hasCrashed = true;
     }

@@ -1,7 +1,7 @@
 // What the renderers and the writer have in common: a queue of work, and child processes that are started for it,
 // replaced when they end, and stopped with the server. What becomes of the work of a process that ends is left to each.
 import { messageOf, RowloomError } from '../../base/errors.js';
-import { type Failure, givenUp, type Job } from '../jobs/jobs.js';
+import { type Failure, type Job, jobFailure } from '../jobs/jobs.js';
 import type { Child, Exit, Launch } from './child-process.js';
 import type { Start } from './messages.js';
 
@@ -148,6 +148,6 @@ export abstract class Supervisor<Ticket extends Queued, Process extends Child<Ti
     const refused = this.queue.filter(isRefused);
     if (refused.length === 0) return;
     this.queue = this.queue.filter((ticket) => !isRefused(ticket));
-    for (const { job, done, isAbandoned } of refused) if (!isAbandoned) done(givenUp(job, message));
+    for (const { job, done, isAbandoned } of refused) if (!isAbandoned) done(jobFailure(job, message));
   }
 }

@@ -39,7 +39,7 @@ async function run(local: LocalWriter, { id, text, bytes }: Frame): Promise<void
   else frames.add(TELL.other, id, '', encodeOutcome(outcome));
   if (isFlushDue) return;
   isFlushDue = true;
-  // Once the others of the same commit have been added, and before the next transaction.
+  // The flush waits for the other posts of the same commit, and comes before the next transaction.
   process.nextTick(() => {
     isFlushDue = false;
     frames.flush();

@@ -4,7 +4,7 @@
 // A post waits in the queue until a writer is ready and has room. Once it is sent it never returns there: if that
 // writer ends before it has answered, the post fails, and is in doubt.
 import { setTimeout as pause } from 'node:timers/promises';
-import { givenUp } from '../jobs/jobs.js';
+import { jobFailure } from '../jobs/jobs.js';
 import type { Post, PostOutcome, Writer } from '../jobs/posts.js';
 import { Child, type Exit, programAt, TIME_LIMIT_ADVICE } from './child-process.js';
 import { ASK, type Frame, TELL } from './frames.js';
@@ -64,7 +64,7 @@ class WriterProcess extends Child<PostTicket> {
   }
 
   #putInDoubt(reason: string): void {
-    for (const { job, done } of this.awaited.values()) done({ ...givenUp(job, reason), isInDoubt: true });
+    for (const { job, done } of this.awaited.values()) done({ ...jobFailure(job, reason), isInDoubt: true });
     this.awaited.clear();
   }
 }

@@ -12,7 +12,7 @@ import type { Bindings, QueryRunner } from './query-runner.js';
 /** Short enough to lose no digit as a double. */
 const SHORT_NUMBER = /^-?(?=.{1,15}$)\d*\.?\d+(?:e[+-]?\d{1,2})?$/i;
 
-/** The first rows of a list of choices may be NULL. */
+/** How many rows are read to learn a column's type, since the first may be NULL. */
 const SAMPLE_ROWS = 10;
 
 /** The values that Rowloom sets. */
@@ -39,14 +39,14 @@ export class Binder {
     this.#modelled = modelled.length > 0 && runner.database.timed.traits.infersParameterTypes ? [] : modelled;
   }
 
-  /** Whether `learnTypes` has nothing to do for a rendering. */
+  /** False if the request gives a parameter whose type `learnTypes` has yet to find. */
   knowsTypes(rendering: Rendering): boolean {
     return !this.#modelled.some((parameter) => this.#lacksType(parameter, rendering));
   }
 
   async learnTypes(rendering: Rendering): Promise<void> {
     const db = this.#runner.database.timed;
-    // Without the filters, one of which might leave no choices to learn from.
+    // The filters are left out, since one of them might leave no rows to learn the type from.
     const unfiltered = { ...rendering, search: undefined };
     for (const parameter of this.#modelled.filter((one) => this.#lacksType(one, rendering))) {
       const { level, index } = parameter.model as LevelColumn;
@@ -76,7 +76,7 @@ export class Binder {
     return bindings;
   }
 
-  /** The value of a name that no row has. */
+  /** The value of a parameter that no surrounding row supplies. */
   given(name: string, rendering: Rendering, query?: Query): SqlValue {
     if (isReserved(name)) return SITE_VALUES[name](rendering, this.#plan);
     if (name === PAGE_NUMBER && !rendering.visit.match.values.has(name)) return rendering.number;
@@ -94,7 +94,7 @@ export class Binder {
     const { traits } = this.#runner.database.timed;
     // A number field sends what was typed, such as 45.50, and to SQLite any text is greater than any sum.
     if (traits.hasLooseTypes && isNumber && SHORT_NUMBER.test(text)) return Number(text);
-    // Otherwise any address would find a row.
+    // MySQL would read 'x' as 0 and '1x' as 1, so a wrong address would find a row.
     const wantsNumber = type === 'number' || type === 'bigint';
     if (traits.readsAnyTextAsNumber && isInPath && wantsNumber && !Number.isFinite(Number(text))) return null;
     const isWord = text === 'true' || text === 'false';

@@ -14,7 +14,7 @@ import { packerOf } from './packers.js';
 import type { Bindings, QueryRunner } from './query-runner.js';
 
 /** How a level gets its rows. */
-interface Fetching {
+interface FetchPlan {
   sql: string;
   sorting: Sorting | undefined;
   /** Equal for two levels that, given equal values, have the same rows. */
@@ -30,7 +30,7 @@ interface Fetching {
 
 const keyOf = (value: SqlValue): unknown => (typeof value === 'bigint' ? [String(value)] : value);
 
-function fetchingFor(level: Level, plan: PagePlan, runner: QueryRunner): Fetching {
+function fetchPlanFor(level: Level, plan: PagePlan, runner: QueryRunner): FetchPlan {
   const { top, roots, paged, route, sortings } = plan;
   const { purpose, depth } = level;
   const query = level.query as Query;
@@ -64,13 +64,13 @@ export class LevelRows {
   readonly #plan: PagePlan;
   readonly #runner: QueryRunner;
   readonly #binder: Binder;
-  readonly #fetching = new Map<Level, Fetching>();
+  readonly #fetching = new Map<Level, FetchPlan>();
 
   constructor(plan: PagePlan, runner: QueryRunner, binder: Binder) {
     this.#plan = plan;
     this.#runner = runner;
     this.#binder = binder;
-    for (const level of plan.top.all().slice(1)) this.#fetching.set(level, fetchingFor(level, plan, runner));
+    for (const level of plan.top.all().slice(1)) this.#fetching.set(level, fetchPlanFor(level, plan, runner));
   }
 
   /** Finds the row of the whole page, and says whether there is one. */
@@ -126,7 +126,7 @@ export class LevelRows {
   }
 
   async #fetch(level: Level, rendering: Rendering): Promise<Rows> {
-    const fetching = this.#fetching.get(level) as Fetching;
+    const fetching = this.#fetching.get(level) as FetchPlan;
     const constants = fetching.isConstant ? rendering.visit.constants : undefined;
     const constant = constants?.get(fetching.key);
     if (constant) return constant;

@@ -27,7 +27,7 @@ export interface BuiltFile extends Pick<Match, 'number' | 'download'> {
   body: Answer['body'];
 }
 
-/** Whether rows were refused by what shows them: text that is no JSON by a row-each, or too many by a chart. */
+/** Whether the markup could not show its rows, as with text that is no JSON in a row-each, or too many in a chart. */
 function isUnfitData(error: unknown): error is RowloomError {
   if (!(error instanceof RowloomError)) return false;
   // A limit that a query ran into has the database's error as its cause.
@@ -66,7 +66,7 @@ export class Page {
     if (dataFile) return this.#data(dataFile, rendering);
     const body = await this.#render(rendering);
     if (download === undefined) return body && { type: undefined, headers: {}, body };
-    // Whatever hides the link from a visitor keeps the rows from them too.
+    // A download is allowed only if this visitor's page links to it, so a row-if that hides the link guards the rows.
     return rendering.downloads?.has(download) ? this.#download(download, rendering) : undefined;
   }
 
@@ -141,7 +141,7 @@ export class Page {
     }
   }
 
-  /** As a server would, with the queries run anew for each page. */
+  /** Renders each numbered page with its queries run anew, as a server would. */
   async *#renderEach(first: Rendering): AsyncGenerator<Buffer> {
     for (let rendering = first; ; rendering = startRendering(first.visit, rendering.number + 1)) {
       const body = await this.#render(rendering);
@@ -188,7 +188,7 @@ export class Page {
       format,
       this.#allRows(level, rendering, () => (hasRows = true)),
     );
-    // An empty list is an answer, but a value in the path that finds nothing names no file.
+    // No rows make an empty file, unless the path has a parameter: then the file does not exist.
     return hasRows || this.plan.route.parameters.length === 0 ? { type: contentType, headers: {}, body } : undefined;
   }
 

@@ -18,7 +18,7 @@ export class PagedRows {
   readonly #packer: Packer | undefined;
   readonly #windowSQL: string | undefined;
   readonly #countSQL: string | undefined;
-  /** The orders whose quick form has met a tie or a NULL. Trying it again would mostly run the query twice. */
+  /** The orders whose quick SQL has met a tie or a NULL. Trying that SQL again would mostly run the query twice. */
   readonly #needExact = new Set<Order>();
 
   constructor(plan: PagePlan, paged: Paged, runner: QueryRunner) {

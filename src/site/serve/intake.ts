@@ -2,7 +2,7 @@
 // It also bounds what posts hold in memory between them.
 import { type Guards, type Objection, tooLarge } from '../access/guards.js';
 import type { HttpRequest } from '../http/replies.js';
-import { givenUp, type Job } from '../jobs/jobs.js';
+import { type Job, jobFailure } from '../jobs/jobs.js';
 import type { PostOutcome, Writer } from '../jobs/posts.js';
 import type { Refusal } from '../plan/action.js';
 
@@ -43,7 +43,7 @@ export class Intake {
       const body = reading instanceof Promise ? await reading : reading;
       if (length > this.#mostBytes) return { kind: 'objection', ...tooLarge(this.#mostBytes) };
       if (body === 'cut') return { kind: 'objection', ...CUT_SHORT };
-      if (body === 'unwanted' || this.#posts >= MOST_POSTS) return givenUp(job, 'Too many posts are waiting.');
+      if (body === 'unwanted' || this.#posts >= MOST_POSTS) return jobFailure(job, 'Too many posts are waiting.');
       this.#posts++;
       const outcome = await this.#writer.post({
         job,

@@ -7,7 +7,7 @@ import type { Visitor } from '../plan/rendering.js';
 const CAPACITY = 64 * 1024 * 1024;
 /** One page must not push out all the others. */
 const LARGEST_BODY = CAPACITY / 16;
-/** The objects and headers around a body. */
+/** An estimate of the bytes that an entry takes besides its body. */
 const OVERHEAD = 2048;
 
 /** All that a page can read from the request. No part before the user's name can hold a space. */

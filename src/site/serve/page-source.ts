@@ -13,7 +13,7 @@ import { PageCache } from './page-cache.js';
 
 const MOST_WAITING = 4096;
 const MOST_WAITING_FOR_A_PAGE = 1024;
-/** A visitor behind this many others of the same page waits only briefly. A quick page gets through them in time. */
+/** A request behind this many for the same page waits only LONG_LINE_MS. That is enough if the page is quick. */
 const LONG_LINE = 256;
 const LONG_LINE_MS = 1000;
 const LOCKED_PAUSE_MS = 20;
@@ -26,7 +26,7 @@ const LEFT = { kind: 'left' } as const;
 
 type Kept = RenderedPage | typeof MISSING;
 
-export type Result =
+export type PageResult =
   Kept | { kind: 'stream'; headers: PageHeaders; body: Readable } | Failure | typeof REFUSED | typeof LEFT;
 
 interface PageState {
@@ -39,7 +39,7 @@ interface PageState {
 interface Waiter {
   job: Job;
   running: RunningJob | undefined;
-  settle(result: Result): void;
+  settle(result: PageResult): void;
 }
 
 /** One rendering, which several requests for the same page may share. */
@@ -86,7 +86,7 @@ export class PageSource {
   }
 
   /** Never rejects. Without a `key`, the page is neither kept nor shared. */
-  get(job: Job, key: string | undefined, request: HttpRequest): Promise<Result> {
+  get(job: Job, key: string | undefined, request: HttpRequest): Promise<PageResult> {
     const { file } = job.match;
     const page = this.#stateOf(file);
     if (this.#waiting >= MOST_WAITING || page.waiting >= MOST_WAITING_FOR_A_PAGE) {
@@ -184,7 +184,7 @@ export class PageSource {
     }
   }
 
-  #resultOf(outcome: Outcome, isKept: boolean): Result {
+  #resultOf(outcome: Outcome, isKept: boolean): PageResult {
     if (outcome.kind === 'failed') return outcome;
     if (outcome.kind === 'stream')
       return { kind: 'stream', headers: this.#headersOf(outcome.head), body: outcome.body };

@@ -1,5 +1,5 @@
 // Turns a request into a reply: finds the file, and chooses the status. It runs no SQL itself.
-// What can be answered at once is, with no promise: that is most of what makes a cached page fast.
+// A reply that is ready is returned without a promise, which is most of what makes a cached page fast.
 import { argumentError, codeOf, messageOf, RowloomError } from '../../base/errors.js';
 import type { OptionKinds } from '../../base/options.js';
 import { type GuardOptions, Guards, type Objection } from '../access/guards.js';
@@ -18,7 +18,7 @@ import type { Refusal } from '../plan/action.js';
 import type { Visitor } from '../plan/rendering.js';
 import { Intake, type Received, refusalText } from './intake.js';
 import { keyOf } from './page-cache.js';
-import { PageSource, type Result } from './page-source.js';
+import { type PageResult, PageSource } from './page-source.js';
 
 /** What `createHandler` and `serveSite` both take. */
 export interface ServingOptions extends SiteOptions {
@@ -186,7 +186,7 @@ export class Responder {
 
   /** `status` is 404 for the page that stands in for missing ones. */
   #page(request: HttpRequest, visitor: Visitor, match: Match, path: string, status = 200): Replying {
-    // A database server gives no sign of a change, so the site's own writes end an epoch too.
+    // A database server does not report changes, so the site's own writes also start a new epoch.
     const epoch = this.#source.hasCache && this.epoch !== 0 ? this.epoch + (this.#intake?.writes ?? 0) : 0;
     const job = { match, visitor, edition: this.edition, epoch };
     const key = epoch === 0 ? undefined : keyOf(path, visitor);
@@ -222,7 +222,7 @@ export class Responder {
     }
   }
 
-  /** The page with the post in its form. Where that cannot be had, a page of the reasons and what was typed. */
+  /** The page with the post in its form. If that fails, a plain page of the reasons and the typed values. */
   async #refusal(
     status: number,
     refusal: Refusal,
@@ -243,7 +243,7 @@ export class Responder {
     return this.#status(status, headers, text);
   }
 
-  #replyOf(result: Result, request: HttpRequest, visitor: Visitor, status: number): Replying {
+  #replyOf(result: PageResult, request: HttpRequest, visitor: Visitor, status: number): Replying {
     switch (result.kind) {
       case 'rendered':
         return result.replyTo(request, status);
@@ -262,8 +262,8 @@ export class Responder {
     }
   }
 
-  #streamed({ headers, body }: Extract<Result, { kind: 'stream' }>, request: HttpRequest, status: number): Reply {
-    // The visitor learns of this from the connection breaking, so no download looks whole that is not.
+  #streamed({ headers, body }: Extract<PageResult, { kind: 'stream' }>, request: HttpRequest, status: number): Reply {
+    // After an error the connection is broken off, so that an incomplete download never looks complete.
     body.on(
       'error',
       (error) => /^(?:ERR_STREAM_PREMATURE_CLOSE|ABORT_ERR)$/.test(codeOf(error) ?? '') || this.options.onError(error),
@@ -305,7 +305,7 @@ export class Responder {
     const csp = this.#csp ?? (writer ? policy.replace("frame-ancestors 'self'", "frame-ancestors 'none'") : policy);
     const caching = userOf ? 'private, no-cache' : 'no-cache';
     const headers = ['cache-control', caching, 'vary', 'accept-encoding', 'x-content-type-options', 'nosniff'];
-    // Also under a policy of the user's own.
+    // Forms must not be framed, even where the user's own policy has no frame-ancestors.
     if (writer) headers.push('x-frame-options', 'DENY');
     return csp ? [...headers, 'content-security-policy', csp] : headers;
   }

@@ -1,4 +1,4 @@
-// Puts a server together: Node's HTTP server, the responder, the renderers and the writer, and the watch on a SQLite file.
+// Puts a server together: HTTP, the responder, the renderers, the writer, and the watch on a SQLite file.
 import { existsSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { between, type OptionKinds } from '../../base/options.js';
@@ -75,7 +75,7 @@ const REQUESTS_PER_TURN = { local: 8, passedOn: 32 };
 const DEFAULT_HOST = '127.0.0.1';
 const MOST_WARMED_PAGES = 16;
 
-/** Open connections and functions cannot be sent to another process, and a bundle leaves the renderer's file behind. */
+/** Connections and functions cannot be sent to another process, and a bundled program lacks the renderer's file. */
 function canUseProcesses({ db, formats }: Settings, isOwn: boolean): boolean {
   const hasFunctions = formatterGeneration() > 0 || Object.keys(formats.formatters ?? {}).length > 0;
   // Under Electron, execPath is the application.
@@ -93,7 +93,7 @@ class RunningSite {
   readonly #writer: Writer | undefined;
   readonly #responder: Responder;
   readonly #file: DatabaseFile | undefined;
-  /** Without a file to watch, the epoch never changes. It is 0 unless pages are to be kept all the same. */
+  /** The epoch where there is no file to watch: 1 if pages are cached all the same, else 0. */
   readonly #fixedEpoch: number;
   readonly #server;
   #watcher: Watcher | undefined;
@@ -140,7 +140,7 @@ class RunningSite {
     this.#fixedEpoch = keepMs || settings.db === undefined ? 1 : 0;
     const size = isLocal ? REQUESTS_PER_TURN.local : REQUESTS_PER_TURN.passedOn;
     const listener = inTurns(size, (exchanges) => this.#answerAll(exchanges));
-    // Node would ask for every body at once, also one that is about to be refused.
+    // By default Node answers 100 Continue at once, even for a body that is about to be refused.
     this.#server = createServer(listener).on('checkContinue', listener);
     this.#server.timeout = IDLE_MS;
   }
@@ -156,11 +156,11 @@ class RunningSite {
     // The watch starts before any renderer opens the file, so that a replacement in between is noticed.
     this.#file?.look();
     const errors = await responder.prepare();
-    // By message, since every page fails alike when the database is missing.
+    // Each message is reported once, since every page fails alike when the database is missing.
     for (const error of new Map(errors.map((one) => [one.message, one])).values()) (watch ? onError : fail)(error);
     const origin = await listen(this.#server, host, port);
     if (this.#writer instanceof SupervisedWriter) this.#writer.warmUp();
-    // Such as having no descriptor left for a new connection.
+    // The server reports errors such as having no descriptor left for a new connection.
     this.#server.on('error', onError);
     return origin + settings.base;
   }
@@ -179,7 +179,7 @@ class RunningSite {
     const { edition, sources, pages, options } = this.#responder;
     const { folder, settings } = options;
     const sent = { ...settings, db: settings.db === undefined ? undefined : String(settings.db) };
-    // The first renderer has every page to compile anyway.
+    // The first renderer needs no warm-up, since it is about to compile every page.
     const warmUp = sources.size === 0 ? [] : pages.slice(0, MOST_WARMED_PAGES);
     return { folder, settings: sent, edition, sources, warmUp };
   }

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { databaseTest, MANIFEST, siteRoot } from '../files/folder.js';
 import type { Responder } from './responder.js';
 
-/** An editor's save is several changes. */
+/** An editor's save causes several events, so a reload waits this long for the last. */
 const SETTLE_MS = 40;
 
 // A hidden tab lets go of its connection, since a browser opens only six to a server.

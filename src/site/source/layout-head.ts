@@ -2,10 +2,10 @@ import { detach, insert } from '../../dom/edit.js';
 import { childrenOf, createText, documentOf, type Element, isElement, isText, textOf } from '../../dom/nodes.js';
 import { positionOf, setSourceFile } from '../../dom/positions.js';
 
-/** What a head says only once. */
+/** What identifies an element that a head may have only once. */
 interface Identity {
   key: string;
-  /** An asset keeps the layout's tag and place, since the order of styles and scripts matters. Else the page's wins. */
+  /** A script or style sheet keeps the layout's place, since their order matters. For other tags the page's wins. */
   isAsset: boolean;
 }
 

@@ -1,4 +1,4 @@
-// A layout opens as its own mock-up, so its relative links start from its own folder, whichever page it is around.
+// A layout can be opened as a mock-up, so its relative links start from its own folder, whichever page uses it.
 import { posix, relative, sep } from 'node:path';
 import { attributesOf, elementsBelow, type Node } from '../../dom/nodes.js';
 import { attributeKind } from '../../template/html-contexts.js';
@@ -6,7 +6,7 @@ import { encodePath, isHiddenName } from '../files/path-names.js';
 
 const BOUND = 'row-attr-';
 
-/** Not from the root or with a scheme, no bare query or fragment, and in a pattern not started by a value. */
+/** A relative link: it starts with no slash, scheme, query, fragment or pattern value. */
 const isRelativePath = (url: string): boolean => /^[^/\\?#{]/.test(url) && !/^[^/?#]*:/.test(url);
 
 /** Rewrites the relative links of a layout in the folder `from` for a page in the folder `to`. */
@@ -22,7 +22,7 @@ export function moveRelativeLinks(root: Node, from: string, to: string): void {
       if (kind !== 'url' || isColumn || !isRelativePath(url)) continue;
       const end = url.search(/[?#]|$/);
       const path = posix.join(encodePath(way.split(sep)), url.slice(0, end));
-      // Nothing in a folder such as _layouts is published, so such a link can only be meant from the page.
+      // Nothing in a folder such as _layouts is published, so a link into one must be meant as relative to the page.
       const isPublished = !path.split('/').some((name) => name !== '..' && name !== '.' && isHiddenName(name));
       if (isPublished) attribute.value = path + url.slice(end);
     }

@@ -12,7 +12,7 @@ import { mergeHeads } from './layout-head.js';
 const BLOCK = 'row-block';
 
 export interface LayoutOptions {
-  /** The address of a link in the page, as one that is the same for all ways to write it. */
+  /** A link's address in a normal form, so that two spellings of it compare equal. */
   resolveURL(url: string): string;
   onProblem(error: RowloomError): void;
   onWarning(position: Position, text: string): void;
@@ -86,7 +86,7 @@ function mergeAttributes(target: dom.Element, source: dom.Element): void {
   }
 }
 
-/** A directive in what is left of the page does nothing, which its author can hardly have meant. */
+/** A directive outside the page's blocks is dropped, which is probably a mistake. */
 function warnOfLostDirectives(page: dom.Element, body: dom.Element | undefined, options: LayoutOptions): void {
   const dropped = dom.elementsBelow(page).filter((element) => element !== body && !isMock(element));
   const lost = dropped.flatMap(dom.attributesOf).find(({ name }) => name.startsWith('row-') && name !== BLOCK);
@@ -95,7 +95,7 @@ function warnOfLostDirectives(page: dom.Element, body: dom.Element | undefined, 
   options.onWarning(positionOf(lost), `${lost.name} is outside every row-block, so it is only mock-up. ${advice}`);
 }
 
-/** Moves all that counts of a page into its layout. Both are root elements. */
+/** Moves a page's blocks, head and root attributes into its layout. Both are root elements. */
 export function fillLayout(layout: dom.Element, page: dom.Element, options: LayoutOptions): void {
   const [head, ownHead] = [childNamed(layout, 'head'), childNamed(page, 'head')];
   const [body, ownBody] = [childNamed(layout, 'body'), childNamed(page, 'body')];

@@ -142,7 +142,7 @@ class TreeReader {
   expand(parent: dom.Node, files: readonly string[], depth: number): void {
     const { limits, onProblem } = this.#options;
     for (const node of dom.childrenOf(parent)) {
-      // SQL that is commented out is still not for visitors.
+      // SQL in a comment must not reach visitors either.
       if (dom.isComment(node) && /application\/sql/i.test(node.data)) removeLine(node);
       if (!dom.isElement(node) || node.hasAttribute('row-mock')) continue;
       if (depth >= limits.maxDepth) {
@@ -158,7 +158,7 @@ class TreeReader {
         else if (!node.hasAttribute('row-include')) this.expand(node, files, depth + 1);
         else {
           this.expand(node, this.#include(node, files), depth + 1);
-          // The only element that may stand anywhere, in a <head> too, so it serves as an include without a wrapper.
+          // <template> may stand anywhere, in a <head> too, so it serves as an include without a wrapper.
           if (node.localName === 'template' && node.attributes.length === 0) unwrap(node);
         }
       } catch (error) {

@@ -1,7 +1,6 @@
 // row-action, row-check, row-redirect and row-error.
-import type { RowloomError } from '../../../base/errors.js';
 import { didYouMean } from '../../../base/suggest.js';
-import { isOutage } from '../../../db/failures.js';
+import { unlessRefused } from '../../../db/failures.js';
 import { link } from '../../../dom/edit.js';
 import { htmlName } from '../../../dom/html-elements.js';
 import * as dom from '../../../dom/nodes.js';
@@ -151,21 +150,13 @@ class FormReader {
     return all.every((statements) => statements !== undefined) ? all.flat() : undefined;
   }
 
-  async #prepare({ directive, position }: Found, id: string): Promise<Statement[] | undefined> {
+  async #prepare(found: Found, id: string): Promise<Statement[] | undefined> {
     const { site, tree, onProblem } = this.#context.page;
     const versions = tree.scripts.filter((script) => script.id === id);
-    if (versions.length === 0) {
-      const ids = [...new Set(tree.scripts.map((script) => script.id))];
-      const advice = didYouMean(id, ids) || ' Put the SQL in a <script type="application/sql">, and name its id here.';
-      const has = ids.join(', ') || 'none';
-      this.#context.refuse(`${directive} names the query "${id}", but this page has ${has}.${advice}`, position);
-      return undefined;
-    }
-    return (directive === 'row-check' ? prepareCheck : prepareAction)(versions, site).catch((error: unknown) => {
-      if (isOutage(error)) throw error;
-      onProblem(error as RowloomError);
-      return undefined;
-    });
+    const prepare = found.directive === 'row-check' ? prepareCheck : prepareAction;
+    if (versions.length > 0) return unlessRefused(prepare(versions, site), onProblem);
+    this.#context.refuseUnknownQuery(found, id, [...new Set(tree.scripts.map((script) => script.id))]);
+    return undefined;
   }
 
   #inspect(form: Form, control: dom.Element): void {

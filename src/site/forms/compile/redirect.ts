@@ -17,7 +17,7 @@ function onSite(address: string, from: string, base: string): string | undefined
   return isInside ? url.pathname + url.search + url.hash : undefined;
 }
 
-/** Without braces it is an address, where other directives would take it for a column. */
+/** A value without braces is an address here, although other directives would take it for a column. */
 function patternOf(found: Found): Pattern {
   const value = found.value.trim().replace(/^\{site_url\}\/?/, '/');
   return /[{}]/.test(value) ? patternIn({ ...found, value }) : [value];

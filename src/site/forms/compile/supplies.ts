@@ -100,7 +100,7 @@ export class Supplies {
   }
 
   #warnIfUnused(name: string, control: Element): void {
-    // A box that must be ticked does its work without being read.
+    // A required checkbox, such as one for consent, is useful even if no SQL reads it.
     const isConsent = typeOf(control) === 'checkbox' && control.hasAttribute('required');
     const isOwnName = parameterOf(control.getAttribute('name') as string) === name;
     if (this.#used.has(control) || isConsent || !isOwnName || control.hasAttribute('disabled')) return;

@@ -1,4 +1,4 @@
-// Holds a post to its form's fields, and turns what passes into the values of parameters.
+// Validates a post against its form's fields, and turns what passes into the values of parameters.
 import type { SqlValue } from '../../../db/driver.js';
 import type { Traits } from '../../../db/traits.js';
 import { typedValue } from '../../../db/typed-parameters.js';
@@ -6,12 +6,12 @@ import type { Element } from '../../../dom/nodes.js';
 import { toText } from '../../../template/values.js';
 import type { Message } from '../../plan/action.js';
 import type { Posted, Upload } from './body.js';
-import { travelled, type Verdict } from './entry.js';
+import { asSubmitted, type Verdict } from './entry.js';
 import { type Choice, type Field, MARKER, parameterOf } from './fields.js';
 
 export interface Accepted {
   values: Map<string, SqlValue>;
-  /** With any, nothing may be written. */
+  /** If there is any message, nothing may be written. */
   messages: Message[];
 }
 
@@ -32,7 +32,7 @@ function jsonOf(value: SqlValue): string {
 
 const listOf = (values: readonly SqlValue[]): Verdict => ({ value: `[${values.map(jsonOf).join(',')}]` });
 
-/** Nobody has said whether such text is a number, so it is bound as a query string's would be. */
+/** Such text comes from no column and no typed field, so it is bound as a value in a query string would be. */
 const untyped = (text: string, traits: Traits): SqlValue => (text === '' ? null : typedValue(text, traits));
 
 function judgeEntries({ entries, isList }: Of<'entries'>, texts: readonly string[], traits: Traits): Verdict {
@@ -49,14 +49,14 @@ function judgeEntries({ entries, isList }: Of<'entries'>, texts: readonly string
   return listOf(values);
 }
 
-/** Of two with one text, the one that the page chose. */
+/** The choice that was sent. Of two with the same text, the preselected one. */
 function offered(choices: readonly Choice[], sent: string): Choice | undefined {
-  const text = travelled(sent);
+  const text = asSubmitted(sent);
   const all = choices.filter((choice) => choice.text === text && !choice.isDisabled);
   return all.find(({ isChosen }) => isChosen) ?? all[0];
 }
 
-/** A browser does not send it, and the visitor may not have been able to change it. */
+/** A choice that is preselected and disabled still counts, although a browser does not send it. */
 const isLockedIn = ({ isChosen, isDisabled }: Choice): boolean => isChosen && isDisabled;
 
 function judgeChoice(field: Of<'choice'>, [text, second]: readonly string[], traits: Traits): Verdict {

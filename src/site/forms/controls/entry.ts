@@ -1,4 +1,4 @@
-// One <input> or <textarea> that takes typed text: what a browser would send for it, and whether it would.
+// One <input> or <textarea> that takes typed text: its initial value, and the validation that a browser applies.
 import type { SqlValue } from '../../../db/driver.js';
 import { inputType } from '../../../dom/form-controls.js';
 import { htmlName } from '../../../dom/html-elements.js';
@@ -23,8 +23,8 @@ export function typeOf(element: Element): string {
   return /^(?:reset|button)$/i.test(element.getAttribute('type') ?? '') ? 'button' : 'submit';
 }
 
-/** Text as it is after the way to a browser and back, with line feeds for its line ends. */
-export const travelled = (text: string): string =>
+/** Text as a browser sends it back, with line feeds for its line ends. */
+export const asSubmitted = (text: string): string =>
   /[\r\0\p{Cs}]/u.test(text) ? text.replace(/\r\n?/g, '\n').replace(/[\0\p{Cs}]/gu, '\uFFFD') : text;
 
 /** HTML's white space only. A pattern for the end would take quadratic time. */
@@ -102,7 +102,7 @@ export class Entry {
 
   /** HTML's value sanitization, where that keeps the value. */
   #tidied(given: string): string {
-    const text = travelled(given);
+    const text = asSubmitted(given);
     if (this.type === 'color') return text.toLowerCase();
     if (!TEXT_TYPES.has(this.type)) return text;
     const line = text.includes('\n') ? text.replaceAll('\n', '') : text;
@@ -135,7 +135,7 @@ export class Entry {
       const value = this.#bounds.scale.parse(text);
       return value ? this.#bounds.problemWith(value) : `Enter ${this.#bounds.scale.example}.`;
     }
-    // A browser holds only what the visitor has typed to the lengths.
+    // A browser checks minlength and maxlength only for a value that the visitor has changed.
     return (isUnchanged ? undefined : this.#lengthProblem(text)) ?? this.#formatProblem(text);
   }
 

@@ -6,7 +6,7 @@ import { htmlName } from '../../../dom/html-elements.js';
 import type { Element, Node } from '../../../dom/nodes.js';
 import { templateError } from '../../../template/compile/directives.js';
 import { enclosing } from '../../../template/html-contexts.js';
-import { Entry, travelled, typeOf } from './entry.js';
+import { asSubmitted, Entry, typeOf } from './entry.js';
 
 /** The hidden field that says which form of the page was sent. */
 export const MARKER = 'row-form';
@@ -33,8 +33,8 @@ export type Field = { name: string; elements: Element[] } & (
   | { kind: 'extra' }
 );
 
-/** What the tree alone does not tell. */
-export interface Rendered {
+/** What is known of a rendered form besides its elements. */
+export interface FormFacts {
   /** The value of the column that fills a control. */
   held: ReadonlyMap<Element, SqlValue>;
   /** The names of checkboxes that are a list, however few of them this rendering has. */
@@ -64,21 +64,21 @@ export function controlsOf(form: Element, elements: readonly Element[]): Element
   return elements.filter((element) => sendsValue(element) && isOwn(element) && !isInert(element));
 }
 
-function choiceOf(element: Element, { held }: Rendered): Choice {
+function choiceOf(element: Element, { held }: FormFacts): Choice {
   const isOption = htmlName(element) === 'option';
   const ofButton = htmlName(element) === 'input' ? 'Submit' : '';
   const unwritten = typeOf(element) === 'submit' ? ofButton : 'on';
   return {
     element,
-    text: travelled(isOption ? optionValue(element) : (element.getAttribute('value') ?? unwritten)),
+    text: asSubmitted(isOption ? optionValue(element) : (element.getAttribute('value') ?? unwritten)),
     held: held.get(element),
     isChosen: element.hasAttribute(isOption ? 'selected' : 'checked'),
     isDisabled: isDisabled(element),
   };
 }
 
-function selectField(name: string, select: Element, rendered: Rendered): Field {
-  const choices = optionsOf(select).map((option) => choiceOf(option, rendered));
+function selectField(name: string, select: Element, facts: FormFacts): Field {
+  const choices = optionsOf(select).map((option) => choiceOf(option, facts));
   const isRequired = select.hasAttribute('required') && !isDisabled(select);
   const common = { name, elements: [select], choices, isRequired };
   if (select.hasAttribute('multiple') || name.endsWith('[]')) return { ...common, kind: 'choices' };
@@ -101,26 +101,26 @@ export function sharedNameProblem(name: string): string {
   return `Two fields of this form have the name "${name}". ${advice}`;
 }
 
-function fieldOf(name: string, all: Element[], rendered: Rendered): Field {
+function fieldOf(name: string, all: Element[], facts: FormFacts): Field {
   const elements = all.filter((element) => !isDisabled(element));
   const isOff = elements.length === 0;
-  if (!isOff && !canShareName(name, elements)) throw templateError(sharedNameProblem(name), rendered.position);
+  if (!isOff && !canShareName(name, elements)) throw templateError(sharedNameProblem(name), facts.position);
   const first = (elements[0] ?? all[0]) as Element;
   const type = typeOf(first);
-  if (type === 'select') return selectField(name, first, rendered);
+  if (type === 'select') return selectField(name, first, facts);
   if (isTyped(first) || type === 'file') {
     // A disabled control sends nothing, so it keeps the value of the column that it shows.
-    if (isOff) return { name, elements: all, kind: 'disabled', held: rendered.held.get(first) };
+    if (isOff) return { name, elements: all, kind: 'disabled', held: facts.held.get(first) };
     if (type === 'file') return { name, elements, kind: 'file' };
-    const entries = elements.map((element) => new Entry(element, rendered.held.get(element)));
+    const entries = elements.map((element) => new Entry(element, facts.held.get(element)));
     return { name, elements, kind: 'entries', entries, isList: name.endsWith('[]') };
   }
-  const choices = all.filter((element) => typeOf(element) === type).map((element) => choiceOf(element, rendered));
+  const choices = all.filter((element) => typeOf(element) === type).map((element) => choiceOf(element, facts));
   if (type !== 'checkbox') {
     const isRequired = type === 'radio' && !isOff && all.some((element) => element.hasAttribute('required'));
     return { name, elements, kind: 'choice', choices, isRequired, placeholder: undefined };
   }
-  const isList = name.endsWith('[]') || rendered.lists.has(name) || choices.length > 1;
+  const isList = name.endsWith('[]') || facts.lists.has(name) || choices.length > 1;
   if (isList) return { name, elements, kind: 'choices', choices, isRequired: false };
   if (isOff) return { name, elements: all, kind: 'disabled', held: first.hasAttribute('checked') };
   return { name, elements, kind: 'checkbox', choices: choices as [Choice] };
@@ -133,14 +133,14 @@ function extraNames(control: Element): string[] {
 }
 
 /** By name, in the order of the page. */
-export function fieldsOf(controls: readonly Element[], rendered: Rendered): Map<string, Field> {
+export function fieldsOf(controls: readonly Element[], facts: FormFacts): Map<string, Field> {
   const byName = new Map<string, Element[]>();
   for (const control of controls) {
     const name = control.getAttribute('name');
     if (!name || name === MARKER || typeOf(control) === 'image') continue;
     if (!byName.get(name)?.push(control)) byName.set(name, [control]);
   }
-  const fields = new Map([...byName].map(([name, elements]) => [name, fieldOf(name, elements, rendered)]));
+  const fields = new Map([...byName].map(([name, elements]) => [name, fieldOf(name, elements, facts)]));
   for (const name of controls.flatMap(extraNames)) {
     if (!fields.has(name)) fields.set(name, { name, elements: [], kind: 'extra' });
   }

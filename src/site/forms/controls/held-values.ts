@@ -16,7 +16,7 @@ const SHOWN_TIME = new Map([
   ['datetime-local', /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,3})?)?(?=\d*Z?$)/],
 ]);
 
-/** For a reader that cuts a time short, the one that gives all of it. */
+/** For each reader that shortens a time, the original reader. */
 const uncut = new WeakMap<Reader, Reader>();
 
 function withShownTime(part: ElementPart): ElementPart {

@@ -18,9 +18,9 @@ function testInTime(expression: RegExp, texts: readonly string[]): boolean | und
     try {
       return script.runInContext(Object.assign(scope, { expression, texts }), { timeout: LIMIT_MS });
     } catch (error) {
-      // The other failure is the stack of a long text running over.
+      // The test can also fail by overflowing the stack on a long text.
       if (codeOf(error) !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') return undefined;
-      // On a busy machine the time may have gone to others.
+      // On a busy machine, other processes may have used up the time.
       if (process.cpuUsage(before).user > LIMIT_MS * 500) return undefined;
     } finally {
       scope.texts = [];
@@ -38,7 +38,7 @@ export class FieldPattern {
   /** Undefined for a pattern that a browser ignores, since it is no regular expression. */
   static from(source: string): FieldPattern | undefined {
     try {
-      // Alone first: `a)(b` would be valid inside the brackets.
+      // The pattern is compiled alone first, since `a)(b` would be valid once it is put in brackets.
       new RegExp(source, 'v');
       return new FieldPattern(source);
     } catch {

@@ -4,7 +4,7 @@ import { htmlName } from '../../../dom/html-elements.js';
 import * as dom from '../../../dom/nodes.js';
 import { enclosing } from '../../../template/html-contexts.js';
 import type { Refusal } from '../../plan/action.js';
-import { stripped, travelled, typeOf } from './entry.js';
+import { asSubmitted, stripped, typeOf } from './entry.js';
 import { type Field, formAround, MARKER, parameterOf } from './fields.js';
 
 /** Marks the element for a message until the page is written. Its value names the field. */
@@ -23,13 +23,13 @@ function setText(element: dom.Element, text: string): void {
 function refill(field: Field, texts: readonly string[]): void {
   if (field.kind === 'entries') {
     for (const [at, { element, type }] of field.entries.entries()) {
-      const text = travelled(texts[at] ?? '');
+      const text = asSubmitted(texts[at] ?? '');
       if (type === 'password' || (element.hasAttribute('readonly') && type !== 'hidden')) continue;
       if (type === 'textarea') setText(element, text);
       else element.setAttribute('value', text);
     }
   } else if ('choices' in field) {
-    const sent = new Set(texts.map(travelled));
+    const sent = new Set(texts.map(asSubmitted));
     for (const { element, text, isDisabled } of field.choices) {
       const isStillLocked = isDisabled && (field.kind !== 'choice' || sent.size === 0);
       if (isStillLocked || typeOf(element) === 'submit') continue;
@@ -91,7 +91,7 @@ class MessageWriter {
     dom.addAttribute(slot, ERROR_SLOT, field && control ? field.name : '');
     const after = control && (enclosing(control).find((at) => htmlName(at) === 'label') ?? control);
     insert(after?.parentNode ?? this.#form, slot, after ? after.nextSibling : this.#form.firstChild);
-    // A general one must not take the later messages of fields away from them.
+    // A slot for the whole form must not take messages that belong beside a field.
     if (control) this.#slots.push(slot);
     return slot;
   }
@@ -117,7 +117,7 @@ class MessageWriter {
     control.setAttribute('aria-invalid', 'true');
   }
 
-  /** The page opens at the first thing to mend, however far down or folded away that is. */
+  /** The page opens at the first error, even if that is far down or inside a closed <details>. */
   #focus(): void {
     const [firstSlot] = this.#texts.keys();
     const control = this.#elements.find((element) => element.getAttribute('aria-invalid') === 'true');

@@ -1,4 +1,5 @@
 // The types of <input> whose values lie on a line, and so have min, max and step. The arithmetic is exact.
+import { DAY_MS } from '../../../base/time.js';
 import { parseDate, parseDateTime, parseMonth, parseTime, parseWeek } from '../../../dom/input-values.js';
 import {
   aligned,
@@ -23,8 +24,6 @@ export interface Scale {
   unit?: string;
   origin?: number;
 }
-
-const DAY_MS = 86_400_000;
 
 function counting(read: (text: string) => number): Scale['parse'] {
   return (text) => {
@@ -142,7 +141,7 @@ export class Bounds {
     return this.#step && !this.#isOnStep(value, this.#step) ? this.#stepMessage(this.#step) : undefined;
   }
 
-  /** As Chromium has it, which allows a number the error of a float, and gives up 2^53 steps from the base. */
+  /** As in Chromium: a number may be off by a float's error, and is not checked beyond 2^53 steps from the base. */
   #isOnStep(value: Decimal, written: Decimal): boolean {
     const base = this.#base?.at ?? whole(this.scale.origin ?? 0);
     const [amount, from, step] = aligned(value, base, this.scale.stepOf(written));

@@ -16,7 +16,7 @@ export class Refused extends Error {
   }
 }
 
-/** One post's way through an action. */
+/** One run of an action, for one post. */
 export class Execution {
   /** The statement that is running, or that ran last. */
   statement: Statement | undefined;
@@ -30,7 +30,7 @@ export class Execution {
     this.#given = given;
   }
 
-  /** A parameter's value, now. What a statement has returned wins. */
+  /** A parameter's present value. A column that an earlier statement returned wins over what was given. */
   parameter(name: string): SqlValue {
     const returned = this.#returned.size === 0 ? undefined : this.#returned.get(name.toLowerCase());
     return returned === undefined ? this.#given(name) : returned;

@@ -11,7 +11,7 @@ import { type Form, type Mark, type Marker, markerText, parseMarker } from '../.
 import { startRendering, type Visit } from '../../plan/rendering.js';
 import type { Answer } from '../../run/answers.js';
 import type { Page } from '../../run/page.js';
-import { travelled, typeOf } from '../controls/entry.js';
+import { asSubmitted, typeOf } from '../controls/entry.js';
 import { controlsOf, type Field, fieldsOf, formAround, MARKER } from '../controls/fields.js';
 import { heldBy } from '../controls/held-values.js';
 import { ERROR_SLOT, showRefusal } from '../controls/refill.js';
@@ -87,16 +87,16 @@ export class RenderedForms {
 
 function fitOf(controls: readonly Element[], sent: Sent): number {
   const fits = (control: Element): boolean => {
-    const text = travelled(control.getAttribute('value') ?? '');
+    const text = asSubmitted(control.getAttribute('value') ?? '');
     const values = sent(control.getAttribute('name') ?? '') ?? [];
-    return values.some((value) => typeof value === 'string' && travelled(value) === text);
+    return values.some((value) => typeof value === 'string' && asSubmitted(value) === text);
   };
   return controls.filter(
     (control) => ['hidden', 'submit', 'checkbox', 'radio'].includes(typeOf(control)) && fits(control),
   ).length;
 }
 
-/** The whole page, with a refused post in its form. Undefined if there is no such page, or it does not hold that form. */
+/** The whole page, with a refused post in its form. Undefined if there is no such page, or it lacks that form. */
 export async function answerWithRefusal(page: Page, visit: Visit, refusal: Refusal): Promise<Answer | undefined> {
   const { forms, parts } = page.plan;
   const row = await page.rowFor(startRendering(visit));
@@ -107,7 +107,7 @@ export async function answerWithRefusal(page: Page, visit: Visit, refusal: Refus
   const rendered = new RenderedForms(parts, row);
   const shown = form && rendered.find(form, sent, (name) => typed.get(name));
   if (!shown?.isCertain) return undefined;
-  // What was typed still dates from the row as it was, so sending it again must not pass for a fresh edit.
+  // The typed values were based on the old row. Keeping the old stamp lets :site_stale see that on the next try.
   if (shown.mark) shown.marker.setAttribute('value', markerText({ ...sent, key: shown.mark.key }));
   const filled = showRefusal(shown.element, shown.fields, rendered.elements, refusal);
   for (const slot of rendered.elements) if (slot.hasAttribute(ERROR_SLOT) && !filled.has(slot)) detach(slot);

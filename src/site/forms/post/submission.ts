@@ -22,7 +22,7 @@ const ROW_CHANGED = 'The page has changed since you opened it. Look it over, and
 /** The forms that are the same for every visitor are read once. */
 const fixedForms = new WeakMap<Form, ShownForm>();
 
-/** A post that wrote nothing through the visitor's doing. */
+/** A post that was not stored because of what the visitor sent. */
 export interface Rejection {
   status: number;
   refusal: Refusal;
@@ -46,7 +46,7 @@ export class Submission {
     const { forms } = page.plan;
     if (forms.length === 0) throw new BadPost(405, 'This page has no form that writes.');
     const [sent] = posted.get(MARKER) ?? [];
-    // A script need not name the only form of a page.
+    // A program that posts to a page with one form may leave the marker out.
     if (sent === undefined && forms.length > 1)
       throw new BadPost(400, `Send the field ${MARKER}, which says which form is meant.`);
     this.#markerText = typeof sent === 'string' ? sent : (forms[0] as Form).name;
@@ -61,7 +61,7 @@ export class Submission {
     this.#rendering = startRendering(visit);
   }
 
-  /** Whether what it writes depends on what it has read. */
+  /** Whether the post reads the database before it writes, and so needs a serializable transaction. */
   get readsFirst(): boolean {
     const { action } = this.#form;
     return (
@@ -69,7 +69,7 @@ export class Submission {
     );
   }
 
-  /** Holds the post to the form as the page would show it now. Throws or rejects if it fails. */
+  /** Validates the post against the form as the page would show it now. Throws or rejects if it is invalid. */
   judge(): Promise<void> | undefined {
     const { visit, number } = this.#rendering;
     this.#execution = undefined;
@@ -121,7 +121,7 @@ export class Submission {
       const isSecret = secrets.has(name) || isPassword || (!field && secrets.has(''));
       const texts = values.filter((value) => typeof value === 'string');
       if (!isSecret && name !== MARKER) typed.push([name, texts]);
-      // No page can fill a file field, and the next try must not go without the file unnoticed.
+      // A page cannot refill a file field, so the visitor is told, or the next try would go without the file.
       const losesFile = texts.length < values.length && !given.some((message) => message.field === name);
       if (losesFile && field) messages.push({ field: name, text: 'Choose the file again.' });
     }

@@ -21,14 +21,14 @@ export interface Transactions {
   store(submission: Submission): Promise<PostFailure | undefined>;
 }
 
-/** Others get their turn at the lock after this long. */
+/** A shared transaction takes no more posts after this long, so that other writers get the lock. */
 const SHARED_MS = 20;
 const LOCKED_PAUSE_MS = 10;
 
-interface Waiting {
+interface QueuedPost {
   submission: Submission;
   deadline: number;
-  /** Set once it has been in a shared transaction that failed as a whole. */
+  /** Set once the post has been in a shared transaction that failed as a whole. */
   runsAlone: boolean;
   settle(failure: PostFailure | undefined): void;
 }
@@ -36,7 +36,7 @@ interface Waiting {
 export class SqliteTransactions implements Transactions {
   readonly #db: Connection;
   readonly #patienceMs: number;
-  #queue: Waiting[] = [];
+  #queue: QueuedPost[] = [];
   #isDraining = false;
 
   constructor(db: Connection, patienceMs: number) {
@@ -62,14 +62,14 @@ export class SqliteTransactions implements Transactions {
   }
 
   async #commitSome(): Promise<void> {
-    const taken: Waiting[] = [];
-    const failures = new Map<Waiting, PostFailure>();
+    const taken: QueuedPost[] = [];
+    const failures = new Map<QueuedPost, PostFailure>();
     try {
       await this.#db.transactionAsync(async (tx) => {
         const end = performance.now() + SHARED_MS;
         const isAlone = this.#queue.length === 1 || this.#queue[0]?.runsAlone;
         do {
-          const waiting = this.#queue.shift() as Waiting;
+          const waiting = this.#queue.shift() as QueuedPost;
           const { submission } = waiting;
           taken.push(waiting);
           try {
@@ -93,14 +93,14 @@ export class SqliteTransactions implements Transactions {
   async #cannotBegin(error: unknown): Promise<void> {
     const mayPass = isBusy(error);
     const now = performance.now();
-    const waits = ({ deadline }: Waiting): boolean => mayPass && now < deadline;
+    const waits = ({ deadline }: QueuedPost): boolean => mayPass && now < deadline;
     for (const waiting of this.#queue) if (!waits(waiting)) waiting.settle({ error });
     this.#queue = this.#queue.filter(waits);
     if (this.#queue.length > 0) await pause(LOCKED_PAUSE_MS);
   }
 
   /** RAISE(ROLLBACK) or a deferred foreign key undoes the others' posts too, so then each gets a transaction. */
-  #failedTogether(taken: Waiting[], failures: Map<Waiting, PostFailure>, error: unknown): void {
+  #failedTogether(taken: QueuedPost[], failures: Map<QueuedPost, PostFailure>, error: unknown): void {
     const isUndone = codeOf(error) === 'STATE' || violationOf(error) !== undefined;
     if (taken.length > 1 && isUndone) this.#queue.unshift(...taken.map((waiting) => ({ ...waiting, runsAlone: true })));
     else for (const waiting of taken) waiting.settle(failures.get(waiting) ?? { error });
@@ -110,7 +110,7 @@ export class SqliteTransactions implements Transactions {
 export class ServerTransactions implements Transactions {
   readonly #db: Connection;
   readonly #patienceMs: number;
-  /** The last of the posts that have lost a conflict. They go one at a time, or they would keep undoing each other. */
+  /** The latest retry after a conflict. Retries run one at a time, or they would keep conflicting with each other. */
   #lastRetry: Promise<unknown> = Promise.resolve();
 
   constructor(db: Connection, patienceMs: number) {

@@ -64,7 +64,7 @@ function fieldsAtFault(violation: Violation, sources: Map<string, string[]>, fie
   });
 }
 
-export interface Attempted {
+export interface FailedStatement {
   dialect: Dialect;
   /** The statement that failed, or for a constraint that waits for the commit, the last one. */
   sql: string;
@@ -74,7 +74,10 @@ export interface Attempted {
 }
 
 /** Undefined for an error that is not the fault of what was sent. */
-export function violationMessages(error: unknown, { dialect, sql, verb, fields }: Attempted): Message[] | undefined {
+export function violationMessages(
+  error: unknown,
+  { dialect, sql, verb, fields }: FailedStatement,
+): Message[] | undefined {
   const violation = violationOf(error, verb);
   if (!violation) return undefined;
   if (violation.kind === 'raised') {

@@ -64,8 +64,9 @@ function unpacking(table: Table, inputs: readonly Input[], isStored: boolean): s
     if (!relation || !field) return [];
     const names = relation.columns.map((column) => inputs.find((one) => one.column === column)?.name);
     const choice = table.traits.dialect === 'mysql' ? `CAST(:${field} AS binary)` : `:${field}`;
+    const quoted = names.map((name) => quoteName(name as string, table.traits));
     const select = (columns: Column[], alias: string, from: string): string[] => [
-      `SELECT ${columns.map(({ sql }, at) => `${alias}.${sql} AS ${quoteName(names[at] as string, table.traits)}`).join(', ')}`,
+      `SELECT ${columns.map(({ sql }, at) => `${alias}.${sql} AS ${quoted[at]}`).join(', ')}`,
       `FROM ${from} ${packedSQL(columns, alias, table)} = ${choice}`,
     ];
     // The stored values may be partly NULL, and so belong to no row of the other table.
