@@ -77,7 +77,7 @@ const LOADED_AS: Partial<Record<TypeKind, LoadedType>> = {
 
 /** What a column that is already there takes. Undefined for one of SQLite's that takes anything. */
 function declaredTarget(column: CatalogColumn, traits: Traits): Omit<Target, 'isNamed'> | undefined {
-  const { kind, size, scale, length } = declaredType(column);
+  const { meaning: kind, size, scale, length } = declaredType(column);
   const type = LOADED_AS[kind] ?? 'text';
   if (traits.hasLooseTypes) {
     const prefersNumbers = type === 'text' && !/char|clob|text|blob/.test(column.type);

@@ -1,4 +1,4 @@
-// The only file that knows better-sqlite3.
+// The binding for better-sqlite3, and the only file that imports it.
 import { resolve } from 'node:path';
 import type Sqlite from 'better-sqlite3';
 import { codeOf, messageOf, RowloomError } from '../../base/errors.js';

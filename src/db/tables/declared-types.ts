@@ -23,8 +23,10 @@ const KINDS = [
 export type TypeKind = (typeof KINDS)[number][1];
 
 /** On a database with loose types, none of this binds the values. */
-export interface DeclaredType {
+interface DeclaredType {
   kind: TypeKind;
+  /** The same, unless the name also says what its text or bytes stand for, as `timestamp_text` does. */
+  meaning: TypeKind;
   /** The two numbers of `decimal(10, 2)`, or the one of `timestamp(3)`. */
   size: number | undefined;
   scale: number | undefined;
@@ -37,8 +39,11 @@ const numberIn = (digits: string | undefined): number | undefined =>
 
 export function declaredType({ type }: Pick<CatalogColumn, 'type'>): DeclaredType {
   const [, size, scale] = /\(\s*(\d+)\s*(?:,\s*(\d+))?\)/.exec(type) ?? [];
+  const kinds = KINDS.filter(([pattern]) => pattern.test(type)).map(([, kind]) => kind);
+  const [kind = 'other'] = kinds;
   return {
-    kind: KINDS.find(([pattern]) => pattern.test(type))?.[1] ?? 'other',
+    kind,
+    meaning: kinds.find((one) => one !== 'text' && one !== 'bytes') ?? kind,
     size: numberIn(size),
     scale: numberIn(scale),
     length: numberIn(/^[^(]*char[a-z ]*\((\d+)\)(?!\[)/.exec(type)?.[1]),

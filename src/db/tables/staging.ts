@@ -12,7 +12,7 @@ const ENGINE = `SELECT t.engine FROM information_schema.tables t JOIN informatio
   WHERE t.table_schema = DATABASE() AND t.table_name = ? AND e.transactions <> 'YES'`;
 
 /** A table that is about to be filled. */
-export interface TableTarget extends TableDefinition {
+interface TableTarget extends TableDefinition {
   table: string;
   /** Undefined if the table has yet to be created. */
   structure: TableStructure | undefined;

@@ -44,7 +44,7 @@ export class Table {
   readonly name: string;
   readonly create: boolean;
   /** Indexes into the plan. */
-  readonly key: readonly number[];
+  readonly #key: readonly number[];
   readonly #plan: Plan;
   readonly #db: Connection;
   #columns: readonly string[];
@@ -59,7 +59,7 @@ export class Table {
       throw new RowloomError('ARGUMENT', 'Two fields differ only in case, and would be one column. Rename one.');
     }
     if (!Array.isArray(keys)) throw argumentError('options.key', 'a column name or an array of them', key);
-    this.key = [...new Set(keys)].map((column) => {
+    this.#key = [...new Set(keys)].map((column) => {
       if (columns.includes(column)) return columns.indexOf(column);
       const problem = `The key "${column}" is not one of the fields, which are ${columns.join(', ')}.`;
       throw new RowloomError('ARGUMENT', problem + didYouMean(String(column), columns));
@@ -105,7 +105,7 @@ export class Table {
       if (typeof value === 'object' && value && !isDate(value) && !isUint8Array(value)) values[index] = jsonText(value);
       else if (Number.isNaN(value)) values[index] = null;
     }
-    for (const index of this.key) {
+    for (const index of this.#key) {
       if (values[index] !== null) continue;
       const problem = `Row ${number} has no value for the key "${this.#plan[index]?.name}"`;
       throw new RowloomError('VALUE', `${problem}. Select only elements that have one, for example with :has().`);
@@ -125,6 +125,6 @@ export class Table {
   }
 
   get #keyColumns(): string[] {
-    return this.key.map((index) => this.#columns[index] as string);
+    return this.#key.map((index) => this.#columns[index] as string);
   }
 }

@@ -98,7 +98,7 @@ export async function surveyTables(
     const read = await unlessRefused(survey.read(one), (error) => {
       // One broken view should not keep the other tables from their pages.
       if (wanted) throw error;
-      warnings.push(`"${fullName(one)}" is left out. ${problemOf(error)}`);
+      warnings.push(`"${fullName(one)}" is left out. ${problemOf(error).split('\n')[0]}`);
     });
     if (!read) continue;
     const { table, structure } = read;

@@ -66,6 +66,7 @@ export abstract class Supervisor<Ticket extends Queued, Process extends Child<Ti
     const ended = this.#endAll('close');
     this.#dispatch();
     await ended;
+    clearInterval(this.#timer);
   }
 
   /** Gives work from the queue to the processes that have room, and starts more if they are needed. */
@@ -120,10 +121,10 @@ export abstract class Supervisor<Ticket extends Queued, Process extends Child<Ti
   }
 
   #onCrash({ description, signal }: Exit, hadStarted: boolean): void {
+    if (!hadStarted) this.#mayStartAt = performance.now() + RESTART_PAUSE_MS;
     // A service manager signals the server and its children together.
     if (signal === 'SIGINT' || signal === 'SIGTERM') return;
     const problem = `${this.#role.title} ${hadStarted ? 'ended' : 'could not start'}: ${description}.`;
-    if (!hadStarted) this.#mayStartAt = performance.now() + RESTART_PAUSE_MS;
     // SIGKILL comes from outside, so the next process may well start.
     const isHopeless = !hadStarted && this.processes.size === 0 && signal !== 'SIGKILL';
     if (isHopeless && this.queue.length > 0) this.#refuse(() => true, problem);

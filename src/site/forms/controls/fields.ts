@@ -34,7 +34,7 @@ export type Field = { name: string; elements: Element[] } & (
 );
 
 /** What is known of a rendered form besides its elements. */
-export interface FormFacts {
+interface FormFacts {
   /** The value of the column that fills a control. */
   held: ReadonlyMap<Element, SqlValue>;
   /** The names of checkboxes that are a list, however few of them this rendering has. */

@@ -64,7 +64,7 @@ function fieldsAtFault(violation: Violation, sources: Map<string, string[]>, fie
   });
 }
 
-export interface FailedStatement {
+interface FailedStatement {
   dialect: Dialect;
   /** The statement that failed, or for a constraint that waits for the commit, the last one. */
   sql: string;
