@@ -1,7 +1,7 @@
 // Converts one file's rows and sends them to a table, many to a statement.
 //
 // A statement that the database refuses is undone and tried again a row at a time, so that the error can name the line.
-import { describeValue, RowloomError } from '../base/errors.js';
+import { describeValue, type Position, RowloomError } from '../base/errors.js';
 import type { Connection } from '../db/connection.js';
 import type { ParameterValue } from '../db/driver.js';
 import { problemOf, quotedColumn } from '../db/failures.js';
@@ -71,10 +71,7 @@ export class RowWriter {
   }
 
   /** In CSV, the column is the number of the field. */
-  #positionOf(
-    line: number,
-    mapping: ColumnMapping | undefined,
-  ): { file: string; line: number; column: number | undefined } {
+  #positionOf(line: number, mapping: ColumnMapping | undefined): Position {
     return { file: this.#file.name, line, column: mapping && !this.#file.isJson ? mapping.index + 1 : undefined };
   }
 

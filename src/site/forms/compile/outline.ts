@@ -14,12 +14,9 @@ const isFixed = (part: Part): boolean =>
 /** `parts` are the whole page's. */
 export function outlineOf(form: Form, parts: readonly Part[], context: DirectiveContext): Outline {
   const sliced = slice(parts, context.page.source, form.controls);
-  const {
-    top,
-    features: { paged },
-  } = context;
+  const { top, features } = context;
   const isInPager = top.additions.some(({ isPager, attachment }) => isPager && sliced.attachments.has(attachment));
   const readsPaged = (level: Level): boolean =>
-    level.query === paged?.level.query && sliced.attachments.has(level.rows);
+    level.query === features.paged?.level.query && sliced.attachments.has(level.rows);
   return { ...sliced, isFixed: sliced.parts.every(isFixed), isPaged: isInPager || top.all().some(readsPaged) };
 }
