@@ -47,26 +47,23 @@ const rankIn = (folder, name) => ORDER[folder.join('/')]?.findIndex((row) => row
 const codeOf = (file) => readFileSync(file, 'utf8').replace(/^\s*(?:\/\*\*[\s\S]*?\*\/|\/\/.*)/gm, '');
 
 /** Each import as the two entries of one folder that it goes between. Imports of types tie a reader down as well. */
-function importsOf(file) {
+function importsOf({ file, code }) {
   const from = namesOf(file);
-  return Array.from(
-    codeOf(file).matchAll(/\b(?:from|import|module)\s*\(?\s*['"`](\.\.?\/[^'"`]*)/g),
-    ([, specifier]) => {
-      const to = namesOf(join(dirname(file), specifier).replace(/\.js$/, '.ts'));
-      const depth = from.findIndex((name, at) => name !== to[at]);
-      return { file, folder: from.slice(0, depth), from: from[depth], to: to[depth] };
-    },
-  );
+  return Array.from(code.matchAll(/\b(?:from|import|module)\s*\(?\s*['"`](\.\.?\/[^'"`]*)/g), ([, specifier]) => {
+    const to = namesOf(join(dirname(file), specifier).replace(/\.js$/, '.ts'));
+    const depth = from.findIndex((name, at) => name !== to[at]);
+    return { file, folder: from.slice(0, depth), from: from[depth], to: to[depth] };
+  });
 }
 
-function placeFaults(file) {
+function placeFaults({ file, code }) {
   const names = namesOf(file);
   if (rankIn([], names[0]) < 0) return `${file}: ${names[0]} is in no layer`;
   const unknown = names.slice(0, -1).findIndex((name, at) => rankIn(names.slice(0, at), name) < 0);
   if (unknown >= 0) return `${file}: ${names.slice(0, unknown + 1).join('/')} is no known subfolder`;
   if (names[0] === 'db') return [];
-  if (DRIVER.test(codeOf(file))) return `${file}: only db may import a database's driver`;
-  const namesDialect = DIALECT.test(codeOf(file)) && !NAMING_DIALECTS.includes(names.join('/'));
+  if (DRIVER.test(code)) return `${file}: only db may import a database's driver`;
+  const namesDialect = DIALECT.test(code) && !NAMING_DIALECTS.includes(names.join('/'));
   return namesDialect ? `${file}: ask db.traits for an ability, and do not name a dialect` : [];
 }
 
@@ -95,7 +92,8 @@ function circles(imports) {
 }
 
 const names = readdirSync(root, { recursive: true }).filter((name) => name.endsWith('.ts'));
-const files = names.sort().map((name) => join(root, name));
+const paths = names.sort().map((name) => join(root, name));
+const files = paths.map((file) => ({ file, code: codeOf(file) }));
 const imports = files.flatMap(importsOf);
 const misplaced = [...files.flatMap(placeFaults), ...imports.flatMap(directionFaults)];
 // An import that points the wrong way closes many circles, and they would only hide it.

@@ -21,10 +21,13 @@ export interface Owner {
 /** Undefined if the owner has no row. Throws for a version from a later release. The table of versions must exist. */
 export async function storedVersion(db: Connection, { name, title, steps }: Owner): Promise<number | undefined> {
   const row = await db.getAsync(`SELECT version FROM ${VERSIONS_TABLE} WHERE name = ?`, [name]);
-  const [version, latest] = [Number(row?.version), steps.length + 1];
-  if (!(version > latest)) return row && version;
-  const problem = `${db.name} has version ${version} of ${title}, and this Rowloom knows only up to ${latest}`;
-  throw new RowloomError('SCHEMA', `${problem}. It was left as it is. Upgrade Rowloom to use it.`);
+  if (!row) return undefined;
+  const [version, latest] = [Number(row.version), steps.length + 1];
+  if (version > latest) {
+    const problem = `${db.name} has version ${version} of ${title}, and this Rowloom knows only up to ${latest}`;
+    throw new RowloomError('SCHEMA', `${problem}. It was left as it is. Upgrade Rowloom to use it.`);
+  }
+  return version;
 }
 
 async function applySteps(tx: Connection, owner: Owner): Promise<void> {

@@ -6,10 +6,9 @@
 import type { RowloomError } from '../../base/errors.js';
 import type { Connection } from '../connection.js';
 import type { SqlValue } from '../driver.js';
-import { isOutage } from '../failures.js';
+import { unlessRefused } from '../failures.js';
 import type { Token } from '../sql/scanner.js';
-import type { Traits } from '../traits.js';
-import { quoteName } from '../traits.js';
+import { quoteName, type Traits } from '../traits.js';
 import { type Clauses, clausesOf, orderTerms, selectList, textOf, withoutOrder } from './clauses.js';
 
 /** One column in one direction. A LIMIT can follow either SQL. */
@@ -109,20 +108,11 @@ function ordersBy(column: number, query: Sortable, tieBreakers: readonly number[
   return { ascending: order(false), descending: order(true) };
 }
 
-async function refusalOf(sql: string, db: Connection): Promise<RowloomError | undefined> {
-  try {
-    await db.describe(sql);
-    return undefined;
-  } catch (error) {
-    if (isOutage(error)) throw error;
-    return error as RowloomError;
-  }
-}
-
 /** Whether the database can sort a query, which has no ORDER BY, by the columns at these indexes. */
 export async function canSort(sql: string, columns: readonly number[], db: Connection): Promise<boolean> {
   if (!db.traits.hasUnorderedTypes) return true;
-  return !(await refusalOf(`${sql} ORDER BY ${columns.map((column) => column + 1).join(', ')}`, db));
+  const sorted = `${sql} ORDER BY ${columns.map((column) => column + 1).join(', ')}`;
+  return (await unlessRefused(db.describe(sorted))) !== undefined;
 }
 
 async function tieBreakersOf({ text }: Sortable, count: number, db: Connection): Promise<number[]> {
@@ -147,8 +137,8 @@ export async function prepareOrders(
     let refusal: RowloomError | undefined;
     for (const form of forms) {
       const orders = ordersBy(column, form, tieBreakers, db.traits);
-      refusal = await refusalOf(orders.ascending.exact, db);
-      if (!refusal) return orders;
+      const accepted = await unlessRefused(db.describe(orders.ascending.exact), (error) => (refusal = error));
+      if (accepted) return orders;
     }
     return refusal as RowloomError;
   };

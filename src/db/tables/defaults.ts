@@ -1,11 +1,14 @@
 // Reads a column's default, which the catalogue gives as SQL.
 import type { Traits } from '../traits.js';
 
+/** A number in SQL, with no exponent. */
+export const PLAIN_NUMBER: RegExp = /^-?\d+(?:\.\d+)?$/;
+
 const TRUTHS: Record<string, string> = { true: '1', false: '0', "b'1'": '1', "b'0'": '0' };
 
 /** The value of an expression that is a constant, as text. True is 1. */
 export function constantIn(sql: string, { dialect }: Traits): string | undefined {
-  if (/^-?\d+(?:\.\d+)?$/.test(sql)) return sql;
+  if (PLAIN_NUMBER.test(sql)) return sql;
   if (Object.hasOwn(TRUTHS, sql.toLowerCase())) return TRUTHS[sql.toLowerCase()];
   if (dialect === 'mysql' && sql.includes('\\')) return undefined;
   return /^(?:_\w+)?'((?:[^']|'')*)'(?:::[\w ."[\]]+)?$/.exec(sql)?.[1]?.replaceAll("''", "'");

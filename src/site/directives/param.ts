@@ -1,4 +1,5 @@
 import { didYouMean } from '../../base/suggest.js';
+import { PLAIN_NUMBER } from '../../db/tables/defaults.js';
 import { type Found, type Pattern, patternIn } from '../../template/compile/directives.js';
 import type { RowStack } from '../../template/plan.js';
 import { columnIndex } from '../plan/levels.js';
@@ -37,7 +38,7 @@ function valueIn(context: DirectiveContext, found: Found): Pattern {
   const value = found.value.trim();
   const quoted = /^'(.*)'$/s.exec(value)?.[1];
   if (quoted !== undefined) return [quoted.replaceAll("''", "'")];
-  const isNumber = /^-?\d+(?:\.\d+)?$/.test(value) && !context.levelAt(found.element).column(value);
+  const isNumber = PLAIN_NUMBER.test(value) && !context.levelAt(found.element).column(value);
   return value === '' || isNumber ? [value] : patternIn(found);
 }
 

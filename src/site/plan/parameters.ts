@@ -43,7 +43,12 @@ export class PageParameters {
 
   /** The same description for every caller, so that a directive can add what its markup says. */
   get(name: string): Parameter {
-    return this.#byName.get(name) ?? (this.#byName.set(name, this.#describe(name)).get(name) as Parameter);
+    let parameter = this.#byName.get(name);
+    if (!parameter) {
+      parameter = this.#describe(name);
+      this.#byName.set(name, parameter);
+    }
+    return parameter;
   }
 
   /** Notes a column that offers choices for a parameter of the query string. The first gives it its type. */

@@ -1,17 +1,15 @@
 // What a column's default means for a field that is left blank.
 
-import { constantIn, expressionOf } from '../../../db/tables/defaults.js';
+import { constantIn, expressionOf, PLAIN_NUMBER } from '../../../db/tables/defaults.js';
 import type { Input, Table } from '../model.js';
 
 /** A constant goes into the form for a new row. Anything else is worked out when the field is left blank. */
 export type Default = { text: string; sql?: undefined } | { text?: undefined; sql: string };
 
-const NUMBER = /^-?\d+(?:\.\d+)?$/;
-
 function canShow({ control }: Input, text: string): boolean {
   if (control.type === 'enum') return control.values.includes(text);
   if (control.type === 'checkbox' || control.type === 'yes-no') return text === '0' || text === '1';
-  if (control.type === 'number') return NUMBER.test(text);
+  if (control.type === 'number') return PLAIN_NUMBER.test(text);
   return (control.type === 'text' || control.type === 'textarea') && /^.+$/.test(text);
 }
 
