@@ -46,7 +46,7 @@ export class LocalWriter implements Writer {
         const submission = new Submission(await renderer.pageOf(job), job, posted, db.traits);
         const failure = await transactions.store(submission);
         if (!failure) return { kind: 'stored', location: submission.location(target) };
-        if (!(isFirst && failure.error instanceof StalePageError)) return outcomeOf(submission, failure);
+        if (!(isFirst && failure.error instanceof StalePageError)) return await outcomeOf(submission, failure, db);
         renderer.forget(job.match.file);
       }
     } catch (error) {
@@ -81,8 +81,12 @@ export class LocalWriter implements Writer {
   }
 }
 
-function outcomeOf(submission: Submission, { error, isInDoubt }: PostFailure): PostOutcome {
-  const rejection = submission.rejectionFor(error);
+async function outcomeOf(
+  submission: Submission,
+  { error, isInDoubt }: PostFailure,
+  db: Connection,
+): Promise<PostOutcome> {
+  const rejection = await submission.rejectionFor(error, db);
   if (rejection) return { kind: 'rejected', ...rejection };
   const failure = failureOf(submission.explain(error));
   const isAway = isBusy(error) || codeOf(error) === 'STORAGE' || codeOf(error) === 'STATE';

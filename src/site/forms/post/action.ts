@@ -16,10 +16,25 @@ export class Refused extends Error {
   }
 }
 
+/** A statement as it was sent to the database. */
+export interface Step extends Statement {
+  bindings: Record<string, SqlValue>;
+}
+
+/** What a post had run when it failed. */
+export interface Attempt {
+  steps: readonly Step[];
+  /** Whether every step succeeded, so that the commit failed. Otherwise the last step did. */
+  isComplete: boolean;
+  /** The parameters that the form's fields supply. */
+  fields: readonly string[];
+}
+
 /** One run of an action, for one post. */
 export class Execution {
-  /** The statement that is running, or that ran last. */
-  statement: Statement | undefined;
+  /** The last one may still be running. */
+  readonly steps: Step[] = [];
+  isComplete = false;
   readonly #action: Action;
   readonly #given: (name: string) => SqlValue;
   /** By their names in lower case, as PostgreSQL returns them. */
@@ -38,36 +53,37 @@ export class Execution {
 
   run(db: Connection): void {
     const steps = this.#steps();
-    for (let step = steps.next(); !step.done; )
-      step = steps.next(db.result(step.value.sql, this.#bindings(step.value)));
+    for (let step = steps.next(); !step.done; ) step = steps.next(db.result(step.value.sql, step.value.bindings));
   }
 
   async runAsync(db: Connection): Promise<void> {
     const steps = this.#steps();
     for (let step = steps.next(); !step.done; ) {
-      step = steps.next(await db.resultAsync(step.value.sql, this.#bindings(step.value)));
+      step = steps.next(await db.resultAsync(step.value.sql, step.value.bindings));
     }
   }
 
-  *#steps(): Generator<Statement, void, Result> {
+  *#steps(): Generator<Step, void, Result> {
     const messages: Message[] = [];
-    for (const check of this.#action.checks) messages.push(...messagesIn(yield check, check));
+    for (const check of this.#action.checks) messages.push(...messagesIn(yield this.#bound(check), check));
     if (messages.length > 0) throw new Refused(messages);
     for (const statement of this.#action.statements) {
-      const { columns, rows, lastInsertId } = yield statement;
+      const { columns, rows, lastInsertId } = yield this.#bound(statement);
       for (const [at, column] of columns.entries()) {
         if (!column.startsWith('site_')) this.#returned.set(column.toLowerCase(), rows[0]?.[at] ?? null);
       }
       // An INSERT that added nothing must not pass on the key of an earlier one.
       if (statement.verb === 'insert' || statement.verb === 'replace') this.#returned.set(INSERT_ID, lastInsertId);
     }
+    this.isComplete = true;
   }
 
-  #bindings(statement: Statement): Record<string, SqlValue> {
-    this.statement = statement;
+  #bound(statement: Statement): Step {
     const bindings: Record<string, SqlValue> = {};
     for (const name of statement.parameters) bindings[name] = this.parameter(name);
-    return bindings;
+    const step = { ...statement, bindings };
+    this.steps.push(step);
+    return step;
   }
 }
 

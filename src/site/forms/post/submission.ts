@@ -61,14 +61,6 @@ export class Submission {
     this.#rendering = startRendering(visit);
   }
 
-  /** Whether the post reads the database before it writes, and so needs a serializable transaction. */
-  get readsFirst(): boolean {
-    const { action } = this.#form;
-    return (
-      !this.#outline.isFixed || action.checks.length > 0 || action.statements.some(({ verb }) => verb === 'select')
-    );
-  }
-
   /** Validates the post against the form as the page would show it now. Throws or rejects if it is invalid. */
   judge(): Promise<void> | undefined {
     const { visit, number } = this.#rendering;
@@ -95,18 +87,18 @@ export class Submission {
   }
 
   /** Undefined for an error that is not the fault of what was sent. */
-  rejectionFor(error: unknown): Rejection | undefined {
+  async rejectionFor(error: unknown, db: Connection): Promise<Rejection | undefined> {
     if (error instanceof BadPost)
       return { status: error.status, refusal: this.refusal([{ field: null, text: error.message }]) };
-    const statement = this.#execution?.statement;
-    const attempted = statement && { ...statement, dialect: this.#traits.dialect, fields: [...this.#values.keys()] };
-    const messages = error instanceof Refused ? error.messages : attempted && violationMessages(error, attempted);
+    const { steps = [], isComplete = false } = this.#execution ?? {};
+    const attempt = { steps, isComplete, fields: [...this.#values.keys()] };
+    const messages = error instanceof Refused ? error.messages : await violationMessages(error, attempt, db);
     return messages && { status: 422, refusal: this.refusal(messages) };
   }
 
   /** Says which statement an error is about. */
   explain(error: unknown): unknown {
-    const statement: Statement | undefined = this.#execution?.statement;
+    const statement: Statement | undefined = this.#execution?.steps.at(-1);
     return statement ? queryError(statement, error) : error;
   }
 

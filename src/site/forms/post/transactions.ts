@@ -133,8 +133,9 @@ export class ServerTransactions implements Transactions {
   async #attempt(submission: Submission): Promise<PostFailure | undefined> {
     let isCommitting = false;
     try {
-      // Otherwise two posts could both pass a check that only one of them should.
-      await (submission.readsFirst ? this.#db.serializable() : this.#db).transactionAsync(async (tx) => {
+      // Otherwise two posts could both pass a condition that only one of them should. Any statement may hold one,
+      // if only in a trigger.
+      await this.#db.serializable().transactionAsync(async (tx) => {
         await submission.judge();
         await submission.runAsync(tx);
         isCommitting = true;

@@ -1,0 +1,143 @@
+// Reads which table an INSERT, UPDATE or DELETE changes, and where each column gets its value from.
+import type { Dialect } from '../traits.js';
+import { scan, type Token } from './scanner.js';
+import { parseStatement } from './statement.js';
+
+/** One column that a statement writes. */
+export interface Assignment {
+  /** Without quotes. PostgreSQL's is in lower case unless it had them. */
+  column: string;
+  /** The column and its value, as they are written. */
+  columnSQL: string;
+  valueSQL: string;
+  /** The names of the parameters in the value. */
+  parameters: string[];
+}
+
+export interface Write {
+  /** As the catalogue has it. */
+  table: { name: string; schema?: string | undefined };
+  /** Those of an INSERT's list, and then those after a SET. */
+  assignments: Assignment[];
+  /**
+   * The SQL on either side of the assignments, if they are one plain list: `SET a = …, b = …`, or `(a, b) VALUES (…)`
+   * with one row. Any of them can then be left out.
+   */
+  frame: { kind: 'set' | 'values'; before: string; after: string } | undefined;
+}
+
+const CLAUSES = new Set(['where', 'from', 'returning', 'order', 'limit', 'on', 'when', 'union', ';']);
+
+/** The comma-separated items from `start` on, and the index of the bracket or the clause that ends them. */
+function listAt(tokens: readonly Token[], start: number): { items: Token[][]; end: number } {
+  const items: Token[][] = [[]];
+  let [depth, end] = [0, start];
+  for (; end < tokens.length; end++) {
+    const token = tokens[end] as Token;
+    const before = tokens[end - 1]?.text;
+    // After a dot, a keyword is a name. And FROM is no clause in IS DISTINCT FROM.
+    const text = before === '.' || (before === 'distinct' && token.text === 'from') ? '' : token.text;
+    if (text === '(' || text === '[' || text === 'case') depth++;
+    // MySQL and SQLite let a column be named "end".
+    if (text === ')' || text === ']' || (text === 'end' && isInCase(items.at(-1) as Token[]))) depth--;
+    if (depth < 0 || (depth === 0 && CLAUSES.has(text))) break;
+    if (depth === 0 && text === ',') items.push([]);
+    else items.at(-1)?.push(token);
+  }
+  return { items, end };
+}
+
+function isInCase(tokens: readonly Token[]): boolean {
+  const count = (word: string): number => tokens.filter(({ text }) => text === word).length;
+  return count('case') > count('end');
+}
+
+/** The index of the first of `words` at or after `start` that is outside brackets, or -1. */
+function findOuter(tokens: readonly Token[], start: number, ...words: string[]): number {
+  let depth = 0;
+  return tokens.findIndex(({ text }, at) => {
+    if (text === ')') depth--;
+    const isFound = at >= start && depth === 0 && words.includes(text);
+    if (text === '(') depth++;
+    return isFound;
+  });
+}
+
+class WriteReader {
+  readonly #sql: string;
+  readonly #dialect: Dialect;
+  readonly #tokens: Token[];
+
+  constructor(sql: string, dialect: Dialect) {
+    this.#sql = sql;
+    this.#dialect = dialect;
+    this.#tokens = [...scan(sql, dialect)];
+  }
+
+  read(verb: string, target: string): Write {
+    const [name = '', schema] = [...scan(target, this.#dialect)]
+      .filter(({ text }) => text !== '.')
+      .map((token) => this.#nameOf(token, target))
+      .reverse();
+    const start = findOuter(this.#tokens, 0, verb);
+    const listed = verb === 'insert' || verb === 'replace' ? this.#listed(start) : undefined;
+    const set = this.#set(start);
+    const assignments = [...(listed?.assignments ?? []), ...(set?.assignments ?? [])];
+    return { table: { name, schema }, assignments, frame: listed && set ? undefined : (listed ?? set)?.frame };
+  }
+
+  /** `(a, b) VALUES (…)` and `(a, b) SELECT …`. */
+  #listed(start: number): Omit<Write, 'table'> | undefined {
+    const tokens = this.#tokens;
+    const open = findOuter(tokens, start, '(', 'values', 'select', 'set');
+    if (tokens[open]?.text !== '(') return undefined;
+    const columns = listAt(tokens, open + 1);
+    const source = findOuter(tokens, columns.end, 'values', 'value', 'select');
+    const isValues = tokens[source]?.text !== 'select';
+    const values = source < 0 ? { items: [], end: -1 } : listAt(tokens, source + (isValues ? 2 : 1));
+    const assignments = columns.items.flatMap((column, at) => this.#assignment(column, values.items[at] ?? []));
+    const isOneRow = isValues && source === columns.end + 1 && tokens[values.end + 1]?.text !== ',';
+    const isPlain = isOneRow && tokens[values.end]?.text === ')' && assignments.length === values.items.length;
+    const [before, after] = [this.#sql.slice(0, tokens[open]?.start), this.#sql.slice(tokens[values.end]?.end)];
+    return { assignments, frame: isPlain ? { kind: 'values', before, after } : undefined };
+  }
+
+  #set(start: number): Omit<Write, 'table'> | undefined {
+    const tokens = this.#tokens;
+    const set = findOuter(tokens, start, 'set');
+    if (set < 0) return undefined;
+    const { items, end } = listAt(tokens, set + 1);
+    const assignments = items.flatMap((item) => {
+      const equals = item.findIndex(({ text }) => text === '=');
+      return equals < 0 ? [] : this.#assignment(item.slice(0, equals), item.slice(equals + 1));
+    });
+    const [before, after] = [this.#sql.slice(0, tokens[set]?.end), this.#sql.slice(tokens[end - 1]?.end)];
+    return { assignments, frame: assignments.length === items.length ? { kind: 'set', before, after } : undefined };
+  }
+
+  /** None for what is not one whole column, such as `(a, b)` or `tags[1]`. */
+  #assignment(column: readonly Token[], value: readonly Token[]): Assignment[] {
+    const name = column.at(-1);
+    if (name?.kind !== 'word' && name?.kind !== 'quoted') return [];
+    const parameters = value.flatMap(({ kind, text }) => (kind === 'parameter' ? text.slice(1) : []));
+    const [columnSQL, valueSQL] = [this.#textOf(column), this.#textOf(value)];
+    return [{ column: this.#nameOf(name, this.#sql), columnSQL, valueSQL, parameters: [...new Set(parameters)] }];
+  }
+
+  #textOf(tokens: readonly Token[]): string {
+    return tokens.length === 0 ? '' : this.#sql.slice(tokens[0]?.start, tokens.at(-1)?.end);
+  }
+
+  #nameOf({ kind, text, start, end }: Token, sql: string): string {
+    if (kind === 'quoted') return text.slice(1, -1).replaceAll(text.charAt(0).repeat(2), text.charAt(0));
+    const written = sql.slice(start, end);
+    // PostgreSQL folds only ASCII letters.
+    return this.#dialect === 'postgres' ? written.replace(/[A-Z]+/g, (letters) => letters.toLowerCase()) : written;
+  }
+}
+
+/** Undefined for a statement that changes no rows. */
+export function readWrite(sql: string, dialect: Dialect): Write | undefined {
+  const { verb, target } = parseStatement(sql, dialect);
+  return target === undefined ? undefined : new WriteReader(sql, dialect).read(verb, target);
+}
