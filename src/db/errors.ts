@@ -1,12 +1,35 @@
 import { type ErrorCode, messageOf, RowloomError } from '../base/errors.js';
 
-/** A value that a constraint, a column's type or a trigger refused. */
+/** A value that a constraint, a column's type, a policy or a trigger refused. */
 export interface Violation {
   /** `reference` is a foreign key where the database does not say which end failed: `unknown` or `inUse`. */
-  kind: 'unique' | 'missing' | 'unknown' | 'inUse' | 'reference' | 'check' | 'long' | 'range' | 'type' | 'raised';
-  /** Text in which the columns at fault are named. For `raised`, the trigger's own message. */
-  evidence?: string | undefined;
+  kind:
+    | ('unique' | 'missing' | 'check' | 'policy' | 'raised')
+    | ('unknown' | 'inUse' | 'reference')
+    | ('long' | 'range' | 'type' | 'characters');
+  /** For `raised`, the author's own message. */
+  text?: string | undefined;
+  /** The table or view whose rule it is. A trigger may have written to another than the statement did. */
+  table?: { name: string; schema?: string | undefined } | undefined;
+  constraint?: string | undefined;
+  /** The columns that the rule reads. */
+  columns?: readonly string[] | undefined;
+  /** The parameters at fault, where those are known and the columns are not. */
+  parameters?: readonly string[] | undefined;
 }
+
+const DATA_EXCEPTIONS: Readonly<Record<string, Violation['kind']>> = {
+  '22001': 'long',
+  '22003': 'range',
+  '22008': 'range',
+  '22015': 'range',
+  '22021': 'characters',
+  '22P05': 'characters',
+};
+
+/** What a SQLSTATE says of a value, if it is of the standard's class 22, "data exception". */
+export const dataException = (state: string): Violation['kind'] | undefined =>
+  state.startsWith('22') ? (DATA_EXCEPTIONS[state] ?? 'type') : undefined;
 
 /**
  * Why a statement that is sound could not run:
@@ -23,9 +46,15 @@ export interface DriverError {
   message: string;
   code?: unknown;
   errno?: number;
+  sqlState?: string;
   column?: string;
   constraint?: string;
+  dataType?: string;
   detail?: string;
+  position?: unknown;
+  routine?: string;
+  schema?: string;
+  where?: string;
   table?: string;
 }
 

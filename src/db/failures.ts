@@ -34,39 +34,32 @@ export function unlessRefused<T>(work: Promise<T>, onRefusal?: (error: RowloomEr
   });
 }
 
-/** The rule that a statement broke, if it broke one. `verb` tells which end of a foreign key it was changing. */
-export function violationOf(error: unknown, verb: string = ''): Violation | undefined {
+/** The rule that a statement broke, if the error alone shows that it broke one. tables/faults.ts finds out more. */
+export function violationOf(error: unknown): Violation | undefined {
   const inner = driverError(error);
-  return sqliteViolation(inner, verb) ?? postgresViolation(inner, verb) ?? mysqlViolation(inner);
-}
-
-/** Those of `columns`, which are in lower case, that a violation names, or else that its constraint is named after. */
-export function columnsAtFault({ evidence }: Violation, columns: readonly string[]): string[] {
-  if (!evidence) return [];
-  const text = evidence.toLowerCase().replace(/[^\p{L}\d_]+/gu, ' ');
-  const exact = columns.filter((column) => ` ${text} `.includes(` ${column} `));
-  if (exact.length > 0) return exact;
-  // As in guest_age_check.
-  const inName = columns.filter((column) => `_${text.replaceAll(' ', '_')}_`.includes(`_${column}_`));
-  return inName.filter((column) => !inName.some((other) => other !== column && other.includes(column)));
+  return sqliteViolation(inner) ?? postgresViolation(inner) ?? mysqlViolation(inner);
 }
 
 /** An error's message without the SQL that follows it. */
 export const problemOf = (error: RowloomError): string => errorNotes.get(error)?.problem ?? error.message;
 
+/** The index of the name that `report` quotes last, or -1. A value, which may look like a name, is quoted first. */
+function lastQuoted(report: string, names: readonly string[]): number {
+  const places = names.map((name) => {
+    const spellings = [`"${name}"`, `'${name}'`, `\`${name}\``, `(${name})`, `.${name}'`];
+    return Math.max(...spellings.map((spelling) => report.lastIndexOf(spelling)));
+  });
+  const last = Math.max(0, ...places);
+  return places.indexOf(last);
+}
+
 /** For any error about one row: the index of the column whose name or value the database quotes, or -1. */
 export function quotedColumn(error: RowloomError, columns: readonly string[], row: readonly ParameterValue[]): number {
   const problem = problemOf(error);
-  const report = `${problem} ${driverError(error).detail?.split('=')[0] ?? ''}`;
-  const spellings = (name: string): string[] => [
-    `"${name}"`,
-    `'${name}'`,
-    `\`${name}\``,
-    `(${name})`,
-    `.${name}.`,
-    `.${name},`,
-  ];
-  const named = columns.findIndex((name) => spellings(name).some((spelling) => report.includes(spelling)));
+  const names = columns.map((name) => name.toLowerCase());
+  const stated = violationOf(error)?.columns?.map((name) => name.toLowerCase());
+  const report = `${problem} ${driverError(error).detail?.split('=')[0] ?? ''}`.toLowerCase();
+  const named = stated ? names.findIndex((name) => stated.includes(name)) : lastQuoted(report, names);
   const isQuoted = (value: ParameterValue): boolean =>
     problem.includes(`"${value}"`) || problem.includes(`'${value}'`) || String(value).includes('\0');
   return named >= 0 ? named : row.findIndex(isQuoted);

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { columnsAtFault, isBusy, isOutage, obstacleOf, problemOf, violationOf } from '../../src/db/failures.js';
+import { isBusy, isOutage, obstacleOf, problemOf, violationOf } from '../../src/db/failures.js';
+import { faultOf } from '../../src/db/tables/faults.js';
 import { connectForTest, dialects } from '../support/databases.js';
 import { failure, people } from './setup.js';
 
@@ -16,14 +17,21 @@ describe.each(dialects)('what an error of $dialect means', ({ dialect, skip }) =
     ["INSERT INTO person (name) VALUES ('Ann')", 'unique', ['name']],
     ['INSERT INTO pet VALUES (2, NULL, 4, 1)', 'missing', ['name']],
     ["INSERT INTO pet VALUES (2, 'Tom', -1, 1)", 'check', ['legs']],
-    // SQLite does not say which foreign key failed.
-    ["INSERT INTO pet VALUES (2, 'Tom', 4, 9)", 'unknown', dialect === 'sqlite' ? [] : ['owner']],
+    ["INSERT INTO pet VALUES (2, 'Tom', 4, :owner)", 'unknown', ['owner']],
     ['DELETE FROM person', 'inUse', []],
   ])('%s breaks the rule %s', async (sql, kind, columns) => {
     const { db } = await people(dialect);
     await db.execAsync(PETS);
-    const violation = violationOf(await failure(db.runAsync(sql)), sql.split(' ')[0].toLowerCase());
-    expect([violation.kind, columnsAtFault(violation, ['name', 'legs', 'owner'])]).toEqual([kind, columns]);
+    const bindings = sql.includes(':owner') ? { owner: 9 } : {};
+    const fault = await faultOf(db, await failure(db.runAsync(sql, bindings)), [{ sql, bindings }], false);
+    expect([fault.kind, fault.causes.map(({ column }) => column)]).toEqual([kind, columns]);
+  });
+
+  it.skipIf(skip || dialect !== 'postgres')('a NUL is the fault of its parameter', async () => {
+    const { db } = await people(dialect);
+    const sent = { sql: 'INSERT INTO person (age, name) VALUES (:a, :b)', bindings: { a: '1', b: 'x\0' } };
+    const fault = await faultOf(db, await failure(db.runAsync(sent.sql, sent.bindings)), [sent], false);
+    expect(fault).toMatchObject({ kind: 'characters', causes: [{ parameters: ['b'] }] });
   });
 
   test('a slip in the SQL is no violation, obstacle or outage', async () => {

@@ -2,7 +2,7 @@
 import type Mysql from 'mysql2';
 import { messageOf } from '../../base/errors.js';
 import type { ParameterValue } from '../driver.js';
-import type { DriverError, Obstacle, Violation } from '../errors.js';
+import { type DriverError, dataException, type Obstacle, type Violation } from '../errors.js';
 import type { Diagnosis } from '../pool/session.js';
 
 const TIMEOUTS = new Set([1969, 3024, 1317]);
@@ -27,29 +27,59 @@ export const MYSQL_OBSTACLES: Readonly<Record<number, Obstacle>> = {
   [DEADLOCK]: 'conflict',
 };
 
-const VIOLATIONS: Record<number, Violation['kind']> = {
-  1048: 'missing',
-  1062: 'unique',
-  1264: 'range',
-  1265: 'type',
-  1292: 'type',
-  1366: 'type',
-  1406: 'long',
-  1451: 'inUse',
-  1452: 'unknown',
-  1644: 'raised',
-  3140: 'type',
-  3819: 'check',
-  4025: 'check',
+const NUMBERS: Partial<Record<Violation['kind'], readonly number[]>> = {
+  unique: [1022, 1062, 1169, 1586, 1761, 1762, 1859],
+  missing: [1048, 1263, 1364, 1423],
+  unknown: [1216, 1452],
+  inUse: [1217, 1451],
+  check: [1369, 1526, 1591, 1748, 3819, 4025],
+  long: [1118, 1406],
+  range: [1264, 1690],
+  type: [1265, 1292, 1366, 1411, 1416, 1525, 3751, 4037, 4038, 4040],
+  characters: [1300, 1977, 3854, 3988],
 };
+const VIOLATIONS = new Map(
+  Object.entries(NUMBERS).flatMap(([kind, numbers]) => numbers.map((errno) => [errno, kind as Violation['kind']])),
+);
 
-export function mysqlViolation({ errno = 0, message }: DriverError): Violation | undefined {
-  const kind = VIOLATIONS[errno];
-  if (kind === 'raised') return { kind, evidence: message };
-  if (kind === undefined || kind === 'inUse') return kind && { kind };
-  // The last match, since a quoted value comes first and may hold anything.
-  const named = [
-    ...message.matchAll(/(?:FOREIGN KEY|for key|column|constraint) (\(.*?\)|(?:['`][^'`]*['`]\.?)+)/gi),
-  ].at(-1)?.[1];
-  return { kind, evidence: named?.slice(named.lastIndexOf('.') + 1) };
+/** The server's own messages for these quote a name or a value, in every language. */
+const ALWAYS_QUOTING = new Set([1048, 1062, 1264, 1265, 1292, 1364, 1366, 1369, 1406, 1690, 3819, 4025]);
+/** The classes of SQLSTATE that the servers use. */
+const SERVER_STATES = /^(?:0[0-278AKLPZ]|2[0-58F]|3[5D]|4[024]|70|HY|OP|S[R01]|XA)/;
+
+/** A SIGNAL may set any number and state, and nothing else marks it. This knows those that the server never sends. */
+function isSignal({ errno = 0, sqlState = '', message }: DriverError): boolean {
+  if (errno === 1643 || errno === 1644 || !SERVER_STATES.test(sqlState)) return true;
+  if (ALWAYS_QUOTING.has(errno)) return !/['`].*['`]/s.test(message);
+  // The servers report trouble with files under low numbers, and proxies use those from 9000.
+  return (errno >= 5000 && errno < 6000) || errno >= 10_000 || (errno < 1000 && sqlState !== 'HY000');
+}
+
+/** Where each message has its names. Translations keep their order and their quotes. */
+const NAMES: Readonly<Record<number, RegExp>> = {
+  1062: /'(?:(?<table>[^'.]*)\.)?(?<constraint>[^']*)'[^']*$/,
+  1369: /['`](?<schema>[^'`.]*)`?\.`?(?<table>[^'`]*)['`]/,
+  1452: /`(?<schema>[^`]*)`\.`(?<table>[^`]*)`, CONSTRAINT `(?<constraint>[^`]*)`/,
+  3819: /'(?<constraint>[^']*)'[^']*$/,
+  4025: /`(?<constraint>[^`]*)`.*`(?<schema>[^`]*)`\.`(?<table>[^`]*)`/,
+};
+/** MariaDB's name for a column that a value does not fit. */
+const FULL_COLUMN = /`(?<schema>[^`]*)`\.`(?<table>[^`]*)`\.`(?<column>[^`]*)` [^'`]*$/;
+
+export function mysqlViolation(error: DriverError): Violation | undefined {
+  const { errno = 0, sqlState, message } = error;
+  // Errors of the socket and of the driver have no state.
+  if (!sqlState) return undefined;
+  if (isSignal(error)) return { kind: 'raised', text: message };
+  const isUnencodable = errno === 1366 && /\bstring\b.*\\x[\dA-F]{2}/s.test(message);
+  const kind = isUnencodable ? 'characters' : (VIOLATIONS.get(errno) ?? dataException(sqlState));
+  const { schema, table, constraint, column } = (NAMES[errno] ?? FULL_COLUMN).exec(message)?.groups ?? {};
+  return (
+    kind && {
+      kind,
+      table: table ? { name: table, schema } : undefined,
+      constraint,
+      columns: column ? [column] : undefined,
+    }
+  );
 }

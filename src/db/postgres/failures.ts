@@ -3,13 +3,16 @@ import type Pg from 'pg';
 import { codeOf, messageOf } from '../../base/errors.js';
 import type { ParameterValue } from '../driver.js';
 import type { DriverError, Obstacle, Violation } from '../errors.js';
-import { ONE_STATEMENT } from '../errors.js';
+import { dataException, ONE_STATEMENT } from '../errors.js';
 import type { Diagnosis } from '../pool/session.js';
 
 /** A negative LIMIT or OFFSET, a bad regular expression, and a LIKE pattern that ends in its escape. */
 const BAD_OPERANDS = new Set(['2201W', '2201X', '2201B', '22025']);
 /** A read-only transaction, a full disk and a failing one. */
 const STORAGE_FAILURES = new Set(['25006', '53100', '58030']);
+
+/** The server names the function of its own source that reported an error, and never translates that. */
+const isRaised = ({ routine }: DriverError): boolean => routine === 'exec_stmt_raise';
 
 function blamesValue(error: Pg.DatabaseError, values: readonly ParameterValue[]): boolean {
   // A position points at a literal in the SQL.
@@ -22,6 +25,8 @@ export function diagnose(error: unknown, values: readonly ParameterValue[]): Dia
   const state = codeOf(error) ?? '';
   const { hint, severity } = error as Pg.DatabaseError;
   const message = messageOf(error) + (hint ? `. ${hint}` : '');
+  // An author may choose any state, so it says nothing about the connection.
+  if (isRaised(error as DriverError) && /^(?:57P|E|25P02)/.test(state)) return { code: 'SQL', message };
   if (state.startsWith('57P') || severity === 'FATAL' || /^E[A-Z]+$/.test(state))
     return { code: 'CONNECTION', message };
   if (state === '57014') return { code: 'LIMIT', message };
@@ -40,22 +45,55 @@ export const POSTGRES_OBSTACLES: Readonly<Record<string, Obstacle>> = {
   '55P03': 'lockTimeout',
 };
 
-export function postgresViolation(
-  { code, message, column, constraint, detail, table }: DriverError,
-  verb: string,
-): Violation | undefined {
-  const key = /\((.*?)\)=\(/s.exec(detail ?? '')?.[1];
-  const evidence = key ?? (constraint?.startsWith(`${table}_`) ? constraint.slice(table?.length) : constraint);
-  if (code === '23505' || code === '23P01') return { kind: 'unique', evidence };
-  if (code === '23502') return { kind: 'missing', evidence: column };
-  if (code === '23514') return { kind: 'check', evidence };
-  if (code === '23001') return { kind: 'inUse' };
-  if (code === '23503')
-    return verb === 'delete' || /still referenced/.test(detail ?? '')
-      ? { kind: 'inUse' }
-      : { kind: 'unknown', evidence };
-  if (code === 'P0001') return { kind: 'raised', evidence: message };
-  if (code === '22001' || code === '54000') return { kind: 'long' };
-  if (code === '22003' || code === '22008') return { kind: 'range' };
-  return /^22/.test(String(code)) ? { kind: 'type' } : undefined;
+/** The parameter that the server could not read, such as `$2`. Its number is the last in the error's context. */
+export function unreadParameter({ where = '' }: DriverError): string | undefined {
+  // The words differ by language, Spanish has no dollar sign, and a NULL has no value after it.
+  const [, withValue, alone] = /(\d+)\D* = '\.\.\.'$|\$(\d+)[^\d="«»]*$/.exec(where.slice(-80)) ?? [];
+  const number = withValue ?? alone;
+  return number && `$${number}`;
+}
+
+const VIOLATIONS: Readonly<Record<string, Violation['kind']>> = {
+  '23001': 'inUse',
+  '23502': 'missing',
+  '23505': 'unique',
+  '23P01': 'unique',
+  '44000': 'check',
+  '54000': 'long',
+};
+
+/** A view's CHECK OPTION or a table's policy. The error has no field for the name of either. */
+export const isRowCondition = ({ routine }: DriverError): boolean => routine === 'ExecWithCheckOptions';
+
+const LAST_QUOTED = /["«»„“]\s?([^"«»„“”]+?)\s?["«»“”][^"«»„“”]*$/;
+
+/** A RAISE that has no message is given its state, or the name of its condition, such as check_violation. */
+const CONDITION =
+  /^(?:invalid_[a-z_]+|[a-z_]+_(?:violation|exception|privilege|out_of_range|zero|found|truncation|overflow|supported))$/;
+
+function kindOf(error: DriverError, state: string): Violation['kind'] | undefined {
+  const { detail = '', position } = error;
+  if (state === '23503') {
+    if (/is not present in table "[^"]*"\.$/.test(detail)) return 'unknown';
+    return /is still referenced from table "[^"]*"\.$/.test(detail) ? 'inUse' : 'reference';
+  }
+  // Otherwise this state is a missing right, which is the site's fault.
+  if (state === '42501') return isRowCondition(error) ? 'policy' : undefined;
+  const kind = VIOLATIONS[state] ?? (state.startsWith('23') ? 'check' : undefined);
+  // A position points at a literal in the SQL.
+  if (kind || position) return kind;
+  // Some types call a bad value a syntax error, or the name of something that is not there.
+  return dataException(state) ?? (/^(?:42|3F|0A)/.test(state) && unreadParameter(error) ? 'type' : undefined);
+}
+
+export function postgresViolation(error: DriverError): Violation | undefined {
+  const { message, column, constraint, schema } = error;
+  const state = String(error.code);
+  const columns = column ? [column] : undefined;
+  const isAuthors = isRaised(error) || state === 'P0001';
+  const isWordless = message === state || CONDITION.test(message);
+  if (isAuthors && !isWordless) return { kind: 'raised', text: message, columns };
+  const kind = kindOf(error, state) ?? (isAuthors ? 'check' : undefined);
+  const name = isRowCondition(error) ? LAST_QUOTED.exec(message)?.[1] : error.table;
+  return kind && { kind, table: name === undefined ? undefined : { name, schema }, constraint, columns };
 }

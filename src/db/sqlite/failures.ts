@@ -37,25 +37,35 @@ export function sqliteObstacle(error: unknown): Obstacle | undefined {
   return code.startsWith('SQLITE_READONLY') ? 'readOnly' : undefined;
 }
 
-export function sqliteViolation({ code, message }: DriverError, verb: string): Violation | undefined {
-  const columns = message.slice(message.indexOf(':') + 1).replace(/[^\s,.]+\./g, '');
+/** Reads `item.name, item.size`, in which SQLite quotes nothing. */
+function columnsNamed(list: string): Pick<Violation, 'table' | 'columns'> {
+  const name = list.slice(0, list.indexOf('.'));
+  return { table: { name }, columns: `, ${list}`.split(`, ${name}.`).slice(1) };
+}
+
+export function sqliteViolation({ code, message }: DriverError): Violation | undefined {
+  const subject = message.slice(message.indexOf(': ') + 2);
   switch (String(code).replace(/^SQLITE_(?:CONSTRAINT_)?/, '')) {
     case 'UNIQUE':
     case 'PRIMARYKEY':
-    case 'ROWID':
-      return { kind: 'unique', evidence: columns };
+    case 'ROWID': {
+      const index = /^index '(.*)'$/s.exec(subject)?.[1]?.replaceAll("''", "'");
+      return { kind: 'unique', ...(index === undefined ? columnsNamed(subject) : { constraint: index }) };
+    }
     case 'NOTNULL':
-      return { kind: 'missing', evidence: columns };
+      return { kind: 'missing', ...columnsNamed(subject) };
     case 'CHECK':
-      return { kind: 'check', evidence: columns };
+      // Its name, or else its expression.
+      return { kind: 'check', constraint: subject };
+    case 'CONSTRAINT':
+    case 'VTAB':
+      return { kind: 'check' };
     case 'DATATYPE':
-      return { kind: 'type', evidence: message.slice(message.lastIndexOf('.')) };
+      return { kind: 'type', ...columnsNamed(message.replace(/^.*? column /, '')) };
     case 'TRIGGER':
       // ON DELETE RESTRICT has this code too.
-      if (!message.startsWith('FOREIGN KEY')) return { kind: 'raised', evidence: message };
-      return { kind: 'inUse' };
+      return message === 'FOREIGN KEY constraint failed' ? { kind: 'inUse' } : { kind: 'raised', text: message };
     case 'FOREIGNKEY':
-      if (verb === 'delete' || verb === 'insert') return { kind: verb === 'delete' ? 'inUse' : 'unknown' };
       return { kind: 'reference' };
     case 'MISMATCH':
       return { kind: 'type' };

@@ -70,11 +70,7 @@ describe.each(dialects)('forms on $dialect', ({ dialect, skip }) => {
     };
     expect(await said('/', { code: 'T' })).toEqual([422, 'code', 'This is already in use.']);
     expect(await said('/', { legs: '9' })).toEqual([422, 'legs', 'This value is not allowed.']);
-    expect(await said('/', { owner: '9' })).toEqual(
-      dialect === 'sqlite'
-        ? [422, 'form', 'This refers to something that does not exist.']
-        : [422, 'owner', 'Choose one that exists.'],
-    );
+    expect(await said('/', { owner: '9' })).toEqual([422, 'owner', 'Choose one that exists.']);
     expect(await said('/clear.html')).toEqual([422, 'form', 'Other rows still refer to this.']);
     if (dialect !== 'sqlite') {
       expect((await said('/', { code: 'toolong' })).join()).toMatch(/^422,.*too long/);
