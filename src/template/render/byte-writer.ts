@@ -98,7 +98,9 @@ export class ByteWriter {
 
   #grow(bytes: number): void {
     const { length } = this;
-    const size = Math.max(length + bytes, length * 2);
+    // The room is doubled, and not what is written. A long value asks again for all its rest after each escape, and
+    // would get a buffer only a little larger each time.
+    const size = Math.max(length + bytes, (this.#size - this.#start) * 2);
     const larger = size <= SLAB ? newSlab() : Buffer.allocUnsafeSlow(size);
     this.#buffer.copy(larger, 0, this.#start, this.#end);
     // What a long output had begun with is free again.

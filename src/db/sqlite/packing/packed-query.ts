@@ -97,7 +97,9 @@ export class PackedQuery {
     const [count, bytes] = statement.wrapper.prepared.get(values) as [number, Buffer | null];
     // As for ordinary rows: without a star only a declared type can change, so once a millisecond does.
     const now = Date.now();
-    if ((this.#parsed.starred || now !== statement.checkedAt) && !statement.wrapper.isCurrent()) return undefined;
+    const isDue = now !== statement.checkedAt;
+    if ((this.#parsed.starred || isDue) && !statement.wrapper.isCurrent()) return undefined;
+    if (isDue && subquery.isOutdated()) return undefined;
     statement.checkedAt = now;
     const { columns } = subquery;
     if (count === 0) return { columns, rows: [] };

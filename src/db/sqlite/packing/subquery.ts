@@ -4,12 +4,15 @@
 // unless the outer query sorts or joins, never flattens such a subquery into an aggregate (its rule 16), and feeds
 // rows to an aggregate as they come. A query with no ORDER BY keeps its order only while it keeps its plan, so the
 // outer query selects every column, and the two plans are compared.
+//
+// A subquery's column takes its affinity from one part of a compound. If that is REAL, the outer query turns the other
+// parts' integers into reals as it reads them. Other affinities convert only what is materialized, which no plan here is.
 import { driverError } from '../../errors.js';
 import { scan } from '../../sql/scanner.js';
 import { outermost } from '../../sql/statement.js';
 import type { Binding, Prepared, ResultColumn } from '../binding.js';
 import { firstColumn } from '../binding.js';
-import { isBooleanType } from '../statement.js';
+import { isBooleanType, programOf } from '../statement.js';
 import { runsUserCode } from './user-code.js';
 
 /** Versions whose source has been read. Any other gets ordinary rows. */
@@ -41,6 +44,12 @@ function takesLimit(sql: string): boolean {
   return !outermost([...scan(sql, 'sqlite')]).some(({ text }) => ['limit', 'order', 'values'].includes(text));
 }
 
+/** The steps that join several SELECTs, or several rows of VALUES, at any depth. */
+const COMPOUND = /^(?:COMPOUND QUERY|MERGE \(|RECURSIVE STEP|SCAN \d+(?: CONSTANT ROWS|-ROW VALUES))/;
+
+const realReadsIn = (database: Binding, sql: string, values: unknown[]): number =>
+  programOf(database, sql, values).filter(({ opcode }) => opcode === 'RealAffinity').length;
+
 /** A query that may be packed. */
 export class Subquery {
   readonly columns: readonly string[];
@@ -51,6 +60,8 @@ export class Subquery {
   readonly #inner: ResultColumn[];
   /** Whether SQLite may merge the two queries. That is quicker, but computes a column once for each mention of it. */
   readonly #mayMerge: boolean;
+  readonly #versionQuery: Prepared;
+  readonly #schemaVersion: unknown;
 
   /** Undefined for a query, or a database, that must give ordinary rows. */
   static of(database: Binding, sql: string, values: unknown[]): Subquery | undefined {
@@ -63,17 +74,28 @@ export class Subquery {
   }
 
   private constructor(database: Binding, sql: string, values: unknown[]) {
+    this.#versionQuery = database.prepare('PRAGMA schema_version').pluck(true);
+    this.#schemaVersion = this.#versionQuery.get([]);
     const columns = database.prepare(sql).columns();
     this.columns = columns.map(({ name }) => name);
     this.#database = database;
     this.#plan = planOf(database, sql, values);
-    this.#mayMerge =
-      columns.every(({ column }) => column !== null) && !this.#plan.some((step) => /SUBQUERY/.test(step));
+    const isCompound = this.#plan.some((step) => COMPOUND.test(step));
+    // `columns` describes only one part of a compound, so another may be computed.
+    const isStored = !isCompound && columns.every(({ column }) => column !== null);
+    this.#mayMerge = isStored && !this.#plan.some((step) => /SUBQUERY/.test(step));
     this.#from = `(${sql}${this.#mayMerge || !takesLimit(sql) ? '' : '\nLIMIT -1 OFFSET 0'}\n) AS rowloom_rows`;
-    this.#inner = database.prepare(`SELECT * FROM ${this.#from}`).columns();
+    const outer = `SELECT * FROM ${this.#from}`;
+    this.#inner = database.prepare(outer).columns();
     // A compound's declared types are its first part's when it stands alone, and may be another's as a subquery.
     const isTypedAlike = columns.every(({ type }, at) => isBooleanType(type) === this.isBoolean(at));
-    if (!isTypedAlike) this.#inner = [];
+    const makesReals = isCompound && realReadsIn(database, outer, values) !== realReadsIn(database, sql, values);
+    if (!isTypedAlike || makesReals) this.#inner = [];
+  }
+
+  /** Whether a view may have been given another definition since the query was examined. */
+  isOutdated(): boolean {
+    return this.#versionQuery.get([]) !== this.#schemaVersion;
   }
 
   /** A column in the SQL of the outer query. */
