@@ -1,6 +1,6 @@
 import { isAsyncFunction } from 'node:util/types';
 import { argumentError, RowloomError } from '../base/errors.js';
-import type { Cursor, Description, Driver, Result, Row, Rules, RunResult, SqlParameters } from './driver.js';
+import type { Cursor, Description, Driver, Mode, Result, Row, Rules, RunResult, SqlParameters } from './driver.js';
 import type { PackableCursor, PackableResult, Packer } from './packed-rows.js';
 import type { Binding } from './sqlite/binding.js';
 import type { SqliteDriver } from './sqlite/driver.js';
@@ -215,12 +215,17 @@ export class Connection {
     const timeout = this.#sqlite ? undefined : rules.statementTimeoutMs;
     const statementTimeoutMs = timeout ?? this.#rules.statementTimeoutMs;
     if (readOnly === this.#rules.readOnly && statementTimeoutMs === this.#rules.statementTimeoutMs) return this;
-    return new Connection(this.#driver, { readOnly, statementTimeoutMs }, this.#scope);
+    return new Connection(this.#driver, { ...this.#rules, readOnly, statementTimeoutMs }, this.#scope);
   }
 
   /** @internal A view whose transactions fail rather than act on rows that another has changed. */
   serializable(): Connection {
     return new Connection(this.#driver, { ...this.#rules, isSerializable: true }, this.#scope);
+  }
+
+  /** @internal A view whose transactions, nested ones too, run in these modes, and leave the session as it was. */
+  inModes(...modes: Mode[]): Connection {
+    return new Connection(this.#driver, { ...this.#rules, modes }, this.#scope);
   }
 
   /** The SQLite driver, if the caller may use it now. Only a query may run amid another caller's transaction. */

@@ -53,7 +53,17 @@ export interface Rules {
   statementTimeoutMs: number | undefined;
   /** @internal Whether a server's transactions are SERIALIZABLE, as SQLite's always are. */
   isSerializable?: boolean;
+  /** @internal What holds for the length of a transaction, or of a nested one. */
+  modes?: readonly Mode[];
 }
+
+/**
+ * What a transaction may ask of MySQL, where the session's settings decide it. The other databases take no notice.
+ * - `strict`: a value that does not fit its column is refused, and not cut.
+ * - `keepsZeroIds`: 0 in an auto-numbered column is stored, and does not ask for a number.
+ * - `ignoresForeignKeys`: no foreign key is checked, and none cascades.
+ */
+export type Mode = 'strict' | 'keepsZeroIds' | 'ignoresForeignKeys';
 
 /** Somewhere that statements run: a database as a whole, or one open transaction. */
 export interface Executor {

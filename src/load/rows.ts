@@ -1,12 +1,10 @@
-// Converts one file's rows and sends them to a table, many to a statement.
-//
-// A statement that the database refuses is undone and tried again a row at a time, so that the error can name the line.
+// Converts one file's rows and sends them to a table. A row that is refused is named by its line.
 import { describeValue, type Position, RowloomError } from '../base/errors.js';
 import type { Connection } from '../db/connection.js';
 import type { ParameterValue } from '../db/driver.js';
 import { problemOf, quotedColumn } from '../db/failures.js';
-import { type Destination, insertSQL } from '../db/tables/definitions.js';
-import { type DirectInsert, directInsert, inBatches, insertMany } from '../db/tables/inserts.js';
+import { type DirectInsert, directInsert, type StoredRow } from '../db/tables/inserts.js';
+import type { Blame, TableWriter } from '../db/tables/table-writer.js';
 import type { Records } from '../formats/csv/scanner.js';
 import { Misfit } from './converters.js';
 import type { DataFile } from './data-file.js';
@@ -16,36 +14,33 @@ import { type Cell, textOfCell } from './traits.js';
 /** Beyond this many values in a statement, SQLite gets no faster. */
 const SQLITE_VALUES = 384;
 
-const isAboutRow = (error: unknown): error is RowloomError =>
-  error instanceof RowloomError && (error.code === 'SQL' || error.code === 'PARAMETER');
-
 export class RowWriter {
   /** The caller may replace these between batches, by mappings that store the same values. */
   mappings: readonly ColumnMapping[];
   readonly #db: Connection;
   readonly #file: DataFile;
-  readonly #destination: Destination;
+  readonly #table: TableWriter;
   readonly #isKey: readonly boolean[];
   #insert: DirectInsert | undefined;
 
-  constructor(
-    db: Connection,
-    file: DataFile,
-    mappings: readonly ColumnMapping[],
-    table: string,
-    key: readonly string[],
-  ) {
+  constructor(db: Connection, file: DataFile, mappings: readonly ColumnMapping[], table: TableWriter) {
     this.mappings = mappings;
     this.#db = db;
     this.#file = file;
-    this.#destination = { table, key, columns: mappings.map(({ column }) => column) };
-    this.#isKey = mappings.map(({ column }) => key.includes(column));
+    this.#table = table;
+    this.#isKey = mappings.map(({ column }) => table.destination.key.includes(column));
   }
 
   async write(batch: Records<Cell>): Promise<void> {
-    if (!this.#db.traits.isEmbedded) return this.#writeToServer(batch);
-    this.#insert ??= await directInsert(this.#db, this.#destination);
-    this.#writeToSqlite(batch, this.#insert);
+    const blame: Blame = (cause, row, values) => this.#refusal(cause, batch.lines[row] as number, values);
+    if (!this.#db.traits.isEmbedded) return this.#table.writeAsync(this.#converted(batch), blame);
+    this.#insert ??= await directInsert(this.#db, this.#table.destination);
+    const insert = this.#insert;
+    this.#table.write(
+      () => this.#converted(batch),
+      blame,
+      () => this.#insertDirectly(batch, insert),
+    );
   }
 
   /** Puts the values of a row into `values`, from `offset` on. */
@@ -75,66 +70,36 @@ export class RowWriter {
     return { file: this.#file.name, line, column: mapping && !this.#file.isJson ? mapping.index + 1 : undefined };
   }
 
-  #writeToSqlite(batch: Records<Cell>, insert: DirectInsert): void {
+  /** For SQLite, with no array for each row. Says how many rows the table took. */
+  #insertDirectly(batch: Records<Cell>, insert: DirectInsert): number {
     const width = this.mappings.length;
     let count = 2 ** Math.floor(Math.log2(Math.max(1, SQLITE_VALUES / width)));
     let values: ParameterValue[] = new Array(count * width).fill(null);
+    let stored = 0;
     for (let start = 0; start < batch.rows.length; start += count) {
       while (start + count > batch.rows.length) {
         count /= 2;
         values = values.slice(0, count * width);
       }
       for (let row = 0; row < count; row++) this.#convert(batch, start + row, values, row * width);
-      try {
-        insert(count, values);
-      } catch (error) {
-        // A constraint or trigger may have ended the transaction, and rows stored now would stay.
-        if (!isAboutRow(error) || !this.#db.binding?.inTransaction) throw error;
-        throw this.#findRefusedRow(insert, batch.lines.slice(start, start + count), values) ?? error;
-      }
+      stored += insert(count, values);
     }
+    return stored;
   }
 
-  #findRefusedRow(insert: DirectInsert, lines: number[], values: ParameterValue[]): unknown {
-    const width = this.mappings.length;
-    for (const [row, line] of lines.entries()) {
-      const own = values.slice(row * width, (row + 1) * width);
-      try {
-        insert(1, own);
-      } catch (error) {
-        return this.#refusal(error, line, own);
-      }
-    }
-    return undefined;
-  }
-
-  async #writeToServer(batch: Records<Cell>): Promise<void> {
-    const rows = batch.rows.map((_, row) => {
+  #converted(batch: Records<Cell>): StoredRow[] {
+    return batch.rows.map((_, row) => {
       const values: ParameterValue[] = [];
       this.#convert(batch, row, values, 0);
       // Text lets PostgreSQL take each type from its column, so that one statement serves every batch.
       if (!this.#db.traits.infersParameterTypes) return values;
-      return values.map((value) => (value === null ? null : String(value)));
+      return values.map((value) => (value === null || ArrayBuffer.isView(value) ? value : String(value)));
     });
-    try {
-      await this.#db.transactionAsync(async (savepoint) => {
-        for (const part of inBatches(rows)) await insertMany(savepoint, this.#destination, part);
-      });
-    } catch (error) {
-      if (!isAboutRow(error)) throw error;
-      for (const [row, values] of rows.entries()) {
-        await this.#db.runAsync(insertSQL(this.#db, this.#destination, 1), values).catch((refusal: unknown) => {
-          throw this.#refusal(refusal, batch.lines[row] as number, values);
-        });
-      }
-      throw error;
-    }
   }
 
   /** The database's error, at the row's line, and at the column that it names or quotes. */
-  #refusal(cause: unknown, line: number, values: ParameterValue[]): unknown {
-    if (!isAboutRow(cause)) return cause;
-    const mapping = this.mappings[quotedColumn(cause, this.#destination.columns, values)];
+  #refusal(cause: RowloomError, line: number, values: StoredRow): RowloomError {
+    const mapping = this.mappings[quotedColumn(cause, this.#table.destination.columns, values)];
     const subject = mapping
       ? `The column "${mapping.column}" does not take this row's value`
       : 'The table does not take this row';

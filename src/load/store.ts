@@ -1,9 +1,12 @@
 // Carries out the plans of a load in one transaction: every table gets all of its rows, or none changes.
 import { RowloomError } from '../base/errors.js';
-import { listTables, quoteTable, readTableAsync, type TableName } from '../db/catalog.js';
+import { quoteTable, type TableName, takenNames } from '../db/catalog.js';
 import type { Connection } from '../db/connection.js';
-import { definitionSQL, isUniqueIn, nameList, uniqueIndexSQL } from '../db/tables/definitions.js';
+import { dropTable, emptyTable } from '../db/tables/clearing.js';
+import { definitionSQL, indexName, isUniqueIn, nameList, uniqueIndexSQL } from '../db/tables/definitions.js';
 import { checkUndoable, Staging } from '../db/tables/staging.js';
+import { TableWriter } from '../db/tables/table-writer.js';
+import type { DataFile } from './data-file.js';
 import type { ColumnMapping, TablePlan } from './plan.js';
 import { RowWriter } from './rows.js';
 
@@ -23,43 +26,31 @@ export interface Stored {
   warnings: string[];
 }
 
-/** The other tables that have a foreign key to this one, each with the columns of that key. */
-async function referrersOf(tx: Connection, table: string): Promise<{ other: TableName; columns: string[] }[]> {
-  const fold = (name: string): string => (tx.traits.ignoresNameCase ? name.toLowerCase() : name);
-  const isTable = ({ name, schema }: TableName): boolean => fold(name) === fold(table) && schema === undefined;
-  const referrers = [];
-  for (const other of await listTables(tx)) {
-    if (other.isView && isTable(other))
-      throw new RowloomError('SCHEMA', `"${table}" is a view. Name a table with --table.`);
-    if (other.isView || isTable(other)) continue;
-    const { foreignKeys = [] } = (await readTableAsync(tx, other)) ?? {};
-    for (const { columns, target } of foreignKeys) if (isTable(target)) referrers.push({ other, columns });
-  }
-  return referrers;
+/** What the tables of one load share. */
+interface Load extends StoreSettings {
+  tx: Connection;
+  staging: Staging | undefined;
 }
 
-/** Deleting rows that others refer to would fail, or cascade and empty those tables too. */
-async function empty(tx: Connection, table: string): Promise<void> {
-  for (const { other, columns } of await referrersOf(tx, table)) {
-    const refers = columns.map((column) => `${tx.quoteName(column)} IS NOT NULL`).join(' AND ');
-    if (!(await tx.getAsync(`SELECT 1 FROM ${quoteTable(tx, other)} WHERE ${refers} LIMIT 1`))) continue;
-    const problem = `Cannot replace the rows of "${table}": rows of "${other.name}" refer to them.`;
-    throw new RowloomError('SCHEMA', `${problem} Update them in place with --key, without --replace.`);
-  }
-  await tx.runAsync(`DELETE FROM ${tx.quoteName(table)}`);
+/** One table, from its clearing to the end of the load. */
+interface Progress extends Stored {
+  /** Where a table that was dropped had been. */
+  place?: TableName;
+  /** The writer of the latest file. */
+  writer?: TableWriter;
 }
 
-/** On MySQL the old table stays until the new one takes its name. */
-async function drop(tx: Connection, table: string): Promise<void> {
-  const [referrer] = await referrersOf(tx, table);
-  if (referrer) {
-    const problem = `Cannot recreate "${table}": "${referrer.other.name}" has a foreign key to it.`;
-    throw new RowloomError('SCHEMA', `${problem} Update its rows with --key, or name another table.`);
+async function freeIndexName(tx: Connection, { table, key }: TablePlan): Promise<string> {
+  for (let attempt = 0; ; attempt++) {
+    const name = indexName(table, key, attempt);
+    // SQLite folds only ASCII letters.
+    const spellings = [name, name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase())];
+    if ((await takenNames(tx, spellings)).length === 0) return name;
   }
-  if (tx.traits.canUndoDDL) await tx.execAsync(`DROP TABLE ${tx.quoteName(table)}`);
 }
 
-async function addUniqueIndex(tx: Connection, { table, key }: TablePlan): Promise<string> {
+async function addUniqueIndex(tx: Connection, plan: TablePlan): Promise<string> {
+  const { table, key } = plan;
   const filled = key.map((column) => `${tx.quoteName(column)} IS NOT NULL`).join(' AND ');
   const list = nameList(tx, key);
   const repeats = `SELECT ${list} FROM ${tx.quoteName(table)} WHERE ${filled} GROUP BY ${list} HAVING count(*) > 1 LIMIT 1`;
@@ -68,72 +59,86 @@ async function addUniqueIndex(tx: Connection, { table, key }: TablePlan): Promis
     const problem = `The key ${key.join(', ')} is not unique in "${table}": several rows have ${repeated.join(', ')}.`;
     throw new RowloomError('SCHEMA', `${problem} Choose another key, or add --replace.`);
   }
-  await tx.execAsync(uniqueIndexSQL(tx, table, key));
+  await tx.execAsync(uniqueIndexSQL(tx, table, key, await freeIndexName(tx, plan)));
   return `"${table}" now has a unique index on ${key.join(', ')}, which --key needs.`;
 }
 
+const lacksIndex = ({ structure, key }: TablePlan): boolean =>
+  structure !== undefined && key.length > 0 && !isUniqueIn(structure, key);
+
 /** Makes the table ready, and says where its rows go. */
-async function prepare(
-  tx: Connection,
-  plan: TablePlan,
-  staging: Staging | undefined,
-  warnings: string[],
-): Promise<string> {
-  const { table, structure, key } = plan;
-  const lacksIndex = structure && key.length > 0 && !isUniqueIn(structure, key);
-  // MySQL's own upsert would update a row that clashes on any unique index, though its key is another.
-  const mayClash = key.length > 0 && (structure?.uniqueKeys.length ?? 0) > 1;
-  if (staging && (!structure || lacksIndex || mayClash)) return staging.stage(plan);
-  if (!structure) await tx.execAsync(`CREATE TABLE ${tx.quoteName(table)} ${definitionSQL(tx, plan)}`);
-  else if (lacksIndex) warnings.push(await addUniqueIndex(tx, plan));
+async function prepare({ tx, staging }: Load, { plan, place, warnings }: Progress): Promise<string> {
+  const { table, structure } = plan;
+  if (staging) return structure ? table : staging.stageNew(plan);
+  if (!structure)
+    await tx.execAsync(`CREATE TABLE ${quoteTable(tx, place ?? { name: table })} ${definitionSQL(tx, plan)}`);
+  else if (lacksIndex(plan)) warnings.push(await addUniqueIndex(tx, plan));
   return table;
 }
 
-async function fill(
-  tx: Connection,
-  given: TablePlan,
-  into: string,
-  { replan }: StoreSettings,
-): Promise<Omit<Stored, 'warnings'>> {
-  let plan = given;
-  let rows = 0;
-  for (const [index, file] of given.files.entries()) {
-    const writer = new RowWriter(tx, file, plan.mappings[index] as ColumnMapping[], into, plan.key);
-    if (writer.mappings.length === 0) continue;
-    const wasSurveyed = file.isSurveyed;
-    let { findings } = file;
-    for await (const batch of file.batches('storing')) {
-      if (!wasSurveyed && file.findings !== findings) {
-        ({ findings } = file);
-        plan = replan(plan);
-        if (plan.outcome !== given.outcome) throw new PlanOutdated();
-        writer.mappings = plan.mappings[index] as ColumnMapping[];
-      }
-      await writer.write(batch);
-      rows += batch.rows.length;
+/** Writes the rows of one of the plan's files, and says how many it has. */
+async function writeFile({ replan }: Load, progress: Progress, index: number, rows: RowWriter): Promise<number> {
+  const { files, outcome } = progress.plan;
+  const file = files[index] as DataFile;
+  const wasSurveyed = file.isSurveyed;
+  let { findings } = file;
+  let count = 0;
+  for await (const batch of file.batches('storing')) {
+    if (!wasSurveyed && file.findings !== findings) {
+      ({ findings } = file);
+      progress.plan = replan(progress.plan);
+      if (progress.plan.outcome !== outcome) throw new PlanOutdated();
+      rows.mappings = progress.plan.mappings[index] as ColumnMapping[];
     }
-    // Which warnings apply depends on the counts of all the rows.
-    if (!wasSurveyed) plan = replan(plan);
+    await rows.write(batch);
+    count += batch.rows.length;
   }
-  return { plan, rows };
+  // Which warnings apply depends on the counts of all the rows.
+  if (!wasSurveyed) progress.plan = replan(progress.plan);
+  return count;
 }
 
-async function storeTable(
-  tx: Connection,
-  given: TablePlan,
-  staging: Staging | undefined,
-  settings: StoreSettings,
-): Promise<Stored> {
-  const warnings: string[] = [];
-  const into = await prepare(tx, given, staging, warnings);
-  const { plan, rows } = await fill(tx, given, into, settings);
-  const startedEmpty = !plan.structure || settings.replace;
-  if (plan.key.length > 0 && startedEmpty) {
-    const kept = Number((await tx.resultAsync(`SELECT count(*) FROM ${tx.quoteName(into)}`)).rows[0]?.[0]);
-    const problem = `The key ${plan.key.join(', ')} repeats, so "${plan.table}" has ${kept} of the ${rows} rows`;
-    if (kept < rows) warnings.push(`${problem}: the last of each key.`);
-  }
-  return { plan, rows, warnings: [...plan.warnings, ...warnings] };
+async function advanceSequences({ writer, warnings }: Progress): Promise<void> {
+  if (writer) warnings.push(...(await writer.sequences.advance()));
+}
+
+async function storeFile(load: Load, progress: Progress, index: number, table: string): Promise<void> {
+  const { tx, staging } = load;
+  const { plan } = progress;
+  const [file, mappings] = [plan.files[index] as DataFile, plan.mappings[index] as ColumnMapping[]];
+  if (mappings.length === 0) return;
+  // This file may leave it to the table to number its rows, where the one before gave their ids.
+  await advanceSequences(progress);
+  const destination = { table, key: plan.key, columns: mappings.map(({ column }) => column) };
+  const staged =
+    plan.structure && lacksIndex(plan) ? await staging?.stageChanges(destination, plan.structure) : undefined;
+  const writer = await TableWriter.open(tx, { ...destination, table: staged ?? table });
+  const count = await writeFile(load, progress, index, new RowWriter(tx, file, mappings, writer));
+  if (staged) await staging?.merge(destination, staged);
+  progress.writer = writer;
+  progress.rows += writer.stored;
+  if (writer.stored === count) return;
+  const problem = `${file.name}: "${plan.table}" took ${writer.stored} of the ${count} rows.`;
+  progress.warnings.push(
+    `${problem} Its own triggers, rules or ON CONFLICT IGNORE skipped the rest, or put them elsewhere.`,
+  );
+}
+
+async function storeTable(load: Load, progress: Progress): Promise<void> {
+  const { tx, replace } = load;
+  const { table, files, key, structure } = progress.plan;
+  const into = await prepare(load, progress);
+  for (const index of files.keys()) await storeFile(load, progress, index, into);
+  if (key.length === 0 || (structure && !replace)) return;
+  const kept = Number((await tx.resultAsync(`SELECT count(*) FROM ${tx.quoteName(into)}`)).rows[0]?.[0]);
+  const problem = `The key ${key.join(', ')} repeats, so "${table}" has ${kept} of the ${progress.rows} rows`;
+  if (kept < progress.rows) progress.warnings.push(`${problem}: the last of each key.`);
+}
+
+async function clear({ tx, replace }: Load, progress: Progress): Promise<void> {
+  const { table, structure, dropsOld } = progress.plan;
+  if (dropsOld) progress.place = await dropTable(tx, table);
+  else if (structure && replace) progress.warnings.push(...(await emptyTable(tx, table, structure)));
 }
 
 export async function storeTables(
@@ -142,19 +147,18 @@ export async function storeTables(
   settings: StoreSettings,
 ): Promise<Stored[]> {
   if (!db.traits.canUndoDDL) for (const plan of plans) await checkUndoable(db, plan);
-  return db.transactionAsync(async (tx) => {
+  return db.inModes('strict', 'keepsZeroIds').transactionAsync(async (tx) => {
     const staging = tx.traits.canUndoDDL ? undefined : new Staging(tx);
+    const load = { ...settings, tx, staging };
+    const tables = plans.map((plan): Progress => ({ plan, rows: 0, warnings: [] }));
     try {
-      await staging?.beStrict();
       // Tables that refer to others are named after them, and so are emptied before them.
-      for (const { table, structure, dropsOld } of plans.toReversed()) {
-        if (dropsOld) await drop(tx, table);
-        else if (structure && settings.replace) await empty(tx, table);
-      }
-      const stored: Stored[] = [];
-      for (const plan of plans) stored.push(await storeTable(tx, plan, staging, settings));
+      for (const table of tables.toReversed()) await clear(load, table);
+      for (const table of tables) await storeTable(load, table);
+      // A rollback does not move a sequence back, so these wait until every row is in.
+      for (const table of tables) await advanceSequences(table);
       await staging?.publish();
-      return stored;
+      return tables.map(({ plan, rows, warnings }) => ({ plan, rows, warnings: [...plan.warnings, ...warnings] }));
     } finally {
       await staging?.end();
     }

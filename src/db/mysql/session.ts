@@ -2,14 +2,16 @@
 // A stream is reading, skipping (the rest is unwanted, but must be received) or ended.
 import type { Socket } from 'node:net';
 import type * as Mysql from 'mysql2';
-import type { ParameterValue, Result } from '../driver.js';
+import type { Mode, ParameterValue, Result } from '../driver.js';
 import { ONE_STATEMENT, statementError } from '../errors.js';
-import type { RowSource, Session } from '../pool/session.js';
+import type { RowSource, Session, Setup } from '../pool/session.js';
 import { BATCH_BYTES, BATCH_ROWS } from '../read-ahead.js';
 import { changesRows, divideScript, type Statement } from '../sql/statement.js';
 import { integerValue, readColumns, rowSize } from '../values.js';
 import { IDENTIFY, identityFrom, killQuery, type ServerIdentity } from './cancel.js';
 import { socketOf, takeColumns, unprepare } from './internals.js';
+import { modeSetup } from './modes.js';
+import { checkPacket, mayPassPacket } from './packets.js';
 import { bindMysql, isTime, type TableColumn } from './parameters.js';
 import { StatementTypes } from './statement-types.js';
 import { type ColumnInfo, RAW_ROWS, readerFor } from './types.js';
@@ -25,6 +27,8 @@ interface Known {
   server: ServerIdentity | undefined;
   /** Undefined on MariaDB, which takes each call's own types. */
   types: StatementTypes | undefined;
+  /** max_allowed_packet, once it has been needed. It is fixed when the connection is made. */
+  packetBytes?: number;
 }
 
 const known = new WeakMap<object, Known>();
@@ -32,7 +36,19 @@ const known = new WeakMap<object, Known>();
 /** @internal */
 export const isMariadb = ({ identity }: Session): boolean => known.get(identity)?.server?.isMariadb ?? false;
 
+const PACKET_LIMIT = { ...RAW_ROWS, sql: 'SELECT @@max_allowed_packet' };
+
 const NOT_PREPARABLE = 1295;
+const NO_AUTO_INCREMENT = 1467;
+const DEADLOCK = {
+  errno: 1213,
+  sqlState: '40001',
+  message: 'Deadlock found when trying to get the AUTO_INCREMENT lock',
+};
+
+/** Whether the last answer of a script has the flag for an open transaction. Rows have no flags. */
+const showsTransaction = (answer: unknown): boolean =>
+  ((([answer].flat().at(-1) as Mysql.ResultSetHeader | undefined)?.serverStatus ?? 0) & 1) !== 0;
 
 /** Such as CREATE PROCEDURE on MySQL. The server has parsed it as one statement, so it is safe to send as text. */
 const cannotBePrepared = (error: unknown, { placeholders }: Statement): boolean =>
@@ -61,6 +77,8 @@ export class MysqlSession implements Session {
   /** mysql2 would send a number as a double, and a bigint as text. */
   readonly #integer: (value: number | bigint) => unknown;
   readonly #driver: typeof Mysql;
+  /** As of the last script, which is how transactions begin and end. */
+  #isInTransaction = false;
   #interrupt: ((error: unknown) => void) | undefined;
 
   readonly #onError = (error: unknown): void => {
@@ -83,8 +101,13 @@ export class MysqlSession implements Session {
 
   async script(sql: string): Promise<void> {
     for (const part of partsOf(sql, Boolean(this.identity.config.multipleStatements))) {
-      await this.#ask((done) => this.identity.query({ sql: part, namedPlaceholders: false }, done));
+      const [answer] = await this.#ask((done) => this.identity.query({ sql: part, namedPlaceholders: false }, done));
+      this.#isInTransaction = showsTransaction(answer);
     }
+  }
+
+  modeSetup(modes: readonly Mode[], depth: number): Setup {
+    return modeSetup(modes, depth);
   }
 
   async commit(): Promise<boolean> {
@@ -95,10 +118,11 @@ export class MysqlSession implements Session {
   async result(statement: Statement, given: ParameterValue[]): Promise<Result> {
     // The server would call this a syntax error.
     if (statement.divided && !isCompound(statement.sql)) throw statementError('SQL', ONE_STATEMENT, statement.sql);
+    if (mayPassPacket(given)) checkPacket(statement, given, await this.#packetBytes());
     const values = bindMysql(statement, given, await this.#tableFor(statement, given), this.#integer);
     const options = this.#executeOptions(statement, given, values);
-    let [answer, fields] = await this.#ask((done) => this.identity.execute(options, done)).catch((error) => {
-      if (!cannotBePrepared(error, statement)) throw error;
+    let [answer, fields] = await this.#ask((done) => this.identity.execute(options, done)).catch(async (error) => {
+      if (!cannotBePrepared(error, statement)) throw await this.#unmasked(error);
       return this.#ask((done) => this.identity.query({ ...RAW_ROWS, sql: options.sql }, done));
     });
     // A procedure gives several results, of which the first is its rows.
@@ -225,6 +249,27 @@ export class MysqlSession implements Session {
       if (this.broken) throw error;
     }
     known.set(this.identity, { server, types: server?.isMariadb ? undefined : new StatementTypes() });
+  }
+
+  /** MariaDB reports a deadlock on the AUTO_INCREMENT lock as a fault of the engine. Only the rollback tells them apart. */
+  async #unmasked(error: Mysql.QueryError): Promise<Mysql.QueryError> {
+    if (error.errno !== NO_AUTO_INCREMENT || !this.#isInTransaction) return error;
+    await this.script('DO 0');
+    return this.#isInTransaction ? error : Object.assign(error, DEADLOCK);
+  }
+
+  async #packetBytes(): Promise<number> {
+    const connection = known.get(this.identity) as Known;
+    if (connection.packetBytes !== undefined) return connection.packetBytes;
+    try {
+      const [rows] = await this.#ask((done) => this.identity.query(PACKET_LIMIT, done));
+      connection.packetBytes = Number((rows as unknown[][])[0]?.[0]) || Number.POSITIVE_INFINITY;
+    } catch (error) {
+      // Another server that speaks the protocol may lack the variable.
+      if (this.broken) throw error;
+      connection.packetBytes = Number.POSITIVE_INFINITY;
+    }
+    return connection.packetBytes;
   }
 
   /** Also drops the prepared statement if it has had values of other types. */

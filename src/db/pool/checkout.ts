@@ -1,12 +1,12 @@
 import { RowloomError } from '../../base/errors.js';
 import type { Limits } from '../../base/limits.js';
-import type { Cursor, ParameterValue } from '../driver.js';
+import type { Cursor, Mode, ParameterValue } from '../driver.js';
 import { undoneError } from '../errors.js';
 import { divideScript, type Statement } from '../sql/statement.js';
 import { Canceller, type StopSignal, withDeadline } from './canceller.js';
 import { ServerCursor } from './cursor.js';
 import { serverError, timeLimitError } from './errors.js';
-import type { RowSource, Server, Session, Setup } from './session.js';
+import { type RowSource, type Server, type Session, type Setup, setupFor } from './session.js';
 
 /** Most statements end by themselves sooner than a second connection could cancel them. */
 const GRACE_MS = 20;
@@ -49,6 +49,11 @@ export class Checkout {
     this.#session = session;
     this.#setup = setup;
     this.#returned = returned;
+  }
+
+  /** What puts the session in `modes`, for a savepoint at `depth`. */
+  setupFor(modes: readonly Mode[], depth: number): Setup {
+    return setupFor(this.#session, modes, depth);
   }
 
   /** Runs the caller's statement or script, until it ends, is aborted or passes its time limit. */

@@ -5,6 +5,7 @@ import type {
   Cursor,
   Description,
   Driver,
+  Mode,
   ParameterValue,
   Result,
   Rules,
@@ -20,7 +21,7 @@ import { checkSql, divideScript, isQuery, parseStatement, type Statement } from 
 import type { Dialect } from '../traits.js';
 import { Checkout } from './checkout.js';
 import { connectError, serverError, waitError } from './errors.js';
-import type { Server, Session, Setup } from './session.js';
+import { type Server, type Session, type Setup, setupFor } from './session.js';
 
 /** A connection that has been idle for longer is tested before use, in case the server has restarted. */
 const TRUSTED_IDLE_MS = 500;
@@ -105,32 +106,48 @@ abstract class ServerExecutor {
   }
 }
 
+/** A transaction, or one of the savepoints inside it. */
+interface Level {
+  /** 0 for the transaction itself, and more for its savepoints. */
+  depth: number;
+  /** Those in force, whichever level asked for them. */
+  modes: readonly Mode[];
+  /** Statements that put back the settings which a savepoint changed. */
+  restore: string[];
+}
+
 class ServerTransaction extends ServerExecutor implements Transaction {
   readonly #checkout: Checkout;
-  /** 0 for the transaction itself, and more for its savepoints. */
-  readonly #depth: number;
+  readonly #level: Level;
 
-  constructor(server: Server, settings: Settings, checkout: Checkout, depth: number) {
+  constructor(server: Server, settings: Settings, checkout: Checkout, level: Level) {
     super(server, settings);
     this.#checkout = checkout;
-    this.#depth = depth;
+    this.#level = level;
   }
 
-  async begin(): Promise<Transaction> {
-    await this.#command(`SAVEPOINT rowloom_${this.#depth + 1}`);
-    return new ServerTransaction(this.server, this.settings, this.#checkout, this.#depth + 1);
+  async begin({ modes: wanted = [] }: Rules): Promise<Transaction> {
+    const depth = this.#level.depth + 1;
+    const added = wanted.filter((mode) => !this.#level.modes.includes(mode));
+    const modes = [...this.#level.modes, ...added];
+    const { before, after } = this.#checkout.setupFor(added, depth);
+    await this.#command([`SAVEPOINT rowloom_${depth}`, ...before]);
+    return new ServerTransaction(this.server, this.settings, this.#checkout, { depth, modes, restore: after });
   }
 
   async commit(): Promise<void> {
-    if (this.#depth > 0) return this.#command(`RELEASE SAVEPOINT rowloom_${this.#depth}`);
+    const { depth, restore } = this.#level;
+    if (depth > 0) return this.#command([...restore, `RELEASE SAVEPOINT rowloom_${depth}`]);
     if (!(await this.#checkout.control('COMMIT', (session) => session.commit()))) throw undoneError(this.server.name);
     await this.#checkout.end();
   }
 
   rollback(): Promise<void> {
-    if (this.#depth === 0) return this.#checkout.end(['ROLLBACK']);
-    const savepoint = `SAVEPOINT rowloom_${this.#depth}`;
-    return this.#checkout.undo([`ROLLBACK TO ${savepoint}`, `RELEASE ${savepoint}`]);
+    const { depth, restore } = this.#level;
+    if (depth === 0) return this.#checkout.end(['ROLLBACK']);
+    const savepoint = `SAVEPOINT rowloom_${depth}`;
+    // Settings come first, since a deadlock takes the savepoint with it, and nothing runs after a failure.
+    return this.#checkout.undo([...restore, `ROLLBACK TO ${savepoint}`, `RELEASE ${savepoint}`]);
   }
 
   protected withCheckout<T>(_rules: Rules, work: (checkout: Checkout) => Promise<T>): Promise<T> {
@@ -145,7 +162,8 @@ class ServerTransaction extends ServerExecutor implements Transaction {
     });
   }
 
-  #command(sql: string): Promise<void> {
+  #command(statements: string[]): Promise<void> {
+    const sql = statements.join('; ');
     return this.#checkout.control(sql, (session) => session.script(sql));
   }
 }
@@ -166,7 +184,8 @@ export class ServerDriver extends ServerExecutor implements Driver {
   }
 
   async begin(rules: Rules): Promise<Transaction> {
-    return new ServerTransaction(this.server, this.settings, await this.#hold(rules, true), 0);
+    const level = { depth: 0, modes: rules.modes ?? [], restore: [] };
+    return new ServerTransaction(this.server, this.settings, await this.#hold(rules, true), level);
   }
 
   close(): Promise<void> {
@@ -233,6 +252,9 @@ export class ServerDriver extends ServerExecutor implements Driver {
       try {
         await session.identify();
         setup = this.server.setup(session, purpose);
+        const modes = setupFor(session, (transaction && rules.modes) || [], 0);
+        setup.before.push(...modes.before);
+        setup.after.push(...modes.after);
         const needsTest = usedAt !== undefined && Date.now() - usedAt > TRUSTED_IDLE_MS;
         if (setup.before.length > 0 || needsTest) await session.script(setup.before.join('; ') || 'SELECT 1');
       } catch (error) {

@@ -1,5 +1,5 @@
 import { codeOf, type ErrorCode, RowloomError } from '../../base/errors.js';
-import type { ParameterValue, Result, Rules, SqlValue } from '../driver.js';
+import type { Mode, ParameterValue, Result, Rules, SqlValue } from '../driver.js';
 import type { Statement } from '../sql/statement.js';
 import type { Traits } from '../traits.js';
 
@@ -26,6 +26,8 @@ export interface Session {
   identify(): Promise<void> | undefined;
   /** Runs statements without parameters. */
   script(sql: string): Promise<void>;
+  /** What puts the session in one or more modes, for a transaction at `depth`. Absent where a server has no modes. */
+  modeSetup?(modes: readonly Mode[], depth: number): Setup;
   /** False if the server rolled back instead. */
   commit(): Promise<boolean>;
   result(statement: Statement, values: ParameterValue[]): Promise<Result>;
@@ -76,6 +78,10 @@ export interface Server {
   setup(session: Session, purpose: CheckoutPurpose): Setup;
   diagnose(error: unknown, values: readonly ParameterValue[]): Diagnosis;
 }
+
+/** What `modes` need of `session`, which is often nothing. */
+export const setupFor = (session: Session, modes: readonly Mode[], depth: number): Setup =>
+  (modes.length > 0 && session.modeSetup?.(modes, depth)) || { before: [], after: [] };
 
 /** Loads an optional peer dependency. */
 export function loadPeer<Exports>(load: () => Exports, purpose: string, packages: string): Exports {

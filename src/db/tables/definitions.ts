@@ -1,4 +1,5 @@
 // The SQL that creates a table and stores rows in it, on each database. `extract` and `load` share it.
+import { createHash } from 'node:crypto';
 import type { TableStructure } from '../catalog.js';
 import type { Connection } from '../connection.js';
 import type { Dialect } from '../traits.js';
@@ -31,7 +32,14 @@ export interface Destination {
   table: string;
   columns: readonly string[];
   key: readonly string[];
+  /** Those of `columns` that are GENERATED ALWAYS AS IDENTITY. A new row can be given them, and no row can change them. */
+  fixedColumns?: readonly string[];
+  /** Whether to overrule a table that settles a clash by deleting the other row, as SQLite's ON CONFLICT REPLACE does. */
+  overrulesReplace?: boolean;
 }
+
+/** PostgreSQL cuts a longer name, and MySQL refuses one of more than 64 characters. */
+const NAME_BYTES = 63;
 
 // MySQL indexes at most 3,072 bytes: four for a character, and eight for each column that is not text.
 const MYSQL_KEY_BYTES = 3072;
@@ -39,7 +47,7 @@ const MYSQL_KEY_BYTES = 3072;
 export const nameList = (db: Connection, names: readonly string[]): string =>
   names.map((name) => db.quoteName(name)).join(', ');
 
-function keyTypeSQL(type: ColumnType, dialect: Dialect, keyLength: number): string {
+export function keyTypeSQL(type: ColumnType, dialect: Dialect, keyLength: number): string {
   const bytes = Math.floor(MYSQL_KEY_BYTES / keyLength);
   // The default collation would take "A" and "a" for one key.
   if (dialect === 'mysql' && type === 'text') return `VARCHAR(${Math.floor(bytes / 4)}) COLLATE utf8mb4_bin`;
@@ -59,23 +67,79 @@ export function definitionSQL(db: Connection, { columns, key }: TableDefinition)
   return `(${definitions.join(', ')})${dialect === 'mysql' ? ' CHARACTER SET utf8mb4' : ''}`;
 }
 
-export function insertSQL(db: Connection, { table, columns, key }: Destination, rowCount: number): string {
-  const values = new Array(rowCount).fill(`(${columns.map(() => '?').join(', ')})`).join(', ');
-  const insert = `INSERT INTO ${db.quoteName(table)} (${nameList(db, columns)}) VALUES ${values}`;
-  if (key.length === 0) return insert;
-  const others = columns.filter((name) => !key.includes(name));
-  const updated = (others.length > 0 ? others : key).map((name) => db.quoteName(name));
-  if (db.dialect === 'mysql') {
-    return `${insert} ON DUPLICATE KEY UPDATE ${updated.map((name) => `${name} = VALUES(${name})`).join(', ')}`;
-  }
-  const update = `UPDATE SET ${updated.map((name) => `${name} = excluded.${name}`).join(', ')}`;
-  return `${insert} ON CONFLICT (${nameList(db, key)}) DO ${others.length > 0 ? update : 'NOTHING'}`;
+const onConflict = ({ overrulesReplace }: Destination): string => (overrulesReplace ? ' OR ABORT' : '');
+
+/** The columns that change in a row whose key is already there. */
+export const updatedColumns = ({ columns, key, fixedColumns = [] }: Destination): string[] =>
+  columns.filter((name) => !key.includes(name) && !fixedColumns.includes(name));
+
+/**
+ * MySQL updates whichever row clashes on any unique index, and has no way to name one. So the first assignment adds 1
+ * to the greatest integer, which is an error in every mode, if that row has another key.
+ */
+function mysqlUpsertSQL(db: Connection, key: readonly string[], updated: readonly string[]): string {
+  const given = (name: string): string => `VALUES(${db.quoteName(name)})`;
+  const isSameKey = key.map((name) => `${db.quoteName(name)} <=> ${given(name)}`).join(' AND ');
+  const assignments = (updated.length > 0 ? updated : key).map((name, index) => {
+    const value = index === 0 ? `IF(~0 + (NOT (${isSameKey})), ${given(name)}, NULL)` : given(name);
+    return `${db.quoteName(name)} = ${value}`;
+  });
+  return `ON DUPLICATE KEY UPDATE ${assignments.join(', ')}`;
 }
+
+/** With a key, it updates the rows that are already there. */
+export function insertSQL(db: Connection, destination: Destination, rowCount: number): string {
+  const { table, columns, key, fixedColumns = [] } = destination;
+  const values = new Array(rowCount).fill(`(${columns.map(() => '?').join(', ')})`).join(', ');
+  const into = `${db.quoteName(table)} (${nameList(db, columns)})${fixedColumns.length > 0 ? ' OVERRIDING SYSTEM VALUE' : ''}`;
+  const insert = `INSERT${onConflict(destination)} INTO ${into} VALUES ${values}`;
+  if (key.length === 0) return insert;
+  const updated = updatedColumns(destination);
+  if (db.dialect === 'mysql') return `${insert} ${mysqlUpsertSQL(db, key, updated)}`;
+  const assignments = updated.map((name) => `${db.quoteName(name)} = excluded.${db.quoteName(name)}`);
+  const action = updated.length > 0 ? `UPDATE SET ${assignments.join(', ')}` : 'NOTHING';
+  return `${insert} ON CONFLICT (${nameList(db, key)}) DO ${action}`;
+}
+
+const equalities = (db: Connection, names: readonly string[]): string[] =>
+  names.map((name) => `${db.quoteName(name)} = ?`);
+
+/** It takes the values of `updated`, and then those of `matched`. */
+export function updateSQL(
+  db: Connection,
+  destination: Destination,
+  updated: readonly string[],
+  matched: readonly string[],
+): string {
+  const changes = `SET ${equalities(db, updated).join(', ')} WHERE ${equalities(db, matched).join(' AND ')}`;
+  return `UPDATE${onConflict(destination)} ${db.quoteName(destination.table)} ${changes}`;
+}
+
+/** It gives a row if the table has one with these values of `matched`. */
+export const findSQL = (db: Connection, table: string, matched: readonly string[]): string =>
+  `SELECT 1 FROM ${db.quoteName(table)} WHERE ${equalities(db, matched).join(' AND ')}`;
 
 /** Whether the table has a unique index on exactly these columns. */
 export const isUniqueIn = ({ uniqueKeys }: TableStructure, key: readonly string[]): boolean =>
   uniqueKeys.some((columns) => columns.length === key.length && key.every((name) => columns.includes(name)));
 
-export function uniqueIndexSQL(db: Connection, table: string, key: readonly string[]): string {
-  return `CREATE UNIQUE INDEX ${db.quoteName([table, ...key].join('_'))} ON ${db.quoteName(table)} (${nameList(db, key)})`;
+/** A name for the index on a key. The plain one comes at attempt 0, if it is short enough. */
+export function indexName(table: string, key: readonly string[], attempt: number = 0): string {
+  const plain = [table, ...key].join('_');
+  if (attempt === 0 && Buffer.byteLength(plain) <= NAME_BYTES) return plain;
+  const suffix = `_${createHash('sha256')
+    .update(JSON.stringify([table, key, attempt]))
+    .digest('hex')
+    .slice(0, 8)}`;
+  const { read } = new TextEncoder().encodeInto(plain, new Uint8Array(NAME_BYTES - suffix.length));
+  return plain.slice(0, read) + suffix;
+}
+
+export function uniqueIndexSQL(
+  db: Connection,
+  table: string,
+  key: readonly string[],
+  name: string = indexName(table, key),
+): string {
+  return `CREATE UNIQUE INDEX ${db.quoteName(name)} ON ${db.quoteName(table)} (${nameList(db, key)})`;
 }

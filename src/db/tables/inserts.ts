@@ -5,7 +5,7 @@ import type { ParameterValue, RunResult } from '../driver.js';
 import type { Binding, Prepared } from '../sqlite/binding.js';
 import { sqliteError } from '../sqlite/failures.js';
 import { runsInsert } from '../sqlite/script.js';
-import { type Destination, insertSQL } from './definitions.js';
+import { type Destination, insertSQL, updatedColumns } from './definitions.js';
 
 export type StoredRow = ParameterValue[];
 
@@ -40,22 +40,32 @@ export function* inBatches(rows: readonly StoredRow[]): Iterable<StoredRow[]> {
   yield batch.take();
 }
 
-/** Stores one batch in few statements. */
-export async function insertMany(db: Connection, destination: Destination, given: StoredRow[]): Promise<void> {
+/** How many of the rows of a statement are in the table, if the database counted `changes`. */
+export function storedCount(db: Connection, destination: Destination, rows: number, changes: number): number {
+  if (destination.key.length === 0) return changes;
+  // MySQL counts an updated row twice. And a row that has nothing to update is not counted, though it is there.
+  return db.dialect === 'mysql' || updatedColumns(destination).length === 0 ? rows : changes;
+}
+
+/** Stores one batch in few statements, and says how many of its rows the table took. */
+export async function insertMany(db: Connection, destination: Destination, given: StoredRow[]): Promise<number> {
   const key = destination.key.map((name) => destination.columns.indexOf(name));
   // PostgreSQL refuses to change a row twice in one statement.
   const keyOf = (row: StoredRow): string => jsonText(key.map((index) => row[index]));
   const rows = key.length > 0 ? [...new Map(given.map((row) => [keyOf(row), row])).values()] : given;
+  let stored = given.length - rows.length;
   for (let start = 0; start < rows.length; ) {
     // Powers of two keep the number of distinct prepared statements small.
     const count = 2 ** Math.floor(Math.log2(rows.length - start));
-    await db.runAsync(insertSQL(db, destination, count), rows.slice(start, start + count).flat());
+    const { changes } = await db.runAsync(insertSQL(db, destination, count), rows.slice(start, start + count).flat());
+    stored += storedCount(db, destination, count, changes);
     start += count;
   }
+  return stored;
 }
 
-/** Inserts `count` rows, whose values follow each other in one array. */
-export type DirectInsert = (count: number, values: ParameterValue[]) => void;
+/** Inserts `count` rows, whose values follow each other in one array, and says how many the table took. */
+export type DirectInsert = (count: number, values: ParameterValue[]) => number;
 
 /** For SQLite. Its own statements spare each value the checks and copies of `db.run`, and bind numbers as reals. */
 export async function directInsert(db: Connection, destination: Destination): Promise<DirectInsert> {
@@ -66,7 +76,7 @@ export async function directInsert(db: Connection, destination: Destination): Pr
     try {
       byCount[count] ??= (db.binding as Binding).prepare(insertSQL(db, destination, count));
       // The binding reads arguments faster than it reads an array.
-      byCount[count].run(...values);
+      return storedCount(db, destination, count, byCount[count].run(...values).changes);
     } catch (error) {
       throw sqliteError(error, db.name, '', true);
     }

@@ -4,9 +4,10 @@
 // then creates the table with all of them. A key that has no unique index is matched through a temporary table too.
 import { randomBytes } from 'node:crypto';
 import { RowloomError } from '../../base/errors.js';
-import type { TableStructure } from '../catalog.js';
+import { type TableStructure, takenNames } from '../catalog.js';
 import type { Connection } from '../connection.js';
-import { definitionSQL, nameList, type TableDefinition } from './definitions.js';
+import { isOutage, problemOf } from '../failures.js';
+import { type Destination, definitionSQL, keyTypeSQL, nameList, type TableDefinition } from './definitions.js';
 
 const ENGINE = `SELECT t.engine FROM information_schema.tables t JOIN information_schema.engines e ON e.engine = t.engine
   WHERE t.table_schema = DATABASE() AND t.table_name = ? AND e.transactions <> 'YES'`;
@@ -44,75 +45,125 @@ export async function checkUndoable(db: Connection, { table, structure }: TableT
   );
 }
 
-/** The temporary tables and settings of one load, on the connection of its transaction. */
+const temporaryName = (): string => `rowloom_${randomBytes(8).toString('hex')}`;
+
+/** Text and bytes of any length can't be indexed, and a collation may take two keys for one. Other types stay. */
+function stagedKeySQL(tx: Connection, { columns }: TableStructure, key: readonly string[]): string[] {
+  return columns.flatMap(({ name, type }) => {
+    const kind = /^\w*(?:char|text|json)/.test(type) ? 'text' : /^(?:varbinary|\w*blob)/.test(type) && 'bytes';
+    return kind && key.includes(name) ? `${tx.quoteName(name)} ${keyTypeSQL(kind, tx.dialect, key.length)}` : [];
+  });
+}
+
+/** A table that has been replaced by a new one, and has another name until it is dropped. */
+interface Swap {
+  table: string;
+  staged: string;
+}
+
+/** The temporary tables of one load, on the connection of its transaction. */
 export class Staging {
   readonly #tx: Connection;
-  readonly #staged = new Map<TableTarget, string>();
-  #formerMode: string | undefined;
+  readonly #temporary: string[] = [];
+  /** The tables that have yet to be created, and where their rows are. */
+  readonly #pending = new Map<TableTarget, string>();
 
   constructor(tx: Connection) {
     this.#tx = tx;
   }
 
-  /** A server that is not strict cuts and rounds a value that doesn't fit, and says nothing. */
-  async beStrict(): Promise<void> {
-    const mode = String((await this.#tx.resultAsync('SELECT @@session.sql_mode')).rows[0]?.[0] ?? '');
-    if (mode.includes('STRICT_')) return;
-    this.#formerMode = mode;
-    await this.#tx.runAsync('SET SESSION sql_mode = ?', [mode ? `${mode},STRICT_ALL_TABLES` : 'STRICT_ALL_TABLES']);
-  }
-
-  /** Creates a temporary table for the plan's rows, and gives its name. */
-  async stage(plan: TableTarget): Promise<string> {
-    const name = `rowloom_${randomBytes(8).toString('hex')}`;
-    await this.#tx.execAsync(`CREATE TEMPORARY TABLE ${name} ${definitionSQL(this.#tx, plan)}`);
-    this.#staged.set(plan, name);
+  /** Creates a temporary table for the rows of a table that `publish` will create, and gives its name. */
+  async stageNew(plan: TableTarget): Promise<string> {
+    const name = await this.#create(definitionSQL(this.#tx, plan));
+    this.#pending.set(plan, name);
     return name;
   }
 
-  /** Moves the staged rows to their tables. Creating one commits, so those come last. */
+  /** Creates a temporary table for rows that `merge` will move, and gives its name. It has the table's own types. */
+  stageChanges({ table, columns, key }: Destination, structure: TableStructure): Promise<string> {
+    const tx = this.#tx;
+    const definitions = [...stagedKeySQL(tx, structure, key), `PRIMARY KEY (${nameList(tx, key)})`];
+    // The outer join lets each column be NULL, for the table's own numbering or triggers to fill.
+    const source = `(SELECT 1 AS ${temporaryName()}) ${temporaryName()} LEFT JOIN ${tx.quoteName(table)} ON FALSE`;
+    return this.#create(
+      `(${definitions.join(', ')}) CHARACTER SET utf8mb4 SELECT ${nameList(tx, columns)} FROM ${source} LIMIT 0`,
+    );
+  }
+
+  /** Each join reads the table once, and finds its rows in the staged ones by their key. */
+  async merge(destination: Destination, staged: string): Promise<void> {
+    const tx = this.#tx;
+    const [target, list] = [tx.quoteName(destination.table), nameList(tx, destination.columns)];
+    const pairs = (names: readonly string[]): string[] =>
+      names.map((name) => `${target}.${tx.quoteName(name)} = ${staged}.${tx.quoteName(name)}`);
+    const joined = `${target} STRAIGHT_JOIN ${staged} ON ${pairs(destination.key).join(' AND ')}`;
+    await tx.execAsync(`UPDATE ${joined} SET ${pairs(destination.columns).join(', ')}`);
+    await tx.execAsync(`DELETE ${staged} FROM ${joined}`);
+    await tx.execAsync(`INSERT INTO ${target} (${list}) SELECT ${list} FROM ${staged}`);
+  }
+
+  /** Creates the new tables with their rows. That commits, so it comes last. */
   async publish(): Promise<void> {
     const tx = this.#tx;
-    for (const [plan, name] of this.#staged) if (plan.structure) await this.#merge(plan, name);
     const created: string[] = [];
-    const renames: string[] = [];
-    const outdated: string[] = [];
+    const swaps: Swap[] = [];
     try {
-      for (const [plan, name] of [...this.#staged].filter(([{ structure }]) => !structure)) {
-        const table = plan.dropsOld ? `${name}_new` : plan.table;
-        await tx.execAsync(`CREATE TABLE ${tx.quoteName(table)} ${definitionSQL(tx, plan)} SELECT * FROM ${name}`);
+      for (const [plan, staged] of this.#pending) {
+        const table = plan.dropsOld ? `${staged}_new` : plan.table;
+        await tx.execAsync(`CREATE TABLE ${tx.quoteName(table)} ${definitionSQL(tx, plan)} SELECT * FROM ${staged}`);
         created.push(table);
-        if (!plan.dropsOld) continue;
-        renames.push(`${tx.quoteName(plan.table)} TO ${name}_old, ${table} TO ${tx.quoteName(plan.table)}`);
-        outdated.push(`${name}_old`);
+        if (plan.dropsOld) swaps.push({ table: plan.table, staged });
       }
-      // One statement renames all its tables or none.
-      if (renames.length > 0) await tx.execAsync(`RENAME TABLE ${renames.join(', ')}`);
+      if (swaps.length > 0) await this.#replaceOld(swaps);
     } catch (error) {
-      if (created.length > 0) await tx.execAsync(`DROP TABLE ${nameList(tx, created)}`).catch(() => {});
+      if (created.length > 0) await tx.execAsync(`DROP TABLE IF EXISTS ${nameList(tx, created)}`).catch(() => {});
       throw error;
     }
-    if (outdated.length > 0) await tx.execAsync(`DROP TABLE ${nameList(tx, outdated)}`);
   }
 
   /** Leaves the connection as it was, for its next user. If this fails, the connection is lost anyway. */
   async end(): Promise<void> {
-    const ignore = (): void => {};
-    for (const name of this.#staged.values()) await this.#tx.execAsync(`DROP TEMPORARY TABLE ${name}`).catch(ignore);
-    if (this.#formerMode !== undefined)
-      await this.#tx.runAsync('SET SESSION sql_mode = ?', [this.#formerMode]).catch(ignore);
+    for (const name of this.#temporary) await this.#tx.execAsync(`DROP TEMPORARY TABLE ${name}`).catch(() => {});
   }
 
-  /** Each join reads the table once, and finds its rows in the staged ones by their key. */
-  async #merge({ table, columns, key }: TableTarget, staged: string): Promise<void> {
+  async #create(definition: string): Promise<string> {
+    const name = temporaryName();
+    await this.#tx.execAsync(`CREATE TEMPORARY TABLE ${name} ${definition}`);
+    this.#temporary.push(name);
+    return name;
+  }
+
+  /** One statement renames all its tables or none. */
+  #swap(swaps: readonly Swap[], outgoing: 'old' | 'new', incoming: 'old' | 'new'): Promise<void> {
+    const renames = swaps.map(({ table, staged }) => {
+      const name = this.#tx.quoteName(table);
+      return `${name} TO ${staged}_${outgoing}, ${staged}_${incoming} TO ${name}`;
+    });
+    return this.#tx.execAsync(`RENAME TABLE ${renames.join(', ')}`);
+  }
+
+  /** A foreign key that the catalogue hides from this user shows only when its table can't be dropped. */
+  async #replaceOld(swaps: readonly Swap[]): Promise<void> {
     const tx = this.#tx;
-    const target = tx.quoteName(table);
-    const names = columns.map(({ name }) => name);
-    const pairs = (some: readonly string[]): string[] =>
-      some.map((name) => `${target}.${tx.quoteName(name)} = ${staged}.${tx.quoteName(name)}`);
-    const joined = `${target} STRAIGHT_JOIN ${staged} ON ${pairs(key).join(' AND ')}`;
-    await tx.execAsync(`UPDATE ${joined} SET ${pairs(names).join(', ')}`);
-    await tx.execAsync(`DELETE ${staged} FROM ${joined}`);
-    await tx.execAsync(`INSERT INTO ${target} (${nameList(tx, names)}) SELECT ${nameList(tx, names)} FROM ${staged}`);
+    await this.#swap(swaps, 'old', 'new');
+    try {
+      await tx.execAsync(`DROP TABLE ${swaps.map(({ staged }) => `${staged}_old`).join(', ')}`);
+    } catch (cause) {
+      if (isOutage(cause)) throw cause;
+      // MySQL drops all the tables or none, but MariaDB drops those that it can.
+      const left = await takenNames(
+        tx,
+        swaps.map(({ staged }) => `${staged}_old`),
+      );
+      const kept = swaps.filter(({ staged }) => left.includes(`${staged}_old`));
+      if (kept.length > 0) await this.#swap(kept, 'new', 'old');
+      const names = (some: readonly Swap[]): string => some.map(({ table }) => `"${table}"`).join(', ');
+      const done = swaps.filter((swap) => !kept.includes(swap));
+      const problem = `Cannot recreate ${names(kept)}. ${problemOf(cause as RowloomError)}`;
+      const outcome = done.length > 0 ? `Only ${names(done)} changed.` : 'Nothing changed.';
+      throw new RowloomError('SCHEMA', `${problem} ${outcome} Update the rows with --key, or name another table.`, {
+        cause,
+      });
+    }
   }
 }

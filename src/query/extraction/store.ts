@@ -4,9 +4,8 @@ import { existsSync } from 'node:fs';
 import { RowloomError } from '../../base/errors.js';
 import { readTable, readTableAsync } from '../../db/catalog.js';
 import type { Connection } from '../../db/connection.js';
-import { insertSQL } from '../../db/tables/definitions.js';
 import type { StoredRow } from '../../db/tables/inserts.js';
-import { insertMany } from '../../db/tables/inserts.js';
+import { type Blame, TableWriter, type WriterOptions } from '../../db/tables/table-writer.js';
 import type { Table } from './table.js';
 
 // Starting a transaction would create the file, only to find that it has no table.
@@ -18,23 +17,20 @@ function refuseMissingFile(db: Connection, table: Table): void {
   );
 }
 
-/** SQLite has no round trips to save, and one row a statement lets an error say which row it was. */
-function insertEach(db: Connection, table: Table, rows: readonly StoredRow[], before: number): void {
-  const sql = insertSQL(db, table.destination, 1);
-  let index = 0;
-  try {
-    for (; index < rows.length; index++) db.run(sql, rows[index]);
-  } catch (cause) {
-    if (!(cause instanceof RowloomError)) throw cause;
-    throw new RowloomError(cause.code, `Cannot store row ${before + index + 1}. ${cause.message}`, { cause });
-  }
-}
+/** Without a key, rows are added as any INSERT of the program's would add them. */
+const optionsFor = ({ destination }: Table): WriterOptions => ({ isPlainInsert: destination.key.length === 0 });
+
+/** For a batch that has `before` rows ahead of it. */
+const blameByNumber =
+  (before: number): Blame =>
+  (cause, index) =>
+    new RowloomError(cause.code, `Cannot store row ${before + index + 1}. ${cause.message}`, { cause });
 
 export function storeRows(db: Connection, table: Table, rows: readonly StoredRow[]): void {
   refuseMissingFile(db, table);
   db.transaction(() => {
     if (table.isMissing(readTable(db, table.name))) db.run(table.createSQL(rows));
-    insertEach(db, table, rows, 0);
+    TableWriter.openSync(db, table.destination, optionsFor(table)).write(() => rows, blameByNumber(0));
   });
 }
 
@@ -45,7 +41,7 @@ async function prepare(db: Connection, table: Table, sample: readonly StoredRow[
   return missing;
 }
 
-/** Stores batches as they come, on any database, and returns how many rows they held. */
+/** Stores batches as they come, on any database, and returns how many rows the table took. */
 export async function storeBatches(
   db: Connection,
   table: Table,
@@ -56,15 +52,17 @@ export async function storeBatches(
   const { canUndoDDL, isEmbedded } = db.traits;
   const createdEarly = !canUndoDDL && (await prepare(db, table, sample));
   try {
-    return await db.transactionAsync(async (tx) => {
+    return await db.inModes('strict', 'keepsZeroIds').transactionAsync(async (tx) => {
       if (canUndoDDL) await prepare(tx, table, sample);
+      const writer = await TableWriter.open(tx, table.destination, optionsFor(table));
       let count = 0;
       for await (const rows of batches) {
-        if (isEmbedded) insertEach(tx, table, rows, count);
-        else await insertMany(tx, table.destination, rows);
+        if (isEmbedded) writer.write(() => rows, blameByNumber(count));
+        else await writer.writeAsync(rows, blameByNumber(count));
         count += rows.length;
       }
-      return count;
+      await writer.sequences.advance();
+      return writer.stored;
     });
   } catch (error) {
     if (createdEarly) await dropIfEmpty(db, table).catch(() => {});

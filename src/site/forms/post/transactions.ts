@@ -114,7 +114,9 @@ export class ServerTransactions implements Transactions {
   #lastRetry: Promise<unknown> = Promise.resolve();
 
   constructor(db: Connection, patienceMs: number) {
-    this.#db = db;
+    // Unless they are serializable, two posts could both pass a condition that only one of them should. Any statement
+    // may hold one, if only in a trigger.
+    this.#db = db.serializable().inModes('strict');
     this.#patienceMs = patienceMs;
   }
 
@@ -133,9 +135,7 @@ export class ServerTransactions implements Transactions {
   async #attempt(submission: Submission): Promise<PostFailure | undefined> {
     let isCommitting = false;
     try {
-      // Otherwise two posts could both pass a condition that only one of them should. Any statement may hold one,
-      // if only in a trigger.
-      await this.#db.serializable().transactionAsync(async (tx) => {
+      await this.#db.transactionAsync(async (tx) => {
         await submission.judge();
         await submission.runAsync(tx);
         isCommitting = true;

@@ -1,0 +1,40 @@
+// DependentQueries, in ../tables/dependents.ts, says what each of these gives. The catalogue leaves out the tables on
+// which the user has no right: ../tables/hidden-referrers.ts deals with those.
+
+/** MariaDB's catalogue ignores case even where the server's names do not. */
+const isSame = (name: string, other: string): string =>
+  `${name} = ${other} AND (@@lower_case_table_names > 0 OR CAST(${name} AS binary) = CAST(${other} AS binary))`;
+
+const isTable = (schema: string, name: string): string =>
+  `${isSame(schema, 'DATABASE()')} AND ${isSame(name, ':table')}`;
+
+const FOREIGN_KEYS = `information_schema.key_column_usage WHERE ${isTable('referenced_table_schema', 'referenced_table_name')}`;
+const TRIGGERS = `information_schema.triggers WHERE ${isTable('event_object_schema', 'event_object_table')}`;
+
+export const MYSQL_DEPENDENTS = {
+  table: `SELECT table_schema, table_type = 'VIEW', NULL, NULL, NULL, NULL FROM information_schema.tables
+    WHERE ${isTable('table_schema', 'table_name')}`,
+
+  // A key's ON DELETE is in a table that needs more rights, so each is taken to cascade.
+  referrers: `SELECT concat_ws('/', table_schema, table_name, constraint_name), table_schema, table_name, column_name, 1, 0, NULL
+    FROM ${FOREIGN_KEYS} AND NOT (${isTable('table_schema', 'table_name')})`,
+
+  deleteTriggers: `SELECT trigger_name FROM ${TRIGGERS} AND event_manipulation = 'DELETE' ORDER BY 1`,
+
+  lock: (table: string): string => `SELECT count(*) FROM ${table} FOR UPDATE`,
+
+  // A plain SELECT would miss rows that are newer than the transaction's snapshot.
+  readLatest: ' LOCK IN SHARE MODE',
+};
+
+/**
+ * Of `:table`: the database's name, whether this is MariaDB, whether it has no index, and whether it is plain, which is
+ * to have no history, no trigger, no key to itself and no unique index but its primary key.
+ */
+export const TABLE_SHAPE = `SELECT DATABASE(), VERSION() LIKE '%MariaDB%', count(*) = 0,
+    sum(index_name = 'PRIMARY') > 0 AND sum(non_unique = 0 AND index_name <> 'PRIMARY') = 0
+      AND NOT EXISTS (SELECT 1 FROM ${TRIGGERS})
+      AND NOT EXISTS (SELECT 1 FROM ${FOREIGN_KEYS} AND ${isTable('table_schema', 'table_name')})
+      AND EXISTS (SELECT 1 FROM information_schema.tables
+        WHERE ${isTable('table_schema', 'table_name')} AND table_type = 'BASE TABLE')
+  FROM information_schema.statistics WHERE ${isTable('table_schema', 'table_name')}`;

@@ -1,0 +1,63 @@
+// Asks the catalogue what a table does with the rows that it is given, besides storing them as they are.
+import type { Connection } from '../connection.js';
+import { COLUMN_HABITS } from '../postgres/dependents.js';
+import { scan } from '../sql/scanner.js';
+import { definitionsSQL, SQLITE_DEPENDENTS } from '../sqlite/dependents.js';
+
+export interface Habits {
+  /** Whether it may skip a row with no error, as a trigger or SQLite's ON CONFLICT IGNORE can. */
+  maySkipRows: boolean;
+  /** Whether it deletes the row that a new one clashes with: SQLite's ON CONFLICT REPLACE. */
+  replacesRows: boolean;
+  /** Whether the database leaves its rows out of a statement's count, as SQLite does a view's. */
+  isUncounted: boolean;
+  /** The columns that are GENERATED ALWAYS AS IDENTITY. */
+  fixedColumns: string[];
+  /** By column, the oid of its sequence. Only PostgreSQL's numbering takes no notice of the ids that it is given. */
+  sequences: Map<string, string>;
+}
+
+const NONE: Habits = {
+  maySkipRows: false,
+  replacesRows: false,
+  isUncounted: false,
+  fixedColumns: [],
+  sequences: new Map(),
+};
+
+interface Definition {
+  type: string;
+  name: string;
+  sql: string;
+}
+
+/** What created a SQLite table or view, and its triggers. */
+export function sqliteDefinitions(db: Connection, table: string): Definition[] {
+  const schema = db.result(SQLITE_DEPENDENTS.table, { table }).rows[0]?.[0];
+  return db.all<Definition>(definitionsSQL(db.quoteName(String(schema ?? 'main'))), { table });
+}
+
+export function sqliteHabits(db: Connection, table: string): Habits {
+  const definitions = sqliteDefinitions(db, table);
+  const own = definitions.find(({ type }) => type === 'table');
+  const words = [...scan(own?.sql ?? '', 'sqlite')].map(({ kind, text }) => (kind === 'word' ? text : '?')).join(' ');
+  return {
+    ...NONE,
+    maySkipRows: definitions.some(({ type }) => type === 'trigger') || /\bon conflict ignore\b/.test(words),
+    // After NOT NULL, REPLACE only puts the default in place of a NULL.
+    replacesRows: /(?<!\bnull )\bon conflict replace\b/.test(words),
+    isUncounted: !own && definitions.length > 0,
+  };
+}
+
+export async function readHabits(db: Connection, table: string): Promise<Habits> {
+  if (db.dialect === 'sqlite') return sqliteHabits(db, table);
+  if (db.dialect === 'mysql') return NONE;
+  const { rows } = await db.resultAsync(COLUMN_HABITS, { table });
+  return {
+    ...NONE,
+    maySkipRows: rows.some(([, , , hasTriggers]) => hasTriggers),
+    fixedColumns: rows.filter(([, isFixed]) => isFixed).map(([name]) => String(name)),
+    sequences: new Map(rows.flatMap(([name, , oid]) => (oid === null ? [] : [[String(name), String(oid)]]))),
+  };
+}

@@ -1,0 +1,105 @@
+// Empties a table on MySQL, whose catalogue hides the foreign keys of tables on which the user has no right. ON DELETE
+// CASCADE changes those tables all the same, and nothing counts the rows. So, unless the user can see every table:
+//
+// 1. A plain table is asked whether any key refers to it, by `isReferredTo`.
+// 2. Where that can't tell, a DELETE is tried and undone, which fails if a key forbids it.
+// 3. The rows are then deleted with foreign keys switched off, which cannot cascade.
+import type { TableStructure } from '../catalog.js';
+import type { Connection } from '../connection.js';
+import { unlessRefused } from '../failures.js';
+import { TABLE_SHAPE } from '../mysql/dependents.js';
+import { nameList } from './definitions.js';
+import { catalogRows, type Dependents } from './dependents.js';
+
+export interface Deletion {
+  rows: number;
+  /** `found`: a hidden table has a key to this one, and nothing was deleted. `possible`: one in its own database may. */
+  hiddenKey?: 'found' | 'possible' | undefined;
+}
+
+/** Whose tables the catalogue shows in full, and whether it shows their triggers. */
+interface Sight {
+  server: boolean;
+  database: boolean;
+  triggers: boolean;
+}
+
+const GRANT = /^GRANT (.+?) ON (?:\*|[`"](.+?)[`"])\.\* TO /;
+
+/** A grant names its databases as LIKE would. */
+function namesDatabase(pattern: string, database: string): boolean {
+  const source = pattern.replace(/\\?./gsu, (piece) => {
+    if (piece === '%' || piece === '_') return piece === '%' ? '.*' : '.';
+    return `\\u{${[...piece].at(-1)?.codePointAt(0)?.toString(16)}}`;
+  });
+  return new RegExp(`^${source}$`, 'su').test(database);
+}
+
+/** SHOW GRANTS has the rights that come from roles, which information_schema lacks. */
+async function readSight(tx: Connection, database: string, isMariadb: boolean): Promise<Sight> {
+  const lines = (await unlessRefused(tx.resultAsync('SHOW GRANTS')))?.rows.map(String) ?? [];
+  const grants = lines.map((line) => GRANT.exec(line)).filter((grant) => grant !== null);
+  const has = (right: string, scope: (pattern: string | undefined) => boolean): boolean =>
+    grants.some(
+      ([, rights = '', pattern]) =>
+        scope(pattern) && rights.split(', ').some((one) => one === right || one === 'ALL PRIVILEGES'),
+    );
+  const isHere = (pattern: string | undefined): boolean => pattern === undefined || namesDatabase(pattern, database);
+  return {
+    server: has('SELECT', (pattern) => pattern === undefined) && !lines.some((line) => line.startsWith('REVOKE')),
+    database: has('SELECT', isHere),
+    triggers: isMariadb || has('TRIGGER', isHere),
+  };
+}
+
+const withoutForeignKeys = (tx: Connection, sql: string): Promise<number> =>
+  tx.inModes('ignoresForeignKeys').transactionAsync(async (inner) => (await inner.runAsync(sql)).changes);
+
+async function tryAndUndo<T>(tx: Connection, work: () => Promise<T>): Promise<T> {
+  await tx.execAsync('SAVEPOINT rowloom_trial');
+  const value = await work();
+  await tx.execAsync('ROLLBACK TO SAVEPOINT rowloom_trial');
+  return value;
+}
+
+/**
+ * REPLACE deletes a row and inserts it, which counts as two, if a foreign key refers to the table or it has a DELETE
+ * trigger. Otherwise it updates the row, and one that stays the same counts as one. Undefined if the user may not try.
+ */
+async function isReferredTo(tx: Connection, table: string, { columns }: TableStructure): Promise<boolean | undefined> {
+  const list = nameList(
+    tx,
+    columns.filter(({ isGenerated }) => !isGenerated).map(({ name }) => name),
+  );
+  const sql = `REPLACE INTO ${table} (${list}) SELECT ${list} FROM ${table} LIMIT 1`;
+  const count = await tryAndUndo(tx, () => unlessRefused(withoutForeignKeys(tx, sql)));
+  return count === undefined ? undefined : count > 1;
+}
+
+/** The caller has seen to it that no row of a table in sight refers to this one. */
+export async function deleteWithoutCascade(
+  tx: Connection,
+  dependents: Dependents,
+  structure: TableStructure,
+): Promise<Deletion> {
+  const table = tx.quoteName(dependents.table.name);
+  const sql = `DELETE FROM ${table}`;
+  const [[database = '', isMariadb, hasNoIndex, isPlain] = []] = await catalogRows(
+    tx,
+    TABLE_SHAPE,
+    dependents.table.name,
+  );
+  const sight = await readSight(tx, database, Boolean(isMariadb));
+  const canAsk = !sight.server && isPlain && dependents.referrers.length === 0;
+  const isReferred = canAsk ? await isReferredTo(tx, table, structure) : undefined;
+  // A trigger that is out of sight could have given the row another key, and so the wrong count.
+  const isSafe = sight.server || hasNoIndex || (isReferred === false && sight.triggers);
+  if (isSafe) return { rows: (await tx.runAsync(sql)).changes };
+  // A user who sees every table of the database, but not their triggers, has more likely met one of those.
+  if (isReferred && (sight.triggers || !sight.database)) return { rows: 0, hiddenKey: 'found' };
+  await tryAndUndo(tx, () => tx.runAsync(sql));
+  return {
+    rows: await withoutForeignKeys(tx, sql),
+    hiddenKey: sight.database || isReferred === false ? undefined : 'possible',
+  };
+}

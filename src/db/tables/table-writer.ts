@@ -1,0 +1,176 @@
+// Stores batches of rows in one table, inside a transaction, and counts those that the table took.
+//
+// A batch first goes in as few statements as can be. If the database refuses one, the batch is undone and stored a row
+// at a time: by an UPDATE of the row that has its key, or else by an INSERT. That finds the row at fault. It also stores
+// what only an upsert can't: some columns of a row whose others are NOT NULL, or rows of a table that has rules.
+import { RowloomError } from '../../base/errors.js';
+import type { Connection } from '../connection.js';
+import type { ParameterValue, Result } from '../driver.js';
+import { obstacleOf } from '../failures.js';
+import { type Destination, findSQL, insertSQL, updatedColumns, updateSQL } from './definitions.js';
+import { type Habits, readHabits, sqliteHabits } from './habits.js';
+import { inBatches, insertMany, type StoredRow, storedCount } from './inserts.js';
+import { Sequences } from './sequences.js';
+
+/** Makes the error for the row at `index` of a batch. */
+export type Blame = (cause: RowloomError, index: number, row: StoredRow) => RowloomError;
+
+export interface WriterOptions {
+  /** Leaves clashes to the table's own ON CONFLICT, and sends no row to a server twice, whose table may not roll back. */
+  isPlainInsert?: boolean;
+}
+
+/** Statements, each of which is answered by its result, so that one sequence of them serves both kinds of caller. */
+type Steps<T> = Generator<[sql: string, values: ParameterValue[]], T, Result>;
+
+const TOTAL_CHANGES = 'SELECT total_changes()';
+
+const isAboutRow = (error: unknown): error is RowloomError =>
+  error instanceof RowloomError && (error.code === 'SQL' || error.code === 'PARAMETER') && !obstacleOf(error);
+
+export class TableWriter {
+  readonly destination: Destination;
+  readonly sequences: Sequences;
+  /** The rows so far that the table added or updated, or already had. */
+  stored = 0;
+  readonly #db: Connection;
+  readonly #habits: Habits;
+  readonly #isPlainInsert: boolean;
+  /** Whether only statements of single rows can tell what became of each. */
+  readonly #needsSingleRows: boolean;
+
+  private constructor(
+    db: Connection,
+    given: Destination,
+    habits: Habits,
+    sequences: Sequences,
+    options: WriterOptions,
+  ) {
+    const fixedColumns = habits.fixedColumns.filter((name) => given.columns.includes(name));
+    this.#db = db;
+    this.#habits = habits;
+    this.#isPlainInsert = options.isPlainInsert ?? false;
+    this.sequences = sequences;
+    // Only where it is needed, since it also overrules the OR IGNORE and OR REPLACE in the table's triggers.
+    this.destination = { ...given, fixedColumns, overrulesReplace: habits.replacesRows && !this.#isPlainInsert };
+    const hidesSkips = habits.maySkipRows && updatedColumns(this.destination).length === 0;
+    const mayDiffer = fixedColumns.some((name) => !given.key.includes(name));
+    this.#needsSingleRows = habits.isUncounted || (given.key.length > 0 && (hidesSkips || mayDiffer));
+  }
+
+  static async open(db: Connection, destination: Destination, options: WriterOptions = {}): Promise<TableWriter> {
+    const habits = await readHabits(db, destination.table);
+    return new TableWriter(
+      db,
+      destination,
+      habits,
+      await Sequences.of(db, destination.columns, habits.sequences),
+      options,
+    );
+  }
+
+  /** `open`, without waiting. For SQLite only. */
+  static openSync(db: Connection, destination: Destination, options: WriterOptions = {}): TableWriter {
+    return new TableWriter(db, destination, sqliteHabits(db, destination.table), new Sequences(db), options);
+  }
+
+  /** For SQLite. `insertAll` is the caller's own way to insert the rows, and says how many the table took. */
+  write(rows: () => readonly StoredRow[], blame: Blame, insertAll: () => number = () => this.#insertAll(rows())): void {
+    const db = this.#db;
+    if (!this.#needsSingleRows) {
+      try {
+        this.stored += db.transaction(insertAll);
+        return;
+      } catch (error) {
+        // A constraint or trigger may have ended the transaction, and rows stored now would stay.
+        if (!isAboutRow(error) || !db.binding?.inTransaction) throw error;
+      }
+    }
+    for (const [index, row] of rows().entries()) {
+      try {
+        const steps = this.#storeOne(row);
+        let step = steps.next();
+        while (!step.done) step = steps.next(db.result(...step.value));
+        if (step.value) this.stored++;
+      } catch (error) {
+        throw isAboutRow(error) ? blame(error, index, row) : error;
+      }
+    }
+  }
+
+  /** For a server. */
+  async writeAsync(rows: readonly StoredRow[], blame: Blame): Promise<void> {
+    const db = this.#db;
+    this.sequences.note(rows);
+    if (this.#isPlainInsert) return this.#insertInBatches(db, rows);
+    if (!this.#needsSingleRows) {
+      try {
+        return await db.transactionAsync((savepoint) => this.#insertInBatches(savepoint, rows));
+      } catch (error) {
+        if (!isAboutRow(error)) throw error;
+      }
+    }
+    for (const [index, row] of rows.entries()) {
+      try {
+        const steps = this.#storeOne(row);
+        let step = steps.next();
+        while (!step.done) step = steps.next(await db.resultAsync(...step.value));
+        if (step.value) this.stored++;
+      } catch (error) {
+        throw isAboutRow(error) ? blame(error, index, row) : error;
+      }
+    }
+  }
+
+  /** SQLite has no round trips to save. */
+  #insertAll(rows: readonly StoredRow[]): number {
+    const sql = insertSQL(this.#db, this.destination, 1);
+    let changes = 0;
+    for (const row of rows) changes += this.#db.run(sql, row).changes;
+    return storedCount(this.#db, this.destination, rows.length, changes);
+  }
+
+  async #insertInBatches(db: Connection, rows: readonly StoredRow[]): Promise<void> {
+    let stored = 0;
+    for (const batch of inBatches(rows)) stored += await insertMany(db, this.destination, batch);
+    this.stored += stored;
+  }
+
+  /** Says whether the table took the row. */
+  *#storeOne(row: StoredRow): Steps<boolean> {
+    const wasUpdated = this.destination.key.length > 0 ? yield* this.#update(row) : undefined;
+    if (wasUpdated !== undefined) return wasUpdated;
+    const insert = insertSQL(this.#db, { ...this.destination, key: [] }, 1);
+    if (!this.#habits.isUncounted) return (yield [insert, row]).changes > 0;
+    const before = (yield [TOTAL_CHANGES, []]).rows[0]?.[0];
+    yield [insert, row];
+    return (yield [TOTAL_CHANGES, []]).rows[0]?.[0] !== before;
+  }
+
+  /** Says whether the table took the row, or gives undefined if it has none with that key. */
+  *#update(row: StoredRow): Steps<boolean | undefined> {
+    const db = this.#db;
+    const { table, columns, key, fixedColumns = [] } = this.destination;
+    const valuesOf = (names: readonly string[]): StoredRow => names.map((name) => row[columns.indexOf(name)] ?? null);
+    // MySQL compares text with a number as numbers, so 5 would find the row of '05'.
+    const sought = (names: readonly string[]): StoredRow =>
+      valuesOf(names).map((value) =>
+        /number|bigint/.test(typeof value) && !db.traits.isEmbedded ? String(value) : value,
+      );
+    // A row that differs in a fixed column is not found, and so clashes on its key.
+    const matched = [...new Set([...key, ...fixedColumns])];
+    const changed = updatedColumns(this.destination);
+    // Only in a write does MySQL refuse to take '1x' for 1.
+    const updated = changed.length === 0 && db.traits.readsAnyTextAsNumber ? key : changed;
+    if (updated.length > 0) {
+      const { changes } = yield [
+        updateSQL(db, this.destination, updated, matched),
+        [...valuesOf(updated), ...sought(matched)],
+      ];
+      if (changes > 0) return true;
+      if (!this.#habits.maySkipRows) return undefined;
+    }
+    const { rows } = yield [findSQL(db, table, matched), sought(matched)];
+    return rows.length > 0 ? updated.length === 0 : undefined;
+  }
+}
