@@ -148,6 +148,32 @@ async function scaling() {
   }
 }
 
+async function longValues() {
+  const line = '<li><a href="/x">Some "text" &amp; more, é</a></li>\n';
+  const lines = SMOKE ? 10 : 4000;
+  const db = connect(':memory:');
+  db.exec('CREATE TABLE one (body); CREATE TABLE ten (body)');
+  db.run('INSERT INTO one VALUES (?)', [line.repeat(10 * lines)]);
+  for (let row = 0; row < 10; row++) db.run('INSERT INTO ten VALUES (?)', [line.repeat(lines)]);
+  const [text, attribute, markup] = ['class', 'row-attr-title', 'row-html'].map((name) =>
+    template(`<div ${name}="body"/>`),
+  );
+  const ways = {
+    'as text, from objects': (sql) => text.render(db.all(sql)),
+    'as text, from a query': (sql) => text.renderQuery(db, sql),
+    'as text, streamed': (sql) => text.stream(db, sql).toArray(),
+    'as an attribute': (sql) => attribute.renderQuery(db, sql),
+    // A random ending keeps the sanitiser's cache out of it.
+    'with row-html': (sql) => markup.renderQuery(db, sql.replace('body', 'body || random() AS body')),
+  };
+  heading(`One value of ${10 * lines} lines with escapes, against the same text in ten values`);
+  for (const [name, render] of Object.entries(ways)) {
+    const [one, ten] = ['one', 'ten'].map((table) => () => render(`SELECT body FROM ${table}`));
+    const times = await race({ one, ten }, { rounds: 7, warmup: 1 });
+    printTarget(name, times.one / times.ten, { atMost: 2 });
+  }
+}
+
 await wholePages();
 await smallPages();
 await joinedTables();
@@ -155,3 +181,4 @@ await markupRows();
 await trees();
 streaming();
 await scaling();
+await longValues();

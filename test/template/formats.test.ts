@@ -97,6 +97,15 @@ describe('a format in a pattern', () => {
   });
 });
 
+it('aligns the columns of a Markdown table without a style', () => {
+  const html = template('<div row-html="text:markdown"/>').render([
+    { text: '| a | b | c |\n|-:|:-:|-|\n| 1 | 2 | 3 |' },
+  ]);
+  expect(html.match(/<t[hd]\b[^>]*>/g).join('')).toBe(
+    '<th align="right"><th align="center"><th><td align="right"><td align="center"><td>',
+  );
+});
+
 it('sanitises Markdown', () => {
   const text = '**Hi** [x](javascript:a()) <b onclick="a()">b</b><script>a()</script>';
   const expected = '<div><p><strong>Hi</strong> [x](javascript:a()) <b>b</b></p>\n</div>';

@@ -113,6 +113,12 @@ it('computes a column once for each row', async () => {
   }
 });
 
+it('computes a column once for each row in a later part of a compound', async () => {
+  const sql = "SELECT name FROM jar WHERE 0 UNION ALL SELECT CAST(iif(random() & 1, 'text', NULL) AS TEXT) FROM jar";
+  const bytes = await buffer(template('<p row-text="name"/>').stream(shop().db, sql));
+  expect(new Set(String(bytes).match(/<p>.*?<\/p>/gs))).toEqual(new Set(['<p>text</p>', '<p></p>']));
+});
+
 it('packs a short result from its second run on, and never a single row', () => {
   const { db } = shop();
   const kernel = watchKernel();
@@ -144,6 +150,16 @@ describe('ordinary rows are read', () => {
     expect([calls, kernel.take().rows]).toEqual([ROWS, 0]);
     name.renderQuery(db, ALL);
     expect(kernel.take().rows).toBe(ROWS);
+  });
+
+  it.each([
+    'SELECT price AS name FROM jar UNION ALL SELECT 9007199254740993',
+    'SELECT price AS name FROM jar UNION VALUES (1), (9007199254740993)',
+    'SELECT (SELECT 9007199254740993 UNION ALL SELECT price FROM jar) AS name FROM jar',
+  ])('where packing would make a real of an integer: %s', async (sql) => {
+    const { db } = shop();
+    for (const bytes of [name.renderQuery(db, sql), await buffer(name.stream(db, sql))])
+      expect(String(bytes).slice(-21)).toBe('>9007199254740993</p>');
   });
 
   it('where the user has replaced a function that packing needs', () => {

@@ -79,12 +79,39 @@ const QUERIES = [
   'SELECT t.a, u.b, t.html, u.list, u.rowid AS id, t.rowid AS id FROM t LEFT JOIN t AS u ON u.rowid = t.rowid + 2',
   "SELECT a, b, html, list FROM t UNION ALL SELECT 1.0, x'41', NULL, NULL",
   'SELECT a, b, html, list FROM t UNION SELECT b, a, html, list FROM t ORDER BY 2',
+  'SELECT * FROM both_ways',
   'SELECT a, lag(b) OVER (ORDER BY a) AS b, html, list FROM t',
   'SELECT a, max(b) AS b, html, list FROM t GROUP BY rowid % 7',
   'WITH s AS (SELECT * FROM t ORDER BY b) SELECT a, (SELECT b FROM t WHERE t.a = s.a) AS b, html, list FROM s',
   'SELECT a, b, html, a AS list FROM t',
   'SELECT a, b, html, list, json(iif(rowid > 3, a, 1)) AS unused FROM t',
 ];
+
+/** The parts of a compound give one column different affinities and collations. */
+const part = fc.oneof(
+  fc
+    .tuple(
+      fc.constantFrom('a', 'b', 'a', 'b', '+a', 'CAST(b AS REAL)', 'a COLLATE NOCASE', '(SELECT b FROM t)'),
+      fc.constantFrom('a', 'b', 'rowid', '9007199254740993', '(SELECT a FROM t WHERE 0 UNION ALL SELECT 1 << 62)'),
+    )
+    .map(([a, b]) => `SELECT ${a} AS a, ${b} AS b, html, list FROM t`),
+  fc.constant('SELECT a, b, html, list FROM t'),
+);
+const compounds = fc
+  .tuple(
+    part,
+    fc.constantFrom('UNION ALL', 'UNION ALL', 'UNION', 'EXCEPT', 'INTERSECT'),
+    fc.oneof(part, fc.constant("VALUES (9007199254740993, 1, NULL, NULL), ('1.0', -1 << 63, NULL, NULL)")),
+    fc.constantFrom(
+      '?',
+      '?',
+      'SELECT * FROM (?) ORDER BY 2',
+      'WITH c AS (?) SELECT * FROM c',
+      'WITH c AS MATERIALIZED (?) SELECT * FROM c',
+    ),
+  )
+  .map(([first, operator, second, around]) => around.replace('?', `${first} ${operator} ${second}`));
+
 const TYPES = ['', '', 'TEXT', 'TEXT COLLATE NOCASE', 'TEXT COLLATE RTRIM', 'INTEGER', 'REAL', 'NUMERIC', 'BOOLEAN'];
 
 function fill(database, rows) {
@@ -98,7 +125,7 @@ function fill(database, rows) {
 const cases = fc.record({
   markup: templates,
   type: fc.constantFrom('html', 'xml'),
-  sql: fc.constantFrom(...QUERIES),
+  sql: fc.oneof({ arbitrary: fc.constantFrom(...QUERIES), weight: 2 }, compounds),
   types: fc.tuple(fc.constantFrom(...TYPES), fc.constantFrom(...TYPES)),
   index: fc.constantFrom('a', 'b, a', 'b, list, html, a'),
   // Plain rows first, so that the tags come off before the odd values arrive.
@@ -107,7 +134,8 @@ const cases = fc.record({
 
 async function withCase({ types, index, contents }, check) {
   const database = new Database(':memory:');
-  database.exec(`CREATE TABLE t (a ${types[0]}, b ${types[1]}, html, list); CREATE INDEX i ON t (${index})`);
+  database.exec(`CREATE TABLE t (a ${types[0]}, b ${types[1]}, html, list); CREATE INDEX i ON t (${index});
+    CREATE VIEW both_ways AS SELECT * FROM t UNION ALL SELECT b, a, html, list FROM t`);
   const db = connect(database);
   for (const rows of contents) {
     fill(database, rows);
