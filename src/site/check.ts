@@ -7,7 +7,7 @@ import { warningsOf } from './compile/warnings.js';
 import { SiteDatabase } from './database.js';
 import { listSite, noPagesError, type SiteFile } from './files/folder.js';
 import { Routes } from './files/routes.js';
-import { type PageOptions, settingsOf } from './options.js';
+import { localeWarning, type PageOptions, settingsOf } from './options.js';
 import type { PagePlan, Site } from './plan/plan.js';
 import { Page } from './run/page.js';
 
@@ -88,6 +88,8 @@ export async function checkSite(folder: string, options: PageOptions = {}): Prom
     if (pages.length === 0) throw noPagesError(folder);
     const errors: RowloomError[] = [];
     const warnings = skipped.map(({ path, reason }) => warningAt({ file: path }, `This is left out: ${reason}.`));
+    const ofLocale = localeWarning(settings.formats);
+    if (ofLocale) warnings.push(warningAt({ file: folder }, ofLocale));
     new Routes(files, (error) => errors.push(error));
     for (const file of pages) {
       const plan = await checkPage(file, { folder, settings, database }, errors);

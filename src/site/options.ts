@@ -83,6 +83,22 @@ function checkedBase(base: unknown): string {
   return withSlash(url.pathname);
 }
 
+/** Intl takes any well-formed tag, and quietly uses the machine's language for one that it lacks. */
+export function localeWarning({ locale }: FormatterOptions): string | undefined {
+  if (locale === undefined || Intl.DateTimeFormat.supportedLocalesOf(locale).length > 0) return undefined;
+  const used = new Intl.DateTimeFormat().resolvedOptions().locale;
+  const problem = `The locale "${locale}" is unknown, so values are formatted for this machine's, ${used}.`;
+  return `${problem} Give a language and not a country, such as da or da-DK.`;
+}
+
+const warnedOf = new Set<string>();
+
+function warnOnce(warning: string | undefined): void {
+  if (warning === undefined || warnedOf.has(warning)) return;
+  warnedOf.add(warning);
+  process.emitWarning(warning, 'RowloomWarning');
+}
+
 /** Checks the arguments of the function `caller`, which takes the options in `others` besides those of every page. */
 export function settingsOf(caller: string, path: string, options: SiteOptions, others: OptionKinds = {}): Settings {
   if (typeof path !== 'string' || path === '') throw argumentError(`The first argument of ${caller}()`, 'a path', path);
@@ -93,6 +109,8 @@ export function settingsOf(caller: string, path: string, options: SiteOptions, o
   // Both throw for a wrong value, which is better now than at the first request.
   new Formats(formats);
   resolveSettings({ statementTimeoutMs });
+  // checkSite lists this among its own warnings.
+  if (caller !== 'checkSite') warnOnce(localeWarning(formats));
   const url = options.url === undefined ? undefined : checkedURL(options.url);
   const base = checkedBase(options.base ?? url?.pathname ?? '/');
   const address = url && (url.pathname === '/' && base !== RELATIVE ? url.origin + base : withSlash(url.href));

@@ -1,6 +1,7 @@
+import { once } from 'node:events';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { checkSite } from '../../src/site/exports.js';
+import { checkSite, renderPage } from '../../src/site/exports.js';
 import { tempFolder } from '../support/folders.js';
 import { BOOKS, library, SITE, sql } from './sites.js';
 
@@ -118,5 +119,23 @@ describe('checkSite', () => {
     await expect(checkSite(join(folder, 'no'))).rejects.toMatchObject({ code: 'FILE_NOT_FOUND' });
     await expect(checkSite(join(folder, 'index.html'))).rejects.toThrow(/is a file. Name the folder/);
     await expect(checkSite(tempFolder())).rejects.toThrow(/has no pages/);
+  });
+});
+
+describe('a locale that Intl lacks', () => {
+  it('is a warning of checkSite', async () => {
+    const folder = tempFolder({ 'index.html': '<p>Hej</p>' });
+    const { errors, warnings } = await checkSite(folder, { locale: 'dk' });
+    expect([errors, warnings]).toMatchObject([[], [{ message: expect.stringContaining('"dk" is unknown') }]]);
+    expect((await checkSite(folder, { locale: 'da-DK' })).warnings).toEqual([]);
+  });
+
+  it('is a warning of the process where pages run', async () => {
+    const warned = once(process, 'warning');
+    const page = await renderPage(join(tempFolder({ 'a.html': '<p>Hej</p>' }), 'a.html'), { locale: 'jp' });
+    expect([String(page), (await warned)[0].message]).toEqual([
+      '<p>Hej</p>',
+      expect.stringContaining('"jp" is unknown'),
+    ]);
   });
 });
