@@ -62,5 +62,5 @@ export function quotedColumn(error: RowloomError, columns: readonly string[], ro
   const named = stated ? names.findIndex((name) => stated.includes(name)) : lastQuoted(report, names);
   const isQuoted = (value: ParameterValue): boolean =>
     problem.includes(`"${value}"`) || problem.includes(`'${value}'`) || String(value).includes('\0');
-  return named >= 0 ? named : row.findIndex(isQuoted);
+  return named >= 0 ? named : row.findIndex((value) => value !== null && isQuoted(value));
 }

@@ -51,8 +51,9 @@ const SERVER_STATES = /^(?:0[0-278AKLPZ]|2[0-58F]|3[5D]|4[024]|70|HY|OP|S[R01]|X
 function isSignal({ errno = 0, sqlState = '', message }: DriverError): boolean {
   if (errno === 1643 || errno === 1644 || !SERVER_STATES.test(sqlState)) return true;
   if (ALWAYS_QUOTING.has(errno)) return !/['`].*['`]/s.test(message);
-  // The servers report trouble with files under low numbers, and proxies use those from 9000.
-  return (errno >= 5000 && errno < 6000) || errno >= 10_000 || (errno < 1000 && sqlState !== 'HY000');
+  // Below 1000 the servers report trouble with files, and from 9000 proxies report theirs.
+  if (errno < 1000) return sqlState !== 'HY000';
+  return errno <= 1003 || (errno >= 5000 && errno < 6000) || errno >= 10_000;
 }
 
 /** Where each message has its names. Translations keep their order and their quotes. */

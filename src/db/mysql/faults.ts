@@ -2,8 +2,10 @@
 // letters for, and whether an author raised it.
 import type { Violation } from '../errors.js';
 import { type Examiner, type Inquiry, naming, textsOf } from '../sql/inquiry.js';
-import { columnsIn, conditionOf } from '../sql/mentions.js';
+import { bracketsIn, columnsIn, conditionOf, nameOf } from '../sql/mentions.js';
 import { scan } from '../sql/scanner.js';
+import { quoteName } from '../traits.js';
+import { MYSQL_TRAITS } from './traits.js';
 
 const SCHEMA = 'coalesce(:schema, DATABASE())';
 const OF_TABLE = `table_schema = ${SCHEMA} AND table_name = :table`;
@@ -13,23 +15,27 @@ const QUOTED_COLUMN = "concat('`', replace(column_name, '`', '``'), '`')";
 const INDEX = `FROM information_schema.statistics WHERE ${OF_TABLE} AND index_name = :name`;
 const FOREIGN_KEY = `SELECT ${QUOTED_COLUMN} FROM information_schema.key_column_usage
   WHERE ${OF_TABLE} AND constraint_name = :name AND referenced_table_name IS NOT NULL`;
-const CHECK = `SELECT check_clause FROM information_schema.check_constraints WHERE constraint_schema = ${SCHEMA}`;
+const CHECK = `SELECT check_clause FROM information_schema.check_constraints
+  WHERE constraint_schema = ${SCHEMA} AND constraint_name = :name`;
 const PARTITION_KEY = `SELECT DISTINCT partition_expression FROM information_schema.partitions WHERE ${OF_TABLE}`;
 const VIEW = `SELECT view_definition FROM information_schema.views WHERE ${OF_TABLE}`;
 
-/** By the number of the error. Only MySQL has indexes on expressions, and only MariaDB names a column's CHECK so. */
+/** By the number of the error. Only MySQL has indexes on expressions, so MariaDB takes the second query. */
 const DEFINITIONS: Readonly<Record<number, readonly string[]>> = {
   1062: [`SELECT coalesce(expression, ${QUOTED_COLUMN}) ${INDEX}`, `SELECT ${QUOTED_COLUMN} ${INDEX}`],
   1369: [VIEW],
   1452: [FOREIGN_KEY],
   1526: [PARTITION_KEY],
   1591: [PARTITION_KEY],
-  3819: [`${CHECK} AND constraint_name = :name`],
-  4025: [`${CHECK} AND table_name = :table AND :name IN (constraint_name, concat(table_name, '.', constraint_name))`],
+  3819: [CHECK],
 };
 
 const TABLE_OF_CHECK = `SELECT table_name FROM information_schema.table_constraints
   WHERE constraint_schema = ${SCHEMA} AND constraint_type = 'CHECK' AND constraint_name = :name`;
+
+/** MySQL's catalogue escapes an expression once more, so that even the quote that opens a text has a backslash. */
+const unescaped = (expression: string): string =>
+  /^[^']*\\'/.test(expression) ? expression.replace(/\\(['\\])/g, '$1') : expression;
 
 async function withColumns({ error, failed, ask }: Inquiry, violation: Violation): Promise<Violation> {
   const { constraint: name } = violation;
@@ -39,15 +45,28 @@ async function withColumns({ error, failed, ask }: Inquiry, violation: Violation
   const parameters = { ...naming(table ? { ...table, schema } : failed?.table), name };
   for (const sql of DEFINITIONS[error.errno ?? 0] ?? []) {
     const found = (await ask(sql, parameters)).flat();
-    // MySQL's catalogue puts a backslash before each quote of an expression.
-    const definitions = found.map((text) =>
-      sql === VIEW ? conditionOf(text, 'mysql') : text.replace(/\\(['\\])/g, '$1'),
+    const columns = found.flatMap((text) =>
+      columnsIn(sql === VIEW ? conditionOf(text, 'mysql') : unescaped(text), 'mysql'),
     );
-    if (found.length > 0)
-      return { ...violation, table, columns: definitions.flatMap((text) => columnsIn(text, 'mysql')) };
+    if (found.length > 0) return { ...violation, table, columns };
   }
   // Behind a view the catalogue may not show the index. One that was given no name has that of its first column.
   return error.errno === 1062 && name ? { ...violation, columns: [name] } : violation;
+}
+
+/** MariaDB lists its CHECKs only to a user who has rights on the whole database, but shows any user the table's SQL. */
+async function withMariadbCheck({ ask }: Inquiry, violation: Violation): Promise<Violation> {
+  const { table, constraint = '' } = violation;
+  if (!table?.schema) return violation;
+  // One that is part of a column's definition is named after the table and the column.
+  if (constraint.startsWith(`${table.name}.`))
+    return { ...violation, columns: [constraint.slice(table.name.length + 1)] };
+  const quoted = [table.schema, table.name].map((name) => quoteName(name, MYSQL_TRAITS)).join('.');
+  const [[, create = ''] = []] = await ask(`SHOW CREATE TABLE ${quoted}`);
+  const check = bracketsIn(bracketsIn(create, 'mysql')[0]?.inside ?? '', 'mysql').find(
+    ({ lead }) => lead.slice(-2).map(nameOf).join() === `${constraint.toLowerCase()},check`,
+  );
+  return check ? { ...violation, columns: columnsIn(check.inside, 'mysql') } : violation;
 }
 
 /** MariaDB reports a character that a column lacks as a mix of collations, which may also be a slip in the SQL. */
@@ -71,15 +90,18 @@ async function unencodable({ error, failed, ask }: Inquiry): Promise<string[]> {
   return found;
 }
 
-const PROGRAMS = `SELECT action_statement FROM information_schema.triggers
-    WHERE trigger_schema = DATABASE() AND action_statement LIKE :pattern
-  UNION ALL SELECT CONVERT(routine_definition USING utf8mb4) COLLATE utf8mb4_bin FROM information_schema.routines
-    WHERE routine_schema = DATABASE() AND routine_definition LIKE :pattern`;
+// Apart, since their collations do not mix in a UNION.
+const PROGRAMS = [
+  'SELECT action_statement FROM information_schema.triggers WHERE trigger_schema = DATABASE()',
+  'SELECT routine_definition FROM information_schema.routines WHERE routine_schema = DATABASE()',
+];
 const SHORTEST_OPENING = 4;
 
 /** Whether a SIGNAL that borrows one of the server's own numbers has this text, or builds one that starts like it. */
 async function isInProgram({ error, ask }: Inquiry, mayBeBuilt: boolean): Promise<boolean> {
-  const programs = (await ask(PROGRAMS, { pattern: `%MYSQL_ERRNO%${error.errno}%` })).flat();
+  const setsNumber = new RegExp(`\\bMYSQL_ERRNO\\b.*\\b${error.errno}\\b`, 'is');
+  const programs: string[] = [];
+  for (const sql of PROGRAMS) programs.push(...(await ask(sql)).flat().filter((program) => setsNumber.test(program)));
   const texts = programs.flatMap((program) =>
     [...scan(program, 'mysql')]
       .filter(({ kind }) => kind === 'literal')
@@ -102,12 +124,12 @@ export const MYSQL_EXAMINER: Examiner = {
     if (violation?.kind === 'raised') return (await isWordless(inquiry)) ? { kind: 'check' } : violation;
     if (await isInProgram(inquiry, !violation)) return { kind: 'raised', text: message };
     // Two columns that clash are both IMPLICIT, whatever was sent.
-    const isMixed = MIXED_COLLATIONS.has(errno) && !/IMPLICIT.*IMPLICIT\)[^()]*$/.test(errno === 1267 ? message : '');
+    const isMixed = MIXED_COLLATIONS.has(errno) && !(errno === 1267 && /IMPLICIT.*IMPLICIT/.test(message));
     if (isMixed || (violation?.kind === 'characters' && errno !== 1366)) {
       const parameters = await unencodable(inquiry);
       return parameters.length > 0 ? { kind: 'characters', parameters } : violation;
     }
-    return violation && withColumns(inquiry, violation);
+    return violation && (errno === 4025 ? withMariadbCheck : withColumns)(inquiry, violation);
   },
 
   generatedColumns: ({ ask }, table) =>

@@ -44,11 +44,13 @@ const asText = (value: SqlValue): string =>
   value instanceof Uint8Array ? Buffer.from(value).toString() : String(value ?? '');
 
 function inquiryInto(db: Connection, error: unknown, failed: SentRow | undefined): Inquiry {
+  // A look-up may hold one of the statement's own expressions, and that may call a function that writes.
+  const reader = db.restricted({ readOnly: true, statementTimeoutMs: undefined });
   return {
     error: driverError(error),
     failed,
     ask: (sql, parameters) =>
-      db.resultAsync(sql, parameters).then(
+      reader.resultAsync(sql, parameters).then(
         ({ rows }) => rows.map((row) => row.map(asText)),
         () => [],
       ),
@@ -102,8 +104,7 @@ async function withSources(
 function misfitIn(row: SentRow, error: unknown, { kind }: Violation): Cause[] {
   const { assignments, bindings } = row;
   const columns = assignments.map(({ column }) => column);
-  // A NULL is never quoted, so it stands for a character that no message holds.
-  const values = assignments.map(({ parameters: [name = ''] }) => bindings[name] ?? '\uFFFF');
+  const values = assignments.map(({ parameters: [name = ''] }) => bindings[name] ?? null);
   const quoted = error instanceof RowloomError ? assignments[quotedColumn(error, columns, values)] : undefined;
   if (quoted) return [quoted];
   const computed = assignments.filter((one) => one.parameters.length > 0 && isComputed(one));

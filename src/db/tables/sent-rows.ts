@@ -3,17 +3,16 @@ import { readTableAsync } from '../catalog.js';
 import type { Connection } from '../connection.js';
 import type { Sent, SentRow } from '../sql/inquiry.js';
 import { bracketsIn } from '../sql/mentions.js';
-import { scan } from '../sql/scanner.js';
+import { scan, type Token } from '../sql/scanner.js';
 import { outermost, parseStatement } from '../sql/statement.js';
 import { type Assignment, readWrite, type Write } from '../sql/writes.js';
 
 /** `readWrite` reads the first row of an INSERT, so one of several rows is written out once for each. */
 function eachRow(db: Connection, head: string, source: string): string[] {
   const brackets = bracketsIn(source, db.dialect);
-  const end = brackets.findIndex(
-    ({ lead }, at) =>
-      !/^(?:values?|,)(?:row)?$/.test(lead.map(({ text }) => text).join('')) || (at > 0 && lead[0]?.text !== ','),
-  );
+  const isRow = (lead: readonly Token[], at: number): boolean =>
+    (at === 0 ? /^values?(?: row)?$/ : /^,(?: row)?$/).test(lead.map(({ text }) => text).join(' '));
+  const end = brackets.findIndex(({ lead }, at) => !isRow(lead, at));
   const rows = end < 0 ? brackets : brackets.slice(0, end);
   return rows.length > 1 ? rows.map(({ inside }) => `${head} VALUES (${inside})`) : [head + source];
 }

@@ -56,7 +56,7 @@ describe.each(dialects)('a refusal by $dialect', ({ dialect, skip }) => {
     const db = await database(
       `CREATE TABLE jar (name VARCHAR(20), length INTEGER, low INTEGER, high INTEGER, mail VARCHAR(20),
         folded VARCHAR(20) GENERATED ALWAYS AS (lower(mail)) STORED,
-        CONSTRAINT low_rule CHECK (length(name) > 1 AND name <> 'low'), CONSTRAINT c2 CHECK (low <= high));
+        CONSTRAINT low_rule CHECK ('it''s low' <> '' AND length(name) > 1), CONSTRAINT c2 CHECK (low <= high));
       CREATE UNIQUE INDEX name ON jar (length, high); CREATE UNIQUE INDEX i2 ON jar (folded);
       CREATE TABLE lid (size INTEGER CHECK (size > 0), code VARCHAR(9) UNIQUE);
       INSERT INTO jar (length, high, mail) VALUES (1, 1, 'a'); INSERT INTO lid VALUES (1, 'a')`,
@@ -269,6 +269,7 @@ describe.skipIf(!available('mysql'))('a refusal by MySQL', () => {
       ["'23000'", 1062],
       ["'23000'", 1452],
       ["'HY000'", 1001],
+      ["'HY000'", 3001],
       ["'02000'", 1643],
       ["'U0001'", 1146],
     ].map(
