@@ -216,7 +216,7 @@ describe.skipIf(!available('mysql'))('on MySQL', () => {
     const [one, other] = ['12345678901234567890.01', '12345678901234567890.02'];
     await load(`id,code,exact,day,at\n,a,${one},2026-01-02,\n,A,${one},2026-01-02,\n,a,${other},2026-01-02,`, key);
     await expect(load('code,exact,small\nb,1,300', key)).rejects.toThrow('the input:2:3');
-    await expect(load('code,exact,small\nb,1,3', key)).rejects.toThrow(/constraint/i);
+    await expect(load(['code,exact\nc,1', 'code,exact,small\nb,1,3'], key)).rejects.toThrow(/constraint/i);
     const { rows } = await db.resultAsync('SELECT concat(code, exact) FROM t');
     expect(rows.flat().sort()).toEqual([`A${one}`, `a${one}`, `a${other}`]);
   });

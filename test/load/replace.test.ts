@@ -180,6 +180,13 @@ describe.skipIf(!available('mysql'))('on MySQL', () => {
     expect([await rows(), await rows(`${side}.part`)]).toEqual([[[1, 6]], [[1]]]);
   });
 
+  it('leaves no spare table if the user may not drop one', async () => {
+    const { db, loadWith } = await databaseWith('mysql', TABLE);
+    const load = await loadWith('SELECT, INSERT, CREATE, CREATE TEMPORARY TABLES ON *');
+    await expect(load('id\n2', { recreate: true })).rejects.toThrow('DROP command denied');
+    expect(await listTables(db)).toMatchObject([{ name: 't' }]);
+  });
+
   it("checks the new rows' own foreign keys", async () => {
     const { loadWith, everything } = await withSide(`${TABLE}; ${part()}`);
     const load = await loadWith(everything);

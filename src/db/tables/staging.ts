@@ -110,6 +110,8 @@ export class Staging {
     try {
       for (const [plan, staged] of this.#pending) {
         const table = plan.dropsOld ? `${staged}_new` : plan.table;
+        // A user who may not drop tables finds out now, and is not left with a spare one.
+        if (plan.dropsOld) await tx.execAsync(`DROP TABLE IF EXISTS ${table}`);
         await tx.execAsync(`CREATE TABLE ${tx.quoteName(table)} ${definitionSQL(tx, plan)} SELECT * FROM ${staged}`);
         created.push(table);
         if (plan.dropsOld) swaps.push({ table: plan.table, staged });

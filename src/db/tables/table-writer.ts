@@ -16,7 +16,10 @@ import { Sequences } from './sequences.js';
 export type Blame = (cause: RowloomError, index: number, row: StoredRow) => RowloomError;
 
 export interface WriterOptions {
-  /** Leaves clashes to the table's own ON CONFLICT, and sends no row to a server twice, whose table may not roll back. */
+  /**
+   * Overrules neither the table's own ON CONFLICT nor its GENERATED ALWAYS. And no row is sent to a server twice, since
+   * its table may be one that can't roll back.
+   */
   isPlainInsert?: boolean;
 }
 
@@ -46,7 +49,9 @@ export class TableWriter {
     sequences: Sequences,
     options: WriterOptions,
   ) {
-    const fixedColumns = habits.fixedColumns.filter((name) => given.columns.includes(name));
+    const fixedColumns = options.isPlainInsert
+      ? []
+      : habits.fixedColumns.filter((name) => given.columns.includes(name));
     this.#db = db;
     this.#habits = habits;
     this.#isPlainInsert = options.isPlainInsert ?? false;
