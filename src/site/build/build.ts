@@ -12,6 +12,7 @@ import { downloadName, numberedName } from '../files/path-names.js';
 import { type PathValues, Routes } from '../files/routes.js';
 import { type Settings, SITE_OPTIONS, type SiteOptions, settingsOf } from '../options.js';
 import { columnIndex } from '../plan/levels.js';
+import { type PagePlan, type Site, WEIGHT_KEPT_AHEAD } from '../plan/plan.js';
 import type { Visit } from '../plan/rendering.js';
 import { type BuiltFile, Page } from '../run/page.js';
 import { Output, type WriteProblem } from './output.js';
@@ -159,6 +160,32 @@ async function* valuesOf(page: Page, visit: Visit): AsyncGenerator<PathValues> {
   }
 }
 
+interface CompiledPage {
+  file: SiteFile;
+  /** Undefined where there was no room to keep it. */
+  plan: PagePlan | undefined;
+  /** How many its path has. */
+  parameters: number;
+  warnings: string[];
+}
+
+/** Every page is compiled before any is built, so that a mistake in the last does not wait for a long build. */
+async function compileAll(files: readonly SiteFile[], site: Site): Promise<CompiledPage[]> {
+  const pages: CompiledPage[] = [];
+  let weight = 0;
+  for (const file of files.filter(({ isPage }) => isPage)) {
+    const plan = await compilePage(file, site);
+    weight += plan.weight;
+    pages.push({
+      file,
+      plan: weight <= WEIGHT_KEPT_AHEAD ? plan : undefined,
+      parameters: plan.route.parameters.length,
+      warnings: plan.warnings.map(({ position, text }) => `${describePosition(position)}: ${text}`),
+    });
+  }
+  return pages;
+}
+
 /**
  * Writes a folder of pages as a static site. If it fails, the earlier output is left as it was.
  * It never replaces or removes a file that no build wrote.
@@ -180,24 +207,21 @@ export async function buildSite(folder: string, options: BuildOptions): Promise<
     const routes = new Routes(files, (error) => {
       throw error;
     });
-    const pages = new Map<SiteFile, Page>();
-    for (const file of files.filter(({ isPage }) => isPage)) {
-      pages.set(file, new Page(await compilePage(file, { folder, settings, database, isStatic: true }), database));
-    }
-    if (pages.size === 0) throw noPagesError(folder);
+    const site: Site = { folder, settings, database, isStatic: true, sources: new Map() };
+    const pages = await compileAll(files, site);
+    if (pages.length === 0) throw noPagesError(folder);
 
     output = new Output(realOut);
     const builder = new Builder(settings, routes, output, out);
     builder.result.warnings.push(...skipped.map(({ path, reason }) => `${path}: This is left out: ${reason}.`));
-    const decoding = [...pages.values()].flatMap(({ plan }) =>
-      plan.warnings.map(({ position, text }) => `${describePosition(position)}: ${text}`),
-    );
-    builder.result.warnings.push(...new Set(decoding));
+    builder.result.warnings.push(...new Set(pages.flatMap(({ warnings }) => warnings)));
     for (const file of files) if (!file.isPage) builder.copy(file);
     // Fixed names go first, so that a name from the data is the one to give way.
-    const inOrder = [...pages].sort(([, a], [, b]) => a.plan.route.parameters.length - b.plan.route.parameters.length);
+    const inOrder = pages.toSorted((a, b) => a.parameters - b.parameters);
     await database.snapshot(async () => {
-      for (const [file, page] of inOrder) await builder.build(file, page);
+      for (const { file, plan } of inOrder) {
+        await builder.build(file, new Page(plan ?? (await compilePage(file, site)), database));
+      }
     });
     return { ...builder.result, removed: output.commit() };
   } finally {

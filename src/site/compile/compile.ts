@@ -22,10 +22,11 @@ import { PageParameters } from '../plan/parameters.js';
 import { type Leniency, NO_FEATURES, type PagePlan, type Site } from '../plan/plan.js';
 import { prepareQuery, type Query } from '../plan/queries.js';
 import { prefixFor, rebaseLinks } from '../plan/rebase-links.js';
-import { type PageTree, readPageTree, type Script } from '../source/read.js';
+import { type PageTree, readOnce, readPageTree, type Script } from '../source/read.js';
 import { defaultPolicy } from './csp.js';
 import { readDataFile } from './data-file.js';
 import { collectInto, makesReport, readingScripts, resolveDirectives } from './resolve.js';
+import { copyUnsharedRuns, withSharedRuns } from './shared-runs.js';
 
 /** A file that has been read, and whose queries the database has seen. */
 interface Prepared {
@@ -72,12 +73,25 @@ function dropIgnored(root: Node, ignored: ReadonlySet<string>): void {
   }
 }
 
+/** Measured on generated sites: an element with its attributes, text and parts, and a query with its orders. */
+const ELEMENT_BYTES = 2500;
+const QUERY_BYTES = 4000;
+
+const weightOf = (root: Node | undefined, queries: readonly Query[]): number =>
+  ELEMENT_BYTES * (1 + (root ? elementsBelow(root).length : 0)) + QUERY_BYTES * queries.length;
+
 /** Adds the XML declaration, and puts each top-level node on a line of its own. */
 function asXMLDocument(root: Node, parts: readonly Part[]): Part[] {
   const document = documentOf(root);
   const declaration = document.createProcessingInstruction('xml', 'version="1.0" encoding="UTF-8"');
   const newline: Part = { kind: 'fixed', node: document.createTextNode('\n') };
   return [{ kind: 'fixed', node: declaration } as Part, ...parts].flatMap((part) => [part, newline]);
+}
+
+/** Asked once for all pages, since it lists a folder that may hold every one of them. */
+function leadsToDataFile(link: string, page: string, site: Site): boolean {
+  const folder = link.startsWith('/') ? site.folder : dirname(page);
+  return readOnce(site, JSON.stringify(['link', folder, link]), () => String(hasVariableFile(folder, link))) === 'true';
 }
 
 async function compileMarkup(
@@ -88,6 +102,7 @@ async function compileMarkup(
   const { root, type } = tree;
   const { route } = bare;
   dropIgnored(root, ignored);
+  copyUnsharedRuns(tree, queries);
   const found: Found[] = [];
   const source = sourceOfTree(root, { ...(await formatsOf(site.settings)), type, extra: collectInto(found, root) });
   const addresses = new Addresses(route, bare.prefix);
@@ -99,7 +114,7 @@ async function compileMarkup(
     prefix: prefixFor(site.settings.base, route.segments.length - 1),
     isIndex: route.isIndex,
     hasOwnURL: (element) => !context.levelAt(element).column('site_url'),
-    leadsToDataFile: (link) => hasVariableFile(link.startsWith('/') ? site.folder : dirname(path), link),
+    leadsToDataFile: (link) => leadsToDataFile(link, path, site),
   });
   const { parts: bound, uses } = bind(source, top.shape);
   const controls = forms.flatMap((form) => form.controls);
@@ -113,7 +128,8 @@ async function compileMarkup(
     parameters,
     paged: paged && { ...paged, isCounted: paged.isCounted || usesCount(uses) },
     outlines: new Map(forms.map((form) => [form, outlineOf(form, parts, context)])),
-    parts: type === 'xml' ? asXMLDocument(root, parts) : parts,
+    parts: type === 'xml' ? asXMLDocument(root, parts) : withSharedRuns(parts, root),
+    weight: weightOf(root, bare.queries),
     uses,
     usesSiteURL: bare.usesSiteURL || hasFullLinks || showsSiteURL,
     inputs: { sql: [], readsClock: source.readsClock, hasUserCode: source.hasUserCode },
@@ -155,6 +171,7 @@ export async function compilePage(
     dataFile: undefined,
     parts: [],
     uses: [],
+    weight: weightOf(undefined, accepted),
     queries: accepted,
     paths,
     route,

@@ -93,6 +93,8 @@ export interface PagePlan extends Features {
   dataFile: DataFile | undefined;
   parts: readonly Part[];
   uses: readonly Use[];
+  /** About how many bytes of memory it takes, without the markup that it shares with other pages. */
+  weight: number;
   queries: readonly Query[];
   /** The query that lists what to build. */
   paths: Query | undefined;
@@ -105,3 +107,9 @@ export interface PagePlan extends Features {
   policy: string;
   warnings: readonly Warning[];
 }
+
+/**
+ * A build and a server compile every page first, to find its errors. They keep plans up to this weight, which is all of
+ * most sites, and compile the others again when they need them.
+ */
+export const WEIGHT_KEPT_AHEAD = 8 * 1024 * 1024;

@@ -7,6 +7,7 @@ import { attributeKind } from '../../template/html-contexts.js';
 import { encodePart } from '../../template/urls.js';
 import { decodePart, escapeName, PAGE_EXTENSION } from '../files/path-names.js';
 import { RELATIVE } from '../options.js';
+import { changeRuns } from '../source/shared-markup.js';
 import { SITE_COLUMNS } from './rendering.js';
 
 /** What is known of the page whose links are moved. */
@@ -124,9 +125,10 @@ function rebaseAttribute(element: Element, directive: AttributeDirective, page: 
 }
 
 /** Moves every link that is written in the page. Call it before binding. Returns whether any starts with `site_url`. */
-export function rebaseLinks({ root, directives }: Source, page: LinkingPage): boolean {
+export function rebaseLinks({ root, directives }: Pick<Source, 'root' | 'directives'>, page: LinkingPage): boolean {
   const { prefix } = page;
   let hasFullLinks = false;
+  changeRuns(root, `base ${prefix}`, (content) => rebaseLinks({ root: content, directives: new Map() }, page));
   for (const node of childrenOf(root).filter(isInstruction)) {
     node.data = node.data.replace(/(\bhref=["'])\/(?!\/)/, (_, start: string) => start + prefix);
   }

@@ -3,6 +3,7 @@ import { posix, relative, sep } from 'node:path';
 import { attributesOf, elementsBelow, type Node } from '../../dom/nodes.js';
 import { attributeKind } from '../../template/html-contexts.js';
 import { encodePath, isHiddenName } from '../files/path-names.js';
+import { changeRuns } from './shared-markup.js';
 
 const BOUND = 'row-attr-';
 
@@ -13,6 +14,7 @@ const isRelativePath = (url: string): boolean => /^[^/\\?#{]/.test(url) && !/^[^
 export function moveRelativeLinks(root: Node, from: string, to: string): void {
   const way = relative(to, from);
   if (way === '') return;
+  changeRuns(root, `from ${way}`, (content) => moveRelativeLinks(content, from, to));
   for (const element of elementsBelow(root)) {
     for (const attribute of attributesOf(element)) {
       const isBound = attribute.name.startsWith(BOUND);

@@ -8,6 +8,7 @@ import { positionOf, setPosition, setSourceFile } from '../../dom/positions.js';
 import { templateError } from '../../template/compile/directives.js';
 import { enclosing } from '../../template/html-contexts.js';
 import { mergeHeads } from './layout-head.js';
+import { placeholdersBelow, runAt } from './shared-markup.js';
 
 const BLOCK = 'row-block';
 
@@ -95,11 +96,14 @@ function warnOfLostDirectives(page: dom.Element, body: dom.Element | undefined, 
   options.onWarning(positionOf(lost), `${lost.name} is outside every row-block, so it is only mock-up. ${advice}`);
 }
 
+const hasText = (body: dom.Element): boolean =>
+  [body, ...placeholdersBelow(body).map((one) => runAt(one).content)].some((node) => dom.textOf(node).trim() !== '');
+
 /** Moves a page's blocks, head and root attributes into its layout. Both are root elements. */
 export function fillLayout(layout: dom.Element, page: dom.Element, options: LayoutOptions): void {
   const [head, ownHead] = [childNamed(layout, 'head'), childNamed(page, 'head')];
   const [body, ownBody] = [childNamed(layout, 'body'), childNamed(page, 'body')];
-  if (!dom.elementsBelow(page).some((element) => element.hasAttribute(BLOCK)) && ownBody?.textContent?.trim()) {
+  if (!dom.elementsBelow(page).some((element) => element.hasAttribute(BLOCK)) && ownBody && hasText(ownBody)) {
     options.onWarning(positionOf(page), 'This page has no row-block, so only its layout shows.');
   }
   replaceBlocks(layout, page, options);

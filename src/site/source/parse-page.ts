@@ -25,7 +25,8 @@ export function parsePage(markup: string, type: dom.MarkupType, file: string, li
   const sign = firstPageTag(markup);
   if (!sign) return parseFragment(markup, dom.createDocument(type), null, parsing);
   const document = parseHTML(markup, parsing);
-  if (document.documentElement?.hasAttribute('row-layout')) return parseAsStandard(markup, parsing);
+  const isStandard = /^\s*<!doctype html>/i.test(markup);
+  if (!isStandard && document.documentElement?.hasAttribute('row-layout')) return parseAsStandard(markup, parsing);
   // A parser ignores a doctype that comes after the SQL, though it will come first in the output.
   if (sign.startsWith('!') && !dom.childrenOf(document).some(dom.isDoctype)) {
     link(document, dom.createDoctype(document, 'html'), document.firstChild);

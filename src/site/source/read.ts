@@ -12,13 +12,14 @@ import { startsWithDeclaration } from '../../dom/parse/xml.js';
 import { positionOf, setSourceFile } from '../../dom/positions.js';
 import { templateError } from '../../template/compile/directives.js';
 import { FOR_TEMPLATES } from '../../template/compile/parse.js';
-import { contentRefusal } from '../../template/html-contexts.js';
+import { contentRefusal, enclosing } from '../../template/html-contexts.js';
 import { startsWithQuery } from '../files/folder.js';
 import { encodePath, HTML_EXTENSION, PAGE_EXTENSION } from '../files/path-names.js';
 import { dropBlockNames, fillLayout } from './layout.js';
 import { moveRelativeLinks } from './layout-links.js';
 import { type FileDirective, locateFile } from './locate-file.js';
 import { declareUTF8, parsePage } from './parse-page.js';
+import { isQueryComment, sharedTree } from './shared-markup.js';
 
 /** A `<script type="application/sql">`. */
 export interface Script {
@@ -46,12 +47,18 @@ export interface PageTree {
   warnings: Warning[];
 }
 
+/** What has been learnt from the disk, such as a file's bytes by its path, or the path that a directive leads to. */
+export interface SourceStore {
+  get(key: string): Buffer | string | undefined;
+  set(key: string, value: Buffer | string): unknown;
+}
+
 export interface TreeOptions {
   /** The site's folder. A page that is rendered alone has none. */
   folder: string | undefined;
   limits: Limits;
-  /** Keeps what was read from the disk, so that a page compiled again is the same page. */
-  sources?: Map<string, Buffer | string> | undefined;
+  /** Keeps what was read from the disk, so that a page compiled again is the same page, and pages share their layouts. */
+  sources?: SourceStore | undefined;
   onProblem(error: RowloomError): void;
 }
 
@@ -71,7 +78,15 @@ function removeLine(node: dom.Node): void {
   detach(node);
 }
 
-function readOnce<T extends Buffer | string>({ sources }: TreeOptions, key: string, read: () => T): T {
+/** In SVG an include is parsed in another way, and of a head a layout takes only the elements. */
+const takesAnyHTML = (element: dom.Element): boolean =>
+  element.namespaceURI === dom.NS.html && !enclosing(element).some(({ localName }) => localName === 'head');
+
+export function readOnce<T extends Buffer | string>(
+  { sources }: Pick<TreeOptions, 'sources'>,
+  key: string,
+  read: () => T,
+): T {
   const value = (sources?.get(key) as T | undefined) ?? read();
   sources?.set(key, value);
   return value;
@@ -93,7 +108,7 @@ class TreeReader {
     this.#options = options;
   }
 
-  read(file: string, kind?: dom.MarkupType): { markup: string; type: dom.MarkupType } {
+  read(file: string, kind?: dom.MarkupType): { bytes: Buffer; markup: string; type: dom.MarkupType } {
     const { limits } = this.#options;
     const bytes = bytesOf(file, this.#options);
     // Small files that each include the next twice would otherwise take for ever to reach the limit.
@@ -102,14 +117,16 @@ class TreeReader {
     const isXML = PAGE_EXTENSION.test(file) || startsWithDeclaration(bytes.toString('utf8', 0, 200));
     const type = kind ?? (isXML && !HTML_EXTENSION.test(file) ? 'xml' : 'html');
     const onWarning = (text: string): void => void this.warnings.push({ position: { file }, text });
-    return { markup: decode(bytes, { kind: type, file, onWarning }).text, type };
+    return { bytes, markup: decode(bytes, { kind: type, file, onWarning }).text, type };
   }
 
   /** The tree of the last of `files`, inside its layouts. The others are the page and the layouts that led to it. */
   tree(files: readonly string[], kind?: dom.MarkupType): { root: dom.Node; type: dom.MarkupType } {
     const file = files.at(-1) as string;
-    const { markup, type } = this.read(file, kind);
-    const root = parsePage(markup, type, file, this.#options.limits);
+    const { bytes, markup, type } = this.read(file, kind);
+    const parse = (): dom.Node => parsePage(markup, type, file, this.#options.limits);
+    const isHTMLLayout = kind === 'html';
+    const root = isHTMLLayout ? sharedTree(bytes, parse) : parse();
     this.expand(root, files, 0);
     moveRelativeLinks(root, dirname(file), dirname(this.#page));
     const page = dom.isDocument(root) ? root.documentElement : null;
@@ -142,8 +159,7 @@ class TreeReader {
   expand(parent: dom.Node, files: readonly string[], depth: number): void {
     const { limits, onProblem } = this.#options;
     for (const node of dom.childrenOf(parent)) {
-      // SQL in a comment must not reach visitors either.
-      if (dom.isComment(node) && /application\/sql/i.test(node.data)) removeLine(node);
+      if (isQueryComment(node)) removeLine(node);
       if (!dom.isElement(node) || node.hasAttribute('row-mock')) continue;
       if (depth >= limits.maxDepth) {
         throw limitError('maxDepth', limits, 'The elements and includes are nested too deeply', positionOf(node));
@@ -208,9 +224,13 @@ class TreeReader {
       throw templateError(`row-include cannot fill <${element.nodeName}>. Put it on a <template>.`, position);
     }
     const file = this.#locate('row-include', attribute.value.trim(), files, position);
-    const { markup } = this.read(file, dom.markupTypeOf(element));
+    const { bytes, markup, type } = this.read(file, dom.markupTypeOf(element));
     const parsing = { ...FOR_TEMPLATES, file, limits: this.#options.limits };
-    const fragment = parseFragment(markup, dom.documentOf(element), element, parsing);
+    // A shared tree has a document of its own, or it would keep the first page's tree in memory.
+    const parse = (document: dom.Document): dom.Node => parseFragment(markup, document, element, parsing);
+    const own = dom.documentOf(element);
+    const isShared = type === 'html' && takesAnyHTML(element);
+    const fragment = isShared ? sharedTree(bytes, () => parse(dom.createDocument(type)), own) : parse(own);
     for (const node of dom.childrenOf(fragment)) setSourceFile(node, file);
     insert(element, fragment);
     return [...files, file];

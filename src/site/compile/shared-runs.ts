@@ -1,0 +1,73 @@
+// A page compiles around the placeholders of the markup that it shares with other pages: see source/shared-markup.ts.
+import { detach, insert } from '../../dom/edit.js';
+import * as dom from '../../dom/nodes.js';
+import { enclosing } from '../../template/html-contexts.js';
+import type { Part } from '../../template/plan.js';
+import { mapParts } from '../../template/slice.js';
+import type { Query } from '../plan/queries.js';
+import { SITE_COLUMNS } from '../plan/rendering.js';
+import type { PageTree } from '../source/read.js';
+import { isMeaningful, placeholdersBelow, runAt } from '../source/shared-markup.js';
+
+/** The directives that leave their element's content alone, and bring no columns but a query's. */
+const HARMLESS = /^row-(?:query|empty|if|if-changed|static|mock|attr-.*)$/;
+const FRAMES = ['html', 'body', 'template'];
+
+/** The names of the columns that could make a slot of one of these elements, in lower case. */
+function slotNames(elements: readonly dom.Element[]): Set<string> {
+  const namesOf = (element: dom.Element): string[] => {
+    const classes = (element.getAttribute('class') ?? '').split(/\s+/);
+    return [`#${element.getAttribute('id')}`, ...classes.flatMap((name) => [name, `.${name}`])];
+  };
+  return new Set(elements.flatMap(namesOf).map((name) => name.toLowerCase()));
+}
+
+const oncePerRun = <Value>(make: (content: dom.Node) => Value): ((placeholder: dom.Node) => Value) => {
+  const known = new WeakMap<dom.Node, Value>();
+  return (placeholder) => {
+    const { content } = runAt(placeholder);
+    return known.get(content) ?? (known.set(content, make(content)).get(content) as Value);
+  };
+};
+
+const slotNamesIn = oncePerRun((content) => slotNames(dom.elementsBelow(content)));
+const partsOf = oncePerRun((content) => dom.childrenOf(content).map((node): Part => ({ kind: 'fixed', node })));
+
+function staysPlain(placeholder: dom.Node, tree: PageTree, queries: ReadonlyMap<string, Query | undefined>): boolean {
+  const around = enclosing(placeholder.parentNode);
+  if (around.some((element) => isMeaningful(element) && !FRAMES.includes(element.localName as string))) return false;
+  const directives = around.flatMap(dom.attributesOf).filter(({ name }) => name.startsWith('row-'));
+  if (!directives.every(({ name }) => HARMLESS.test(name))) return false;
+
+  const loops = [...tree.outerQueries, ...directives.filter(({ name }) => name === 'row-query')];
+  const columns = [...SITE_COLUMNS, ...loops.flatMap(({ value }) => queries.get(value.trim())?.columns ?? [])];
+  const staticAt = around.findLastIndex((element) => element.hasAttribute('row-static'));
+  const outer = slotNames(around.slice(staticAt + 1));
+  const inner = staticAt < 0 ? slotNamesIn(placeholder) : undefined;
+  return !columns.some((column) => outer.has(column.toLowerCase()) || inner?.has(column.toLowerCase()));
+}
+
+/** Gives the page its own copy of each run that is not plain where it stands, as when one of its classes is a slot. */
+export function copyUnsharedRuns(tree: PageTree, queries: ReadonlyMap<string, Query | undefined>): void {
+  for (const placeholder of placeholdersBelow(tree.root).filter((one) => !staysPlain(one, tree, queries))) {
+    insert(placeholder.parentNode as dom.Node, runAt(placeholder).copy(dom.documentOf(placeholder)), placeholder);
+    detach(placeholder);
+  }
+}
+
+/** The parts of the page at `root`, with the runs in the places of their placeholders. */
+export function withSharedRuns(parts: readonly Part[], root: dom.Node): readonly Part[] {
+  const placeholders = new Set(placeholdersBelow(root));
+  const holders = new Set<dom.Node>([...placeholders].flatMap(({ parentNode }) => enclosing(parentNode)));
+  const inside = (parent: dom.Node): Part[] =>
+    dom.childrenOf(parent).flatMap((node) => opened({ kind: 'fixed', node }));
+  const opened = (part: Part): Part | Part[] => {
+    if (part.kind === 'content') return holders.has(part.of) ? inside(part.of) : part;
+    if (part.kind !== 'fixed') return part;
+    if (placeholders.has(part.node)) return partsOf(part.node);
+    if (!holders.has(part.node)) return part;
+    const element = part.node as dom.Element;
+    return { kind: 'element', element, written: element, attributes: new Map(), parts: inside(element) };
+  };
+  return placeholders.size > 0 ? mapParts(parts, opened) : parts;
+}
