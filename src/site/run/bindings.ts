@@ -1,19 +1,16 @@
 import type { SqlValue } from '../../db/driver.js';
-import { firstRowsSQL } from '../../db/select/limits.js';
 import { typedValue } from '../../db/typed-parameters.js';
 import { isReserved, type ReservedName } from '../files/routes.js';
-import type { Level, LevelColumn } from '../plan/levels.js';
+import type { Level } from '../plan/levels.js';
 import type { Parameter } from '../plan/parameters.js';
 import type { PagePlan } from '../plan/plan.js';
 import type { Query } from '../plan/queries.js';
 import { PAGE_NUMBER, type Rendering, requested } from '../plan/rendering.js';
+import { canBe, ParameterTypes } from './parameter-types.js';
 import type { Bindings, QueryRunner } from './query-runner.js';
 
 /** Short enough to lose no digit as a double. */
 const SHORT_NUMBER = /^-?(?=.{1,15}$)\d*\.?\d+(?:e[+-]?\d{1,2})?$/i;
-
-/** How many rows are read to learn a column's type, since the first may be NULL. */
-const SAMPLE_ROWS = 10;
 
 /** The values that Rowloom sets. */
 const SITE_VALUES: Record<ReservedName, (rendering: Rendering, plan: PagePlan) => SqlValue> = {
@@ -28,42 +25,22 @@ const SITE_VALUES: Record<ReservedName, (rendering: Rendering, plan: PagePlan) =
 export class Binder {
   readonly #plan: PagePlan;
   readonly #runner: QueryRunner;
-  readonly #modelled: readonly Parameter[];
-  /** The `typeof` of each parameter's model, once that has had a value. */
-  readonly #types = new Map<Parameter, string>();
+  readonly #types: ParameterTypes;
 
   constructor(plan: PagePlan, runner: QueryRunner) {
     this.#plan = plan;
     this.#runner = runner;
-    const { modelled } = plan.parameters;
-    this.#modelled = modelled.length > 0 && runner.database.timed.traits.infersParameterTypes ? [] : modelled;
+    this.#types = new ParameterTypes(plan.parameters.modelled, runner);
   }
 
-  /** False if the request gives a parameter whose type `learnTypes` has yet to find. */
+  /** False if the request gives a parameter whose type `learnTypes` has to find or confirm. */
   knowsTypes(rendering: Rendering): boolean {
-    return !this.#modelled.some((parameter) => this.#lacksType(parameter, rendering));
+    return this.#types.areKnown(rendering);
   }
 
-  async learnTypes(rendering: Rendering): Promise<void> {
-    const db = this.#runner.database.timed;
+  learnTypes(rendering: Rendering): Promise<void> {
     // The filters are left out, since one of them might leave no rows to learn the type from.
-    const unfiltered = { ...rendering, search: undefined };
-    for (const parameter of this.#modelled.filter((one) => this.#lacksType(one, rendering))) {
-      const { level, index } = parameter.model as LevelColumn;
-      const query = level.query as Query;
-      this.#runner.onQuery?.(query);
-      const running = db.resultAsync(
-        firstRowsSQL(query.sql, db.dialect, SAMPLE_ROWS),
-        this.forLevel(level, unfiltered),
-      );
-      // Serving does not need `paths`, so its failure is left for a build to report. Any other query will fail again.
-      const value = (await running.catch(() => undefined))?.rows.find((row) => row[index] !== null)?.[index];
-      if (value !== undefined) this.#types.set(parameter, typeof value);
-    }
-  }
-
-  #lacksType(parameter: Parameter, rendering: Rendering): boolean {
-    return !this.#types.has(parameter) && requested(rendering, parameter.name) !== null;
+    return this.#types.learn(rendering, (level) => this.forLevel(level, { ...rendering, search: undefined }));
   }
 
   forLevel(level: Level, rendering: Rendering): Bindings {
@@ -89,17 +66,15 @@ export class Binder {
 
   #typed(parameter: Parameter, text: string): SqlValue {
     const { isInPath, isNumber } = parameter;
-    const type = this.#types.get(parameter);
+    const type = this.#types.of(parameter);
     if (type === 'string') return text;
     const { traits } = this.#runner.database.timed;
     // A number field sends what was typed, such as 45.50, and to SQLite any text is greater than any sum.
     if (traits.hasLooseTypes && isNumber && SHORT_NUMBER.test(text)) return Number(text);
     // MySQL would read 'x' as 0 and '1x' as 1, so a wrong address would find a row.
-    const wantsNumber = type === 'number' || type === 'bigint';
-    if (traits.readsAnyTextAsNumber && isInPath && wantsNumber && !Number.isFinite(Number(text))) return null;
-    const isWord = text === 'true' || text === 'false';
-    // NULL would switch a filter off, and show all rows for a value that none has.
-    if (type === 'boolean' && (isWord || isInPath)) return isWord ? text === 'true' : null;
+    // Only in a path, though: NULL would switch a filter off, and show all rows for a value that none has.
+    if (isInPath && !canBe(type, text) && (traits.readsAnyTextAsNumber || type === 'boolean')) return null;
+    if (type === 'boolean' && canBe(type, text)) return text === 'true';
     return typedValue(text, traits);
   }
 
