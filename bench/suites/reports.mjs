@@ -1,14 +1,18 @@
 // The list that `rowloom init` writes for a table of a million rows: its first page, uncached, and its download.
+// Then the site that it writes for 300 tables: how soon it is served, and in how much memory.
 import assert from 'node:assert/strict';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import Database from 'better-sqlite3';
 import { qp } from 'rowloom';
 import { createHandler, initSite } from 'rowloom/site';
 import { heading, inFreshProcess, printFigures, printTarget, race, SMOKE } from '../measure.mjs';
+import { memoryOf, serve, stopAll } from '../site/servers.mjs';
 
 const ROWS = SMOKE ? 2000 : 1_000_000;
+const TABLES = SMOKE ? 3 : 300;
 const folder = mkdtempSync(join(tmpdir(), 'rowloom-bench-'));
 const [file, pages] = [join(folder, 'sales.db'), join(folder, 'site')];
 
@@ -63,6 +67,42 @@ async function firstPage(site, name, address) {
   printTarget('time against the bare SQL', times.page / times['its SQL on better-sqlite3'], { atMost: 2 });
 }
 
+function createTables(path) {
+  const db = new Database(path);
+  db.exec('BEGIN');
+  for (let at = 0; at < TABLES; at++) {
+    db.exec(`
+      CREATE TABLE table_${at} (id INTEGER PRIMARY KEY, name TEXT NOT NULL, note TEXT, price REAL, made DATE, status TEXT,
+        parent_id INTEGER REFERENCES table_${at - (at % 3)});
+      WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 20)
+      INSERT INTO table_${at} SELECT i, 'Name ' || i, 'Note ' || i, i * 1.5, date('2020-01-01', '+' || i || ' days'),
+        iif(i % 2, 'new', 'old'), 1 FROM n`);
+  }
+  db.exec('COMMIT').close();
+}
+
+function printMemory(when, server) {
+  const { count, residentMB, sharedOnceMB } = memoryOf(server);
+  printFigures({ [`${when}, ${count} processes`]: residentMB }, 'MB resident');
+  if (sharedOnceMB > 0) printTarget('with shared pages divided', sharedOnceMB, { atMost: 300, unit: ' MB' });
+}
+
+async function manyTables() {
+  const [db, site] = [join(folder, 'tables.db'), join(folder, 'tables')];
+  createTables(db);
+  await initSite(site, { db, all: true, editable: true });
+  const start = performance.now();
+  const server = await serve(site, db, ['--allow-writes']);
+  heading(`Serving the editable site of ${TABLES} tables`);
+  printTarget('until it listens', (performance.now() - start) / 1000, { atMost: 10, unit: ' s' });
+  // The standby renderer and the writer start only now.
+  await sleep(SMOKE ? 0 : 2000);
+  printMemory('at the start', server);
+  for (let at = 0; at < TABLES; at++) await textAt(fetch, `${server.url}table_${at}.html`);
+  printMemory('after a visit to every list', server);
+}
+
+process.env.no_proxy = '127.0.0.1';
 try {
   createSales();
   await initSite(pages, { db: file, all: true });
@@ -78,6 +118,9 @@ try {
   heading('All its rows as CSV, in a fresh process');
   printFigures({ time: download.seconds }, 's');
   printTarget('peak memory', download.residentMB, { atMost: 200, unit: ' MB' });
+
+  await manyTables();
 } finally {
+  await stopAll();
   rmSync(folder, { recursive: true });
 }
