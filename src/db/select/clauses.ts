@@ -11,6 +11,8 @@ export interface Clauses {
   /** Whether an ORDER BY or a LIMIT at its end would apply to all of it. */
   isOpenEnded: boolean;
   isCompound: boolean;
+  /** `on` for PostgreSQL's DISTINCT ON, where the ORDER BY also chooses the rows. */
+  distinct: 'rows' | 'on' | undefined;
   /** Where the ORDER of its ORDER BY is in `tokens`, or -1. */
   orderAt: number;
 }
@@ -32,6 +34,16 @@ function outermost(sql: string, dialect: Dialect): Token[] {
   return tokens;
 }
 
+/** The words between the first SELECT and its columns, and where those start. */
+function modifiersOf(tokens: readonly Token[]): { distinct: Clauses['distinct']; start: number } {
+  let start = tokens.findIndex(({ text }) => text === 'select') + 1;
+  let distinct: Clauses['distinct'];
+  for (; start > 0 && BEFORE_COLUMNS.test(tokens[start]?.text ?? ''); start++) {
+    if (tokens[start]?.text.startsWith('distinct')) distinct = 'rows';
+  }
+  return distinct && tokens[start]?.text === 'on' ? { distinct: 'on', start: start + 2 } : { distinct, start };
+}
+
 export function clausesOf(sql: string, dialect: Dialect): Clauses {
   const tokens = outermost(sql, dialect);
   const has = (pattern: RegExp): boolean => tokens.some(({ text }) => pattern.test(text));
@@ -43,6 +55,7 @@ export function clausesOf(sql: string, dialect: Dialect): Clauses {
     tokens,
     isOpenEnded: parseStatement(sql, dialect).verb === 'select' && isBare && !has(ENDINGS),
     isCompound,
+    distinct: isCompound ? undefined : modifiersOf(tokens).distinct,
     orderAt: tokens.findIndex(({ text }, at) => text === 'order' && tokens[at + 1]?.text === 'by'),
   };
 }
@@ -56,19 +69,25 @@ function splitAtCommas(tokens: readonly Token[]): Token[][] {
   return items;
 }
 
-/** The items between SELECT and FROM. A compound has none, since each of its parts has its own. */
-export function selectList({ tokens, isCompound }: Clauses): Token[][] {
-  let start = tokens.findIndex(({ text }) => text === 'select') + 1;
-  if (isCompound || start === 0) return [];
-  while (BEFORE_COLUMNS.test(tokens[start]?.text ?? '')) start++;
-  const rest = tokens.slice(start);
-  const end = rest.findIndex(({ text }) => AFTER_COLUMNS.test(text));
-  return splitAtCommas(end < 0 ? rest : rest.slice(0, end));
+/** The tokens ahead of the next clause. IS DISTINCT FROM, WITHIN GROUP and a column such as `t.offset` start none. */
+function upTo(clause: RegExp, tokens: readonly Token[]): readonly Token[] {
+  const end = tokens.findIndex(
+    ({ text }, at) => clause.test(text) && !/^(?:distinct|within|as|\.)$/.test(tokens[at - 1]?.text ?? ''),
+  );
+  return end < 0 ? tokens : tokens.slice(0, end);
 }
 
-/** The terms of the ORDER BY of an open-ended query. */
+/** The items between SELECT and FROM. A compound has none, since each of its parts has its own. */
+export function selectList({ tokens, isCompound }: Clauses): Token[][] {
+  const { start } = modifiersOf(tokens);
+  if (isCompound || start === 0) return [];
+  const rest = tokens.slice(start);
+  return splitAtCommas(upTo(AFTER_COLUMNS, rest));
+}
+
+/** The terms of a query's ORDER BY. */
 export const orderTerms = ({ tokens, orderAt }: Clauses): Token[][] =>
-  orderAt < 0 ? [] : splitAtCommas(tokens.slice(orderAt + 2));
+  orderAt < 0 ? [] : splitAtCommas(upTo(ENDINGS, tokens.slice(orderAt + 2)));
 
 export const textOf = ({ text }: Clauses, tokens: readonly Token[]): string =>
   text.slice(tokens[0]?.start, tokens.at(-1)?.end);

@@ -74,8 +74,8 @@ function dropIgnored(root: Node, ignored: ReadonlySet<string>): void {
 }
 
 /** Measured on generated sites: an element with its attributes, text and parts, and a query with its orders. */
-const ELEMENT_BYTES = 2500;
-const QUERY_BYTES = 4000;
+const ELEMENT_BYTES = 3000;
+const QUERY_BYTES = 16_000;
 
 const weightOf = (root: Node | undefined, queries: readonly Query[]): number =>
   ELEMENT_BYTES * (1 + (root ? elementsBelow(root).length : 0)) + QUERY_BYTES * queries.length;

@@ -110,6 +110,6 @@ export interface PagePlan extends Features {
 
 /**
  * A build and a server compile every page first, to find its errors. They keep plans up to this weight, which is all of
- * most sites, and compile the others again when they need them.
+ * a small site, and compile the others again when they need them.
  */
-export const WEIGHT_KEPT_AHEAD = 8 * 1024 * 1024;
+export const WEIGHT_KEPT_AHEAD = 4 * 1024 * 1024;

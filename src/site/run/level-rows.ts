@@ -134,7 +134,7 @@ export class LevelRows {
     const key = fetching.mayRepeat && JSON.stringify([fetching.key, ...Object.values(bindings).map(keyOf)]);
     let rows = key && rendering.known?.get(key);
     if (!rows) {
-      const levelQuery = { level, sql: chosenOrder(fetching.sorting, rendering)?.exact ?? fetching.sql, bindings };
+      const levelQuery = { level, sql: chosenOrder(fetching.sorting, rendering)?.sql ?? fetching.sql, bindings };
       rows = await this.#runner.shownRows(levelQuery, rendering, fetching.packer);
     }
     if (key) rendering.known = (rendering.known ?? new Map()).set(key, rows);

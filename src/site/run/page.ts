@@ -200,7 +200,7 @@ export class Page {
     const query = level.query as Query;
     const bindings = await this.#levels.bindingsFor(level, rendering);
     if (!bindings) return;
-    const sql = chosenOrder(this.plan.sortings.get(query), rendering)?.exact ?? query.sql;
+    const sql = chosenOrder(this.plan.sortings.get(query), rendering)?.sql ?? query.sql;
     for await (const rows of this.#runner.batches({ level, sql, bindings }, rendering)) {
       onRows?.();
       yield rows;

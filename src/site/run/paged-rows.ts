@@ -1,6 +1,7 @@
 import type { Packer } from '../../db/packed-rows.js';
 import { countSQL, limited, OFFSET, windowSQL } from '../../db/select/limits.js';
-import { hasNoTies, type Order } from '../../db/select/orders.js';
+import type { Order, Shortcut } from '../../db/select/orders.js';
+import { tiesAmong } from '../../db/select/ties.js';
 import { type Rows as ShownRows, unpacked } from '../../template/row-shape.js';
 import type { Paged, PagePlan } from '../plan/plan.js';
 import type { Query } from '../plan/queries.js';
@@ -18,8 +19,8 @@ export class PagedRows {
   readonly #packer: Packer | undefined;
   readonly #windowSQL: string | undefined;
   readonly #countSQL: string | undefined;
-  /** The orders whose quick SQL has met a tie or a NULL. Trying that SQL again would mostly run the query twice. */
-  readonly #needExact = new Set<Order>();
+  /** The shortcuts that have met a tie or a NULL. Trying them again would mostly run the query twice. */
+  readonly #failed = new Set<Shortcut>();
 
   constructor(plan: PagePlan, paged: Paged, runner: QueryRunner) {
     const query = paged.level.query as Query;
@@ -69,26 +70,39 @@ export class PagedRows {
 
   async #from(offset: number, bindings: Bindings, rendering: Rendering): Promise<ShownRows> {
     const order = chosenOrder(this.#sorting, rendering);
-    if (order && !this.#needExact.has(order)) {
-      const rows = await this.#quickly(order, offset, bindings, rendering);
+    for (const shortcut of order?.shortcuts.filter((one) => !this.#failed.has(one)) ?? []) {
+      const rows = await this.#quickly(order as Order, shortcut, offset, bindings, rendering);
       if (rows) return rows;
-      this.#needExact.add(order);
+      this.#failed.add(shortcut);
     }
-    const sql = order ? limited(order.exact, this.paged.size + 1) : this.#windowSQL;
+    const sql = order ? limited(order.paged, this.paged.size + 1) : this.#windowSQL;
     const runner = this.#runner;
     if (!sql) return (await runner.rows(this.#levelQuery(this.#query.sql, bindings, 0), rendering)).slice(offset);
     return runner.shownRows(this.#levelQuery(sql, bindings, offset), rendering, this.#packer);
   }
 
-  /** The rows in the quick order, if they prove that the exact one has them in the same places. */
-  async #quickly(order: Order, offset: number, bindings: Bindings, rendering: Rendering): Promise<Rows | undefined> {
+  /** The rows in a shortcut's order, if they prove that the whole order has them in the same places. */
+  async #quickly(
+    order: Order,
+    shortcut: Shortcut,
+    offset: number,
+    bindings: Bindings,
+    rendering: Rendering,
+  ): Promise<Rows | undefined> {
     const read = (from: number, count: number): Promise<Rows> =>
-      this.#runner.rows(this.#levelQuery(limited(order.quick, count), bindings, from), rendering);
+      this.#runner.rows(this.#levelQuery(limited(shortcut.sql, count), bindings, from), rendering);
     // A tie may reach across the start of the page, so the row before it is read too.
     const before = offset > 0 ? 1 : 0;
-    const rows = await read(offset - before, before + this.paged.size + 1);
-    if (!hasNoTies(rows, order)) return undefined;
-    if (order.leadsWithNulls) {
+    const [from, count] = [offset - before, before + this.paged.size + 1];
+    const rows = await read(from, count);
+    const ties = tiesAmong(rows, shortcut.keys, order.sortLength);
+    if (ties === 'likely') return undefined;
+    if (ties === 'unknown') {
+      const sql = shortcut.countKeys?.(limited(shortcut.sql, count));
+      const distinct = sql && (await this.#runner.count(this.#levelQuery(sql, bindings, from), rendering));
+      if (distinct !== rows.length) return undefined;
+    }
+    if (shortcut.leadsWithNulls) {
       const [first] = offset > 0 ? await read(0, 1) : rows;
       if (first?.[order.column] === null) return undefined;
     }

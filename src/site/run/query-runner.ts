@@ -28,12 +28,16 @@ export const inputsOf = (level: Level): string[] =>
     return isReserved(name) || name === PAGE_NUMBER ? [] : name;
   });
 
-function checkColumns(query: Query, columns: readonly string[]): void {
-  if (!query.isStarred) return;
+function hasOtherColumns(query: Query, columns: readonly string[]): boolean {
+  if (!query.isStarred) return false;
   // SQLite numbers the second of two like-named columns of a subquery, and PostgreSQL names a parameter by its cast.
   const isSame = (name: string, at: number): boolean =>
     name === columns[at] || name === '?column?' || query.columns.indexOf(name) < at;
-  if (columns.length !== query.columns.length || !query.columns.every(isSame)) throw new StalePageError(query);
+  return columns.length !== query.columns.length || !query.columns.every(isSame);
+}
+
+function checkColumns(query: Query, columns: readonly string[]): void {
+  if (hasOtherColumns(query, columns)) throw new StalePageError(query);
 }
 
 /** Runs a page's statements, and says whose fault a failure is. */
@@ -105,12 +109,12 @@ export class QueryRunner {
     if (cause instanceof StalePageError) return cause;
     const error = queryError(query, cause) as RowloomError;
     const inputs = inputsOf(level);
-    if (isOutage(error) || inputs.length === 0 || !['SQL', 'PARAMETER'].includes(error.code)) return error;
-    try {
-      await this.database.timed.describe(query.sql);
-    } catch {
-      return error;
-    }
+    const isWorthAsking = inputs.length > 0 || query.isStarred;
+    if (isOutage(error) || !isWorthAsking || !['SQL', 'PARAMETER'].includes(error.code)) return error;
+    const described = await this.database.timed.describe(query.sql).catch(() => undefined);
+    // The SQL that sorts a query names or numbers its columns, so it fails when a `*` has lost one.
+    if (described && hasOtherColumns(query, described.columns)) return new StalePageError(query);
+    if (!described || inputs.length === 0) return error;
     const inPath = inputs.filter((name) => visit.match.values.has(name));
     const inSearch = inputs.filter((name) => !visit.match.values.has(name) && search?.has(name));
     return new BadValueError(error, inPath.length > 0 && inSearch.length === 0);

@@ -1,7 +1,9 @@
+import Database from 'better-sqlite3';
 import { describe, expect, it } from 'vitest';
 import { type ColumnOrders, prepareOrders } from '../../../src/db/select/orders.js';
+import type { Dialect } from '../../../src/db/traits.js';
 import type { Query } from '../../../src/site/plan/queries.js';
-import { available, connectForTest, dialects } from '../../support/databases.js';
+import { available, connectForTest, dialects, freshDatabase } from '../../support/databases.js';
 import { linksIn, run, sql } from '../sites.js';
 import { findings, itemsIn, JARS, pantry, visited } from './reports.js';
 
@@ -19,6 +21,16 @@ const QUERIES: [string, string, string][] = [
   ['SELECT id, max(price) AS price FROM jar GROUP BY id', '4135726', '7135426'],
   ['SELECT DISTINCT id, price + 0 AS price FROM jar', '4135726', '7135426'],
   ['SELECT id, price FROM jar ORDER BY id LIMIT 4', '4132', '1342'],
+  ['SELECT id, price FROM jar ORDER BY id DESC LIMIT 5', '45376', '75346'],
+  ['SELECT id, price FROM jar j ORDER BY j.name LIMIT 6', '451372', '751342'],
+  ['SELECT id, price FROM jar GROUP BY id, price ORDER BY max(name) DESC LIMIT 6', '315762', '731562'],
+  ['SELECT DISTINCT j.* FROM jar j ORDER BY j.name LIMIT 6', '451372', '751342'],
+  ['SELECT id, price, kind AS n, name AS n FROM jar ORDER BY 4 LIMIT 6', '451372', '751342'],
+  [
+    'SELECT id, price FROM jar WHERE id < 4 UNION SELECT id, price FROM jar WHERE id = 5 ORDER BY id DESC LIMIT 4',
+    '5312',
+    '5312',
+  ],
   ['SELECT id, price FROM jar WHERE id < 3 UNION ALL SELECT id, price FROM jar WHERE id > 5', '1726', '7126'],
   [
     'WITH j AS (SELECT * FROM jar ORDER BY name LIMIT 9) SELECT id, price, rank() OVER (ORDER BY id) AS r FROM j',
@@ -69,6 +81,71 @@ describe('sorting on PostgreSQL', () => {
   });
 });
 
+/** Values that differ as text, and that a sort takes for equal. `n` is the number of the row. */
+const TIES: [Dialect, string, string][] = [
+  ['sqlite', 'TEXT COLLATE RTRIM', "'a' || substr('     ', 1, n % 5)"],
+  ['sqlite', '', 'CASE n % 2 WHEN 0 THEN 4611686018427387904 ELSE 4611686018427387904.0 END'],
+  ['postgres', 'interval', 'make_interval(days => n, hours => 24 * (40 - n))'],
+  ['postgres', 'numeric', 'round(1, 20 + n)'],
+  ['postgres', 'real', "'NaN'"],
+  ['mysql', 'text', "concat(repeat('x', 1500), n * 7 % 40)"],
+  ['mysql', 'varchar(700)', "concat(repeat('x', 400), n * 7 % 40)"],
+  ['mysql', 'json', 'json_array(n * 7 % 40)'],
+];
+
+describe('sorted pages', () => {
+  const numbers = Array.from({ length: 40 }, (_, at) => `SELECT ${at + 1} AS n`).join(' UNION ALL ');
+  const walk = async (db: string, query: string, shown = 'id') => {
+    const page = `${sql('q', query)}<a row-sort="q.v"/><i row-query="q" row-page-size="4" row-text="{${shown}},"/>`;
+    const { text } = await visited({ 'index.html': page }, { db });
+    let items = itemsIn(await text('/?sort=v'));
+    for (let number = 2; number <= 10; number++) items += itemsIn(await text(`/index.page-${number}.html?sort=v`));
+    return items.split(',').slice(0, -1);
+  };
+
+  for (const [dialect, type, value] of TIES) {
+    it.skipIf(!available(dialect))(`lose no row among ties of the type "${type}" on ${dialect}`, async () => {
+      const db = await freshDatabase(dialect);
+      await run(
+        db,
+        `CREATE TABLE t (id integer, v ${type}); INSERT INTO t SELECT 41 - n, ${value} FROM (${numbers}) s`,
+      );
+      expect(new Set(await walk(db, 'SELECT id, v FROM t')).size).toBe(40);
+    });
+  }
+
+  it.skipIf(!available('postgres'))('tell rows apart by a column that has no order', async () => {
+    const query = `SELECT n % 2 AS v, to_json(n) AS id FROM (${numbers}) s`;
+    expect(new Set(await walk(await freshDatabase('postgres'), query)).size).toBe(40);
+  });
+
+  it.skipIf(!available('mysql'))("tell rows apart by a column past MySQL's sort keys", async () => {
+    const fillers = Array.from({ length: 20 }, (_, at) => `n % 2 AS f${at}`);
+    const query = `SELECT n % 2 AS v, ${fillers}, n AS id FROM (${numbers}) s`;
+    expect(new Set(await walk(await freshDatabase('mysql'), query)).size).toBe(40);
+  });
+
+  it('keep to the index where the keys are text without a tie', async () => {
+    const statements: string[] = [];
+    const db = new Database(':memory:', { verbose: (text) => statements.push(String(text)) });
+    db.exec("CREATE TABLE t (v TEXT PRIMARY KEY, id); INSERT INTO t VALUES ('é', 1), ('b', 2), ('a', 3), ('ü', 4)");
+    const page = list('SELECT id, v FROM t', 'v');
+    const { text } = await visited({ 'index.html': page }, { db: db as never });
+    expect(itemsIn(await text('/?sort=v'))).toBe('32');
+    expect(
+      statements.filter((one) => /FROM t ORDER BY/.test(one)).map((one) => /ORDER BY (.*?) LIMIT/.exec(one)?.[1]),
+    ).toEqual(['2 NULLS LAST', '2 NULLS LAST']);
+  });
+
+  it('are compiled again when a `*` has lost a column', async () => {
+    const page = list('SELECT * FROM jar ORDER BY -id LIMIT 5');
+    const { text, db } = await visited({ 'index.html': page });
+    expect(itemsIn(await text('/?sort=price'))).toBe('45');
+    await run(db, 'ALTER TABLE jar DROP COLUMN kind');
+    expect(itemsIn(await text('/?sort=price'))).toBe('45');
+  });
+});
+
 describe('row-sort', () => {
   it('links to the other direction on the first page, keeps other parameters, and marks its cell', async () => {
     const { text } = await visited({
@@ -101,7 +178,8 @@ describe('row-sort', () => {
     const db = connectForTest(dsn);
     const query = { sql: 'SELECT id, name, price FROM jar ORDER BY id', columns: ['id', 'name', 'price'] } as Query;
     const orders = (await (await prepareOrders(query, db))(2)) as ColumnOrders;
-    for (const { quick } of [orders.ascending, orders.descending]) {
+    for (const { shortcuts } of [orders.ascending, orders.descending]) {
+      const quick = shortcuts[0]?.sql;
       const plan = JSON.stringify(db.all(`EXPLAIN QUERY PLAN ${quick} LIMIT 51 OFFSET :skip`, { skip: 0 }));
       expect(plan).toContain('USING INDEX by_price');
       expect(plan).not.toContain('FOR ORDER BY');
