@@ -28,7 +28,7 @@ async function* batchesOf(records: Records, plan: Plan, table: Table): AsyncGene
   yield batch.take();
 }
 
-/** Stores a row for each record, in one transaction and in flat memory, and returns how many there were. */
+/** Stores a row for each record, in one transaction and in flat memory, and returns how many the table took. */
 export async function storeRecords(
   db: Connection,
   name: string,
