@@ -1,5 +1,6 @@
 // Reads the body of a post into its fields.
 import { isUtf8 } from 'node:buffer';
+import { boundaryOf, type Part, partsOf, readsAsUtf8 } from './multipart.js';
 
 export interface Upload {
   name: string;
@@ -23,11 +24,10 @@ export class BadPost extends Error {
 export const MOST_FIELDS = 1000;
 
 const URLENCODED = /^application\/x-www-form-urlencoded\s*(?:;|$)/i;
-const MULTIPART = /^multipart\/form-data\s*;(?:.*;)?\s*boundary=(?:"([^"]+)"|([^\s;]+))/i;
 const OTHER_CHARSET = /;\s*charset=(?!"?utf-?8\b)/i;
 
 export const isFormType = (type: string): boolean =>
-  (URLENCODED.test(type) || MULTIPART.test(type)) && !OTHER_CHARSET.test(type);
+  (URLENCODED.test(type) || boundaryOf(type) !== undefined) && !OTHER_CHARSET.test(type);
 
 const tooManyFields = (): BadPost => new BadPost(413, `A form may send at most ${MOST_FIELDS} fields.`);
 const badEncoding = (): BadPost => new BadPost(400, 'The fields must be percent-encoded UTF-8.');
@@ -61,27 +61,42 @@ function readURLEncoded(body: Buffer): Posted {
   return posted;
 }
 
-async function readMultipart(body: Buffer, type: string): Promise<Posted> {
-  const [, quoted, bare] = MULTIPART.exec(type) as RegExpExecArray;
-  const delimiter = `\r\n--${quoted ?? bare}`;
-  // Counted first, since the parser has no limit of its own.
-  for (let at = body.indexOf(delimiter), parts = 0; at >= 0; at = body.indexOf(delimiter, at + 1)) {
-    if (++parts > MOST_FIELDS) throw tooManyFields();
+/** Few clients still encode a part, and those that do use Base64. */
+function bytesOf({ bytes, encoding }: Part): Buffer {
+  if (['binary', '8bit', '7bit'].includes(encoding)) return bytes;
+  if (encoding !== 'base64') throw new BadPost(415, 'Send each part with no Content-Transfer-Encoding.');
+  try {
+    // Buffer.from would skip what is not Base64.
+    return Buffer.from(atob(bytes.toString('latin1')), 'latin1');
+  } catch {
+    throw new BadPost(400, 'A part says that it is Base64, but is not.');
   }
-  const data = await new Response(body, { headers: { 'content-type': type } }).formData().catch(() => {
-    throw new BadPost(400, 'The multipart body is malformed or cut short.');
-  });
+}
+
+/** Throws for text that is not UTF-8. */
+function valueIn(part: Part): string | Upload {
+  const { name, fileName, type } = part;
+  const bytes = bytesOf(part);
+  // A browser sends a file field that was left empty as a file with no name and no bytes.
+  if (fileName !== undefined) return fileName === '' && bytes.length === 0 ? '' : { name: fileName, type, bytes };
+  const [, charset = 'utf-8'] = /;\s*charset\s*=\s*"?([^\s;"]+)/.exec(type) ?? [];
+  const problem = `The field "${name.slice(0, 60)}" must be text in UTF-8.`;
+  if (!readsAsUtf8(charset, bytes)) throw new BadPost(415, problem);
+  if (!isUtf8(bytes)) throw new BadPost(400, problem);
+  return bytes.toString();
+}
+
+function readMultipart(body: Buffer, boundary: string): Posted {
+  const parts = partsOf(body, boundary, MOST_FIELDS + 1);
+  if (!parts) throw new BadPost(400, 'The multipart body is malformed or cut short, or has a name that is not UTF-8.');
+  if (parts.length > MOST_FIELDS) throw tooManyFields();
   const posted: Posted = new Map();
-  for (const [name, value] of data) {
-    if (typeof value === 'string') add(posted, name, value);
-    // This is how a browser sends a file field that was left empty.
-    else if (value.name === '' && value.size === 0) add(posted, name, '');
-    else add(posted, name, { name: value.name, type: value.type, bytes: Buffer.from(await value.arrayBuffer()) });
-  }
+  for (const part of parts) add(posted, part.name, valueIn(part));
   return posted;
 }
 
-/** `type` has passed `isFormType`. Throws, or rejects with, a `BadPost`. */
-export function readBody(body: Buffer, type: string): Posted | Promise<Posted> {
-  return URLENCODED.test(type) ? readURLEncoded(body) : readMultipart(body, type);
+/** `type` has passed `isFormType`. Throws a `BadPost`. */
+export function readBody(body: Buffer, type: string): Posted {
+  const boundary = boundaryOf(type);
+  return boundary === undefined ? readURLEncoded(body) : readMultipart(body, boundary);
 }
