@@ -57,14 +57,16 @@ export class Repeatability {
     if (job.epoch !== this.#epoch || this.#requests.size >= MOST_REQUESTS) this.#requests.clear();
     this.#epoch = job.epoch;
     const { file, values, number, download } = job.match;
-    const request = JSON.stringify([file.path, [...values], number, download, job.visitor.search]);
+    const request = JSON.stringify([file.path, [...values], number, download, job.visitor]);
     const startedAt = performance.now();
     if (this.#requests.get(request)) {
       this.#deadline = startedAt + this.#allowedMs;
       const refusals = this.#refusals;
       try {
         const answer = await this.#twinOf(page).answer(job);
-        if (refusals === this.#refusals) return { answer, isTimeless: true };
+        // A stream is never kept, and the rest of it would be read under a watch that can fail it.
+        if (answer && !Buffer.isBuffer(answer.body)) await answer.body.return?.();
+        else if (refusals === this.#refusals) return { answer, isTimeless: true };
       } catch {
         // If the page itself is at fault, it fails again below with SQLite's own error.
       }

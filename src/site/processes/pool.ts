@@ -7,6 +7,7 @@ import { availableParallelism } from 'node:os';
 import type { SiteFile } from '../files/folder.js';
 import type { Abandon, Job, Outcome, Renderers } from '../jobs/jobs.js';
 import { type RendererHost, RendererProcess, type Ticket } from './renderer-process.js';
+import { ResumedStream } from './resumed-stream.js';
 import { Supervisor, type SupervisorOptions } from './supervisor.js';
 
 const BACKLOG_MS = 8;
@@ -52,6 +53,13 @@ export class RendererPool extends Supervisor<Ticket, RendererProcess> implements
   }
 
   render(job: Job, done: (outcome: Outcome) => void): Abandon {
+    return this.#enqueue(job, (outcome) => {
+      if (outcome.kind !== 'stream') done(outcome);
+      else done({ ...outcome, body: new ResumedStream(outcome.body, (next) => this.#enqueue(job, next)) });
+    });
+  }
+
+  #enqueue(job: Job, done: (outcome: Outcome) => void): Abandon {
     const ticket: Ticket = {
       job,
       done,
@@ -82,7 +90,7 @@ export class RendererPool extends Supervisor<Ticket, RendererProcess> implements
 
   protected handOut(): void {
     const all = [...this.processes];
-    // Renderers without downloads come first: a download would stall behind a slow query, and die with its renderer.
+    // Renderers without downloads come first: a download would stall behind a slow query, and lose its renderer.
     const ready = all.filter(({ state }) => state === 'ready').sort((a, b) => a.streams - b.streams);
     const wantsRoom = this.queue.length > 0 && this.#assign(ready, this.#crowdingPage(all));
     for (const process of ready) process.flush();
@@ -140,7 +148,8 @@ export class RendererPool extends Supervisor<Ticket, RendererProcess> implements
     if (living.length >= this.#options.workers || living.some(({ state }) => state === 'starting')) return;
     const now = performance.now();
     const free = living.filter(({ state, activeAt }) => state === 'ready' || now - activeAt < SOON_FREE_MS).length;
-    const isWanted = free < this.#standing || (wantsRoom && free < this.#cores);
+    const allHaveDownloads = this.#options.queriesBlock && living.every(({ streams }) => streams > 0);
+    const isWanted = free < this.#standing || allHaveDownloads || (wantsRoom && free < this.#cores);
     if (!isWanted) return;
     // While the pages are being compiled, a second renderer would not get all their sources.
     if (living.length > 0 && this.#isCompiling(living)) return;

@@ -8,6 +8,7 @@ import { Child, type Launch, programAt, TIME_LIMIT_ADVICE } from './child-proces
 import { ASK, type Frame, TELL } from './frames.js';
 import { decodeOutcome, encodeJob } from './messages.js';
 import type { Report } from './progress.js';
+import { DisplacedError } from './resumed-stream.js';
 import type { Queued } from './supervisor.js';
 
 export const PROGRAM = programAt('renderer-main.js');
@@ -15,6 +16,8 @@ export const PROGRAM = programAt('renderer-main.js');
 const HELD_AFTER_MS = 40;
 /** A job that nobody waits for gets this long to finish, since replacing its renderer costs about as much. */
 const ABANDONED_MS = 300;
+/** The same where the renderer also has downloads, which would have to run again from their start. */
+const ABANDONED_BESIDE_DOWNLOADS_MS = 5000;
 /** Beyond the time limit, for compiling a page and loading what it needs. */
 const COMPILING_MS = 10_000;
 
@@ -90,7 +93,8 @@ export class RendererProcess extends Child<Ticket> {
     const isDue = this.state === 'held' || (this.state === 'ready' && this.load > 0);
     if (!isDue || silentMs < HELD_AFTER_MS || now - this.#askedAt < HELD_AFTER_MS) return;
     const running = this.#report && this.awaited.get(this.#report.id);
-    if (running?.isAbandoned && silentMs > ABANDONED_MS) this.end('kill');
+    const graceMs = this.streams > 0 ? ABANDONED_BESIDE_DOWNLOADS_MS : ABANDONED_MS;
+    if (running?.isAbandoned && silentMs > graceMs) this.end('kill', true);
     else if (running && this.#report?.query && now - this.#queriedAt > this.#timeoutMs) this.#timeOut(running);
     else if (silentMs > this.#timeoutMs + COMPILING_MS) this.#timeOut(running);
     else {
@@ -100,10 +104,10 @@ export class RendererProcess extends Child<Ticket> {
     }
   }
 
-  /** Its jobs go back to the pool, and its streams fail. */
-  end(how: 'kill' | 'stop'): void {
+  /** Its jobs go back to the pool. Its streams fail, but may be resumed if it ends on account of one other job. */
+  end(how: 'kill' | 'stop', isForOneJob = false): void {
     this.terminate(how);
-    this.#giveUp();
+    this.#giveUp(isForOneJob);
   }
 
   #timeOut(running: Ticket | undefined): void {
@@ -118,7 +122,7 @@ export class RendererProcess extends Child<Ticket> {
       this.#finish(id, running, unavailable(new RowloomError('LIMIT', message, { position })));
     }
     for (const ticket of running ? [] : this.tickets) ticket.hasCrashed = true;
-    this.end('kill');
+    this.end('kill', running !== undefined);
   }
 
   #onReport(report: Report): void {
@@ -212,17 +216,19 @@ export class RendererProcess extends Child<Ticket> {
     return ticket;
   }
 
-  #giveUp(): void {
+  #giveUp(mayResume: boolean): void {
     const tickets = [...this.tickets].filter(({ stream }) => !stream);
     for (const id of this.awaited.keys()) this.#forget(id);
     for (const [id, ticket] of this.#streams) {
-      this.#finish(id, ticket, jobFailure(ticket.job, 'A download was cut short, since its renderer ended.', 'SITE'));
+      const { error } = jobFailure(ticket.job, 'A download was cut short, since its renderer ended.', 'SITE');
+      this.#finish(id, ticket, unavailable(mayResume ? new DisplacedError(error) : error));
     }
     this.#host.onReturned(tickets);
   }
 
   /** Any of its jobs may have ended the process. Each gets one more try, and on SQLite gets it alone. */
   protected onCrash(): boolean {
+    const hadOtherJobs = [...this.tickets].some(({ stream }) => !stream);
     for (const [id, ticket] of this.awaited) {
       if (ticket.stream) continue;
       if (ticket.hasCrashed) {
@@ -232,7 +238,7 @@ export class RendererProcess extends Child<Ticket> {
       }
       ticket.hasCrashed = true;
     }
-    this.#giveUp();
+    this.#giveUp(hadOtherJobs);
     return false;
   }
 }

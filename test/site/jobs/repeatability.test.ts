@@ -4,6 +4,7 @@ import { mayAskMachine } from '../../../src/db/sqlite/date-functions.js';
 import { serveSite } from '../../../src/site/exports.js';
 import { tempFolder } from '../../support/folders.js';
 import { showing, writable } from '../serve/serving.js';
+import { served, sql } from '../sites.js';
 
 const SCHEMA = `CREATE TABLE sale (day, total);
   CREATE INDEX by_year ON sale (strftime('%Y', total));
@@ -53,6 +54,17 @@ describe('a page with date functions', () => {
     expect(await distinct()).toBe(1);
     writer.exec("INSERT INTO sale VALUES ('NOW', 0)");
     expect(await distinct()).toBe(5);
+  });
+
+  it("leaves a long download whole after another user's short one", async () => {
+    const { db } = writable(`CREATE TABLE visit (who, day); INSERT INTO visit VALUES ('ada', '2026-01-09');
+      WITH RECURSIVE c(x) AS (SELECT 1 UNION ALL SELECT x + 1 FROM c WHERE x < 9999) INSERT INTO visit SELECT 'bob', '2026-01-09' FROM c;
+      INSERT INTO visit VALUES ('bob', 'now')`);
+    const files = { 'days.csv': sql('q', "SELECT date(day), printf('%.200c', 'x') FROM visit WHERE who = :site_user") };
+    const { url } = await served(files, { db, userHeader: 'x-user', formatters: { f: String } });
+    const rowsFor = async (user: string) =>
+      (await (await fetch(`${url}days.csv`, { headers: { 'x-user': user } })).text()).trim().split('\n').length - 1;
+    expect([await rowsFor('ada'), await rowsFor('bob'), await rowsFor('bob')]).toEqual([1, 10_000, 10_000]);
   });
 
   it('is judged for each request', async () => {

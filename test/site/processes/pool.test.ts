@@ -117,6 +117,20 @@ describe('a download', () => {
     expect(errors).toEqual([]);
   });
 
+  it("goes on in another renderer when another visitor's query passes the time limit", async () => {
+    const { db } = writable('CREATE TABLE t (v); INSERT INTO t VALUES (1)');
+    const files = { 'all.csv': numbers('300000'), 'index.html': COUNTING };
+    const { url, get } = await site({ db, workers: 1, statementTimeoutMs: 1000 }, files);
+    const [download] = await once(httpGet(`${url}all.csv`), 'response');
+    expect((await get('/?n=')).status).toBe(503);
+    const ids = String(Buffer.concat(await download.toArray()))
+      .trim()
+      .split('\n')
+      .slice(1)
+      .map(numberIn);
+    expect([ids.length, ids.findIndex((id, at) => id !== at + 1)]).toEqual([300_000, -1]);
+  });
+
   it('breaks off when its query fails or stalls', async () => {
     const { db } = writable('CREATE TABLE t (v); INSERT INTO t VALUES (1)');
     const files = {
