@@ -5,7 +5,8 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import autocannon from 'autocannon';
 import Database from 'better-sqlite3';
-import { heading, median, printFigures, printTarget, SMOKE } from '../measure.mjs';
+import { createHandler } from 'rowloom/site';
+import { heading, median, printFigures, printGrowth, printTarget, SMOKE, race as timeEach } from '../measure.mjs';
 import { serve, start, stopAll } from '../site/servers.mjs';
 
 const PAGE = `<!DOCTYPE html><html lang="en"><title>Guest book</title>
@@ -55,6 +56,29 @@ async function race(servers, connections, rounds) {
   return Object.fromEntries(names.map((name) => [name, median(rates[name])]));
 }
 
+const TABLE = `<script type="application/sql" id="items">SELECT item_id FROM item</script>
+<script type="application/sql" id="rename">UPDATE item SET name = :name WHERE item_id = :item</script>
+<table><tr row-query="items">
+  <td><input name="name" required row-attr-form="edit-{item_id}"><p row-error="name"></p>
+  <td><form row-action="rename" row-attr-id="edit-{item_id}"><input type="hidden" name="item" row-attr-value="item_id"></form>
+</table>`;
+
+/** The milliseconds of a post that is stored and of one that is refused, to a table with a form in each of its rows. */
+async function timeTablePosts(rows) {
+  const db = new Database(':memory:');
+  db.exec(`CREATE TABLE item (item_id INTEGER PRIMARY KEY, name TEXT);
+    WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ${rows}) INSERT INTO item SELECT i, '' FROM n`);
+  const site = createHandler(join(folder, 'table'), { db, allowWrites: true });
+  const posting = (name, status) => async () => {
+    const body = new URLSearchParams({ item: rows, name });
+    assert.equal((await site(new Request('http://localhost/', { method: 'POST', body }))).status, status);
+  };
+  const times = await timeEach({ stored: posting('Ada', 303), refused: posting('', 422) }, { rounds: 5, warmup: 1 });
+  await site.close();
+  db.close();
+  return times;
+}
+
 process.env.no_proxy = '127.0.0.1';
 const [ours, theirs] = [guestBook('ours.db'), guestBook('theirs.db')];
 try {
@@ -77,6 +101,13 @@ try {
 
   heading('The same from one connection, where no posts share a commit');
   printFigures(await race(servers, 1, SMOKE ? 1 : 3), 'posts/s');
+
+  mkdirSync(join(folder, 'table'));
+  writeFileSync(join(folder, 'table/index.html'), TABLE);
+  const sizes = SMOKE ? [10, 100] : [1000, 10_000];
+  const [few, many] = [await timeTablePosts(sizes[0]), await timeTablePosts(sizes[1])];
+  heading(`A post to one of ${sizes.join(' and of ')} table rows, each with a form and row-attr-form`);
+  for (const name of Object.keys(few)) printGrowth(name, [few[name], many[name]], 20);
 } finally {
   await stopAll();
   for (const db of [ours, theirs]) db.close();

@@ -28,15 +28,14 @@ const WRONG_HOST = {
   text: 'This site writes, so it answers only to loopback names and to the host of --url (the option url).',
 };
 const CROSS_SITE = { status: 403, text: 'This form was sent from another site.' };
+const NO_ORIGIN = {
+  status: 403,
+  text: 'This form may have been sent from another site. Over plain HTTP, the referrer policy no-referrer has that effect.',
+};
 const WRONG_TYPE = {
   status: 415,
   text: 'Send the form as application/x-www-form-urlencoded or multipart/form-data, in UTF-8 and not compressed.',
 };
-
-export const tooLarge = (most: number): Objection => ({
-  status: 413,
-  text: `The form is larger than ${most} bytes, the limit maxFormBytes. Nothing was saved.`,
-});
 
 /** IPv6 addresses are counted by their /64 network, since one subscriber has all of it. */
 function networkOf(address: string): string {
@@ -70,7 +69,6 @@ export class RateLimit {
 }
 
 export class Guards {
-  readonly #settings: Settings;
   readonly #url: URL | undefined;
   readonly #addressOf: GuardOptions['addressOf'];
   readonly #rate = new RateLimit();
@@ -78,7 +76,6 @@ export class Guards {
   #knownHost: string | undefined;
 
   constructor(settings: Settings, { addressOf }: GuardOptions) {
-    this.#settings = settings;
     this.#url = settings.url === undefined ? undefined : new URL(settings.url);
     this.#addressOf = addressOf;
   }
@@ -93,14 +90,12 @@ export class Guards {
   }
 
   toPost(request: HttpRequest): Objection | undefined {
-    if (this.#isCrossSite(request)) return CROSS_SITE;
+    if (this.#isCrossSite(request)) return request.header('origin') === 'null' ? NO_ORIGIN : CROSS_SITE;
     const seconds = this.#addressOf ? this.#rate.wait(this.#addressOf(request), performance.now()) : 0;
     if (seconds > 0) {
       const text = `One address may post ${POSTS_A_MINUTE} times a minute. Nothing was saved. Try again in ${seconds} s.`;
       return { status: 429, text, headers: ['retry-after', String(seconds)] };
     }
-    const { maxFormBytes } = this.#settings.limits;
-    if (Number(request.header('content-length')) > maxFormBytes) return tooLarge(maxFormBytes);
     const isPlain = (request.header('content-encoding') ?? 'identity') === 'identity';
     return isPlain && isFormType(request.header('content-type') ?? '') ? undefined : WRONG_TYPE;
   }

@@ -1,4 +1,6 @@
 // What `check` says of a page that works, but hardly as its author meant.
+import { elementsBelow, type Node } from '../../dom/nodes.js';
+import { positionOf } from '../../dom/positions.js';
 import type { PagePlan } from '../plan/plan.js';
 import type { Query } from '../plan/queries.js';
 import type { Warning } from '../source/read.js';
@@ -49,6 +51,23 @@ function* downloadWarnings(plan: PagePlan): Generator<Warning> {
   }
 }
 
+/** With no referrer, a browser names no origin either. Over plain HTTP nothing else says where a post comes from. */
+function* referrerWarnings({ forms }: PagePlan): Generator<Warning> {
+  const what = 'Over plain HTTP, other than on loopback, no-referrer makes each post look as if another site sent it.';
+  let root: Node | undefined = forms[0]?.element;
+  while (root?.parentNode) root = root.parentNode;
+  const meta = (root ? elementsBelow(root) : []).findLast(
+    (element) => element.localName === 'meta' && element.getAttribute('name')?.toLowerCase() === 'referrer',
+  );
+  if (meta && /^\s*(?:no-referrer|never|none)\s*$/i.test(meta.getAttribute('content') ?? '')) {
+    yield { position: positionOf(meta), text: `${what} Use same-origin, which tells other sites nothing either.` };
+  }
+  for (const { element, position } of forms) {
+    if (/(?:^|\s)noreferrer(?:\s|$)/i.test(element.getAttribute('rel') ?? ''))
+      yield { position, text: `${what} Take noreferrer out of this form's rel.` };
+  }
+}
+
 export function* warningsOf(file: string, plan: PagePlan): Generator<Warning> {
   const { route, queries, dataFile } = plan;
   const statements = plan.forms.flatMap(({ action }) => [...action.checks, ...action.statements]);
@@ -70,6 +89,7 @@ export function* warningsOf(file: string, plan: PagePlan): Generator<Warning> {
     return;
   }
   yield* downloadWarnings(plan);
+  yield* referrerWarnings(plan);
   const named = new Set(plan.top.all().map((level) => level.query));
   const downloaded = new Set([...plan.downloads.values()].map(({ level }) => level.query));
   for (const query of queries.filter((one) => !downloaded.has(one))) {

@@ -2,13 +2,15 @@
 import { once } from 'node:events';
 import type { IncomingMessage, RequestListener, Server, ServerResponse } from 'node:http';
 import { type AddressInfo, isIPv6 } from 'node:net';
-import { pipeline } from 'node:stream';
+import { finished } from 'node:stream';
 import { codeOf, messageOf, RowloomError } from '../../base/errors.js';
-import type { Body, HttpRequest, Reply } from './replies.js';
+import type { Ending, HttpRequest, Reply } from './replies.js';
 
 const BACKLOG = 4096;
 /** How long the rest of a refused body is discarded. A browser that is cut off while sending shows no reply. */
 const DISCARD_MS = 10_000;
+/** Some clients, Node's among them, take a reset for an ordinary end if it comes together with data. */
+const BEFORE_RESET_MS = 250;
 const HOST = /^(?:[\w.-]+|\[[\da-f:.]+\])(?::\d{1,5})?$/i;
 
 const originAt = (address: string, port: number): string =>
@@ -44,6 +46,10 @@ export class Exchange implements HttpRequest {
     return this.request.socket.remoteAddress;
   }
 
+  get lacksChunks(): boolean {
+    return this.request.httpVersion === '1.0';
+  }
+
   origin(): string {
     const { headers, socket } = this.request;
     const { host } = headers;
@@ -61,25 +67,19 @@ export class Exchange implements HttpRequest {
     return this.request.headersDistinct[name];
   }
 
-  body(admits: (length: number) => boolean): Body | Promise<Body> {
+  read(take: (piece: Uint8Array) => boolean): Ending | Promise<Ending> {
     const { request } = this;
-    if (request.complete) {
-      const whole: Buffer = request.read() ?? Buffer.alloc(0);
-      return admits(whole.length) ? whole : 'unwanted';
-    }
+    if (request.complete) return take(request.read() ?? Buffer.alloc(0)) ? 'whole' : 'unwanted';
     if (request.headers.expect && request.httpVersion === '1.1') this.response.writeContinue();
     return new Promise((resolve) => {
-      const pieces: Buffer[] = [];
       const onData = (piece: Buffer): void => {
-        if (admits(piece.length)) pieces.push(piece);
-        else finish('unwanted');
+        if (!take(piece)) finish('unwanted');
       };
-      const finish = (body: Body): void => {
+      const finish = (ending: Ending): void => {
         request.off('data', onData);
-        pieces.length = 0;
-        resolve(body);
+        resolve(ending);
       };
-      request.on('data', onData).on('end', () => finish(Buffer.concat(pieces)));
+      request.on('data', onData).on('end', () => finish('whole'));
       request.on('close', () => finish('cut'));
     });
   }
@@ -104,9 +104,33 @@ export class Exchange implements HttpRequest {
       response.end(this.method === 'HEAD' ? undefined : body);
       return;
     }
-    this.onLeave(() => body.destroy());
+    const { socket } = this.request;
+    const breakOff = (): void => this.breakOff();
+    // Node ends the connection when the client has ended its side.
+    socket.prependListener('end', breakOff);
+    this.onLeave(() => {
+      socket.off('end', breakOff);
+      body.destroy();
+    });
     // An error here means that the visitor has left, or it has been reported where the body was made.
-    pipeline(body, response, () => {});
+    finished(body, (error) => error && setTimeout(breakOff, this.lacksChunks ? BEFORE_RESET_MS : 0));
+    body.pipe(response);
+  }
+
+  /** Keeps the idle timer from cutting the connection while the client is waiting for us, as for a slow query. */
+  outwaitIdleTimer(): void {
+    const { request, response } = this;
+    response.on('timeout', () => {
+      if (!request.complete || request.socket.writableLength > 0) this.breakOff();
+    });
+  }
+
+  /** Ends an unfinished reply so that the client can tell. Without chunks or a length, only a reset says so. */
+  breakOff(): void {
+    const { request, response } = this;
+    if (response.writableFinished || this.hasLeft) return;
+    if (this.lacksChunks) request.socket.resetAndDestroy();
+    else response.destroy();
   }
 
   #limitDiscarding(): void {

@@ -1,10 +1,8 @@
 // HTTP without a server: what a request says and what is sent back, the same for Node's server and for Fetch.
-import { STATUS_CODES } from 'node:http';
 import type { Readable } from 'node:stream';
-import { ESCAPERS } from '../../dom/write/escape.js';
 
-/** A request's body, unless it grew past what was wanted or the visitor broke off. */
-export type Body = Buffer | 'unwanted' | 'cut';
+/** Why the reading of a body ended: it was all there, no more was wanted, or the visitor broke off. */
+export type Ending = 'whole' | 'unwanted' | 'cut';
 
 /** A request, whether Node's server or a Fetch handler received it. */
 export interface HttpRequest {
@@ -19,11 +17,13 @@ export interface HttpRequest {
   readonly address?: string | undefined;
   /** Who is asking, where the server is the user's own. */
   readonly user?: string | undefined;
+  /** True for HTTP/1.0, where only its length tells a whole body from one that broke off. */
+  readonly lacksChunks?: boolean;
   header(name: string): string | undefined;
   /** Each line of a header, where `header` joins them. */
   headerLines?(name: string): readonly string[] | undefined;
-  /** Reads for as long as `admits` takes the length of each piece. Never rejects. */
-  body(admits: (length: number) => boolean): Body | Promise<Body>;
+  /** Hands each piece of the body to `take`, for as long as that returns true. Never rejects. */
+  read(take: (piece: Uint8Array) => boolean): Ending | Promise<Ending>;
   /** Calls `listener` if the visitor goes away. It may also be called after the reply. */
   onLeave(listener: () => void): void;
 }
@@ -41,14 +41,9 @@ export interface Reply {
 /** Nobody receives this. It is the status that nginx logs for a visitor who left. */
 export const LEFT_STATUS = 499;
 
+export const RETRY_AFTER: HeaderList = ['retry-after', '5'];
+export const ONLY_READING: HeaderList = ['allow', 'GET, HEAD'];
+
 export function replyWith(status: number, headers: HeaderList, body: Buffer): Reply {
   return { status, headers: [...headers, 'content-length', String(body.length)], body };
-}
-
-/** A page that says only the status, and `detail` if that is given. */
-export function statusPage(status: number, detail?: string): Buffer {
-  const title = `${status} ${STATUS_CODES[status]}`;
-  const more = detail === undefined ? '' : `<pre>${ESCAPERS.html.text.escape(detail)}</pre>`;
-  const head = `<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>${title}</title>`;
-  return Buffer.from(`<!DOCTYPE html><html lang="en">${head}<main><h1>${title}</h1>${more}</main></html>\n`);
 }

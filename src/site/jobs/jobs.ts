@@ -3,6 +3,7 @@ import type { Readable } from 'node:stream';
 import { type ErrorCode, RowloomError } from '../../base/errors.js';
 import type { SiteFile } from '../files/folder.js';
 import type { Match } from '../files/routes.js';
+import type { RefusedPost } from '../forms/post/refused-page.js';
 import type { Visit } from '../plan/rendering.js';
 
 /** The files that compiling has read. A renderer that starts later compiles these, whatever is on the disk by then. */
@@ -17,6 +18,8 @@ export interface Job extends Visit {
   epoch: number;
   /** Whether to stop once the page has compiled. */
   onlyCompiles?: true;
+  /** A post to answer in place of the page itself, and the site's 404.html if it has one. */
+  refused?: RefusedPost & { notFound: SiteFile | undefined };
 }
 
 /** The headers of a page, which most of its replies share. */
@@ -46,7 +49,7 @@ export type Outcome =
   | { kind: 'stream'; head: Head; body: Readable }
   /** No such row or page number. */
   | { kind: 'missing'; isRepeatable: boolean }
-  | { kind: 'compiled'; sources: Sources }
+  | { kind: 'compiled'; sources: Sources; hasForms: boolean }
   | Failure;
 
 /** Says that the outcome is no longer wanted. */

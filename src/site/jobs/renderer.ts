@@ -8,12 +8,13 @@ import { compilePage } from '../compile/compile.js';
 import { SiteDatabase } from '../database.js';
 import type { SiteFile } from '../files/folder.js';
 import { mediaTypeOf } from '../files/media-types.js';
-import { answerWithRefusal } from '../forms/post/shown-form.js';
+import { refusedPage } from '../forms/post/refused-page.js';
 import type { Settings } from '../options.js';
 import type { Query } from '../plan/queries.js';
 import { BadValueError, StalePageError } from '../run/failures.js';
 import { Page } from '../run/page.js';
 import type { Blame, Failure, Head, Job, Outcome, Sources } from './jobs.js';
+import { withOnlyLayout } from './layout-page.js';
 import { Repeatability } from './repeatability.js';
 
 /** SQLite blocks the whole process while it waits for a lock. So it fails at once, and the server retries the job. */
@@ -92,7 +93,8 @@ export class Renderer {
         if (job.onlyCompiles) return await this.#onlyCompile(file);
         const known = this.#compiled(file);
         const compiled = known instanceof Promise ? await known : known;
-        const answer = (): Promise<Outcome> => this.#answer(compiled, job, signal);
+        const answer = (): Promise<Outcome> =>
+          job.refused ? this.#answerRefused(compiled.page, job, job.refused) : this.#answer(compiled, job, signal);
         return await (signal ? cancellable(signal, answer) : answer());
       } catch (error) {
         if (!(error instanceof StalePageError) || tries === MOST_RECOMPILES) return failureOf(error);
@@ -128,17 +130,30 @@ export class Renderer {
 
   async #onlyCompile(file: SiteFile): Promise<Outcome> {
     const before = this.#sources.size;
-    await this.#compiled(file);
-    return { kind: 'compiled', sources: new Map([...this.#sources].slice(before)) };
+    const { page } = await this.#compiled(file);
+    const hasForms = page.plan.forms.length > 0;
+    return { kind: 'compiled', sources: new Map([...this.#sources].slice(before)), hasForms };
+  }
+
+  async #answerRefused(own: Page, job: Job, post: NonNullable<Job['refused']>): Promise<Outcome> {
+    const { file } = job.match;
+    const { page, body } = await refusedPage(post, job, {
+      own,
+      notFound: async () => post.notFound && (await this.#compiled(post.notFound)).page,
+      layout: async () => {
+        const sources = withOnlyLayout(file, this.#sources, this.#options.settings);
+        return sources && (await this.#compile(file, sources)).page;
+      },
+    });
+    const head = { type: 'text/html; charset=utf-8', policy: page.plan.policy, headers: {}, isRepeatable: false };
+    return { kind: 'page', head, body, crc: crc32(body) };
   }
 
   async #answer(compiled: Compiled, job: Job, signal: AbortSignal | undefined): Promise<Outcome> {
     const { page } = compiled;
     const isDated = this.#repeatability.verdictOn(page, job.epoch) === 'dated';
     const watched = isDated ? await this.#repeatability.answerWatched(page, job) : undefined;
-    const answer = watched
-      ? watched.answer
-      : await (job.refusal ? answerWithRefusal(page, job, job.refusal) : page.answer(job));
+    const answer = watched ? watched.answer : await page.answer(job);
     const verdict = this.#repeatability.verdictOn(page, job.epoch);
     const isRepeatable = verdict === 'repeatable' || (verdict === 'dated' && watched?.isTimeless === true);
     if (!answer) return { kind: 'missing', isRepeatable };
@@ -170,10 +185,9 @@ export class Renderer {
     return compiling;
   }
 
-  async #compile(file: SiteFile): Promise<Compiled> {
+  async #compile(file: SiteFile, kept = this.#sources): Promise<Compiled> {
     const { folder, settings } = this.#options;
     const { database } = this;
-    const kept = this.#sources;
     // The sources of a page that fails are not kept, so the next request reads them from the disk again.
     const sources = new Map(kept);
     const plan = await compilePage(file, { folder, settings, database, sources });

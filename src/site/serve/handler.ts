@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import { argumentError } from '../../base/errors.js';
 import { SiteDatabase } from '../database.js';
-import type { Body, HttpRequest, Reply } from '../http/replies.js';
+import type { Ending, HttpRequest, Reply } from '../http/replies.js';
 import { LocalRenderers } from '../jobs/local-renderers.js';
 import { LocalWriter } from '../jobs/local-writer.js';
 import { settingsOf } from '../options.js';
@@ -30,15 +30,13 @@ function responseOf({ status, headers: list, body }: Reply, method: string): Res
   return new Response(body instanceof Readable ? toWeb(body, { strategy }) : body, { status, headers });
 }
 
-async function bodyOf(request: Request, admits: (length: number) => boolean): Promise<Body> {
-  const pieces: Uint8Array[] = [];
+async function read(request: Request, take: (piece: Uint8Array) => boolean): Promise<Ending> {
   try {
     // Cancelling would make some servers drop the connection before the reply is sent.
     for await (const piece of request.body?.values({ preventCancel: true }) ?? []) {
-      if (!admits(piece.length)) return 'unwanted';
-      pieces.push(piece);
+      if (!take(piece)) return 'unwanted';
     }
-    return Buffer.concat(pieces);
+    return 'whole';
   } catch {
     return 'cut';
   }
@@ -55,7 +53,7 @@ function httpRequestOf(request: Request, user: unknown): HttpRequest {
     user: (user as string) || undefined,
     origin: () => url.origin,
     header: (name) => request.headers.get(name) ?? undefined,
-    body: (admits) => bodyOf(request, admits),
+    read: (take) => read(request, take),
     onLeave: (listener) => (request.signal.aborted ? listener() : request.signal.addEventListener('abort', listener)),
   };
 }

@@ -1,16 +1,32 @@
 // Takes a post from its head to its outcome: guards it, reads its body, and hands it to the writer.
 // It also bounds what posts hold in memory between them.
-import { type Guards, type Objection, tooLarge } from '../access/guards.js';
+import type { Guards, Objection } from '../access/guards.js';
+import { Excerpt } from '../forms/controls/excerpt.js';
+import type { RefusedPost } from '../forms/post/refused-page.js';
 import type { HttpRequest } from '../http/replies.js';
 import { type Job, jobFailure } from '../jobs/jobs.js';
-import type { PostOutcome, Writer } from '../jobs/posts.js';
-import type { Refusal } from '../plan/action.js';
+import type { Post, PostOutcome, Writer } from '../jobs/posts.js';
+import type { Message } from '../plan/action.js';
+import { Arrival } from './arrival.js';
 
 const MOST_POSTS = 4096;
-const MOST_BYTES = 256 * 1024 * 1024;
+const MIB = 1024 * 1024;
+const MOST_BYTES = 256 * MIB;
 const CUT_SHORT = { status: 400, text: 'The form did not arrive whole. Nothing was saved.' };
 
-export type Received = PostOutcome | ({ kind: 'objection' } & Objection);
+type Rejected = { kind: 'rejected' } & Omit<RefusedPost, 'wayBack'>;
+
+export type Received = Exclude<PostOutcome, { kind: 'rejected' }> | Rejected | ({ kind: 'objection' } & Objection);
+
+function tooLarge(most: number): Message {
+  const size = most % MIB === 0 ? `${most / MIB} MiB` : `${most} bytes`;
+  return { field: null, text: `The form is larger than ${size}, the limit maxFormBytes. Nothing was saved.` };
+}
+
+function excerpted(status: number, reasons: readonly Message[], { refusal, isWhole }: Excerpt): Rejected {
+  const messages = [...reasons, ...refusal.messages];
+  return { kind: 'rejected', status, refusal: { ...refusal, messages }, excerpt: isWhole ? 'whole' : 'partial' };
+}
 
 export class Intake {
   /** Counts the posts that have changed the database, or may have. */
@@ -27,42 +43,39 @@ export class Intake {
     this.#mostBytes = maxFormBytes;
   }
 
-  /** Never rejects. */
   async receive(request: HttpRequest, job: Job): Promise<Received> {
     const objection = this.#guards.toPost(request);
     if (objection) return { kind: 'objection', ...objection };
-    let length = 0;
+    const limit = this.#mostBytes;
     // Bytes count as they arrive, so a length that is only announced takes no room from others.
-    const admits = (more: number): boolean => {
-      length += more;
-      this.#bytes += more;
-      return length <= this.#mostBytes && this.#bytes <= Math.max(MOST_BYTES, 2 * this.#mostBytes);
-    };
+    const arrival = new Arrival(request, limit, (growth) => {
+      this.#bytes += growth;
+      return this.#bytes <= Math.max(MOST_BYTES, 2 * limit);
+    });
     try {
-      const reading = request.body(admits);
-      const body = reading instanceof Promise ? await reading : reading;
-      if (length > this.#mostBytes) return { kind: 'objection', ...tooLarge(this.#mostBytes) };
-      if (body === 'cut') return { kind: 'objection', ...CUT_SHORT };
-      if (body === 'unwanted' || this.#posts >= MOST_POSTS) return jobFailure(job, 'Too many posts are waiting.');
-      this.#posts++;
-      const outcome = await this.#writer.post({
-        job,
-        target: request.target,
-        type: request.header('content-type') as string,
-        body,
-      });
-      this.#posts--;
-      if (outcome.kind === 'stored' || (outcome.kind === 'failed' && outcome.isInDoubt)) this.writes++;
-      return outcome;
+      const reading = arrival.read();
+      const ending = typeof reading === 'string' ? reading : await reading;
+      if (arrival.excerpt) return excerpted(413, [tooLarge(limit)], arrival.excerpt);
+      if (ending === 'cut') return { kind: 'objection', ...CUT_SHORT };
+      if (ending === 'unwanted' || this.#posts >= MOST_POSTS) return jobFailure(job, 'Too many posts are waiting.');
+      const type = request.header('content-type') as string;
+      return await this.#write({ job, target: request.target, type, body: Buffer.concat(arrival.pieces.splice(0)) });
     } finally {
-      this.#bytes -= length;
+      this.#bytes -= arrival.size;
     }
   }
-}
 
-/** For a refused post that no page can show: why, and what was typed, so that it can be copied. */
-export function refusalText({ messages, typed }: Refusal): string {
-  const reasons = messages.map(({ field, text }) => (field === null ? text : `${field}: ${text}`));
-  const fields = typed.flatMap(([name, texts]) => texts.filter(Boolean).map((text) => `${name}: ${text}`));
-  return [...reasons, ...(fields.length > 0 ? ['', 'You sent:', ...fields] : [])].join('\n');
+  async #write(post: Post): Promise<Received> {
+    this.#posts++;
+    const outcome = await this.#writer.post(post);
+    this.#posts--;
+    if (outcome.kind === 'stored' || (outcome.kind === 'failed' && outcome.isInDoubt)) this.writes++;
+    // With too many fields, or for a form that the page's file lacks, the writer gives nothing back of what was typed.
+    if (outcome.kind !== 'rejected' || outcome.refusal.marker !== '' || ![403, 413].includes(outcome.status)) {
+      return outcome;
+    }
+    const excerpt = new Excerpt(post.type, this.#mostBytes);
+    excerpt.add(post.body);
+    return excerpted(outcome.status, outcome.refusal.messages, excerpt.finish(true));
+  }
 }

@@ -2,23 +2,35 @@
 // A reply that is ready is returned without a promise, which is most of what makes a cached page fast.
 import { argumentError, codeOf, messageOf, RowloomError } from '../../base/errors.js';
 import type { OptionKinds } from '../../base/options.js';
-import { type GuardOptions, Guards, type Objection } from '../access/guards.js';
+import { ESCAPERS } from '../../dom/write/escape.js';
+import { type GuardOptions, Guards } from '../access/guards.js';
 import { defaultPolicy } from '../compile/csp.js';
 import { listSite, type SiteFile } from '../files/folder.js';
 import { decodePart, encodePath } from '../files/path-names.js';
 import { type Match, Routes } from '../files/routes.js';
 import { compressStream, encodingFor } from '../http/compression.js';
 import { HTML } from '../http/content-types.js';
-import { type HeaderList, type HttpRequest, LEFT_STATUS, type Reply, replyWith, statusPage } from '../http/replies.js';
+import {
+  type HeaderList,
+  type HttpRequest,
+  LEFT_STATUS,
+  ONLY_READING,
+  RETRY_AFTER,
+  type Reply,
+  replyWith,
+} from '../http/replies.js';
+import { spooled } from '../http/spool.js';
 import { staticReply } from '../http/static-files.js';
-import { compilingJob, type Failure, type Job, type Renderers, type Sources } from '../jobs/jobs.js';
+import { compilingJob, type Failure, type Renderers, type Sources } from '../jobs/jobs.js';
 import type { Writer } from '../jobs/posts.js';
+import { failureOf } from '../jobs/renderer.js';
 import { RELATIVE, type Settings, SITE_OPTIONS, type SiteOptions } from '../options.js';
-import type { Refusal } from '../plan/action.js';
 import type { Visitor } from '../plan/rendering.js';
-import { Intake, type Received, refusalText } from './intake.js';
+import { statusPage } from '../run/status-page.js';
+import { Intake } from './intake.js';
 import { keyOf } from './page-cache.js';
 import { type PageResult, PageSource } from './page-source.js';
+import { PostReplies } from './post-replies.js';
 
 /** What `createHandler` and `serveSite` both take. */
 export interface ServingOptions extends SiteOptions {
@@ -66,10 +78,10 @@ export interface ResponderOptions extends GuardOptions {
   onError(error: Error): void;
 }
 
-const RETRY_AFTER = ['retry-after', '5'];
-const ONLY_READING = ['allow', 'GET, HEAD'];
-const NOT_SAVED = 'The database is busy or away, so nothing was saved. Try again in a moment.';
-const IN_DOUBT = 'This was cut off, and was saved either whole or not at all. Look before you send it again.';
+/** A 401 must name a scheme. A browser asks for no password for one that it does not know, and here none would help. */
+const CHALLENGE = ['www-authenticate', 'External realm="site"'];
+
+const asText = (text: string | undefined): string => (text ? `<pre>${ESCAPERS.html.text.escape(text)}</pre>` : '');
 
 type Replying = Reply | Promise<Reply>;
 
@@ -89,6 +101,7 @@ export class Responder {
   readonly #common: HeaderList;
   readonly #guards: Guards | undefined;
   readonly #intake: Intake | undefined;
+  readonly #posts: PostReplies;
   #routes = new Routes([], () => {});
   #showsErrors = false;
 
@@ -104,6 +117,14 @@ export class Responder {
     this.#common = this.#headersWith(defaultPolicy());
     const headersFor = (policy: string): HeaderList => this.#headersWith(policy);
     this.#source = new PageSource({ renderers, keepMs, timeoutMs: settings.statementTimeoutMs, headersFor, onError });
+    this.#posts = new PostReplies({
+      source: this.#source,
+      base: settings.base,
+      find: (names) => this.#routes.find(names),
+      statusReply: (status, headers, markup) => this.#status(status, headers, markup),
+      replyToFailure: (failure) => (this.#isWrongAddress(failure) ? undefined : this.#failure(failure)),
+      onError,
+    });
   }
 
   /** Lists the folder, and forgets the pages that have been compiled. */
@@ -145,12 +166,12 @@ export class Responder {
 
   #answer(request: HttpRequest): Replying {
     const objection = this.#guards?.toHost(request);
-    if (objection) return this.#objection(objection);
+    if (objection) return this.#status(objection.status, [], asText(objection.text));
     const { settings, userOf } = this.options;
     const user = userOf?.(request);
-    if (userOf && user === undefined) return this.#status(401);
-    const isPost = request.method === 'POST' && this.#intake !== undefined;
-    if (request.method !== 'GET' && request.method !== 'HEAD' && !isPost) return this.#status(405, ONLY_READING);
+    if (userOf && user === undefined) return this.#status(401, CHALLENGE);
+    const isReading = request.method === 'GET' || request.method === 'HEAD';
+    if (!isReading && !this.#intake) return this.#status(405, ONLY_READING);
     const { target } = request;
     const { base, url } = settings;
     const mark = target.indexOf('?');
@@ -165,7 +186,7 @@ export class Responder {
     if (isFolder) names[names.length - 1] = 'index.html';
     const match = this.#routes.find(names, isFolder);
     const visitor: Visitor = { search, siteURL: url ?? request.origin() + base, isLive: true, user };
-    if (isPost) return this.#post(request, visitor, match);
+    if (!isReading) return this.#write(request, visitor, match, names);
     if (match?.file.isPage) return this.#page(request, visitor, match, path);
     if (match) {
       return staticReply(match.file, request, this.#common).then(
@@ -195,52 +216,16 @@ export class Responder {
     return this.#source.get(job, key, request).then((result) => this.#replyOf(result, request, visitor, status));
   }
 
-  #post(request: HttpRequest, visitor: Visitor, match: Match | undefined): Replying {
-    if (!match) return this.#status(404);
-    if (!match.file.isPage || match.download !== undefined) return this.#status(405, ONLY_READING);
-    const job = { match, visitor, edition: this.edition, epoch: 0 };
-    return (this.#intake as Intake).receive(request, job).then((received) => this.#replyToPost(received, request, job));
-  }
-
-  #replyToPost(received: Received, request: HttpRequest, job: Job): Replying {
-    switch (received.kind) {
-      case 'stored':
-        return { status: 303, headers: ['location', received.location, 'content-length', '0'], body: undefined };
-      case 'objection':
-        return this.#objection(received);
-      case 'rejected':
-        return this.#refusal(received.status, received.refusal, request, job);
-      case 'failed': {
-        const { blame, error, isInDoubt, refusal = { marker: '', typed: [], messages: [] } } = received;
-        if (blame !== 'unavailable' && blame !== 'locked')
-          return this.#isWrongAddress(received) ? this.#status(404) : this.#failure(received);
-        this.options.onError(error);
-        const messages = [{ field: null, text: isInDoubt ? IN_DOUBT : NOT_SAVED }, ...refusal.messages];
-        // Retry-After would invite a client to write twice.
-        return this.#refusal(503, { ...refusal, messages }, request, job, isInDoubt ? [] : RETRY_AFTER);
-      }
-    }
-  }
-
-  /** The page with the post in its form. If that fails, a plain page of the reasons and the typed values. */
-  async #refusal(
-    status: number,
-    refusal: Refusal,
-    request: HttpRequest,
-    job: Job,
-    more: HeaderList = [],
-  ): Promise<Reply> {
-    const mayHoldForm = refusal.marker !== '' && (status === 422 || status === 503);
-    const result = mayHoldForm ? await this.#source.get({ ...job, refusal }, undefined, request) : undefined;
-    if (result?.kind === 'failed' && status !== 503) this.options.onError(result.error);
-    if (result?.kind !== 'rendered')
-      return this.#status(status, status === 405 ? ONLY_READING : more, refusalText(refusal));
-    const reply = await result.replyTo(request, status);
-    return { ...reply, headers: [...reply.headers, ...more] };
-  }
-
-  #objection({ status, headers, text }: Objection): Reply {
-    return this.#status(status, headers, text);
+  /** For any method but GET and HEAD, where writing is on. */
+  #write(request: HttpRequest, visitor: Visitor, match: Match | undefined, names: readonly string[]): Replying {
+    const { edition } = this;
+    const post = { request, visitor, names, edition };
+    const isPost = request.method === 'POST';
+    if (!match && isPost) return this.#posts.toMissingPage(post);
+    if (!match?.file.isPage || match.download !== undefined) return this.#status(405, ONLY_READING);
+    if (!isPost) return this.#posts.toOtherMethod(match.file, edition);
+    const received = (this.#intake as Intake).receive(request, { match, visitor, edition, epoch: 0 });
+    return received.then((outcome) => this.#posts.to(outcome, post, match));
   }
 
   #replyOf(result: PageResult, request: HttpRequest, visitor: Visitor, status: number): Replying {
@@ -262,7 +247,11 @@ export class Responder {
     }
   }
 
-  #streamed({ headers, body }: Extract<PageResult, { kind: 'stream' }>, request: HttpRequest, status: number): Reply {
+  #streamed(
+    { headers, body }: Extract<PageResult, { kind: 'stream' }>,
+    request: HttpRequest,
+    status: number,
+  ): Replying {
     // After an error the connection is broken off, so that an incomplete download never looks complete.
     body.on(
       'error',
@@ -270,10 +259,21 @@ export class Responder {
     );
     const encoding = headers.isCompressible ? encodingFor(request, Number.POSITIVE_INFINITY) : undefined;
     const list = encoding ? [...headers.list, 'content-encoding', encoding] : headers.list;
-    if (request.method !== 'HEAD')
-      return { status, headers: list, body: encoding ? compressStream(body, encoding) : body };
-    body.destroy();
-    return { status, headers: list, body: undefined };
+    if (request.method === 'HEAD') {
+      body.destroy();
+      return { status, headers: list, body: undefined };
+    }
+    const encoded = encoding ? compressStream(body, encoding) : body;
+    if (!request.lacksChunks) return { status, headers: list, body: encoded };
+    request.onLeave(() => encoded.destroy());
+    return spooled(encoded).then(
+      ({ body, length }) => ({
+        status,
+        body,
+        headers: length === undefined ? list : [...list, 'content-length', String(length)],
+      }),
+      (error) => (failureOf(error).blame === 'unavailable' ? this.#status(503, RETRY_AFTER) : this.#status(500)),
+    );
   }
 
   /** A word where a number belongs is just a wrong address. Any other error may be the page's own, and is reported. */
@@ -286,7 +286,7 @@ export class Responder {
 
   #failure({ blame, error }: Failure): Reply {
     this.options.onError(error);
-    const detail = this.#showsErrors ? error.message : undefined;
+    const detail = this.#showsErrors ? asText(error.message) : '';
     if (blame === 'path' || blame === 'search') return this.#status(400, [], detail);
     return blame === 'page' ? this.#status(500, [], detail) : this.#status(503, RETRY_AFTER, detail);
   }
@@ -310,8 +310,8 @@ export class Responder {
     return csp ? [...headers, 'content-security-policy', csp] : headers;
   }
 
-  #status(status: number, more: HeaderList = [], detail?: string): Reply {
-    const page = statusPage(status, detail);
+  #status(status: number, more: HeaderList = [], markup = ''): Reply {
+    const page = statusPage(status, markup);
     const { reloadScript } = this.#source;
     const body = reloadScript ? Buffer.concat([page, reloadScript]) : page;
     return replyWith(status, [...this.#common, 'content-type', HTML, ...more], body);

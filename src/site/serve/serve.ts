@@ -68,7 +68,7 @@ const SERVE_OPTIONS: OptionKinds = {
   pauseWriter: 'internal',
 };
 
-/** A client that neither sends nor reads for this long is dropped. */
+/** A client that keeps the server waiting for this long, to send or to read, is dropped. */
 const IDLE_MS = 120_000;
 /** Per turn of the event loop. Rendering in this process takes far longer than passing a job to another. */
 const REQUESTS_PER_TURN = { local: 8, passedOn: 32 };
@@ -96,6 +96,8 @@ class RunningSite {
   /** The epoch where there is no file to watch: 1 if pages are cached all the same, else 0. */
   readonly #fixedEpoch: number;
   readonly #server;
+  /** The exchanges whose reply is a stream that has not ended. */
+  readonly #streaming = new Set<Exchange>();
   #watcher: Watcher | undefined;
   #closing: Promise<void> | undefined;
 
@@ -168,7 +170,11 @@ class RunningSite {
   close(): Promise<void> {
     this.#watcher?.close();
     const closeAll = (): Promise<unknown> => Promise.all([this.#renderers.close(), this.#writer?.close()]);
-    this.#closing ??= stop(this.#server, () => void closeAll())
+    const giveUp = (): void => {
+      for (const exchange of this.#streaming) exchange.breakOff();
+      void closeAll();
+    };
+    this.#closing ??= stop(this.#server, giveUp)
       .then(closeAll)
       .then(() => this.#file?.close());
     return this.#closing;
@@ -192,6 +198,7 @@ class RunningSite {
       const reply = this.#responder.respond(exchange);
       if (!(reply instanceof Promise)) this.#send(exchange, reply);
       else {
+        exchange.outwaitIdleTimer();
         reply.then(
           (ready) => this.#send(exchange, ready),
           (error) => this.#drop(exchange, error),
@@ -201,11 +208,16 @@ class RunningSite {
   }
 
   #send(exchange: Exchange, reply: Reply): void {
+    const stream = Buffer.isBuffer(reply.body) ? undefined : reply.body;
+    if (stream) {
+      this.#streaming.add(exchange);
+      exchange.onLeave(() => this.#streaming.delete(exchange));
+    }
     try {
       // A client that never pauses would otherwise keep its connection until the deadline.
       exchange.send(reply, this.#closing !== undefined);
     } catch (error) {
-      if (reply.body && !Buffer.isBuffer(reply.body)) reply.body.destroy();
+      stream?.destroy();
       this.#drop(exchange, error);
     }
   }

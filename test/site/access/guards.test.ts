@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { request } from 'node:http';
 import { describe, expect, it } from 'vitest';
 import { RateLimit } from '../../../src/site/access/guards.js';
-import { type ServeOptions, serveSite } from '../../../src/site/exports.js';
+import { checkSite, type ServeOptions, serveSite } from '../../../src/site/exports.js';
 import { connectForTest } from '../../support/databases.js';
 import { tempFolder } from '../../support/folders.js';
 import { database, handled, postTo, rowsOf, URLENCODED } from '../forms/posting.js';
@@ -136,6 +136,27 @@ describe('a server that writes', () => {
     const polite = begin({ 'content-length': 3, expect: '100-continue' }).on('continue', () => polite.end('v=2'));
     expect((await once(polite, 'response'))[0].statusCode).toBe(303);
     expect(await stored()).toEqual([['2', null]]);
+  });
+
+  it('names POST in Allow only for a page with a form', async () => {
+    const { get } = await writing();
+    const replies = await Promise.all(['/', '/about.html', '/style.css'].map((path) => get(path, {}, 'PUT')));
+    expect(replies.map(({ headers }) => headers.allow)).toEqual(['GET, HEAD, POST', 'GET, HEAD', 'GET, HEAD']);
+  });
+
+  it('gives a 401 a challenge for which no browser asks a password', async () => {
+    const { get } = await writing({ userHeader: 'X-User' });
+    expect((await get('/')).headers['www-authenticate']).toBe('External realm="site"');
+  });
+
+  it.each([
+    ['<meta name="Referrer" content="no-referrer">', '', [/html:1:1: Over plain HTTP.*Use same-origin/]],
+    ['', ' rel="noopener noreferrer"', [/Take noreferrer out/]],
+    ['<meta name="referrer" content="no-referrer"><meta name="referrer" content="same-origin">', '', []],
+  ])('has check warn of a page that hides its origin: %s%s', async (head, rel, expected) => {
+    const page = `${head}${sql('keep', 'INSERT INTO log (v) VALUES (1)')}<form row-action="keep"${rel}></form>`;
+    const { warnings } = await checkSite(tempFolder({ 'index.html': page }), { db: await database(LOG) });
+    expect(warnings.map(({ message }) => message)).toEqual(expected.map((text) => expect.stringMatching(text)));
   });
 
   it('has nothing to post to but its forms', async () => {

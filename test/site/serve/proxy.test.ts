@@ -5,10 +5,11 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { request } from 'node:https';
 import { delimiter, join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
+import { connectForTest } from '../../support/databases.js';
 import { tempFolder } from '../../support/folders.js';
 import { database, rowsOf, URLENCODED } from '../forms/posting.js';
 import { SITE, served, sql } from '../sites.js';
-import { COUNTING, patiently, showing } from './serving.js';
+import { BREAKING, COUNTING, patiently, showing } from './serving.js';
 
 const nginx = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin']
   .map((folder) => join(folder, 'nginx'))
@@ -103,4 +104,21 @@ it.skipIf(!nginx)('takes its user from an nginx that asks for a password, set up
   const authorization = `Basic ${btoa('ada:right')}`;
   expect([await post({}), await post({ authorization, origin: 'https://other.example' })]).toEqual([401, 403]);
   expect([await post({ authorization }), await rowsOf(db, 'SELECT who FROM log')]).toEqual([303, [['ada']]]);
+});
+
+it.skipIf(!nginx).each([
+  ['as the docs say', 'proxy_http_version 1.1;', [200, 'aborted']],
+  ['with its default of HTTP/1.0', '', [500, 'whole']],
+])('lets no download that fails look whole behind nginx, %s', async (_, version, expected) => {
+  const server = await served({ 'rows.csv': BREAKING }, { db: connectForTest(':memory:') });
+  const page = readFileSync('docs/forms.md', 'utf8')
+    .replace('proxy_http_version 1.1;', version)
+    .replace('auth_basic "Notes";', 'error_log stderr crit;');
+  const send = await startProxy(new URL(server.url).host, page);
+  const [response] = await once(send('/rows.csv'), 'response');
+  const ending = await response.toArray().then(
+    () => 'whole',
+    ({ message }: Error) => message,
+  );
+  expect([response.statusCode, ending]).toEqual(expected);
 });

@@ -15,6 +15,16 @@ export const COUNTING = showing(
   'WITH RECURSIVE c(x) AS (SELECT 1 UNION ALL SELECT x + 1 FROM c WHERE x < :n) SELECT count(*) AS v FROM c',
 );
 
+/** A data file of `rows` lines. `value` is SQL for the second column. */
+export const lines = (rows: string, value = "printf('%.100c', 'x')") =>
+  sql(
+    'q',
+    `WITH RECURSIVE c(x) AS (SELECT 1 UNION ALL SELECT x + 1 FROM c WHERE x < ${rows}) SELECT x, ${value} AS v FROM c`,
+  );
+
+/** A data file whose query fails long after its reply has begun. */
+export const BREAKING = lines('1e15', "CASE WHEN x < 20000 THEN printf('%.100c', 'x') ELSE json('{' || x) END");
+
 /** Formatters that tell which process runs a page, and that end it. */
 export const formatterModule = () =>
   join(

@@ -18,7 +18,7 @@ async function storing(fields: string, more = '', attributes = '') {
   const send = async (body: string) => {
     const { status, text } = await site.send('/', { method: 'POST', headers: URLENCODED, body });
     const [stored] = await rowsOf(db, 'DELETE FROM log RETURNING v');
-    return stored ? stored[0] : `${status} ${/<(?:i|pre)\b[^>]*>([^<]*)/.exec(text)?.[1]}`;
+    return stored ? stored[0] : `${status} ${/<(?:i\b|p class="row-error")[^>]*>([^<]*)/.exec(text)?.[1]}`;
   };
   return { ...site, db, raw: site.send, send };
 }
@@ -131,7 +131,7 @@ describe('the fields of a form', () => {
     const { text } = await post('/', { id: '2', name: 'a' });
     expect(text.split('<tr>').map((row) => /value="a".*already in use/.test(row))).toEqual([false, false, true]);
     const lost = await post('/', { id: '9', name: '<mine>', other: '' });
-    expect([lost.status, lost.text]).toEqual([422, expect.stringContaining('You sent:\nid: 9\nname: &lt;mine&gt;')]);
+    expect([lost.status, lost.text]).toEqual([422, expect.stringMatching(/name<br><textarea[^>]*>&lt;mine&gt;</)]);
     expect((await post('/', { id: '2', name: 'c' })).status).toBe(303);
     expect(await handled({ 'index.html': page }, db, { allowWrites: false }).get('/')).not.toContain('<input');
   });

@@ -1,0 +1,98 @@
+// The page that answers a refused post. It is the first of these that the site has:
+//
+//   its own page, with the post in its form -> its own page, with a notice -> 404.html -> its layout -> a status page
+import { detach } from '../../../dom/edit.js';
+import type { Element } from '../../../dom/nodes.js';
+import { writeChildren } from '../../../dom/write/write.js';
+import type { Refusal } from '../../plan/action.js';
+import { type Form, markerText, parseMarker } from '../../plan/form.js';
+import { startRendering, type Visit } from '../../plan/rendering.js';
+import type { Page } from '../../run/page.js';
+import { statusPage } from '../../run/status-page.js';
+import { ERROR_SLOT, showRefusal } from '../controls/refill.js';
+import { noticeMarkup, showNotice } from './notice.js';
+import { RenderedForms } from './shown-form.js';
+
+export interface RefusedPost {
+  status: number;
+  refusal: Refusal;
+  /** Set if the refusal is an excerpt of the body, which no form has seen. It then still has its passwords. */
+  excerpt?: 'whole' | 'partial' | undefined;
+  /** The address of a page to go on from. */
+  wayBack: string;
+}
+
+/** The page that was posted to, and those that can stand in for it. Each of the latter is compiled when it is asked for. */
+export interface Frames {
+  own: Page;
+  notFound(): Promise<Page | undefined>;
+  layout(): Promise<Page | undefined>;
+}
+
+/** Leaves out what may be a password. Where the form is not known, that is any field which the page does not have. */
+function screened(refusal: Refusal, forms: readonly Form[]): Refusal {
+  const marker = refusal.marker || (forms.length === 1 ? (forms[0] as Form).name : '');
+  const own = forms.filter(({ name }) => name === parseMarker(marker).name);
+  const candidates = own.length > 0 ? own : forms;
+  const secrets = new Set(candidates.flatMap((form) => [...form.secrets]));
+  const names = new Set(candidates.flatMap(({ controls }) => controls.map((one) => one.getAttribute('name'))));
+  // A password whose name comes from a row is listed under the empty name.
+  const isSafe = (name: string): boolean =>
+    !secrets.has(name) && (names.has(name) || (own.length > 0 && !secrets.has('')));
+  return { ...refusal, marker, typed: refusal.typed.filter(([name]) => isSafe(name)) };
+}
+
+/** Undefined if there is no such page. */
+async function render(page: Page | undefined, visit: Visit): Promise<RenderedForms | undefined> {
+  if (page?.plan.type !== 'html' || page.plan.dataFile) return undefined;
+  const row = await page.rowFor(startRendering(visit));
+  return row && new RenderedForms(page.plan.parts, row);
+}
+
+/** Returns the slots that hold a message. Undefined if the page lacks the form, or cannot tell it from another row's. */
+function refill(rendered: RenderedForms, forms: readonly Form[], refusal: Refusal): Set<Element> | undefined {
+  const sent = parseMarker(refusal.marker);
+  const typed = new Map(refusal.typed);
+  const form = forms.find(({ name }) => name === sent.name);
+  const shown = form && rendered.find(form, sent, (name) => typed.get(name));
+  if (!shown?.isCertain) return undefined;
+  // The typed values were based on the old row. Keeping the old stamp lets :site_stale see that on the next try.
+  if (shown.mark) shown.marker.setAttribute('value', markerText({ ...sent, key: shown.mark.key }));
+  return showRefusal(shown.element, shown.fields, rendered.elements, refusal);
+}
+
+function written({ root, elements }: RenderedForms, filled: ReadonlySet<Element> = new Set()): Buffer {
+  for (const slot of elements) if (slot.hasAttribute(ERROR_SLOT) && !filled.has(slot)) detach(slot);
+  for (const slot of filled) slot.removeAttribute(ERROR_SLOT);
+  return Buffer.from(writeChildren(root, { syntax: 'html' }));
+}
+
+/** The markup, and the page that it was made from. */
+export async function refusedPage(
+  post: RefusedPost,
+  visit: Visit,
+  frames: Frames,
+): Promise<{ page: Page; body: Buffer }> {
+  const { own } = frames;
+  const { forms } = own.plan;
+  const refusal = post.excerpt ? screened(post.refusal, forms) : post.refusal;
+  const rendered = post.status === 404 ? undefined : await render(own, { ...visit, refusal });
+  // A form that got only some of its fields back would store the others as blanks on the next try.
+  const filled = rendered && post.excerpt !== 'partial' ? refill(rendered, forms, refusal) : undefined;
+  if (rendered && filled) return { page: own, body: written(rendered, filled) };
+
+  const notice = noticeMarkup(refusal, post.wayBack);
+  const inside = (page: Page, frame: RenderedForms, isLayout = false): { page: Page; body: Buffer } => {
+    showNotice(frame.root, isLayout ? `<h1>Not found</h1>${notice}` : notice, isLayout);
+    return { page, body: written(frame) };
+  };
+  if (rendered) return inside(own, rendered);
+  const elsewhere: Visit = { match: { values: new Map(), number: 1 }, visitor: { ...visit.visitor, search: '' } };
+  const notFound = await frames.notFound();
+  const asNotFound = await render(notFound, elsewhere);
+  if (notFound && asNotFound) return inside(notFound, asNotFound);
+  // A layout need not work alone: it may use a query of its pages, or a value of their paths.
+  const layout = await frames.layout().catch(() => undefined);
+  const asLayout = await render(layout, { ...elsewhere, match: { ...visit.match, number: 1 } }).catch(() => undefined);
+  return layout && asLayout ? inside(layout, asLayout, true) : { page: own, body: statusPage(post.status, notice) };
+}
