@@ -7,31 +7,27 @@ import type { RowloomError } from '../../base/errors.js';
 import type { Connection } from '../connection.js';
 import { unlessRefused } from '../failures.js';
 import { clausesOf, withoutOrder } from './clauses.js';
-import { inPlace, numbered, placeOf, type Select, type Sortable, subqueries, withNumbers } from './sortable.js';
-import { fingerprintIn, sortLengthIn } from './ties.js';
+import { inPlace, placeOf, type Select, type Sortable, subqueries } from './sortable.js';
+import { countTiesSQL, fingerprintIn, type SortedBy, sortLengthIn } from './ties.js';
 
 /** The start of an order. */
-export interface Shortcut {
+export interface Shortcut extends SortedBy {
   sql: string;
-  /** The columns that it is known to sort by. */
-  keys: readonly number[];
   /** Whether it puts NULLs first. */
   leadsWithNulls: boolean;
-  /** Given `sql` with a LIMIT, the SQL that counts the different keys in those rows. */
-  countKeys?: ((window: string) => string) | undefined;
+  /** Whether `countTiesSQL` works for it. */
+  canCountTies: boolean;
 }
 
-/** One column in one direction. A LIMIT can follow each SQL. */
+/** One column in one direction. */
 export interface Order {
   column: number;
   /** For reading all rows at once. */
   sql: string;
-  /** For reading them a page at a time: it gives each row the same place every time. */
+  /** For reading them a page at a time, with a LIMIT after it. It gives each row the same place every time. */
   paged: string;
   /** What to try ahead of `paged`, the quickest first. */
   shortcuts: readonly Shortcut[];
-  /** For `tiesAmong`. */
-  sortLength: number | undefined;
 }
 
 export interface ColumnOrders {
@@ -58,11 +54,6 @@ async function tieBreakersOf({ clauses, columns, traits }: Select, db: Connectio
   return sortable;
 }
 
-function countKeysSQL(window: string, keys: readonly number[], columns: number): string {
-  const { start, from } = withNumbers(window, columns);
-  return `${start}SELECT count(*) FROM (SELECT DISTINCT ${[...new Set(keys)].map(numbered).join(', ')} FROM ${from}) AS counted`;
-}
-
 /** The forms in which one query is sorted. Each is put to the database when it is first needed. */
 class Sorter {
   readonly #select: Select;
@@ -72,7 +63,7 @@ class Sorter {
   readonly #inPlace: Sortable | undefined;
   #fingerprinted: Promise<Sortable | undefined> | undefined;
   #subquery: Promise<Sortable | undefined> | undefined;
-  #canCountKeys: Promise<boolean> | undefined;
+  #canCountTies: Promise<boolean> | undefined;
 
   constructor(select: Select, db: Connection, tieBreakers: readonly number[], sortLength: number | undefined) {
     const { isOpenEnded, distinct } = select.clauses;
@@ -96,7 +87,9 @@ class Sorter {
     const order = (isDescending: boolean): Order => {
       const sql = this.#whole(form, column, isDescending);
       const paged = found ? this.#paged(form, column, isDescending) : sql;
-      return { column, sql, paged, shortcuts: [], sortLength: this.#sortLength };
+      // Without a LIMIT of ours, SQLite may sort ahead of the query's own, and so return other rows.
+      const fence = select.traits.dialect === 'sqlite' ? ' LIMIT -1' : '';
+      return { column, sql: sql + fence, paged, shortcuts: [] };
     };
     let result: ColumnOrders | RowloomError = { ascending: order(false), descending: order(true) };
     await unlessRefused(this.#db.describe(result.ascending.sql), (refusal) => (result = refusal));
@@ -109,24 +102,26 @@ class Sorter {
     // An ORDER BY takes a column by its place, but the fingerprint needs names, which only a subquery is sure to give.
     const hasFingerprints = fingerprintIn(traits.dialect) !== undefined;
     this.#fingerprinted ??= this.#firstAccepted(hasFingerprints ? subqueries(select, withoutOrder(clauses), true) : []);
+    const quick: SortedBy = { columns: columns.length, keys: [column, ...form.ownKeys], sortLength: this.#sortLength };
     // SQLite may give a compound's column one collation in its ORDER BY, and another as a subquery.
-    this.#canCountKeys ??= clauses.isCompound
+    this.#canCountTies ??= clauses.isCompound
       ? Promise.resolve(false)
-      : accepts(this.#db, countKeysSQL(`${clauses.text} LIMIT 1`, [column], columns.length));
-    const [fingerprinted, canCountKeys] = [await this.#fingerprinted, await this.#canCountKeys];
-    const keys = [column, ...form.ownKeys];
-    const countKeys = canCountKeys ? (window: string): string => countKeysSQL(window, keys, columns.length) : undefined;
+      : accepts(this.#db, countTiesSQL(`${clauses.text} LIMIT 1`, 'keys', quick));
+    const [fingerprinted, canCountTies] = [await this.#fingerprinted, await this.#canCountTies];
 
     const order = (isDescending: boolean): Order => {
       const leadsWithNulls = isDescending === traits.nullIsGreatest && traits.nullsLast !== 'indexed';
-      const first = this.#firstTerm(form, column, isDescending, !leadsWithNulls);
-      const quick: Shortcut = { sql: orderedBy(form.text, [first, ...form.ownTerms]), keys, leadsWithNulls, countKeys };
+      const terms = [this.#firstTerm(form, column, isDescending, !leadsWithNulls), ...form.ownTerms];
+      const indexed: Shortcut = { ...quick, sql: orderedBy(form.text, terms), leadsWithNulls, canCountTies };
       const sql = this.#whole(form, column, isDescending);
-      const common = { column, sql, sortLength: this.#sortLength };
-      if (!fingerprinted) return { ...common, paged: sql, shortcuts: [quick] };
-      const byColumns: Shortcut = { sql, keys: [...keys, ...this.#tieBreakers], leadsWithNulls: false };
-      const paged = this.#paged(fingerprinted, column, isDescending);
-      return { ...common, paged, shortcuts: [quick, byColumns] };
+      if (!fingerprinted) return { column, sql, paged: sql, shortcuts: [indexed] };
+      const byColumns: Shortcut = {
+        ...indexed,
+        sql,
+        keys: [...quick.keys, ...this.#tieBreakers],
+        leadsWithNulls: false,
+      };
+      return { column, sql, paged: this.#paged(fingerprinted, column, isDescending), shortcuts: [indexed, byColumns] };
     };
     return { ascending: order(false), descending: order(true) };
   }

@@ -1,11 +1,12 @@
 // What a database takes for a tie, and how to break it.
 //
 // Only the database knows whether two texts are equal: its collation may ignore case, accents, spaces or punctuation, and
-// the text may stand for an interval, a long decimal or JSON. So nothing is concluded here from two texts that differ.
+// the text may stand for an interval, a long decimal or JSON. So where numbers don't settle it, the database is asked.
 import type { Connection } from '../connection.js';
 import type { SqlValue } from '../driver.js';
 import { unlessRefused } from '../failures.js';
 import type { Dialect } from '../traits.js';
+import { numbered, withNumbers } from './sortable.js';
 
 interface TieRules {
   /** Adds a term that tells apart rows which are equal in every column and yet look different, such as 'a' and 'A'. */
@@ -41,45 +42,71 @@ export async function sortLengthIn(db: Connection): Promise<number | undefined> 
   const { sortBytes } = RULES[db.dialect];
   if (sortBytes === undefined) return undefined;
   const result = await unlessRefused(db.resultAsync(sortBytes));
-  return Number(result?.rows[0]?.[0] ?? USUAL_SORT_BYTES) / BYTES_PER_CHARACTER;
+  return Math.ceil(Number(result?.rows[0]?.[0] ?? USUAL_SORT_BYTES) / BYTES_PER_CHARACTER);
 }
 
-/** `unknown` where only the database can say. */
-export type Ties = 'none' | 'unknown' | 'likely';
+/** What rows leave open: whether their keys differ at all, or whether the long values at this column start differently. */
+export type Doubt = 'keys' | number;
+
+const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/;
 
 const isNumber = (value: SqlValue): value is number | bigint | boolean =>
   typeof value === 'bigint' || typeof value === 'boolean' || (typeof value === 'number' && !Number.isNaN(value));
 
 function surelyDiffer(a: SqlValue, b: SqlValue): boolean {
   if (a === null || b === null) return a !== b;
+  // Many tables have such keys, which would otherwise need a second query for every page.
+  if (typeof a === 'string' && typeof b === 'string') return a !== b && UUID.test(a) && UUID.test(b);
   return isNumber(a) && isNumber(b) && (a < b || a > b);
 }
 
-/** MySQL sorts a long value by its start, and a JSON array or object by its size, though an index or DISTINCT reads all. */
-function isSortedInPart(value: SqlValue, sortLength: number): boolean {
-  if (value instanceof Uint8Array) return value.length >= sortLength;
-  return typeof value === 'string' && (value.length >= sortLength || /^[[{]/.test(value));
-}
+/** MySQL sorts a JSON array or object by its size, though GROUP BY reads all of it. */
+const mayBeStructure = (value: SqlValue): boolean => typeof value === 'string' && /^(?:\[.*\]|\{.*\})$/s.test(value);
 
-function tieBetween(pairs: readonly (readonly [SqlValue, SqlValue])[], sortLength: number | undefined): Ties {
-  for (const [a, b] of pairs) {
-    if (surelyDiffer(a, b)) return 'none';
-    if (sortLength !== undefined && isSortedInPart(a, sortLength) && isSortedInPart(b, sortLength)) return 'likely';
+const lengthOf = (value: SqlValue): number =>
+  typeof value === 'string' || value instanceof Uint8Array ? value.length : 0;
+
+type Row = readonly SqlValue[];
+
+function compare(first: Row, second: Row, keys: readonly number[], sortLength?: number): Doubt | 'tied' | 'apart' {
+  let mayDiffer = false;
+  let canAsk = true;
+  for (const key of keys) {
+    const [a, b] = [first[key] ?? null, second[key] ?? null];
+    const areStructures = sortLength !== undefined && mayBeStructure(a) && mayBeStructure(b);
+    // A later key cannot settle this: one sort reads more of a long value than another, and an index reads all.
+    if (sortLength !== undefined && Math.min(lengthOf(a), lengthOf(b)) >= sortLength)
+      return areStructures ? 'tied' : key;
+    if (surelyDiffer(a, b)) return 'apart';
+    mayDiffer ||= a !== b;
+    canAsk &&= !areStructures;
   }
-  return pairs.every(([a, b]) => a === b) ? 'likely' : 'unknown';
+  return mayDiffer && canAsk ? 'keys' : 'tied';
 }
 
-/** Whether any two neighbours are tied, among rows that are sorted by the columns at `keys`. */
-export function tiesAmong(
-  rows: readonly (readonly SqlValue[])[],
-  keys: readonly number[],
-  sortLength: number | undefined,
-): Ties {
-  const found = rows.slice(1).map((row, at) =>
-    tieBetween(
-      keys.map((key) => [rows[at]?.[key] ?? null, row[key] ?? null]),
-      sortLength,
-    ),
-  );
-  return (['likely', 'unknown'] as const).find((ties) => found.includes(ties)) ?? 'none';
+/** What the database must be asked about sorted rows, to know that none are tied. Undefined if two may be tied. */
+export function doubtsAbout(rows: readonly Row[], { keys, sortLength }: SortedBy): Doubt[] | undefined {
+  const found = new Set(rows.slice(1).map((row, at) => compare(rows[at] as Row, row, keys, sortLength)));
+  found.delete('apart');
+  return found.has('tied') ? undefined : ([...found] as Doubt[]);
+}
+
+export interface SortedBy {
+  /** How many columns it has. */
+  columns: number;
+  /** The columns that it is known to be sorted by. */
+  keys: readonly number[];
+  /** From `sortLengthIn`. */
+  sortLength: number | undefined;
+}
+
+/** SQL that counts the ties which a doubt is about, among the rows of `window`. */
+export function countTiesSQL(window: string, doubt: Doubt, { columns, keys, sortLength = 0 }: SortedBy): string {
+  const { start, from } = withNumbers(window, columns);
+  // JavaScript counts some characters twice.
+  const groups =
+    doubt === 'keys'
+      ? `GROUP BY ${[...new Set(keys)].map(numbered).join(', ')}`
+      : `WHERE CHAR_LENGTH(${numbered(doubt)}) * 2 >= ${sortLength} GROUP BY LEFT(${numbered(doubt)}, ${sortLength})`;
+  return `${start}SELECT count(*) FROM (SELECT 1 AS one FROM ${from} ${groups} HAVING count(*) > 1) AS ties`;
 }

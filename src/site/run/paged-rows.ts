@@ -1,7 +1,7 @@
 import type { Packer } from '../../db/packed-rows.js';
 import { countSQL, limited, OFFSET, windowSQL } from '../../db/select/limits.js';
 import type { Order, Shortcut } from '../../db/select/orders.js';
-import { tiesAmong } from '../../db/select/ties.js';
+import { countTiesSQL, doubtsAbout } from '../../db/select/ties.js';
 import { type Rows as ShownRows, unpacked } from '../../template/row-shape.js';
 import type { Paged, PagePlan } from '../plan/plan.js';
 import type { Query } from '../plan/queries.js';
@@ -95,12 +95,11 @@ export class PagedRows {
     const before = offset > 0 ? 1 : 0;
     const [from, count] = [offset - before, before + this.paged.size + 1];
     const rows = await read(from, count);
-    const ties = tiesAmong(rows, shortcut.keys, order.sortLength);
-    if (ties === 'likely') return undefined;
-    if (ties === 'unknown') {
-      const sql = shortcut.countKeys?.(limited(shortcut.sql, count));
-      const distinct = sql && (await this.#runner.count(this.#levelQuery(sql, bindings, from), rendering));
-      if (distinct !== rows.length) return undefined;
+    const doubts = doubtsAbout(rows, shortcut);
+    if (!doubts || (doubts.length > 0 && !shortcut.canCountTies)) return undefined;
+    for (const doubt of doubts) {
+      const sql = countTiesSQL(limited(shortcut.sql, count), doubt, shortcut);
+      if ((await this.#runner.count(this.#levelQuery(sql, bindings, from), rendering)) > 0) return undefined;
     }
     if (shortcut.leadsWithNulls) {
       const [first] = offset > 0 ? await read(0, 1) : rows;

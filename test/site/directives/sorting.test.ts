@@ -56,6 +56,12 @@ describe.each(dialects)('sorting on $dialect', ({ dialect, skip }) => {
     }
   });
 
+  it.skipIf(skip)('keeps the rows of a LIMIT that has no ORDER BY', async () => {
+    const page = `${sql('jars', 'SELECT id, name, price FROM jar LIMIT 3')}<a row-sort="jars.name"/><i row-query="jars" row-text="id"/>`;
+    const { text } = await visited({ 'index.html': page }, { db: await pantry(dialect) });
+    expect(itemsIn(await text('/?sort=name'))).toBe('123');
+  });
+
   it.skipIf(skip)('ignores any value that no row-sort names, and never fails on one', async () => {
     const page = `${JARS}<a row-sort="jars.name">By</a><i row-query="jars" row-text="id"/>`;
     const { text, status } = await visited({ 'index.html': page }, { db: await pantry(dialect) });

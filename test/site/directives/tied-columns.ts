@@ -52,6 +52,10 @@ const POSTGRES = [
   kind('point', quoted('(1,2)', '(2,1)', '(0,0)'), { index: undefined, isUnordered: true }),
   kind('numeric[]', quoted('{1}', '{1.00000000000000000000}', '{1,NULL}', '{}')),
   kind('numrange', quoted('[1,2)', '[1.0,2.0)', '[1,2.00)', 'empty')),
+  kind(
+    'uuid',
+    [...'12ab'].map((digit) => `'${digit.repeat(32)}'`),
+  ),
   kind('mood', quoted('sad', 'Sad', 'glad')),
   kind('bytea', quoted('a', 'A', '')),
 ];
@@ -70,6 +74,10 @@ const MYSQL = [
   ...COLLATIONS.map((collation) => kind(`varchar(20) COLLATE utf8mb4_${collation}`, WORDS)),
   ...COLLATIONS.map((collation) => kind(`varchar(700) COLLATE utf8mb4_${collation}`, [...alike(600), ...alike(300)])),
   kind('text', [...alike(1500), ...alike(300), ...alike(2)], { index: '(20)' }),
+  kind(
+    'varchar(700)',
+    [...'abcdeAB'].map((start) => `concat('${start}', repeat('x', 400))`),
+  ),
   kind('blob', alike(1500), { index: '(20)' }),
   kind('json', JSONS, { index: undefined }),
   kind('point', ['point(1, 2)', 'point(2, 1)'], { index: undefined }),
