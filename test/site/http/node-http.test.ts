@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { connect } from 'node:net';
+import { connect, Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
@@ -9,7 +9,7 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { type Exchange, inTurns, listen } from '../../../src/site/http/node-http.js';
 import { spooled } from '../../../src/site/http/spool.js';
 import { connectForTest } from '../../support/databases.js';
-import { BREAKING, lines } from '../serve/serving.js';
+import { BREAKING, COUNTING, lines, visit } from '../serve/serving.js';
 import { served } from '../sites.js';
 
 /** Sends `head`, and gives all that comes back, with the error that ended the connection if one did. */
@@ -90,6 +90,18 @@ describe('the idle timer', () => {
       text: expect.stringMatching(/first last$/),
       error: '',
     });
+  });
+
+  it('leaves a slow query to the time limit', async () => {
+    const { url, get } = await served({ 'index.html': COUNTING, 'a.txt': 'a' }, { statementTimeoutMs: 600_000 });
+    const timed = vi.spyOn(Socket.prototype, 'setTimeout');
+    onTestFinished(() => timed.mockRestore());
+    await visit(url, '/?n=');
+    // Its reply shows that the server has taken up the first request.
+    await get('/a.txt');
+    const socket = timed.mock.contexts[timed.mock.calls.findIndex(([ms]) => ms === 120_000)] as Socket;
+    socket.emit('timeout');
+    expect(socket.destroyed).toBe(false);
   });
 
   it('drops a client that stops sending', async () => {

@@ -80,16 +80,20 @@ function partOf({ headers, bytes }: Parser.MultipartPart): Part {
 /** Whether what follows a delimiter says that no part follows. */
 export const isClosing = (rest: Buffer): boolean => rest.toString('latin1', 0, 2) === '--';
 
-const LINE_END = Buffer.from('\r\n');
 const BLANK_LINE = Buffer.from('\r\n\r\n');
 
-/** An empty part needs no blank line after its headers (RFC 2046). The parser would take the next part for its content. */
-function* withBlankLines(body: Buffer, delimiter: Buffer): Generator<Buffer> {
+/**
+ * RFC 2046 lets a header go on in an indented line, which the parser would drop. And an empty part needs no blank line
+ * after its headers, where the parser would take the next part for its content.
+ */
+function* withPlainHeaders(body: Buffer, delimiter: Buffer): Generator<Buffer> {
   let from = 0;
   for (let at = body.indexOf(delimiter); at >= 0; at = body.indexOf(delimiter, at + 1)) {
     const part = body.subarray(from, at);
-    yield part;
-    if (!part.includes(BLANK_LINE)) yield part.subarray(-2).equals(LINE_END) ? LINE_END : BLANK_LINE;
+    const end = part.indexOf(BLANK_LINE);
+    const headers = part.toString('latin1', 0, end < 0 ? part.length : end);
+    yield Buffer.from(headers.replace(/\r\n(?=[ \t]|$)/g, ''), 'latin1');
+    yield end < 0 ? BLANK_LINE : part.subarray(end);
     from = at;
     if (isClosing(body.subarray(at + delimiter.length))) break;
   }
@@ -105,7 +109,7 @@ export function partsOf(body: Buffer, boundary: string, most: number): Part[] | 
   const { parseMultipart } = parser();
   const parts: Part[] = [];
   try {
-    for (const part of parseMultipart(withBlankLines(body, delimiterOf(boundary)), { boundary, ...LIMITS })) {
+    for (const part of parseMultipart(withPlainHeaders(body, delimiterOf(boundary)), { boundary, ...LIMITS })) {
       if (parts.push(partOf(part)) === most) break;
     }
     return parts;

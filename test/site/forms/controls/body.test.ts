@@ -43,6 +43,7 @@ describe('a multipart body', () => {
     ['the boundary within a line', one('name=v', 'b --b\n--b\r\n-b'), ['v=b --b\n--b\r\n-b']],
     ['a preamble, padding and an epilogue', `Hi\r\n${one('name=v').replace('--b', '--b \t')}Bye\r\n--b`, ['v=x']],
     ['no line end after the last delimiter', one('name=v').trim(), ['v=x']],
+    ['a folded header', one('name=f;\r\n\tfilename=a', '\r\n x'), ['f:a=\r\n x']],
     ['no parts', '--b--\r\n', []],
     ['empty parts with no blank line', `${part('name=u', '').slice(0, -2).repeat(2)}--b--`, ['u=', 'u=']],
     ['ASCII that is labelled Latin-1', one('name=v\r\nContent-Type: text/plain; charset=ISO-8859-1'), ['v=x']],
