@@ -42,7 +42,7 @@ const QUERIES: { select: string; orders: string[]; shown?: string; compares?: tr
 
 const walks = fc.record({
   query: fc.nat(QUERIES.length - 1),
-  order: fc.option(fc.nat(), { freq: 4 }),
+  order: fc.option(fc.nat(), { freq: 3 }),
   limit: fc.option(fc.integer({ min: 10, max: 50 }), { freq: 2 }).map((limit) => (limit && limit % 2 ? limit : null)),
   sort: fc.constantFrom('a', '-a', 'b', '-b', 'c', '-c'),
   size: fc.integer({ min: 2, max: 9 }),
@@ -93,7 +93,7 @@ describe.each(dialects)('sorted pages on $dialect', ({ dialect, skip }) => {
       );
       const property = fc.asyncProperty(
         tablesOf(dialect),
-        fc.array(walks, { minLength: 1, maxLength: 5 }),
+        fc.array(walks, { minLength: 5, maxLength: 8 }),
         async (table, all) => {
           await db.execAsync(tableSQL(table));
           const unordered = ['a', 'b', 'c'].filter((_, at) => table.columns[at]?.kind.isUnordered);

@@ -91,18 +91,18 @@ describe('sorting on PostgreSQL', () => {
 const TIES: [Dialect, string, string][] = [
   ['sqlite', 'TEXT COLLATE RTRIM', "'a' || substr('     ', 1, n % 5)"],
   ['sqlite', '', 'CASE n % 2 WHEN 0 THEN 4611686018427387904 ELSE 4611686018427387904.0 END'],
-  ['postgres', 'interval', 'make_interval(days => n, hours => 24 * (40 - n))'],
-  ['postgres', 'numeric', 'round(1, 20 + n)'],
+  ['postgres', 'interval', 'make_interval(days => n, hours => 24 * (90 - n))'],
+  ['postgres', 'numeric', 'round(1e30, n)'],
   ['postgres', 'real', "'NaN'"],
-  ['mysql', 'text', "concat(repeat('x', 1500), n * 7 % 40)"],
-  ['mysql', 'varchar(700)', "concat(repeat('x', 400), n * 7 % 40)"],
-  ['mysql', 'json', 'json_array(n * 7 % 40)'],
+  ['mysql', 'text', "concat(repeat('x', 1500), n * 7 % 90)"],
+  ['mysql', 'varchar(700)', "concat(repeat('x', 400), n * 7 % 90)"],
+  ['mysql', 'json', 'json_array(n * 7 % 90)'],
 ];
 
 describe('sorted pages', () => {
-  const numbers = Array.from({ length: 40 }, (_, at) => `SELECT ${at + 1} AS n`).join(' UNION ALL ');
-  const walk = async (db: string, query: string, shown = 'id') => {
-    const page = `${sql('q', query)}<a row-sort="q.v"/><i row-query="q" row-page-size="4" row-text="{${shown}},"/>`;
+  const numbers = Array.from({ length: 90 }, (_, at) => `SELECT ${at + 1} AS n`).join(' UNION ALL ');
+  const walk = async (db: string, query: string) => {
+    const page = `${sql('q', query)}<a row-sort="q.v"/><i row-query="q" row-page-size="9" row-text="{id},"/>`;
     const { text } = await visited({ 'index.html': page }, { db });
     let items = itemsIn(await text('/?sort=v'));
     for (let number = 2; number <= 10; number++) items += itemsIn(await text(`/index.page-${number}.html?sort=v`));
@@ -114,21 +114,21 @@ describe('sorted pages', () => {
       const db = await freshDatabase(dialect);
       await run(
         db,
-        `CREATE TABLE t (id integer, v ${type}); INSERT INTO t SELECT 41 - n, ${value} FROM (${numbers}) s`,
+        `CREATE TABLE t (id integer PRIMARY KEY, v ${type}); INSERT INTO t SELECT n, ${value} FROM (${numbers}) s`,
       );
-      expect(new Set(await walk(db, 'SELECT id, v FROM t')).size).toBe(40);
+      expect(new Set(await walk(db, 'SELECT id, v FROM t')).size).toBe(90);
     });
   }
 
   it.skipIf(!available('postgres'))('tell rows apart by a column that has no order', async () => {
     const query = `SELECT n % 2 AS v, to_json(n) AS id FROM (${numbers}) s`;
-    expect(new Set(await walk(await freshDatabase('postgres'), query)).size).toBe(40);
+    expect(new Set(await walk(await freshDatabase('postgres'), query)).size).toBe(90);
   });
 
   it.skipIf(!available('mysql'))("tell rows apart by a column past MySQL's sort keys", async () => {
     const fillers = Array.from({ length: 20 }, (_, at) => `n % 2 AS f${at}`);
     const query = `SELECT n % 2 AS v, ${fillers}, n AS id FROM (${numbers}) s`;
-    expect(new Set(await walk(await freshDatabase('mysql'), query)).size).toBe(40);
+    expect(new Set(await walk(await freshDatabase('mysql'), query)).size).toBe(90);
   });
 
   it('keep to the index where the keys are text without a tie', async () => {
