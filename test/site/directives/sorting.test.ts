@@ -94,8 +94,8 @@ const TIES: [Dialect, string, string][] = [
   ['postgres', 'interval', 'make_interval(days => n, hours => 24 * (90 - n))'],
   ['postgres', 'numeric', 'round(1e30, n)'],
   ['postgres', 'real', "'NaN'"],
-  ['mysql', 'text', "concat(repeat('x', 1500), n * 7 % 90)"],
-  ['mysql', 'varchar(700)', "concat(repeat('x', 400), n * 7 % 90)"],
+  ['mysql', 'text COLLATE utf8mb4_general_ci', "concat(repeat('x', 1500), n * 7 % 90)"],
+  ['mysql', 'varchar(700) COLLATE utf8mb4_general_ci', "concat(repeat('x', 400), n * 7 % 90)"],
   ['mysql', 'json', 'json_array(n * 7 % 90)'],
 ];
 
