@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
+import { tmpdir } from 'node:os';
 import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { codeOf, messageOf, RowloomError } from './errors.js';
 import { DEFAULT_LIMITS, type Limits, limitError } from './limits.js';
@@ -158,5 +159,18 @@ export function fileIdentity(path: string): string {
     return fs.existsSync(path) ? fs.realpathSync(path) : join(fs.realpathSync(dirname(path)), basename(path));
   } catch {
     return path;
+  }
+}
+
+/** A temporary file to write and read. Without a name it goes when the process does, however that ends. */
+export async function openNamelessFile(): Promise<fs.promises.FileHandle> {
+  const path = join(tmpdir(), `rowloom-${randomUUID()}.tmp`);
+  const handle = await fs.promises.open(path, 'wx+', 0o600);
+  try {
+    await fs.promises.unlink(path);
+    return handle;
+  } catch (error) {
+    await handle.close();
+    throw error;
   }
 }

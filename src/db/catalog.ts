@@ -5,8 +5,12 @@ import type { Connection } from './connection.js';
 import type { SqlValue } from './driver.js';
 import { MYSQL_CATALOG } from './mysql/catalog.js';
 import { POSTGRES_CATALOG } from './postgres/catalog.js';
+import type { ValueType } from './sql/value-types.js';
 import { SQLITE_CATALOG } from './sqlite/catalog.js';
+import { conflictClauses } from './sqlite/conflicts.js';
+import { runSteps, runStepsAsync, type Steps } from './steps.js';
 import type { Dialect } from './traits.js';
+import { catalogText as text } from './values.js';
 
 /** Names a table or view. */
 export interface TableName {
@@ -25,6 +29,7 @@ export interface CatalogColumn {
   name: string;
   /** As the database words it, in lower case up to any bracket: `varchar(40)`. SQLite allows none, which is ''. */
   type: string;
+  holds: ValueType;
   notNull: boolean;
   /** As SQL, so text has its quotes. */
   default: string | undefined;
@@ -32,6 +37,8 @@ export interface CatalogColumn {
   isGenerated: boolean;
   /** The database numbers a new row that gives no value. */
   isAutoNumbered: boolean;
+  /** What this user may do with it. */
+  rights: Record<'select' | 'insert' | 'update', boolean>;
 }
 
 /** `columns` refer to `targetColumns` of `target`, in the same order. */
@@ -52,6 +59,13 @@ export interface TableStructure {
   foreignKeys: ForeignKey[];
   /** Whether SQLite's `rowid` identifies a row. */
   hasRowid: boolean;
+  isView: boolean;
+  /** Whether other tables inherit from it, to which a rule or a trigger may send its new rows. */
+  hasHeirs: boolean;
+  /** False only where the catalogue says that this user may not. */
+  mayDelete: boolean;
+  /** Whether a row that repeats a key replaces the other row, as under SQLite's ON CONFLICT REPLACE. */
+  replacesRows: boolean;
 }
 
 /**
@@ -61,16 +75,17 @@ export interface TableStructure {
 interface CatalogQueries {
   /** Schema (NULL if the bare name finds it), name, and whether it is a view. The database's own are left out. */
   tables: string;
-  /** Of one table, in order: name, type, NOT NULL, default, is generated, is auto-numbered. */
+  /** Of one table, in order: name, type, NOT NULL, default, is generated, is auto-numbered, rights, facts of the type. */
   columns: string;
+  typeOf(type: string, facts: string): ValueType;
   /** Of one table, a row for each column of each unique key: key, is primary, column (NULL for an expression). */
   uniqueKeys: string;
   /** Of one table, a row for each column of each foreign key: key, column, and the target's schema, table and column. */
   foreignKeys: string;
   /** Every name that a new table, view or index could not take. */
   takenNames: string;
-  /** Of one table, a row if the database numbers its rows itself. */
-  hasRowid?: string;
+  /** Of one table: whether it has a rowid, is a view, has heirs and may lose rows, and SQLite's CREATE TABLE. */
+  nature: string;
 }
 
 type Rows = SqlValue[][];
@@ -81,9 +96,6 @@ const CATALOGS: Record<Dialect, CatalogQueries> = {
   mysql: MYSQL_CATALOG,
 };
 
-// MySQL sends some of its catalogue as bytes.
-const text = (value: SqlValue | undefined): string =>
-  value instanceof Uint8Array ? Buffer.from(value).toString() : String(value ?? '');
 const optionalText = (value: SqlValue | undefined): string | undefined => (value === null ? undefined : text(value));
 
 /** The rows that share a first column, which names a key. */
@@ -93,15 +105,20 @@ function byKey(rows: Rows): Rows[] {
   return [...keys.values()];
 }
 
-function columnOf([name, type, notNull, fallback, isGenerated, isAutoNumbered]: SqlValue[]): CatalogColumn {
+function columnOf(row: SqlValue[], dialect: Dialect): CatalogColumn {
+  const [name, written, notNull, fallback, isGenerated, isAutoNumbered, rights, facts] = row;
+  // What follows the bracket may be the choices of an enum, whose case matters.
+  const type = text(written).replace(/^[^(]*/, (word) => word.toLowerCase());
+  const may = (right: string): boolean => text(rights).includes(right);
   return {
     name: text(name),
-    // What follows the bracket may be the choices of an enum, whose case matters.
-    type: text(type).replace(/^[^(]*/, (word) => word.toLowerCase()),
+    type,
+    holds: CATALOGS[dialect].typeOf(type, text(facts)),
     notNull: Boolean(notNull),
     default: /^null$/i.test(text(fallback)) ? undefined : optionalText(fallback),
     isGenerated: Boolean(isGenerated),
     isAutoNumbered: Boolean(isAutoNumbered),
+    rights: { select: may('select'), insert: may('insert'), update: may('update') },
   };
 }
 
@@ -114,8 +131,12 @@ function foreignKeyOf(rows: Rows): ForeignKey {
   };
 }
 
-function structureOf([columnRows = [], uniqueRows = [], foreignRows = [], rowid = []]: Rows[]): TableStructure {
-  const columns = columnRows.map(columnOf);
+function structureOf(
+  [columnRows = [], uniqueRows = [], foreignRows = [], nature = []]: Rows[],
+  dialect: Dialect,
+): TableStructure {
+  const columns = columnRows.map((row) => columnOf(row, dialect));
+  const [hasRowid, isView, hasHeirs, mayDelete, definition] = nature[0] ?? [];
   const unique = byKey(uniqueRows).filter((key) => key.every(([, , column]) => column !== null));
   const primary = unique.filter((key) => key[0]?.[1]);
   const names = (key: Rows): string[] => key.map(([, , column]) => text(column));
@@ -128,17 +149,12 @@ function structureOf([columnRows = [], uniqueRows = [], foreignRows = [], rowid 
       .filter((key) => key.every((row) => row[4] !== null))
       .map(foreignKeyOf)
       .sort((one, other) => position(one) - position(other)),
-    hasRowid: rowid.length > 0,
+    hasRowid: Boolean(hasRowid),
+    isView: Boolean(isView),
+    hasHeirs: Boolean(hasHeirs),
+    mayDelete: Boolean(mayDelete),
+    replacesRows: conflictClauses(text(definition)).replaces,
   };
-}
-
-function structureQueries(db: Connection): string[] {
-  const { columns, uniqueKeys, foreignKeys, hasRowid } = CATALOGS[db.dialect];
-  return [columns, uniqueKeys, foreignKeys, ...(hasRowid ? [hasRowid] : [])];
-}
-
-function parametersOf(table: string | TableName): { table: string; schema: string | null } {
-  return typeof table === 'string' ? { table, schema: null } : { table: table.name, schema: table.schema ?? null };
 }
 
 /** The user's tables and views, by schema and name. On PostgreSQL, those of every schema that the user may read. */
@@ -151,20 +167,23 @@ export async function listTables(db: Connection): Promise<ListedTable[]> {
 }
 
 /** The structure of a table or view, or undefined if there is none. The name is matched as a quoted name would be. */
-export async function readTableAsync(db: Connection, table: string | TableName): Promise<TableStructure | undefined> {
+export function* readingTable(dialect: Dialect, table: string | TableName): Steps<TableStructure | undefined> {
+  const { name, schema = null } = typeof table === 'string' ? { name: table } : table;
+  const { columns, uniqueKeys, foreignKeys, nature } = CATALOGS[dialect];
   const answers: Rows[] = [];
-  for (const sql of structureQueries(db)) {
-    answers.push((await db.resultAsync(sql, parametersOf(table))).rows);
+  for (const sql of [columns, uniqueKeys, foreignKeys, nature]) {
+    answers.push((yield { sql, bindings: { table: name, schema } }).rows);
     if (answers[0]?.length === 0) return undefined;
   }
-  return structureOf(answers);
+  return structureOf(answers, dialect);
 }
 
-/** `readTableAsync`, without waiting. For SQLite only. */
-export function readTable(db: Connection, table: string | TableName): TableStructure | undefined {
-  const answers = structureQueries(db).map((sql) => db.result(sql, parametersOf(table)).rows);
-  return answers[0]?.length === 0 ? undefined : structureOf(answers);
-}
+export const readTableAsync = (db: Connection, table: string | TableName): Promise<TableStructure | undefined> =>
+  runStepsAsync(db, readingTable(db.dialect, table));
+
+/** For SQLite only. */
+export const readTable = (db: Connection, table: string | TableName): TableStructure | undefined =>
+  runSteps(db, readingTable(db.dialect, table));
 
 /** Those of `names`, which are in lower case, that a table, view, index or the like already has. Sorted. */
 export async function takenNames(db: Connection, names: readonly string[]): Promise<string[]> {

@@ -19,13 +19,13 @@ export interface Traits {
   readsAnyTextAsNumber: boolean;
   /** A time or a 32-bit float, as a query returns it, equals the stored value when it is sent back. */
   roundTripsValues: boolean;
-  /** The decimals of a second that a time keeps, if its type names none. */
-  timeScale: number;
   /** An ISO 8601 time as a parameter. One without a zone is UTC, whatever zone the server is set to. */
   spellTime(iso: string): string;
 
   /** Creating or dropping a table is part of a transaction. Otherwise it commits the transaction. */
   canUndoDDL: boolean;
+  /** INSERT and UPDATE can return the row that they wrote. Otherwise only a new row's number can be had. */
+  hasReturning: boolean;
   /** Even a quoted name matches in any case. */
   ignoresNameCase: boolean;
   /** The schema that the catalogue leaves out of a table's name. */
@@ -50,6 +50,12 @@ export interface Traits {
   nameQuote: string;
   /** The type to CAST to for text. */
   textType: string;
+  /** What follows `INSERT INTO t` for a row of defaults. */
+  defaultValues: string;
+  /** What follows INSERT or UPDATE to override a table's own way with a row that breaks a constraint. */
+  abortOnConflict: string | undefined;
+  /** What goes around a list of values to make one value of them, which equals only the same list. */
+  listAsValue: readonly [open: string, close: string];
   /** What a SELECT without a table needs before its WHERE. */
   fromNothing: string;
   /** What goes around a text, in lower case, to find the place of another in it. The second argument follows. */

@@ -56,6 +56,10 @@ export function compactJson(json: string): string {
   return compact + json.slice(from);
 }
 
+/** A value from a query of the catalogue, some of which MySQL sends as bytes. NULL is empty. */
+export const catalogText = (value: SqlValue | undefined): string =>
+  value instanceof Uint8Array ? Buffer.from(value).toString() : String(value ?? '');
+
 /** Turns what a driver read from one column, never NULL, into its value. */
 export type Reader = (raw: never) => SqlValue;
 

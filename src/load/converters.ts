@@ -1,16 +1,17 @@
 // Turns the cells of one column into the values that the database stores, or says why one doesn't fit.
+import { isUtf8 } from 'node:buffer';
 import type { ParameterValue } from '../db/driver.js';
+import type { ValueType } from '../db/sql/value-types.js';
+import { fitsDouble } from '../db/tables/digits.js';
+import { fitterFor, Misfit, Rounding } from '../db/tables/fit.js';
 import type { Traits } from '../db/traits.js';
 import { fromSerial, isoTime, readDate } from './dates.js';
 import type { Reading } from './infer.js';
-import { fitsDouble, keepsDigits, plainValue, readNumeral, wholeValue } from './numbers.js';
+import { plainValue, readNumeral, wholeValue } from './numbers.js';
 import type { LoadedType } from './options.js';
 import type { ColumnSurvey } from './survey.js';
 import * as is from './traits.js';
 import { type Cell, simpleNumberTraits, textOfCell, truthTraits } from './traits.js';
-
-/** A value that its column cannot hold. The message continues "The value …". */
-export class Misfit extends Error {}
 
 /** Takes a cell that is not null or empty. */
 export type Converter = (cell: NonNullable<Cell>) => ParameterValue;
@@ -18,14 +19,8 @@ export type Converter = (cell: NonNullable<Cell>) => ParameterValue;
 /** What a column of the table takes. */
 export interface Target {
   type: LoadedType;
-  /** For an exact decimal type or a time, the most decimals that it keeps. */
-  scale?: number | undefined;
-  /** Whether its numbers have 32 bits. */
-  isSingle?: boolean | undefined;
-  /** The most characters that it keeps. */
-  length?: number | undefined;
-  /** SQLite turns text into a number where it can, in a column whose type it doesn't know. */
-  prefersNumbers?: boolean | undefined;
+  /** Undefined for a column that is being made, whose type is chosen to hold the values. */
+  holds?: ValueType | undefined;
   /** Whether the caller named the type, and so accepts the loss of leading zeros, units and excess digits. */
   isNamed: boolean;
 }
@@ -39,7 +34,6 @@ export interface Conversion {
   firstYear: number;
 }
 
-const NUMERIC_TO_SQLITE = /^\s*[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?\s*$/i;
 const SPACE = 0x20;
 const NO_BREAK_SPACE = 0xa0;
 
@@ -56,16 +50,32 @@ function trimming(convert: (text: string, cell: NonNullable<Cell>) => ParameterV
   };
 }
 
-function textConverter({ target: { length, prefersNumbers } }: Conversion): Converter {
+function asText(cell: NonNullable<Cell>): string | null {
+  const text = typeof cell === 'string' ? cell : textOfCell(cell);
+  return isBlank(text) ? null : text;
+}
+
+const HEXADECIMAL = /^(?:\\x|0x)?((?:[\da-f]{2})+)$/i;
+
+function bytesConverter(): Converter {
+  return trimming((text) => {
+    const [, digits] = HEXADECIMAL.exec(text) ?? [];
+    if (digits === undefined) throw new Misfit('is not hexadecimal.');
+    return Buffer.from(digits, 'hex');
+  });
+}
+
+/** Text for a column of bytes. A download writes bytes that are not UTF-8 as hexadecimal, so that could be either. */
+function textIntoBytes({ target: { holds, isNamed }, traits }: Conversion): Converter {
   return (cell) => {
-    const text = typeof cell === 'string' ? cell : textOfCell(cell);
-    if (length !== undefined && text.length > length && [...text].length > length) {
-      throw new Misfit(`is longer than the ${length} characters that the column holds.`);
-    }
-    if (prefersNumbers && NUMERIC_TO_SQLITE.test(text) && String(Number(text)) !== text) {
-      throw new Misfit('would be changed into a number by SQLite. Declare the column as TEXT.');
-    }
-    return isBlank(text) ? null : text;
+    const text = asText(cell);
+    const [, digits] = (!isNamed && text && HEXADECIMAL.exec(text)) || [];
+    if (digits === undefined) return text;
+    const bytes = Buffer.from(digits, 'hex');
+    // This is how PostgreSQL itself reads and writes bytes.
+    if (text?.startsWith('\\x') && traits.infersParameterTypes) return bytes;
+    if (digits !== text?.toLowerCase() || isUtf8(bytes) || text.length === holds?.length) return text;
+    throw new Misfit('may be text, or bytes in hexadecimal. Say which, with --type NAME=text or --type NAME=bytes.');
   };
 }
 
@@ -90,24 +100,22 @@ function numeralText(text: string, cell: NonNullable<Cell>, { reading: { mark },
   return String(Number(`${digits}e${Number(exponent) - 2}`));
 }
 
-function decimalsOf(text: string): number {
-  const [, fraction = '', exponent = 0] = /(?:\.(\d*?)0*)?(?:e([-+]?\d+))?$/i.exec(text) ?? [];
-  return fraction.length - Number(exponent);
-}
+/** Whether a server's column takes a number's digits as they are written, which a double might not keep. */
+const takesDigits = ({ target: { holds }, traits }: Conversion): boolean =>
+  !traits.hasLooseTypes && (holds?.kind === 'decimal' || holds?.scale !== undefined);
 
-function fitted(text: string, { type, scale, isSingle, isNamed }: Target): ParameterValue {
+function numberOf(text: string, conversion: Conversion): ParameterValue {
+  const { type, holds, isNamed } = conversion.target;
   if (type === 'integer') {
     const value = wholeValue(text);
-    if (value === undefined) throw new Misfit('is not a whole number that fits in 64 bits.');
-    return value;
+    if (value !== undefined) return value;
+    // Past the largest signed integer, the server is the judge.
+    if (holds?.isUnsigned && !conversion.traits.hasLooseTypes && /^\d+$/.test(text)) return text;
+    throw new Misfit('is not a whole number that fits in 64 bits.');
   }
-  if (scale !== undefined) {
-    if (!isNamed && decimalsOf(text) > scale) throw new Misfit(`has more than ${scale} decimals. --type rounds it.`);
-    return text;
-  }
+  if (takesDigits(conversion)) return text;
   if (!Number.isFinite(Number(text))) throw new Misfit('is too large for a number.');
-  const isRounded = isSingle ? !keepsDigits(Math.fround(Number(text)), text) : text.length > 15 && !fitsDouble(text);
-  if (isRounded && !isNamed) {
+  if (text.length > 15 && !fitsDouble(text) && !isNamed) {
     throw new Misfit('has more digits than the column keeps. --type rounds it.');
   }
   return Number(text);
@@ -117,11 +125,10 @@ function numberConverter(conversion: Conversion): Converter {
   const { survey, reading, target } = conversion;
   const isPlain = survey.every & is.NUMBER && survey.every & is.PLAIN;
   const pointsAreDecimal = reading.mark === 'point' || !(survey.some & is.AMBIGUOUS_POINT);
-  const fits =
-    target.type === 'integer' ? !(survey.some & is.FRACTION_IF_POINT) : target.scale === undefined && !target.isSingle;
+  const fits = target.type === 'integer' ? !(survey.some & is.FRACTION_IF_POINT) : !takesDigits(conversion);
   if (isPlain && pointsAreDecimal && fits)
     return (cell) => plainValue(typeof cell === 'string' ? cell : textOfCell(cell));
-  return trimming((text, cell) => fitted(numeralText(text, cell, conversion), target));
+  return trimming((text, cell) => numberOf(numeralText(text, cell, conversion), conversion));
 }
 
 function booleanConverter(): Converter {
@@ -147,7 +154,7 @@ function timeText(text: string, { reading: { order }, target, firstYear }: Conve
 
 function dateConverter(conversion: Conversion): Converter {
   const { every, some } = conversion.survey;
-  if (every & is.DATE && every & is.PLAIN && !(some & is.HAS_TIME)) return textConverter(conversion);
+  if (every & is.DATE && every & is.PLAIN && !(some & is.HAS_TIME)) return asText;
   return trimming((text) => {
     const time = timeText(text, conversion);
     if (!/T00:00:00(?:\.0+)?Z?$/.test(time)) throw new Misfit('has a time of day, which a column of dates would lose.');
@@ -155,16 +162,8 @@ function dateConverter(conversion: Conversion): Converter {
   });
 }
 
-function timeConverter(conversion: Conversion): Converter {
-  const { scale, isNamed } = conversion.target;
-  return trimming((text) => {
-    const time = timeText(text, conversion);
-    if (scale !== undefined && !isNamed && decimalsOf(time.replace('Z', '')) > scale) {
-      throw new Misfit(`has more than ${scale} decimals in its seconds. --type rounds it.`);
-    }
-    return conversion.traits.spellTime(time);
-  });
-}
+const timeConverter = (conversion: Conversion): Converter =>
+  trimming((text) => conversion.traits.spellTime(timeText(text, conversion)));
 
 function jsonConverter({ isJson }: Conversion): Converter {
   return trimming((text, cell) => {
@@ -179,16 +178,36 @@ function jsonConverter({ isJson }: Conversion): Converter {
   });
 }
 
-/** A table that is already there may keep its dates in a column of text, as SQLite's often do. */
-export function datesIntoText(conversion: Conversion): Converter {
-  if (conversion.reading.type === 'date') return dateConverter(conversion);
-  return trimming((text) => timeText(text, conversion));
+/** Holds what `convert` gives to the type of a column that is already there. */
+function fitting(convert: Converter, { target: { type, holds, isNamed }, traits }: Conversion): Converter {
+  // SQLite changes nothing but text, and the converters have checked any integer or date.
+  const isSafe = traits.hasLooseTypes ? type !== 'text' : holds?.kind === 'integer' || holds?.kind === 'date';
+  const fitter = holds && !isSafe && fitterFor(holds, traits, isNamed);
+  if (!fitter) return convert;
+  return (cell) => {
+    const value = convert(cell);
+    try {
+      return value === null || value === undefined ? value : fitter(value);
+    } catch (error) {
+      throw error instanceof Rounding ? new Misfit(`${error.message} --type rounds it.`) : error;
+    }
+  };
 }
 
-export function converterFor(conversion: Conversion): Converter {
+/** A table that is already there may keep its dates in a column of text, as SQLite's often do. */
+export function datesIntoText(conversion: Conversion): Converter {
+  const isDate = conversion.reading.type === 'date';
+  return fitting(isDate ? dateConverter(conversion) : trimming((text) => timeText(text, conversion)), conversion);
+}
+
+export const converterFor = (conversion: Conversion): Converter => fitting(plainConverter(conversion), conversion);
+
+function plainConverter(conversion: Conversion): Converter {
   switch (conversion.target.type) {
     case 'text':
-      return textConverter(conversion);
+      return conversion.target.holds?.kind === 'bytes' ? textIntoBytes(conversion) : asText;
+    case 'bytes':
+      return bytesConverter();
     case 'integer':
       // SQLite's tables often keep truth values as integers.
       return conversion.reading.type === 'boolean' ? booleanConverter() : numberConverter(conversion);

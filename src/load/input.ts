@@ -3,13 +3,11 @@
 // A file is read in place. Anything else is first copied to a temporary file, which also means that a slow pipe or
 // server never holds a lock on the database.
 import { isAscii } from 'node:buffer';
-import { randomUUID } from 'node:crypto';
 import type { Stats } from 'node:fs';
-import { type FileHandle, open, stat, unlink } from 'node:fs/promises';
+import { type FileHandle, open, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { codeOf, messageOf, RowloomError } from '../base/errors.js';
-import { fileError } from '../base/files.js';
+import { fileError, openNamelessFile } from '../base/files.js';
 import { decompress } from '../base/http/decompress.js';
 import { openSource, type Source, type SourceOrigin } from '../base/source.js';
 import {
@@ -41,12 +39,9 @@ export interface TextPiece {
 }
 
 async function copyToTemporaryFile(body: AsyncIterable<Uint8Array>): Promise<FileHandle> {
-  const path = join(tmpdir(), `rowloom-${randomUUID()}.tmp`);
   let handle: FileHandle | undefined;
   try {
-    handle = await open(path, 'wx+', 0o600);
-    // Without a name the file goes when the process does, however that ends.
-    await unlink(path);
+    handle = await openNamelessFile();
     for await (const chunk of body) await handle.writeFile(chunk);
     return handle;
   } catch (error) {

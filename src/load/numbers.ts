@@ -1,5 +1,7 @@
 // Numbers as people and spreadsheets write them. Nothing here decides what a column is: it only says what one text can mean.
 
+import { fitsDouble } from '../db/tables/digits.js';
+
 /** The mark between a number's whole part and its fraction. */
 export type DecimalMark = 'point' | 'comma';
 
@@ -72,19 +74,6 @@ export function readNumeral(text: string, mark: DecimalMark): Numeral | undefine
     standing: standingOf({ whole, separator, hasFraction, sign, exponent, isAccounted: Boolean(open ?? lastSign) }),
     unit: unitBefore ?? unitAfter,
   };
-}
-
-const significantDigits = (text: string): string => text.replace(/e.*$|\D/gi, '').replace(/^0+|0+$/g, '');
-
-/** Whether a double keeps every digit of a numeral's text. */
-export const fitsDouble = (text: string): boolean => keepsDigits(Number(text), text);
-
-/** Whether `value` gives back the digits of the text that it was made from. */
-export function keepsDigits(value: number, text: string): boolean {
-  const digits = significantDigits(text);
-  if (digits === '') return true;
-  if (!Number.isFinite(value) || digits.length > 17) return false;
-  return significantDigits(value.toPrecision(digits.length)) === digits;
 }
 
 /** A numeral's text as a 64-bit integer, if it is exactly one. `12.0` is. */

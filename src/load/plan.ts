@@ -4,7 +4,7 @@
 import { RowloomError } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
 import type { CatalogColumn, TableStructure } from '../db/catalog.js';
-import { declaredType, type TypeKind } from '../db/tables/declared-types.js';
+import type { TypeKind } from '../db/sql/value-types.js';
 import type { ColumnType } from '../db/tables/definitions.js';
 import type { Traits } from '../db/traits.js';
 import { type Converter, converterFor, datesIntoText, type Target } from './converters.js';
@@ -69,23 +69,21 @@ const LOADED_AS: Partial<Record<TypeKind, LoadedType>> = {
   decimal: 'number',
   single: 'number',
   double: 'number',
-  numberLike: 'number',
+  bits: 'integer',
   date: 'date',
   datetime: 'datetime',
   json: 'json',
 };
 
 /** What a column that is already there takes. Undefined for one of SQLite's that takes anything. */
-function declaredTarget(column: CatalogColumn, traits: Traits): Omit<Target, 'isNamed'> | undefined {
-  const { meaning: kind, size, scale, length } = declaredType(column);
-  const type = LOADED_AS[kind] ?? 'text';
-  if (traits.hasLooseTypes) {
-    const prefersNumbers = type === 'text' && !/char|clob|text|blob/.test(column.type);
-    return kind === 'any' ? undefined : { type, prefersNumbers };
-  }
-  if (kind === 'decimal') return { type, scale: size === undefined ? Number.POSITIVE_INFINITY : (scale ?? 0) };
-  if (kind === 'datetime') return { type, scale: size ?? traits.timeScale };
-  return type === 'number' ? { type, scale, isSingle: kind === 'single' } : { type, length };
+function declaredTarget(
+  { holds }: CatalogColumn,
+  namedType: LoadedType | undefined,
+): Omit<Target, 'isNamed'> | undefined {
+  const { kind, length } = holds;
+  if (kind === 'any') return undefined;
+  if (kind === 'bytes' && namedType === 'bytes') return { type: namedType, holds };
+  return { type: kind === 'bitString' && length === 1 ? 'boolean' : (LOADED_AS[kind] ?? 'text'), holds };
 }
 
 /** The one of `names` that a person means by `wanted`. */
@@ -186,7 +184,7 @@ function planColumn(parts: FileColumn[], load: TableLoad, rules: ColumnRules): C
   const { traits, namedType } = rules;
   const { name, header, reading: firstReading } = parts[0] as FileColumn;
   const existing = load.structure?.columns.find((column) => column.name === name);
-  const declared = existing && declaredTarget(existing, traits);
+  const declared = existing && declaredTarget(existing, namedType);
   if (declared && namedType && !isKindred(declared.type, namedType)) {
     const problem = `The column "${name}" of "${load.table}" is ${declared.type}, and cannot become ${namedType}.`;
     throw new RowloomError('SCHEMA', `${problem} ${RECREATE}`);

@@ -1,8 +1,9 @@
 // What one value says about its column, as bits. A column's type follows from the bits that all of its values have,
 // and those that any has. Plain numbers and ISO dates, which are nearly all values, are known without a pattern.
+import { fitsDouble } from '../db/tables/digits.js';
 import type { JsonNumber } from '../formats/json/value.js';
 import { isRealDay, readDate } from './dates.js';
-import { fitsDouble, type Numeral, readNumeral, wholeValue } from './numbers.js';
+import { type Numeral, readNumeral, wholeValue } from './numbers.js';
 
 /** An array or object of a JSON file, as JSON. */
 export interface Nested {

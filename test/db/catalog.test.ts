@@ -29,7 +29,7 @@ describe.each(dialects)('the catalogue of $dialect', ({ dialect, skip }) => {
     ]);
     const plain = { notNull: false, default: undefined, isGenerated: false, isAutoNumbered: false };
     const type = expect.stringMatching(/^int/);
-    expect(await readTableAsync(db, 'Sales order')).toEqual({
+    expect(await readTableAsync(db, 'Sales order')).toMatchObject({
       columns: [
         { ...plain, name: 'id', type, notNull: true, isAutoNumbered: true },
         {

@@ -101,7 +101,7 @@ async function run(source: string, flags: Flags): Promise<void> {
   await withConnection(flags.db, undefined, async (db) => {
     const count = await storeRecords(db, table, plan, records, { create: true, key });
     report(`Stored ${plural(count, 'row')} in ${table} (${db.name}).`);
-    if (count === 0) report(`Nothing matches --each ${flags.each}.`);
+    if (count === 0) report(`Nothing matches --each ${flags.each}, or the table's own rules skipped every row.`);
     else warnOfUnmatched(plan, flags);
   });
 }

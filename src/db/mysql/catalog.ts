@@ -1,6 +1,9 @@
 // CatalogQueries, in ../catalog.ts, says what each of these gives.
 
-const OF_TABLE = 'table_schema = coalesce(:schema, DATABASE()) AND table_name = :table';
+import { columnType } from './column-types.js';
+
+export const SCHEMA = 'coalesce(:schema, DATABASE())';
+export const OF_TABLE = `table_schema = ${SCHEMA} AND table_name = :table`;
 
 export const MYSQL_CATALOG = {
   tables: `SELECT NULL, table_name, table_type = 'VIEW' FROM information_schema.tables
@@ -15,8 +18,10 @@ export const MYSQL_CATALOG = {
         ELSE concat('''', replace(column_default, '''', ''''''), '''')
       END,
       extra LIKE '%VIRTUAL GENERATED%' OR extra LIKE '%STORED GENERATED%',
-      extra LIKE '%auto_increment%'
+      extra LIKE '%auto_increment%',
+      privileges
     FROM information_schema.columns WHERE ${OF_TABLE} ORDER BY ordinal_position`,
+  typeOf: columnType,
 
   uniqueKeys: `SELECT index_name, index_name = 'PRIMARY', column_name FROM information_schema.statistics
     WHERE ${OF_TABLE} AND non_unique = 0 ORDER BY index_name, seq_in_index`,
@@ -25,6 +30,8 @@ export const MYSQL_CATALOG = {
       referenced_table_name, referenced_column_name
     FROM information_schema.key_column_usage
     WHERE ${OF_TABLE} AND referenced_table_name IS NOT NULL ORDER BY constraint_name, ordinal_position`,
+
+  nature: `SELECT 0, table_type = 'VIEW', 0, 1 FROM information_schema.tables WHERE ${OF_TABLE}`,
 
   takenNames: 'SELECT table_name FROM information_schema.tables WHERE table_schema = DATABASE()',
 };

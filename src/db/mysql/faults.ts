@@ -5,10 +5,9 @@ import { type Examiner, type Inquiry, naming, textsOf } from '../sql/inquiry.js'
 import { bracketsIn, columnsIn, conditionOf, nameOf } from '../sql/mentions.js';
 import { scan } from '../sql/scanner.js';
 import { quoteName } from '../traits.js';
+import { OF_TABLE, SCHEMA } from './catalog.js';
 import { MYSQL_TRAITS } from './traits.js';
 
-const SCHEMA = 'coalesce(:schema, DATABASE())';
-const OF_TABLE = `table_schema = ${SCHEMA} AND table_name = :table`;
 const QUOTED_COLUMN = "concat('`', replace(column_name, '`', '``'), '`')";
 
 // Each of these gives SQL that mentions the columns of a rule.

@@ -1,6 +1,9 @@
 // CatalogQueries, in ../catalog.ts, says what each of these gives.
 
-const TABLE = `to_regclass(concat_ws('.', quote_ident(CAST(:schema AS text)), quote_ident(CAST(:table AS text))))`;
+import type { ValueType } from '../sql/value-types.js';
+import { columnType } from './column-types.js';
+
+export const TABLE = `to_regclass(concat_ws('.', quote_ident(CAST(:schema AS text)), quote_ident(CAST(:table AS text))))`;
 
 const schemaUnlessVisible = (table: string): string => `CASE WHEN NOT pg_table_is_visible(${table}.oid)
   THEN (SELECT nspname::text FROM pg_catalog.pg_namespace WHERE oid = ${table}.relnamespace) END`;
@@ -15,18 +18,39 @@ export const POSTGRES_CATALOG = {
       AND NOT EXISTS (SELECT 1 FROM pg_catalog.pg_depend
         WHERE classid = 'pg_catalog.pg_class'::regclass AND objid = c.oid AND deptype = 'e')`,
 
-  // A domain is reported as the type beneath it, which says how its values behave.
-  columns: `SELECT a.attname::text,
-      CASE WHEN t.typtype = 'd' THEN format_type(t.typbasetype, t.typtypmod) ELSE format_type(t.oid, a.atttypmod) END,
-      a.attnotnull OR t.typnotnull,
-      CASE WHEN a.attgenerated = '' THEN coalesce(pg_get_expr(d.adbin, d.adrelid), t.typdefault) END,
+  // The layers of a type are its domains and arrays, down to the type that says how its values behave.
+  columns: `SELECT a.attname::text, format_type(base.oid, base.typmod) || CASE WHEN base.is_element THEN '[]' ELSE '' END,
+      a.attnotnull OR base.not_null,
+      CASE WHEN a.attgenerated = '' THEN coalesce(pg_get_expr(d.adbin, d.adrelid), own.typdefault) END,
       a.attgenerated <> '',
-      a.attidentity <> '' OR pg_get_expr(d.adbin, d.adrelid) LIKE 'nextval(%'
+      a.attidentity <> '' OR pg_get_expr(d.adbin, d.adrelid) LIKE 'nextval(%',
+      (SELECT string_agg(act, ' ') FROM unnest(ARRAY['select', 'insert', 'update']) act
+        WHERE has_column_privilege(a.attrelid, a.attnum, act)),
+      json_build_object(
+        'name', CASE WHEN t.typnamespace = 'pg_catalog'::regnamespace THEN t.typname END,
+        'sql', format_type(base.oid, base.typmod),
+        'category', t.typcategory,
+        'labels', (SELECT json_agg(enumlabel ORDER BY enumsortorder) FROM pg_catalog.pg_enum WHERE enumtypid = t.oid),
+        'delimiter', CASE WHEN base.is_element THEN t.typdelim END,
+        'zero', CASE WHEN t.typname = 'money' THEN 0::money::text END)
     FROM pg_catalog.pg_attribute a
-    JOIN pg_catalog.pg_type t ON t.oid = a.atttypid
+    JOIN pg_catalog.pg_type own ON own.oid = a.atttypid
+    CROSS JOIN LATERAL (
+      WITH RECURSIVE layer (depth, oid, typmod, is_element, not_null) AS (
+        SELECT 0, a.atttypid, a.atttypmod, false, false
+        UNION ALL
+        SELECT depth + 1, CASE WHEN typtype = 'd' THEN typbasetype ELSE typelem END,
+          CASE WHEN typtype = 'd' THEN typtypmod ELSE typmod END,
+          is_element OR typtype <> 'd', not_null OR typnotnull AND NOT is_element
+        FROM layer CROSS JOIN LATERAL (SELECT * FROM pg_catalog.pg_type WHERE oid = layer.oid OFFSET 0) outside
+        WHERE typtype = 'd' OR typinput = 'array_in'::regproc
+      ) SELECT * FROM layer ORDER BY depth DESC LIMIT 1
+    ) base
+    JOIN pg_catalog.pg_type t ON t.oid = base.oid
     LEFT JOIN pg_catalog.pg_attrdef d ON d.adrelid = a.attrelid AND d.adnum = a.attnum
     WHERE a.attrelid = ${TABLE} AND a.attnum > 0 AND NOT a.attisdropped
     ORDER BY a.attnum`,
+  typeOf: (_: string, facts: string): ValueType => columnType(JSON.parse(facts)),
 
   uniqueKeys: `SELECT i.indexrelid::text, i.indisprimary, a.attname::text
     FROM pg_catalog.pg_index i
@@ -46,6 +70,9 @@ export const POSTGRES_CATALOG = {
     WHERE f.conrelid = ${TABLE} AND f.contype = 'f'
       AND NOT EXISTS (SELECT 1 FROM pg_catalog.pg_constraint p WHERE p.oid = f.conparentid AND p.conrelid = f.conrelid)
     ORDER BY f.oid, k.position`,
+
+  nature: `SELECT false, relkind = 'v', relhassubclass AND relkind = 'r', has_table_privilege(oid, 'DELETE')
+    FROM pg_catalog.pg_class WHERE oid = ${TABLE}`,
 
   takenNames: `SELECT relname::text FROM pg_catalog.pg_class
     WHERE relnamespace <> 'pg_catalog'::regnamespace AND pg_table_is_visible(oid)`,

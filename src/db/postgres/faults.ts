@@ -6,10 +6,9 @@ import { columnsIn, conditionOf } from '../sql/mentions.js';
 import { parameterValues } from '../sql/parameters.js';
 import { scan } from '../sql/scanner.js';
 import { parseStatement } from '../sql/statement.js';
+import { TABLE } from './catalog.js';
 import { isRowCondition, unreadParameter } from './failures.js';
 import { bindPostgres } from './parameters.js';
-
-const TABLE = `to_regclass(concat_ws('.', quote_ident(CAST(:schema AS text)), quote_ident(CAST(:table AS text))))`;
 
 // Each of these gives SQL that mentions the columns of a rule.
 const CONSTRAINT = `SELECT quote_ident(attname) FROM pg_catalog.pg_constraint

@@ -1,5 +1,6 @@
 import type { SqlValue } from '../driver.js';
 import { compactJson, decimalValue, integerValue, type Reader, timestampText } from '../values.js';
+import { arrayJson } from './arrays.js';
 
 /** A column of a result, as the server describes it. */
 export interface ColumnInfo {
@@ -46,29 +47,6 @@ function elementJson(text: string, type: number): string {
   return JSON.stringify(fits ? value : text);
 }
 
-/** An array literal, such as `{1,NULL,"a b"}`, as JSON. */
-function arrayJson(literal: string, type: number, delimiter: string): string {
-  let json = '';
-  // What comes before the first brace gives unusual bounds, as in [0:1]={1,2}.
-  for (let at = literal.indexOf('{'); at < literal.length; ) {
-    const first = literal[at];
-    let end = at + 1;
-    if (first === '{') json += '[';
-    else if (first === '}') json += ']';
-    else if (first === delimiter) json += ',';
-    else if (first === '"') {
-      while (end < literal.length && literal[end] !== '"') end += literal[end] === '\\' ? 2 : 1;
-      json += elementJson(literal.slice(at + 1, end++).replace(/\\(.)/gs, '$1'), type);
-    } else {
-      while (end < literal.length && literal[end] !== delimiter && literal[end] !== '}') end++;
-      const text = literal.slice(at, end);
-      json += text === 'NULL' ? 'null' : elementJson(text, type);
-    }
-    at = end;
-  }
-  return json;
-}
-
 const ARRAY_TYPES = `SELECT typarray, CASE WHEN typtype = 'd' THEN typbasetype ELSE oid END, typdelim
   FROM pg_catalog.pg_type WHERE typarray = ANY ($1::oid[])`;
 
@@ -85,7 +63,9 @@ export class PostgresTypes {
       const arrays = await query(ARRAY_TYPES, [`{${unknown.join()}}`]);
       for (const type of unknown) this.#readers.set(type, undefined);
       for (const [type, element, delimiter = ','] of arrays) {
-        this.#readers.set(Number(type), (text) => arrayJson(text, Number(element), delimiter));
+        this.#readers.set(Number(type), (text) =>
+          arrayJson(text, delimiter, (one) => elementJson(one, Number(element))),
+        );
       }
     }
     // A json column keeps its text as it was written.

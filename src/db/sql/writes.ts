@@ -14,17 +14,46 @@ export interface Assignment {
   parameters: string[];
 }
 
+/** Whether a value is anything but one parameter as it was sent. */
+export const isComputed = ({ valueSQL, parameters }: Pick<Assignment, 'valueSQL' | 'parameters'>): boolean =>
+  valueSQL.slice(1) !== parameters[0];
+
 export interface Write {
   /** As the catalogue has it. */
   table: { name: string; schema?: string | undefined };
   /** Those of an INSERT's list, and then those after a SET. */
   assignments: Assignment[];
-  /**
-   * The SQL on either side of the assignments, if they are one plain list: `SET a = …, b = …`, or `(a, b) VALUES (…)`
-   * with one row. Any of them can then be left out.
-   */
-  frame: { kind: 'set' | 'values'; before: string; after: string } | undefined;
+  plain: PlainWrite | undefined;
 }
+
+/**
+ * The other parts, as they are written, of `INSERT INTO t (…) VALUES (…)`, `UPDATE t SET … WHERE …` or
+ * `DELETE FROM t WHERE …`, each with perhaps a RETURNING. Such a statement can be put together with fewer assignments.
+ */
+export interface PlainWrite {
+  verb: 'insert' | 'update' | 'delete';
+  /** The table, with any alias. */
+  target: string;
+  /** With its keyword. Empty if there is none. */
+  where: string;
+  /** Without its keyword. */
+  returning: string;
+}
+
+/** Where a list of assignments starts and ends among the tokens. It has no `end` unless it is plain. */
+interface Clause {
+  assignments: Assignment[];
+  start: number;
+  end: number | undefined;
+}
+
+/** The words up to a plain statement's assignments or its WHERE, where `n` is a name. */
+const PLAIN_STARTS: Readonly<Record<string, RegExp>> = {
+  insert: /^insert into n(?: \. n)?$/,
+  update: /^update (?:only )?n(?: \. n)?(?:(?: as)? n)?$/,
+  delete: /^delete from (?:only )?n(?: \. n)?(?:(?: as)? n)?$/,
+};
+const NOT_NAMES = new Set('insert into update delete from only as or ignore low_priority quick using join'.split(' '));
 
 const CLAUSES = new Set(['where', 'from', 'returning', 'order', 'limit', 'on', 'when', 'union', ';']);
 
@@ -83,11 +112,32 @@ class WriteReader {
     const listed = verb === 'insert' || verb === 'replace' ? this.#listed(start) : undefined;
     const set = this.#set(start);
     const assignments = [...(listed?.assignments ?? []), ...(set?.assignments ?? [])];
-    return { table: { name, schema }, assignments, frame: listed && set ? undefined : (listed ?? set)?.frame };
+    const plain = set && verb !== 'update' ? undefined : this.#plain(verb, listed ?? set);
+    return { table: { name, schema }, assignments, plain };
+  }
+
+  #plain(verb: string, clause: Clause | undefined): PlainWrite | undefined {
+    const tokens = this.#tokens;
+    const orEnd = (at: number): number => (at < 0 ? tokens.length : at);
+    const bare = verb === 'delete' ? orEnd(findOuter(tokens, 0, 'where', 'returning')) : undefined;
+    const { start, end } = clause ?? { start: bare, end: bare };
+    if (end === undefined) return undefined;
+    const head = tokens.slice(0, start);
+    const words = head.map(({ kind, text }) => (kind === 'symbol' || NOT_NAMES.has(text) ? text : 'n'));
+    const returning = orEnd(findOuter(tokens, end, 'returning'));
+    const isLimited = findOuter(tokens, end, 'order', 'limit') >= 0;
+    const endsPlainly = end === returning || (tokens[end]?.text === 'where' && !isLimited);
+    if (!endsPlainly || !PLAIN_STARTS[verb]?.test(words.join(' '))) return undefined;
+    return {
+      verb: verb as PlainWrite['verb'],
+      target: this.#textOf(head.slice(verb === 'update' ? 1 : 2)),
+      where: this.#textOf(tokens.slice(end, returning)),
+      returning: this.#textOf(tokens.slice(returning + 1)),
+    };
   }
 
   /** `(a, b) VALUES (…)` and `(a, b) SELECT …`. */
-  #listed(start: number): Omit<Write, 'table'> | undefined {
+  #listed(start: number): Clause | undefined {
     const tokens = this.#tokens;
     const open = findOuter(tokens, start, '(', 'values', 'select', 'set');
     if (tokens[open]?.text !== '(') return undefined;
@@ -98,11 +148,10 @@ class WriteReader {
     const assignments = columns.items.flatMap((column, at) => this.#assignment(column, values.items[at] ?? []));
     const isOneRow = isValues && source === columns.end + 1 && tokens[values.end + 1]?.text !== ',';
     const isPlain = isOneRow && tokens[values.end]?.text === ')' && assignments.length === values.items.length;
-    const [before, after] = [this.#sql.slice(0, tokens[open]?.start), this.#sql.slice(tokens[values.end]?.end)];
-    return { assignments, frame: isPlain ? { kind: 'values', before, after } : undefined };
+    return { assignments, start: open, end: isPlain ? values.end + 1 : undefined };
   }
 
-  #set(start: number): Omit<Write, 'table'> | undefined {
+  #set(start: number): Clause | undefined {
     const tokens = this.#tokens;
     const set = findOuter(tokens, start, 'set');
     if (set < 0) return undefined;
@@ -111,8 +160,7 @@ class WriteReader {
       const equals = item.findIndex(({ text }) => text === '=');
       return equals < 0 ? [] : this.#assignment(item.slice(0, equals), item.slice(equals + 1));
     });
-    const [before, after] = [this.#sql.slice(0, tokens[set]?.end), this.#sql.slice(tokens[end - 1]?.end)];
-    return { assignments, frame: assignments.length === items.length ? { kind: 'set', before, after } : undefined };
+    return { assignments, start: set, end: assignments.length === items.length ? end : undefined };
   }
 
   /** None for what is not one whole column, such as `(a, b)` or `tags[1]`. */

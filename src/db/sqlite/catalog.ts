@@ -1,15 +1,18 @@
 // CatalogQueries, in ../catalog.ts, says what each of these gives.
 
+import { declaredType } from './declared-types.js';
+
 export const SQLITE_CATALOG = {
   // Shadow tables are the private storage of a virtual table, such as a full-text index.
   tables: `SELECT NULL, name, type = 'view' FROM pragma_table_list
     WHERE schema = 'main' AND type <> 'shadow' AND name NOT GLOB 'sqlite_*'`,
 
   // A primary key that has no index is another name for the rowid. Hidden is 2 or 3 for a generated column.
-  columns: `SELECT name, type, "notnull" OR is_rowid, dflt_value, hidden > 1, is_rowid FROM (
+  columns: `SELECT name, type, "notnull" OR is_rowid, dflt_value, hidden > 1, is_rowid, 'select insert update' FROM (
       SELECT *, pk > 0 AND NOT EXISTS (SELECT 1 FROM pragma_index_list(:table, :schema) WHERE origin = 'pk') AS is_rowid
       FROM pragma_table_xinfo(:table, :schema) WHERE hidden <> 1
     ) ORDER BY cid`,
+  typeOf: declaredType,
 
   uniqueKeys: `SELECT '', 1, name, pk FROM pragma_table_info(:table, :schema) WHERE pk > 0
     UNION ALL
@@ -28,6 +31,7 @@ export const SQLITE_CATALOG = {
 
   takenNames: 'SELECT lower(name) FROM sqlite_schema',
 
-  hasRowid: `SELECT 1 FROM pragma_table_list(:table)
-    WHERE type <> 'view' AND NOT wr AND schema = coalesce(:schema, schema)`,
+  nature: `SELECT t.type <> 'view' AND NOT t.wr, t.type = 'view', 0, 1,
+      (SELECT sql FROM sqlite_schema WHERE t.schema = 'main' AND type = 'table' AND name = t.name)
+    FROM pragma_table_list(:table) t WHERE t.schema = coalesce(:schema, t.schema) ORDER BY t.schema <> 'temp'`,
 };

@@ -1,4 +1,5 @@
 // Reads a column's default, which the catalogue gives as SQL.
+import type { CatalogColumn } from '../catalog.js';
 import type { Traits } from '../traits.js';
 
 /** A number in SQL, with no exponent. */
@@ -23,3 +24,7 @@ export function expressionOf(written: string, { dialect }: Traits): string {
   const name = /^"(.*)"$/s.exec(written)?.[1]?.replaceAll('""', '"') ?? /^[\p{L}_][\p{L}\d_]*$/u.exec(written)?.[0];
   return name === undefined ? written : `'${name.replaceAll("'", "''")}'`;
 }
+
+/** Whether a column's default is empty text, which is how a table that allows no NULL spells "none". */
+export const hasEmptyDefault = (column: CatalogColumn, traits: Traits): boolean =>
+  column.default !== undefined && constantIn(expressionOf(column.default, traits), traits) === '';

@@ -6,6 +6,7 @@ import { POSTGRES_DEPENDENTS } from '../postgres/dependents.js';
 import { scan } from '../sql/scanner.js';
 import { SQLITE_DEPENDENTS } from '../sqlite/dependents.js';
 import type { Dialect } from '../traits.js';
+import { catalogText } from '../values.js';
 import { sqliteDefinitions } from './habits.js';
 
 /** Another table's foreign key to this one. */
@@ -60,10 +61,7 @@ export const DEPENDENT_QUERIES: Record<Dialect, DependentQueries> = {
 /** The rows of a query of the catalogue, as text. NULL, 0 and false are undefined. */
 export async function catalogRows(db: Connection, sql: string, table: string): Promise<(string | undefined)[][]> {
   const { rows } = await db.resultAsync(sql, { table });
-  // MySQL sends some of its catalogue as bytes.
-  return rows.map((row) =>
-    row.map((value) => (value ? String(value instanceof Uint8Array ? Buffer.from(value) : value) : undefined)),
-  );
+  return rows.map((row) => row.map((value) => (value ? catalogText(value) : undefined)));
 }
 
 async function readReferrers(db: Connection, table: string): Promise<Referrer[]> {

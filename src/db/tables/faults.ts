@@ -4,16 +4,16 @@
 import { RowloomError } from '../../base/errors.js';
 import { readTableAsync } from '../catalog.js';
 import type { Connection } from '../connection.js';
-import type { SqlValue } from '../driver.js';
 import { driverError, type Violation } from '../errors.js';
 import { isBusy, quotedColumn, violationOf } from '../failures.js';
 import { MYSQL_EXAMINER } from '../mysql/faults.js';
 import { POSTGRES_EXAMINER } from '../postgres/faults.js';
 import { type Examiner, type Inquiry, naming, type Sent, type SentRow } from '../sql/inquiry.js';
 import { columnsIn } from '../sql/mentions.js';
-import type { Assignment } from '../sql/writes.js';
+import { type Assignment, isComputed } from '../sql/writes.js';
 import { SQLITE_EXAMINER } from '../sqlite/faults.js';
 import type { Dialect } from '../traits.js';
+import { catalogText } from '../values.js';
 import { brokenKey } from './broken-keys.js';
 import { assignmentsTo, isSameName, rowsSentBy } from './sent-rows.js';
 
@@ -36,13 +36,6 @@ const MISFITS: readonly Violation['kind'][] = ['long', 'range', 'type', 'charact
 
 const asCause = (name: string): Cause => ({ column: name, valueSQL: `:${name}`, parameters: [name] });
 
-/** Whether a value is more than one parameter as it was sent. */
-export const isComputed = ({ valueSQL, parameters }: Cause): boolean => valueSQL.slice(1) !== parameters[0];
-
-// MySQL sends some of its catalogue as bytes.
-const asText = (value: SqlValue): string =>
-  value instanceof Uint8Array ? Buffer.from(value).toString() : String(value ?? '');
-
 function inquiryInto(db: Connection, error: unknown, failed: SentRow | undefined): Inquiry {
   // A look-up may hold one of the statement's own expressions, and that may call a function that writes.
   const reader = db.restricted({ readOnly: true, statementTimeoutMs: undefined });
@@ -51,7 +44,7 @@ function inquiryInto(db: Connection, error: unknown, failed: SentRow | undefined
     failed,
     ask: (sql, parameters) =>
       reader.resultAsync(sql, parameters).then(
-        ({ rows }) => rows.map((row) => row.map(asText)),
+        ({ rows }) => rows.map((row) => row.map(catalogText)),
         () => [],
       ),
     errorOf: (sql, parameters) => db.resultAsync(sql, parameters).then(() => undefined, driverError),

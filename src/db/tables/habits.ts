@@ -1,7 +1,7 @@
 // Asks the catalogue what a table does with the rows that it is given, besides storing them as they are.
 import type { Connection } from '../connection.js';
 import { COLUMN_HABITS } from '../postgres/dependents.js';
-import { scan } from '../sql/scanner.js';
+import { conflictClauses } from '../sqlite/conflicts.js';
 import { definitionsSQL, SQLITE_DEPENDENTS } from '../sqlite/dependents.js';
 
 export interface Habits {
@@ -40,12 +40,11 @@ export function sqliteDefinitions(db: Connection, table: string): Definition[] {
 export function sqliteHabits(db: Connection, table: string): Habits {
   const definitions = sqliteDefinitions(db, table);
   const own = definitions.find(({ type }) => type === 'table');
-  const words = [...scan(own?.sql ?? '', 'sqlite')].map(({ kind, text }) => (kind === 'word' ? text : '?')).join(' ');
+  const { ignores, replaces } = conflictClauses(own?.sql ?? '');
   return {
     ...NONE,
-    maySkipRows: definitions.some(({ type }) => type === 'trigger') || /\bon conflict ignore\b/.test(words),
-    // After NOT NULL, REPLACE only puts the default in place of a NULL.
-    replacesRows: /(?<!\bnull )\bon conflict replace\b/.test(words),
+    maySkipRows: definitions.some(({ type }) => type === 'trigger') || ignores,
+    replacesRows: replaces,
     isUncounted: !own && definitions.length > 0,
   };
 }

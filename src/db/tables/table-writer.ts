@@ -5,8 +5,8 @@
 // what only an upsert can't: some columns of a row whose others are NOT NULL, or rows of a table that has rules.
 import { RowloomError } from '../../base/errors.js';
 import type { Connection } from '../connection.js';
-import type { ParameterValue, Result } from '../driver.js';
 import { obstacleOf } from '../failures.js';
+import { runSteps, runStepsAsync, type Steps } from '../steps.js';
 import { type Destination, findSQL, insertSQL, updatedColumns, updateSQL } from './definitions.js';
 import { type Habits, readHabits, sqliteHabits } from './habits.js';
 import { inBatches, insertMany, type StoredRow, storedCount } from './inserts.js';
@@ -23,10 +23,7 @@ export interface WriterOptions {
   isPlainInsert?: boolean;
 }
 
-/** Statements, each of which is answered by its result, so that one sequence of them serves both kinds of caller. */
-type Steps<T> = Generator<[sql: string, values: ParameterValue[]], T, Result>;
-
-const TOTAL_CHANGES = 'SELECT total_changes()';
+const TOTAL_CHANGES = { sql: 'SELECT total_changes()' };
 
 const isAboutRow = (error: unknown): error is RowloomError =>
   error instanceof RowloomError && (error.code === 'SQL' || error.code === 'PARAMETER') && !obstacleOf(error);
@@ -93,10 +90,7 @@ export class TableWriter {
     }
     for (const [index, row] of rows().entries()) {
       try {
-        const steps = this.#storeOne(row);
-        let step = steps.next();
-        while (!step.done) step = steps.next(db.result(...step.value));
-        if (step.value) this.stored++;
+        if (runSteps(db, this.#storeOne(row))) this.stored++;
       } catch (error) {
         throw isAboutRow(error) ? blame(error, index, row) : error;
       }
@@ -117,10 +111,7 @@ export class TableWriter {
     }
     for (const [index, row] of rows.entries()) {
       try {
-        const steps = this.#storeOne(row);
-        let step = steps.next();
-        while (!step.done) step = steps.next(await db.resultAsync(...step.value));
-        if (step.value) this.stored++;
+        if (await runStepsAsync(db, this.#storeOne(row))) this.stored++;
       } catch (error) {
         throw isAboutRow(error) ? blame(error, index, row) : error;
       }
@@ -145,11 +136,11 @@ export class TableWriter {
   *#storeOne(row: StoredRow): Steps<boolean> {
     const wasUpdated = this.destination.key.length > 0 ? yield* this.#update(row) : undefined;
     if (wasUpdated !== undefined) return wasUpdated;
-    const insert = insertSQL(this.#db, { ...this.destination, key: [] }, 1);
-    if (!this.#habits.isUncounted) return (yield [insert, row]).changes > 0;
-    const before = (yield [TOTAL_CHANGES, []]).rows[0]?.[0];
-    yield [insert, row];
-    return (yield [TOTAL_CHANGES, []]).rows[0]?.[0] !== before;
+    const insert = { sql: insertSQL(this.#db, { ...this.destination, key: [] }, 1), bindings: row };
+    if (!this.#habits.isUncounted) return (yield insert).changes > 0;
+    const before = (yield TOTAL_CHANGES).rows[0]?.[0];
+    yield insert;
+    return (yield TOTAL_CHANGES).rows[0]?.[0] !== before;
   }
 
   /** Says whether the table took the row, or gives undefined if it has none with that key. */
@@ -168,14 +159,14 @@ export class TableWriter {
     // Only in a write does MySQL refuse to take '1x' for 1.
     const updated = changed.length === 0 && db.traits.readsAnyTextAsNumber ? key : changed;
     if (updated.length > 0) {
-      const { changes } = yield [
-        updateSQL(db, this.destination, updated, matched),
-        [...valuesOf(updated), ...sought(matched)],
-      ];
+      const { changes } = yield {
+        sql: updateSQL(db, this.destination, updated, matched),
+        bindings: [...valuesOf(updated), ...sought(matched)],
+      };
       if (changes > 0) return true;
       if (!this.#habits.maySkipRows) return undefined;
     }
-    const { rows } = yield [findSQL(db, table, matched), sought(matched)];
+    const { rows } = yield { sql: findSQL(db, table, matched), bindings: sought(matched) };
     return rows.length > 0 ? updated.length === 0 : undefined;
   }
 }

@@ -58,7 +58,10 @@ export async function storeBatches(
       let count = 0;
       for await (const rows of batches) {
         if (isEmbedded) writer.write(() => rows, blameByNumber(count));
-        else await writer.writeAsync(rows, blameByNumber(count));
+        else {
+          const fitted = rows.map((row, at) => table.fitted(row, count + at + 1));
+          await writer.writeAsync(fitted, blameByNumber(count));
+        }
         count += rows.length;
       }
       await writer.sequences.advance();

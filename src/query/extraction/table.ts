@@ -1,10 +1,10 @@
 // The table that a plan's rows go to: whether it can take them, and the statements that store them.
 
 import { isDate, isUint8Array } from 'node:util/types';
-import { argumentError, RowloomError } from '../../base/errors.js';
+import { argumentError, describeValue, RowloomError } from '../../base/errors.js';
 import { jsonText } from '../../base/json.js';
 import { didYouMean } from '../../base/suggest.js';
-import type { TableStructure } from '../../db/catalog.js';
+import type { CatalogColumn, TableStructure } from '../../db/catalog.js';
 import type { Connection } from '../../db/connection.js';
 import type { ParameterValue } from '../../db/driver.js';
 import {
@@ -14,6 +14,7 @@ import {
   isUniqueIn,
   uniqueIndexSQL,
 } from '../../db/tables/definitions.js';
+import { type Fitter, fitterFor, Misfit } from '../../db/tables/fit.js';
 import type { StoredRow } from '../../db/tables/inserts.js';
 import type { Plan } from './plan.js';
 
@@ -48,6 +49,7 @@ export class Table {
   readonly #plan: Plan;
   readonly #db: Connection;
   #columns: readonly string[];
+  #fitters: readonly (Fitter | undefined)[] = [];
 
   constructor(db: Connection, name: string, plan: Plan, { create = false, key = [] }: TableOptions) {
     const columns = plan.map((column) => column.name);
@@ -87,7 +89,29 @@ export class Table {
       throw new RowloomError('COLUMN', problem + didYouMean(name, existing));
     });
     this.#checkKey(structure);
+    this.#fitters = this.#columns.map((name) =>
+      this.#fitterOf(structure.columns.find((column) => column.name === name)),
+    );
     return false;
+  }
+
+  /** A value may be rounded, as in any INSERT of the program's. But a server must not read it as another. */
+  #fitterOf(column: CatalogColumn | undefined): Fitter | undefined {
+    const isAtRisk = column && (column.holds.choices || ['bits', 'year', 'array'].includes(column.holds.kind));
+    return isAtRisk ? fitterFor(column.holds, this.#db.traits, true) : undefined;
+  }
+
+  /** A stored row, held to the types of a table that was there. `number` counts from 1. */
+  fitted(row: StoredRow, number: number): StoredRow {
+    return row.map((value, index) => {
+      try {
+        return value === null || value === undefined ? value : (this.#fitters[index]?.(value) ?? value);
+      } catch (error) {
+        if (!(error instanceof Misfit)) throw error;
+        const subject = `In the column "${this.#columns[index]}", ${describeValue(value)}`;
+        throw new RowloomError('VALUE', `Cannot store row ${number}. ${subject} ${error.message}`);
+      }
+    });
   }
 
   /** Without this check, MySQL would add duplicates and say nothing. */

@@ -57,6 +57,8 @@ const DIRECTIVES: Record<PageDirective, Directive> = {
   'row-series': { read: readCharts },
   'row-action': { read: readForms, statementsIn: idsIn },
   'row-check': { read: readForms, statementsIn: idsIn },
+  // site/source has taken those of scripts, so any that is left is misplaced.
+  'row-save': { read: readForms },
   'row-redirect': { read: readForms },
   'row-error': { read: readForms },
 };

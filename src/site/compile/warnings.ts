@@ -19,7 +19,7 @@ function boundColumns(query: Query, { top, uses, charts }: PagePlan, isWanted = 
 function unusedColumns(query: Query, plan: PagePlan): string[] {
   const levels = plan.top.all();
   if (!levels.some((level) => level.query === query && level.purpose !== 'test')) return [];
-  if (plan.forms.some(({ usesStale, level }) => usesStale && level.query === query)) return [];
+  if (plan.forms.some(({ whenStale, watched }) => whenStale && watched[0]?.level.query === query)) return [];
   const sorted = [...(plan.sortings.get(query)?.columns.values() ?? [])];
   const used = new Set([
     ...boundColumns(query, plan),

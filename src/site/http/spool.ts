@@ -1,10 +1,8 @@
 // HTTP/1.0, which nginx speaks by default, has no chunks. A body with no length ends where the connection closes, so one
 // that breaks off looks whole. Such a body is therefore written to a temporary file first, to learn its length.
-import { randomUUID } from 'node:crypto';
-import { type FileHandle, open, unlink } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import type { FileHandle } from 'node:fs/promises';
 import { Readable } from 'node:stream';
+import { openNamelessFile } from '../../base/files.js';
 
 /** The time is half of what nginx waits for a reply to begin. */
 const BOUNDS = { bytes: 256 * 1024 * 1024, ms: 30_000 };
@@ -26,11 +24,7 @@ class Spool {
   /** Says whether the disk took it. */
   async add(piece: Buffer): Promise<boolean> {
     try {
-      if (!this.#handle) {
-        const path = join(tmpdir(), `rowloom-${randomUUID()}.tmp`);
-        this.#handle = await open(path, 'wx+', 0o600);
-        await unlink(path);
-      }
+      this.#handle ??= await openNamelessFile();
       await this.#handle.writeFile(piece);
     } catch {
       return false;

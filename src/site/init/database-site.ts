@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { readFileBytes } from '../../base/files.js';
 import type { Connection } from '../../db/connection.js';
 import { formFiles } from './editing/form-pages.js';
+import { formsFor } from './editing/statements.js';
 import { surveyInputs } from './editing/survey-inputs.js';
 import { listFiles } from './list-page.js';
 import type { SharedFiles } from './markup.js';
@@ -42,14 +43,17 @@ function siteName({ name }: Connection): string {
 
 /** The files by path, for the tables in `wanted` or else for all. One table alone has its list as the front page. */
 export async function databaseSite(
-  db: Connection,
+  connection: Connection,
   folder: string,
   { wanted, editable }: { wanted: readonly string[] | undefined; editable: boolean },
   warnings: string[],
 ): Promise<Map<string, string>> {
+  const db = connection.restricted({ readOnly: true, statementTimeoutMs: undefined });
   const tables = await surveyTables(db, wanted, warnings);
-  if (editable) for (const table of tables) await surveyInputs(db, table, warnings);
-  if (editable && !tables.some(({ inputs }) => inputs))
+  for (const table of editable ? tables.filter(({ isView, key }) => !isView && key.length > 0) : []) {
+    table.forms = await formsFor(connection, table, await surveyInputs(db, table, warnings), warnings);
+  }
+  if (editable && !tables.some(({ forms }) => forms))
     warnings.push('No forms were written: they need a table with a key.');
   const lacks = (name: string): boolean => !existsSync(join(folder, name));
   const [shared, name] = [sharedFilesIn(folder), siteName(db)];

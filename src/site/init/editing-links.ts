@@ -8,15 +8,15 @@ import type { RowQuery } from './row-query.js';
 export const newPageFile = ({ paths }: Table): string => `${paths?.slug}.new.html`;
 
 export const listActions = (table: Table): string[] =>
-  table.inputs ? [`<a class="primary" row-if="site_writable" href="/${newPageFile(table)}">Add a row</a>`] : [];
+  table.forms?.add ? [`<a class="primary" row-if="site_writable" href="/${newPageFile(table)}">Add a row</a>`] : [];
 
 /** A row's heading, with its links if it has any. */
-export function withRowActions(heading: string, { inputs }: Table, query: RowQuery): string[] {
-  if (!inputs) return [heading];
+export function withRowActions(heading: string, { forms }: Table, query: RowQuery): string[] {
+  if (!forms?.edit && !forms?.remove) return [heading];
   const path = attribute(query.ownPath());
   const links = [
-    ...(inputs.length > 0 ? [`<a class="primary" row-attr-href="${path}/edit.html">Edit</a>`] : []),
-    `<a class="danger" row-attr-href="${path}/delete.html">Delete…</a>`,
+    ...(forms.edit ? [`<a class="primary" row-attr-href="${path}/edit.html">Edit</a>`] : []),
+    ...(forms.remove ? [`<a class="danger" row-attr-href="${path}/delete.html">Delete…</a>`] : []),
   ];
   return block('<header class="of-row">', [heading, ...block('<p class="actions" row-if="site_writable">', links)]);
 }

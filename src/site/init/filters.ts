@@ -1,6 +1,5 @@
 // The search box and the facets of a list: their conditions, their queries and their links.
 
-import { declaredType } from '../../db/tables/declared-types.js';
 import { attribute, block, script, text } from './markup.js';
 import type { Column, Relation, Table } from './model.js';
 import { Names, parameterOf, wordsOf } from './names.js';
@@ -24,13 +23,14 @@ export function facetsOf(table: Table): Facet[] {
   const facet = (column: Column, words: string, relation?: Relation): Facet => {
     const parameter = names.take(parameterOf(words));
     // Without a type to go by, SQLite holds the text '2026' and the number 2026 to be different.
-    const isUntyped = table.traits.hasLooseTypes && (declaredType(column).kind === 'any' || column.type === 'blob');
+    const isUntyped = table.traits.hasLooseTypes && (column.holds.kind === 'any' || column.type === 'blob');
     const isChosen = isUntyped
       ? `CAST(t.${column.sql} AS text) = CAST(:${parameter} AS text)`
       : `t.${column.sql} = :${parameter}`;
     return { column, relation, words, parameter, isChosen };
   };
-  const simple = table.relations.filter(({ columns }) => columns.length === 1);
+  // Bytes would not come back from an address.
+  const simple = table.relations.filter(({ columns }) => columns.length === 1 && columns[0]?.kind !== 'bytes');
   return [
     ...simple.map((relation) => facet(relation.columns[0] as Column, relation.words, relation)),
     ...table.facets.map((column) => facet(column, wordsOf(column.name))),
@@ -43,7 +43,7 @@ const condition = ({ parameter, isChosen }: Facet): string => `(:${parameter} IS
 function searchCondition({ columns, relations, traits }: Table): string[] {
   // To MySQL, bits and shapes are bytes.
   const readable = columns.filter(
-    ({ kind, type }) => kind !== 'bytes' && !/^(?:bit|geom|multi|point|poly|line)/.test(type),
+    ({ kind, holds }) => kind !== 'bytes' && holds.kind !== 'bits' && holds.kind !== 'shape',
   );
   const texts = [
     ...readable.filter(({ kind }) => kind !== 'number' && kind !== 'boolean').map(({ sql }) => `t.${sql}`),

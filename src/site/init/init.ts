@@ -70,7 +70,8 @@ async function chosenFiles(folder: string, options: InitOptions, warnings: strin
   if (!tables && !all) return starterFiles();
   if (db === undefined) throw argumentError('options.db', 'the database that has the table', db);
   const { databaseSite } = await import('./database-site.js');
-  return withConnection(db, { readOnly: true }, (connection) =>
+  // Nothing is written, but the SQL of the forms is compiled, which a read-only connection refuses.
+  return withConnection(db, editable ? { create: false } : { readOnly: true }, (connection) =>
     databaseSite(connection, folder, { wanted: tables, editable }, warnings),
   );
 }

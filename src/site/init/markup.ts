@@ -17,8 +17,9 @@ export const block = (startTag: string, lines: readonly string[]): string[] => [
   `</${/\w+/.exec(startTag)?.[0]}>`,
 ];
 
-export function script(id: string, sql: readonly string[]): string[] {
-  const startTag = `<script type="application/sql" id="${id}">`;
+/** `more` are attributes, each after a space. */
+export function script(id: string, sql: readonly string[], more = ''): string[] {
+  const startTag = `<script type="application/sql" id="${id}"${more}>`;
   return sql.length === 1 ? [`${startTag}${sql[0]}</script>`] : block(startTag, sql);
 }
 

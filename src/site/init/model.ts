@@ -32,7 +32,7 @@ export interface Relation {
 
 /** How a form asks for a value. `step`, `min` and `maxlength` are HTML's attributes. */
 export type Control =
-  | { type: 'text' | 'textarea'; maxlength?: string | undefined }
+  | { type: 'text' | 'textarea'; maxlength?: string | undefined; shape?: { pattern: string; title: string } }
   | { type: 'number' | 'date' | 'time'; step?: string | undefined; min?: string | undefined }
   /** `spelling` is the `strftime` format in which a SQLite column has its times. */
   | { type: 'datetime-local'; step: string; spelling?: string }
@@ -47,13 +47,18 @@ export interface Input {
   /** Of its field, and so of its parameter. */
   name: string;
   control: Control;
-  /** Whether it holds values that the control for its type could not show, or keys that lead to no row. */
-  hasMisfits: boolean;
-  /** Whether it holds text that is not UTF-8, which changes when it is read. */
-  hasBrokenText: boolean;
   /** The column's default, if a page can hold it. */
   default: string | undefined;
 }
+
+/** An action's SQL, and the parameters that hold the row's key after it, if any do. */
+export interface Saving {
+  sql: string[];
+  key: string[] | undefined;
+}
+
+/** Undefined for a form that the table does not get. */
+export type Forms = Record<'add' | 'edit' | 'remove', (Saving & { inputs: Input[] }) | undefined>;
 
 export interface Table extends ListedTable {
   traits: Traits;
@@ -61,6 +66,8 @@ export interface Table extends ListedTable {
   sql: string;
   title: string;
   columns: Column[];
+  /** Without the right to all of it, the system's own columns cannot be read either. */
+  isWhollyReadable: boolean;
   /** What a row's address is made of. Empty where rows get no pages. It may be the rowid, which is not in `columns`. */
   key: Column[];
   /** The columns that name a row, such as a first and a last name. */
@@ -73,8 +80,10 @@ export interface Table extends ListedTable {
   relations: Relation[];
   /** The relations, of tables with pages, that lead here. */
   referrers: Relation[];
+  hasHeirs: boolean;
+  mayDelete: boolean;
   /** Undefined unless the table gets forms. */
-  inputs?: Input[];
+  forms?: Forms;
   /** Undefined for a table that only lends its labels. */
   paths?: { slug: string; listFile: string; listURL: string };
 }

@@ -39,7 +39,7 @@ export function wrapped(start: string, items: readonly string[], end = ''): stri
 }
 
 /** An order in which no row changes places between pages. A view keeps its own. */
-export function orderBy({ key, traits, isView }: Table): string[] {
-  const columns = key.length > 0 || isView ? key.map(({ sql }) => sql) : traits.rowAddress;
+export function orderBy({ key, traits, isView, isWhollyReadable }: Table): string[] {
+  const columns = key.length > 0 || isView || !isWhollyReadable ? key.map(({ sql }) => sql) : traits.rowAddress;
   return columns.length > 0 ? [`ORDER BY ${columns.map((sql) => `t.${sql}`).join(', ')}`] : [];
 }

@@ -107,6 +107,8 @@ th[aria-sort="descending"]::after { content: " ↓" / ""; }
 .editor [aria-invalid] { border-color: var(--danger); outline-color: var(--danger); }
 .row-error { color: var(--danger); font-weight: 600; }
 label + .row-error { margin-top: -0.75rem; }
+.row-refusal { margin-bottom: 2rem; }
+.row-refusal textarea { width: 100%; }
 p.row-error { padding: 0.75rem 1rem; background: var(--card); border: 1px solid; border-radius: 8px; outline: 0; }
 .buttons { display: flex; gap: 1.25rem; align-items: center; padding-top: 0.5rem; }
 .buttons button { padding: 0.5rem 1.5rem; font-weight: 600; outline-offset: 2px; }

@@ -4,8 +4,7 @@ import type { CatalogColumn } from '../../db/catalog.js';
 import type { Connection } from '../../db/connection.js';
 import type { SqlValue } from '../../db/driver.js';
 import { canSort } from '../../db/select/orders.js';
-import type { TypeKind } from '../../db/tables/declared-types.js';
-import { declaredType } from '../../db/tables/declared-types.js';
+import type { TypeKind } from '../../db/sql/value-types.js';
 import { imageURL } from '../../template/images.js';
 import { type Column, type ColumnKind, MONEY_FORMAT } from './model.js';
 import { wordsOf } from './names.js';
@@ -29,7 +28,7 @@ const KINDS: Partial<Record<TypeKind, ColumnKind>> = {
 const NUMBERING = /\b(?:id|year|zip|code|no|number|phone|port|postcode|isbn|key)$|^year\b/i;
 const MONEY = /\b(?:price|amount|total|cost|revenue|salary|balance|fee|profit)\b/i;
 
-const declaredKind = (column: CatalogColumn): ColumnKind => KINDS[declaredType(column).kind] ?? 'other';
+const declaredKind = (column: CatalogColumn): ColumnKind => KINDS[column.holds.kind] ?? 'other';
 
 const isNumber = (value: SqlValue): boolean => typeof value === 'number' || typeof value === 'bigint';
 
@@ -44,11 +43,10 @@ function kindOf(column: CatalogColumn, values: readonly SqlValue[], hasLooseType
   return declared;
 }
 
-function formatOf({ name, type }: CatalogColumn, kind: ColumnKind, values: readonly SqlValue[]): string | undefined {
+function formatOf({ name, holds }: CatalogColumn, kind: ColumnKind, values: readonly SqlValue[]): string | undefined {
   if (kind === 'date') return 'date medium';
   if (kind !== 'number' || NUMBERING.test(wordsOf(name))) return undefined;
-  const isMoney =
-    declaredType({ type }).scale === 2 || (MONEY.test(wordsOf(name)) && values.some((value) => Number(value) % 1));
+  const isMoney = holds.scale === 2 || (MONEY.test(wordsOf(name)) && values.some((value) => Number(value) % 1));
   const hasOnlyCents = values.every((value) => Math.abs(Number(value) - Number(Number(value).toFixed(2))) < 1e-9);
   return isMoney && hasOnlyCents ? MONEY_FORMAT : 'number';
 }

@@ -4,7 +4,7 @@ import { RowloomError } from '../../base/errors.js';
 import { type ListedTable, quoteTable, type TableStructure } from '../../db/catalog.js';
 import type { Connection } from '../../db/connection.js';
 import type { SqlValue } from '../../db/driver.js';
-import { declaredType } from '../../db/tables/declared-types.js';
+import { unlessRefused } from '../../db/failures.js';
 import type { Column, Table } from './model.js';
 import { capitalized, wordsOf } from './names.js';
 import { surveyColumns } from './survey-columns.js';
@@ -29,11 +29,19 @@ export const exists = async (db: Connection, sql: string): Promise<boolean> =>
 
 /** Whether every row's values come back from an address as they went in. */
 async function fitsAddress(db: Connection, table: string, key: readonly Column[]): Promise<boolean> {
-  const isLossy = ({ kind, type }: Column): boolean =>
+  const isLossy = ({ kind, type, holds }: Column): boolean =>
     kind === 'bytes' ||
     type === '' ||
-    (!db.traits.roundTripsValues && (kind === 'time' || declaredType({ type }).kind === 'single'));
+    ['array', 'bits', 'shape'].includes(holds.kind) ||
+    (!db.traits.roundTripsValues && (kind === 'time' || holds.kind === 'single'));
   if (key.length === 0 || key.some(isLossy)) return false;
+  // PostgreSQL reads no value of a composite type from text that it compares.
+  const odd = key.filter(({ holds }) => holds.kind === 'other' && db.traits.infersParameterTypes);
+  for (const { sql } of odd) {
+    const [sample] = (await db.resultAsync(`SELECT ${sql} FROM ${table} LIMIT 1`)).rows;
+    if (sample && !(await unlessRefused(db.resultAsync(`SELECT 1 FROM ${table} WHERE ${sql} = ?`, sample))))
+      return false;
+  }
   const faults = key.flatMap(({ sql, kind, notNull }) => [
     ...(notNull ? [] : [`${sql} IS NULL`]),
     ...(kind === 'text' ? [`octet_length(${sql}) NOT BETWEEN 1 AND ${LONGEST_KEY}`] : []),
@@ -45,7 +53,8 @@ function rowidOf({ columns, hasRowid }: TableStructure): Column | undefined {
   const name = ['rowid', '_rowid_', 'oid'].find((one) => !columns.some((column) => column.name.toLowerCase() === one));
   if (!hasRowid || !name) return undefined;
   const catalog = { name, type: 'integer', notNull: true, default: undefined, isGenerated: true, isAutoNumbered: true };
-  return { ...catalog, sql: name, kind: 'number', isLong: false, isSortable: true };
+  const rights = { select: true, insert: false, update: false };
+  return { ...catalog, rights, holds: { kind: 'integer' }, sql: name, kind: 'number', isLong: false, isSortable: true };
 }
 
 async function keyOf(db: Connection, table: string, structure: TableStructure, columns: Column[]): Promise<Column[]> {
@@ -92,7 +101,9 @@ async function facetsOf(db: Connection, table: string, columns: Column[], sample
   // Numbers come last: a quantity has few values, but is seldom what one filters by.
   const candidates = ['text', 'boolean', 'other', 'number']
     .flatMap((kind) => columns.filter((column) => column.kind === kind))
-    .filter((column) => column.isSortable && !/^json|\]$/.test(column.type) && repeats(column));
+    .filter(
+      (column) => column.isSortable && !['json', 'array', 'shape'].includes(column.holds.kind) && repeats(column),
+    );
   const facets: Column[] = [];
   for (const column of candidates) {
     if (facets.length === MOST_FACETS) break;
@@ -107,7 +118,7 @@ async function facetsOf(db: Connection, table: string, columns: Column[], sample
 /** A table without its relations, which need the other tables. */
 export async function surveyTable(db: Connection, listed: ListedTable, structure: TableStructure): Promise<Table> {
   const sql = quoteTable(db, listed);
-  const usable = structure.columns.filter(({ name }) => name !== '' && fitsScript(name));
+  const usable = structure.columns.filter(({ name, rights }) => rights.select && name !== '' && fitsScript(name));
   if (!fitsScript(sql) || usable.length === 0) {
     const problem =
       usable.length === 0 ? `${sql} has no column to show.` : `The name ${sql} cannot be written in a page.`;
@@ -123,6 +134,9 @@ export async function surveyTable(db: Connection, listed: ListedTable, structure
   const title = capitalized(wordsOf(listed.name));
   return {
     ...listed,
+    hasHeirs: structure.hasHeirs,
+    mayDelete: structure.mayDelete,
+    isWhollyReadable: structure.columns.every(({ rights }) => rights.select),
     traits: db.traits,
     sql,
     title: listed.schema === undefined ? title : `${title} (${listed.schema})`,

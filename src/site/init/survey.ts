@@ -62,7 +62,9 @@ class Survey {
       const isRepeat = relations.some(
         (other) => other.columns.map(({ sql }) => sql).join() === columns.map(({ sql }) => sql).join(),
       );
-      if (!isWhole || isRepeat || columns.some(({ kind }) => kind === 'bytes' || kind === 'boolean')) continue;
+      // The menu of a key of several columns holds them as one text, which bytes cannot be part of.
+      const isUnfit = ({ kind }: Column): boolean => kind === 'boolean' || (kind === 'bytes' && columns.length > 1);
+      if (!isWhole || isRepeat || columns.some(isUnfit)) continue;
       const ownWords = columns.length === 1 && wordsOf(key.columns[0] as string).replace(/ ?\bID$/, '');
       for (const column of columns) column.format = undefined;
       relations.push({ from, columns, target, targetColumns, words: ownWords || wordsOf(target.name) });
@@ -74,7 +76,7 @@ class Survey {
 const SECRET = /\b(?:pass(?:word|wd|phrase)|secret|token|api key|private key)\b/i;
 
 function* warningsAbout(table: Table, structure: TableStructure, isNamed: boolean): Generator<string> {
-  for (const { name } of structure.columns) {
+  for (const { name } of structure.columns.filter(({ rights }) => rights.select)) {
     const column = `The column "${name}" of "${fullName(table)}"`;
     if (columnsNamed(table, [name]).length === 0) yield `${column} is left out: its name cannot be written in a page.`;
     else if (SECRET.test(wordsOf(name))) yield `${column} looks secret. Take it out of the pages before you publish.`;

@@ -36,8 +36,7 @@ export class LocalWriter implements Writer {
 
   async post({ job, target, type, body }: Post): Promise<PostOutcome> {
     try {
-      const reading = readBody(body, type);
-      const posted = reading instanceof Promise ? await reading : reading;
+      const posted = readBody(body, type);
       if (this.#restarting) await this.#restarting;
       const opened = this.#opened ?? this.#open();
       if (!opened) return rejected(405, 'This site has no database.');

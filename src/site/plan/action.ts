@@ -1,5 +1,7 @@
 // What a form runs, and what it tells a visitor whose post it refuses.
 import type { Position } from '../../base/errors.js';
+import type { SqlValue } from '../../db/driver.js';
+import type { PlainWrite, Write } from '../../db/sql/writes.js';
 
 /** The key of the row that the last INSERT added. */
 export const INSERT_ID = 'site_insert_id';
@@ -13,6 +15,24 @@ export interface Statement {
   parameters: readonly string[];
   /** Undefined where the columns are known only once it runs, as for RETURNING on MariaDB. */
   columns: readonly string[] | undefined;
+  /** Its parts, if it writes in a script that has row-save. */
+  saves?: Saving | undefined;
+}
+
+export type Saving = Write & { plain: PlainWrite };
+
+/** A statement as it was sent to the database. */
+export interface Step extends Statement {
+  bindings: Record<string, SqlValue>;
+}
+
+/** What a post had run when it failed. */
+export interface Attempt {
+  steps: readonly Step[];
+  /** Whether every step succeeded, so that the commit failed. Otherwise the last step did. */
+  isComplete: boolean;
+  /** The parameters that the form's fields supply. */
+  fields: readonly string[];
 }
 
 export interface Action {
@@ -24,6 +44,16 @@ export interface Action {
 export interface Message {
   field: string | null;
   text: string;
+}
+
+/** Thrown to undo the transaction of a post that is refused. */
+export class Refused extends Error {
+  readonly messages: Message[];
+
+  constructor(messages: Message[]) {
+    super('The post was refused.');
+    this.messages = messages;
+  }
 }
 
 /** A refused post, as it travels to whoever renders the page. It holds no password and no file. */

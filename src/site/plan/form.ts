@@ -1,11 +1,12 @@
 // A form that writes, as a compiled page has it.
-import { createHash } from 'node:crypto';
 import type { Position } from '../../base/errors.js';
 import type { SqlValue } from '../../db/driver.js';
 import type { Element } from '../../dom/nodes.js';
+import type { Values } from '../../template/row-shape.js';
 import type { Slice } from '../../template/slice.js';
 import type { Action } from './action.js';
 import type { Argument, Level } from './levels.js';
+import { digestOf, stampOf, type Watch } from './stamps.js';
 
 /** True for a post whose form was rendered from a row that has changed since. */
 export const STALE = 'site_stale';
@@ -27,7 +28,13 @@ export interface Form {
   redirect: Redirect | undefined;
   /** The parameters that it takes from the rows around it. */
   fromRows: Argument[];
-  usesStale: boolean;
+  /** The parameters that its fields supply. */
+  fromFields: Set<string>;
+  /** What a post does if the rows that the form showed have changed: tell the SQL, as :site_stale, or be refused. */
+  whenStale: 'tell' | 'refuse' | undefined;
+  /** Those rows, and the names of the fields that they fill. Both are known once the page is bound. */
+  watched: readonly Watch[];
+  filled: Set<string>;
   /** The names of checkboxes that repeat. */
   lists: Set<string>;
   /** The fields that are never sent back to the visitor. */
@@ -42,16 +49,6 @@ export interface Outline extends Slice {
   isPaged: boolean;
 }
 
-/** A digest, so that the page gives away no column that it does not show. */
-function digestOf(values: readonly SqlValue[]): string {
-  const hash = createHash('sha256');
-  for (const value of values) {
-    const content = value instanceof Uint8Array ? value : String(value);
-    hash.update(`${typeof value} ${content.length} `).update(content);
-  }
-  return hash.digest('base64url').slice(0, 22);
-}
-
 /** The value of the hidden field in one rendering of a form: which form it is, in which row, and that row's state. */
 export class Mark {
   readonly #name: string;
@@ -60,11 +57,15 @@ export class Mark {
   readonly key: string;
   readonly stamp: string;
 
-  constructor({ name, fromRows, usesStale, level }: Form, rows: readonly (readonly SqlValue[])[]) {
+  constructor(
+    { name, fromRows, whenStale, watched, level }: Form,
+    rows: readonly (readonly SqlValue[])[],
+    row: Values,
+  ) {
     this.#name = name;
     this.values = fromRows.map(({ from }) => (from && rows[from.level.depth]?.[from.index]) ?? null);
     this.key = fromRows.length > 0 ? digestOf(this.values) : '';
-    this.stamp = usesStale ? digestOf(rows[level.depth] ?? []) : '';
+    this.stamp = whenStale ? stampOf(watched, level, row, rows) : '';
   }
 
   toString(): string {

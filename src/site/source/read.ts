@@ -3,6 +3,7 @@ import { basename, dirname, relative, sep } from 'node:path';
 import { type Position, RowloomError } from '../../base/errors.js';
 import { readFileBytes } from '../../base/files.js';
 import { type Limits, limitError } from '../../base/limits.js';
+import { didYouMean } from '../../base/suggest.js';
 import { detach, insert, removeChildren, unwrap } from '../../dom/edit.js';
 import { decode } from '../../dom/encoding/decode.js';
 import { htmlName, VOID_ELEMENTS } from '../../dom/html-elements.js';
@@ -26,6 +27,8 @@ export interface Script {
   id: string;
   dialect: string | null;
   sql: string;
+  /** Whether it has row-save. */
+  savesRow: boolean;
   position: Position;
 }
 
@@ -61,6 +64,8 @@ export interface TreeOptions {
   sources?: SourceStore | undefined;
   onProblem(error: RowloomError): void;
 }
+
+const SAVE = 'row-save';
 
 const isQueryScript = (element: dom.Element): boolean =>
   element.localName === 'script' && /sql/i.test(element.getAttribute('type') ?? '');
@@ -212,7 +217,10 @@ class TreeReader {
     if (script.hasAttribute('src')) {
       throw templateError('A query cannot have a src. To share it, put its <script> in an include.', position);
     }
-    this.scripts.push({ id, dialect: script.getAttribute('data-dialect'), sql: dom.textOf(script), position });
+    const stray = dom.attributesOf(script).find(({ name }) => name.startsWith('row-') && name !== SAVE)?.name;
+    if (stray) this.warnings.push({ position, text: `${stray} means nothing on a query.${didYouMean(stray, [SAVE])}` });
+    const [dialect, savesRow] = [script.getAttribute('data-dialect'), script.hasAttribute(SAVE)];
+    this.scripts.push({ id, dialect, sql: dom.textOf(script), savesRow, position });
   }
 
   #include(element: dom.Element, files: readonly string[]): string[] {

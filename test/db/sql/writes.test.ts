@@ -28,15 +28,31 @@ describe('readWrite', () => {
   });
 
   it.each([
-    ['UPDATE t SET a = 1, b = 2 -- why\nWHERE id = 3', ['UPDATE t SET', ' -- why\nWHERE id = 3']],
-    ['INSERT INTO t (a) VALUES (1) RETURNING id', ['INSERT INTO t ', ' RETURNING id']],
-    ['INSERT INTO t (a) VALUES (1), (2)', undefined],
-    ['INSERT INTO t (a) SELECT 1', undefined],
-    ['UPDATE t SET (a, b) = (1, 2)', undefined],
-    ['INSERT INTO t (a) VALUES (1) ON CONFLICT DO UPDATE SET a = 2', undefined],
-  ])('frames %s only if its assignments can be left out', (sql, expected) => {
-    const { frame } = readWrite(sql, 'sqlite');
-    expect(frame && [frame.before, frame.after]).toEqual(expected);
+    ['UPDATE s.t AS x SET a = 1 -- why\nWHERE id = 3 RETURNING a, b', ['s.t AS x', 'WHERE id = 3', 'a, b']],
+    ['UPDATE t SET a = 1', ['t', '', '']],
+    ['INSERT INTO "t" (a) VALUES (1) RETURNING id', ['"t"', '', 'id']],
+    ['DELETE FROM t WHERE a IN (SELECT 1 LIMIT 1)', ['t', 'WHERE a IN (SELECT 1 LIMIT 1)', '']],
+  ])('takes %s apart', (sql, expected) => {
+    const { target, where, returning } = readWrite(sql, 'sqlite').plain;
+    expect([target, where, returning]).toEqual(expected);
+  });
+
+  it.each([
+    'INSERT INTO t (a) VALUES (1), (2)',
+    'INSERT INTO t (a) SELECT 1',
+    'INSERT INTO t VALUES (1)',
+    'INSERT INTO t SET a = 1',
+    'INSERT OR REPLACE INTO t (a) VALUES (1)',
+    'INSERT INTO t (a) VALUES (1) ON CONFLICT DO NOTHING',
+    'UPDATE IGNORE t SET a = 1',
+    'UPDATE t SET (a, b) = (1, 2)',
+    'UPDATE t SET a = 1 FROM u WHERE b',
+    'UPDATE t, u SET a = 1',
+    'UPDATE t SET a = 1 WHERE b LIMIT 1',
+    'WITH u AS (SELECT 1) UPDATE t SET a = 1',
+    'DELETE FROM t USING u WHERE b',
+  ])('does not take %s for plain', (sql) => {
+    expect(readWrite(sql, 'sqlite').plain).toBeUndefined();
   });
 
   it('has nothing for a query', () => {

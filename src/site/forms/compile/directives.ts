@@ -1,4 +1,4 @@
-// row-action, row-check, row-redirect and row-error.
+// row-action, row-check, row-save, row-redirect and row-error.
 import { didYouMean } from '../../../base/suggest.js';
 import { unlessRefused } from '../../../db/failures.js';
 import { link } from '../../../dom/edit.js';
@@ -61,7 +61,10 @@ class FormReader {
       action: { checks: checks ?? [], statements: statements ?? [] },
       redirect: undefined,
       fromRows: [],
-      usesStale: false,
+      fromFields: new Set(),
+      whenStale: statements?.some(({ saves, verb }) => saves && verb !== 'insert') ? 'refuse' : undefined,
+      watched: [],
+      filled: new Set(),
       lists: new Set(),
       secrets: new Set(),
     };
@@ -197,7 +200,7 @@ class FormReader {
     });
   }
 
-  #completeTag({ element, controls, position }: Form): void {
+  #completeTag({ element, controls, position, whenStale }: Form): void {
     const context = this.#context;
     const { attributes } = context.directivesOf(element);
     const isSet = attributes.some(({ name }) => ['action', 'method', 'enctype'].includes(name));
@@ -213,6 +216,8 @@ class FormReader {
     for (const name of ['action', 'accept-charset', 'enctype']) element.removeAttribute(name);
     element.setAttribute('method', 'post');
     if (isMultipart) element.setAttribute('enctype', 'multipart/form-data');
+    // After Back, a browser would put its old values into a new rendering, whose stamp would then vouch for them.
+    if (whenStale && !element.hasAttribute('autocomplete')) element.setAttribute('autocomplete', 'off');
   }
 
   #addMarker(form: Form, action: Found): void {
@@ -224,9 +229,9 @@ class FormReader {
     form.controls.push(marker);
     // This also keeps a class of the form from making it a slot.
     const { attributes } = this.#context.directivesOf(marker);
-    if (form.fromRows.length === 0 && !form.usesStale) return;
+    if (form.fromRows.length === 0 && !form.whenStale) return;
     const attachment: Attachment = { kind: 'value' };
-    form.level.additions.push({ attachment, valueFor: ({ rows }) => new Mark(form, rows) });
+    form.level.additions.push({ attachment, valueFor: ({ rows }, row) => new Mark(form, rows, row) });
     attributes.push({ name: 'value', namespace: null, pattern: [referenceTo(action, attachment)] });
   }
 }
@@ -251,6 +256,9 @@ export async function readForms(context: DirectiveContext, all: readonly Found[]
   const actions = named(all, 'row-action');
   for (const found of named(all, 'row-action', 'row-check', 'row-redirect')) {
     if (isInPlace(context, found, actions) && actions.includes(found)) await reader.read(found);
+  }
+  for (const { position } of named(all, 'row-save')) {
+    context.refuse('row-save belongs on the <script> that a row-action names.', position);
   }
   reader.readErrors(named(all, ERROR_SLOT));
   return { forms: reader.forms };

@@ -5,6 +5,7 @@ import { slice } from '../../../template/slice.js';
 import type { DirectiveContext } from '../../directives/context.js';
 import type { Form, Outline } from '../../plan/form.js';
 import type { Level } from '../../plan/levels.js';
+import { noteShownRows } from './shown-rows.js';
 
 const isFixed = (part: Part): boolean =>
   part.kind === 'fixed' ||
@@ -14,6 +15,7 @@ const isFixed = (part: Part): boolean =>
 /** `parts` are the whole page's. */
 export function outlineOf(form: Form, parts: readonly Part[], context: DirectiveContext): Outline {
   const sliced = slice(parts, context.page.source, form.controls);
+  noteShownRows(form, sliced.parts, context);
   const { top, features } = context;
   const isInPager = top.additions.some(({ isPager, attachment }) => isPager && sliced.attachments.has(attachment));
   const readsPaged = (level: Level): boolean =>

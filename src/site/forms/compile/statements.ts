@@ -3,6 +3,8 @@ import { RowloomError } from '../../../base/errors.js';
 import { withConnection } from '../../../db/connect.js';
 import type { Connection } from '../../../db/connection.js';
 import { changesRows, divideScript, isQuery, parseStatement } from '../../../db/sql/statement.js';
+import { readWrite } from '../../../db/sql/writes.js';
+import { sameRowsSQL } from '../../../db/tables/one-row.js';
 import type { Statement } from '../../plan/action.js';
 import type { Site } from '../../plan/plan.js';
 import { prepareQuery, queryError, scriptFor } from '../../plan/queries.js';
@@ -10,7 +12,19 @@ import type { Script } from '../../source/read.js';
 
 export const idsIn = (value: string): string[] => value.split(/[\s,]+/).filter(Boolean);
 
-async function describe(db: Connection, sql: string, { id, position }: Script): Promise<Statement> {
+/** Has the database compile the query that stands in for an UPDATE with nothing to change, too. */
+async function savedBy(db: Connection, sql: string): Promise<Statement['saves']> {
+  const write = readWrite(sql, db.dialect);
+  const plain = write?.plain;
+  if (!plain) {
+    const shapes = 'INSERT INTO t (…) VALUES (…), UPDATE t SET … WHERE … or DELETE FROM t WHERE …';
+    throw new RowloomError('SQL', `row-save takes a plain ${shapes}. Move any other write to a script of its own.`);
+  }
+  if (plain.verb === 'update') await db.describe(sameRowsSQL(plain, plain.returning));
+  return { ...write, plain };
+}
+
+async function describe(db: Connection, sql: string, { id, position, savesRow }: Script): Promise<Statement> {
   const { verb, positions, returning } = parseStatement(sql, db.dialect);
   if (positions > 0) throw new RowloomError('PARAMETER', 'A form has no values for ?. Name each one, as in :id.');
   if (!changesRows(verb) && !isQuery(verb) && verb !== 'call') {
@@ -19,7 +33,8 @@ async function describe(db: Connection, sql: string, { id, position }: Script): 
   }
   const { columns, parameters } = await db.describe(sql);
   const isUntold = columns.length === 0 && (returning || verb === 'call');
-  return { id, sql, verb, position, parameters, columns: isUntold ? undefined : columns };
+  const saves = savesRow && !isQuery(verb) ? await savedBy(db, sql) : undefined;
+  return { id, sql, verb, position, parameters, columns: isUntold ? undefined : columns, saves };
 }
 
 /** The statements of one script, whose versions are `scripts`. Nothing is run. */
@@ -31,6 +46,9 @@ export async function prepareAction(scripts: readonly Script[], { settings, data
     const statements: Statement[] = [];
     for (const { sql } of divideScript(script.sql, dialect)) statements.push(await describe(db, sql, script));
     if (statements.length === 0) throw new RowloomError('SQL', 'It holds no statement.');
+    if (script.savesRow && !statements.some(({ saves }) => saves)) {
+      throw new RowloomError('SQL', 'It has row-save, but no INSERT, UPDATE or DELETE.');
+    }
     return statements;
   }).catch((error: unknown) => {
     throw queryError(script, error);

@@ -9,6 +9,7 @@ import { INSERT_ID } from '../../plan/action.js';
 import { type Form, STALE } from '../../plan/form.js';
 import { SITE_COLUMNS } from '../../plan/rendering.js';
 import { FILE_FACTS } from '../controls/accept.js';
+import { REMOVAL } from '../controls/changes.js';
 import { typeOf } from '../controls/entry.js';
 import { parameterOf } from '../controls/fields.js';
 
@@ -71,13 +72,15 @@ export class Supplies {
     const { isInPath } = this.#context.page.parameters.get(name);
     if (isReturned || isInPath || SITE_COLUMNS.includes(name)) return;
     if (name === STALE && form.level.query) {
-      form.usesStale = true;
+      form.whenStale = 'tell';
       return;
     }
     const control = name.startsWith('site_') ? undefined : this.#fields.get(name);
     const from = control ? undefined : form.level.find(name);
-    if (control) this.#used.add(control);
-    else if (!from) this.#refuse(need);
+    if (control) {
+      this.#used.add(control);
+      form.fromFields.add(name);
+    } else if (!from) this.#refuse(need);
     else if (!form.fromRows.some((argument) => argument.name === name)) form.fromRows.push({ name, from });
   }
 
@@ -99,11 +102,23 @@ export class Supplies {
     this.#context.page.onProblem(new RowloomError('PARAMETER', message, { position }));
   }
 
+  #removesFile(name: string): boolean {
+    const file = name.endsWith(REMOVAL) && this.#fields.get(name.slice(0, -REMOVAL.length));
+    return !!file && typeOf(file) === 'file' && this.#form.action.statements.some(({ saves }) => saves);
+  }
+
   #warnIfUnused(name: string, control: Element): void {
     // A required checkbox, such as one for consent, is useful even if no SQL reads it.
     const isConsent = typeOf(control) === 'checkbox' && control.hasAttribute('required');
     const isOwnName = parameterOf(control.getAttribute('name') as string) === name;
-    if (this.#used.has(control) || isConsent || !isOwnName || control.hasAttribute('disabled')) return;
+    if (
+      this.#used.has(control) ||
+      this.#removesFile(name) ||
+      isConsent ||
+      !isOwnName ||
+      control.hasAttribute('disabled')
+    )
+      return;
     const { isInPath } = this.#context.page.parameters.get(name);
     const owner = isInPath ? "the page's path" : 'Rowloom';
     const text =

@@ -2,6 +2,7 @@
 import type { SqlValue } from '../../../db/driver.js';
 import type { Traits } from '../../../db/traits.js';
 import { typedValue } from '../../../db/typed-parameters.js';
+import { inputType } from '../../../dom/form-controls.js';
 import type { Element } from '../../../dom/nodes.js';
 import { toText } from '../../../template/values.js';
 import type { Message } from '../../plan/action.js';
@@ -49,11 +50,15 @@ function judgeEntries({ entries, isList }: Of<'entries'>, texts: readonly string
   return listOf(values);
 }
 
+/** A browser labels such a button in its own language, and sends that. */
+const sendsOwnLabel = ({ element, isDisabled }: Choice): boolean =>
+  inputType(element) === 'submit' && !element.hasAttribute('value') && !isDisabled;
+
 /** The choice that was sent. Of two with the same text, the preselected one. */
 function offered(choices: readonly Choice[], sent: string): Choice | undefined {
   const text = asSubmitted(sent);
   const all = choices.filter((choice) => choice.text === text && !choice.isDisabled);
-  return all.find(({ isChosen }) => isChosen) ?? all[0];
+  return all.find(({ isChosen }) => isChosen) ?? all[0] ?? choices.find(sendsOwnLabel);
 }
 
 /** A choice that is preselected and disabled still counts, although a browser does not send it. */

@@ -1,4 +1,5 @@
 // One <input> or <textarea> that takes typed text: its initial value, and the validation that a browser applies.
+import { domainToASCII } from 'node:url';
 import type { SqlValue } from '../../../db/driver.js';
 import { inputType } from '../../../dom/form-controls.js';
 import { htmlName } from '../../../dom/html-elements.js';
@@ -53,6 +54,20 @@ function lengthIn(element: Element, attribute: string): number | undefined {
   return digits === undefined || Number(digits) >= 2 ** 31 ? undefined : Number(digits);
 }
 
+/** Chromium sends the domain of an address as Punycode, also if nobody has touched the field. */
+const withASCIIDomains = (addresses: string): string =>
+  addresses.replace(/(?<=@)[^@,]+/g, (domain) => (/\P{ASCII}/u.test(domain) && domainToASCII(domain)) || domain);
+
+/** Whether `wrapped` is `text` with line ends added. */
+function isWrapped(wrapped: string, text: string): boolean {
+  let at = 0;
+  for (let from = 0; from < wrapped.length; from++) {
+    if (wrapped[from] === text[at]) at++;
+    else if (wrapped[from] !== '\n') return false;
+  }
+  return at === text.length;
+}
+
 const characters = (count: number): string => (count === 1 ? '1 character' : `${count} characters`);
 
 export class Entry {
@@ -63,6 +78,8 @@ export class Entry {
   readonly #isList: boolean;
   readonly #isReadOnly: boolean;
   readonly #isRequired: boolean;
+  /** Whether the browser adds a line end wherever it wraps the text. */
+  readonly #wrapsHard: boolean;
   readonly #bounds: Bounds | undefined;
   readonly #pattern: FieldPattern | undefined;
   readonly #least: number | undefined;
@@ -81,6 +98,7 @@ export class Entry {
     this.#isList = type === 'email' && element.hasAttribute('multiple');
     this.#isReadOnly = element.hasAttribute('readonly') && type !== 'hidden' && !isNeverBlank;
     this.#isRequired = isNeverBlank || (element.hasAttribute('required') && type !== 'hidden');
+    this.#wrapsHard = type === 'textarea' && /^(?:hard|physical|on)$/i.test(element.getAttribute('wrap') ?? '');
     this.#bounds = SCALES.has(type) ? new Bounds(type, (name) => element.getAttribute(name)) : undefined;
     this.#pattern = pattern === null ? undefined : FieldPattern.from(pattern);
     if (isText || type === 'textarea') {
@@ -90,10 +108,15 @@ export class Entry {
     this.#shown = this.#initial();
   }
 
+  isUnchanged(sent: string): boolean {
+    return this.#isShown(this.#tidied(sent));
+  }
+
   judge(sent: string): Verdict {
     const text = this.#tidied(sent);
     const isUnchanged = this.#isShown(text);
     if (this.#isReadOnly && !isUnchanged) return { problem: 'This field cannot be changed.' };
+    if (!isUnchanged && sent.includes('\0')) return { problem: 'This has a character that cannot be stored.' };
     const problem = this.#isReadOnly ? undefined : this.#problemWith(text, isUnchanged);
     if (problem) return { problem };
     // The text cannot tell NULL from empty, or one line end from another. The column can.
@@ -119,6 +142,8 @@ export class Entry {
   }
 
   #isShown(text: string): boolean {
+    if (this.#wrapsHard && this.#shown !== '') return isWrapped(text, this.#shown);
+    if (this.type === 'email') return withASCIIDomains(text) === withASCIIDomains(this.#shown);
     if (text === this.#shown || !this.#bounds || this.#shown === '') return text === this.#shown;
     // A browser rewrites 09:30:00 as 09:30. A number is compared by all its digits.
     const parse = this.#bounds.scale.unit ? this.#bounds.scale.parse : parseDecimal;
@@ -139,9 +164,12 @@ export class Entry {
     return (isUnchanged ? undefined : this.#lengthProblem(text)) ?? this.#formatProblem(text);
   }
 
-  #lengthProblem({ length }: string): string | undefined {
+  #lengthProblem(text: string): string | undefined {
+    const { length } = text;
     const [least = 0, most = length] = [this.#least, this.#most];
-    if (length > most) return `Use at most ${characters(most)}. This has ${length}.`;
+    // The line ends that were typed cannot be told from those that were added.
+    if ((this.#wrapsHard ? text.replaceAll('\n', '').length : length) > most)
+      return `Use at most ${characters(most)}. This has ${length}.`;
     return length < least ? `Use at least ${characters(least)}. This has ${length}.` : undefined;
   }
 

@@ -40,12 +40,18 @@ function plainColumn(read: Reader): Column | undefined {
   return typeof only === 'object' && second === undefined ? only : undefined;
 }
 
-/** The value of the column that gives a control its value, with no format or other text. */
-export function heldBy({ element, attributes, parts }: ElementPart, stack: RowStack): SqlValue | undefined {
+/** What gives a control its value, unless that is fixed. */
+export function valueReader({ element, attributes, parts }: ElementPart): Reader | undefined {
   const name = htmlName(element);
   const takesText = name === 'textarea' || (name === 'option' && !element.hasAttribute('value'));
   const [content] = parts;
-  const read = takesText ? content?.kind === 'text' && content.read : attributes.get('value');
+  if (!takesText) return attributes.get('value');
+  return content?.kind === 'text' ? content.read : undefined;
+}
+
+/** The value of the column that gives a control its value, with no format or other text. */
+export function heldBy(part: ElementPart, stack: RowStack): SqlValue | undefined {
+  const read = valueReader(part);
   const column = read && plainColumn(read);
   return column ? ((stack.rows[column.depth]?.[column.index] ?? null) as SqlValue) : undefined;
 }

@@ -1,33 +1,17 @@
-// Runs a form's checks and then its statements. The steps are written once, as a generator, since SQLite takes them
-// without a promise between and a server cannot.
+// Runs a form's checks and then its statements.
 import { RowloomError } from '../../../base/errors.js';
-import type { Connection } from '../../../db/connection.js';
 import type { Result, SqlValue } from '../../../db/driver.js';
+import { isQuery } from '../../../db/sql/statement.js';
+import type { Steps } from '../../../db/steps.js';
+import type { Traits } from '../../../db/traits.js';
 import { toText } from '../../../template/values.js';
-import { type Action, INSERT_ID, type Message, type Statement } from '../../plan/action.js';
+import { type Action, INSERT_ID, type Message, Refused, type Statement, type Step } from '../../plan/action.js';
+import { type IsChanged, Save } from './save.js';
 
-/** Thrown to undo the transaction of a post that is refused. */
-export class Refused extends Error {
-  readonly messages: Message[];
-
-  constructor(messages: Message[]) {
-    super('The post was refused.');
-    this.messages = messages;
-  }
-}
-
-/** A statement as it was sent to the database. */
-export interface Step extends Statement {
-  bindings: Record<string, SqlValue>;
-}
-
-/** What a post had run when it failed. */
-export interface Attempt {
-  steps: readonly Step[];
-  /** Whether every step succeeded, so that the commit failed. Otherwise the last step did. */
-  isComplete: boolean;
-  /** The parameters that the form's fields supply. */
-  fields: readonly string[];
+/** What an action reads of its post. */
+export interface Given {
+  valueOf(parameter: string): SqlValue;
+  isChanged: IsChanged;
 }
 
 /** One run of an action, for one post. */
@@ -36,11 +20,13 @@ export class Execution {
   readonly steps: Step[] = [];
   isComplete = false;
   readonly #action: Action;
-  readonly #given: (name: string) => SqlValue;
+  readonly #given: Given;
   /** By their names in lower case, as PostgreSQL returns them. */
   readonly #returned = new Map<string, SqlValue>();
+  /** What a query returns counts as changed if any field that it read was. */
+  readonly #changes = new Map<string, boolean | undefined>();
 
-  constructor(action: Action, given: (name: string) => SqlValue) {
+  constructor(action: Action, given: Given) {
     this.#action = action;
     this.#given = given;
   }
@@ -48,34 +34,43 @@ export class Execution {
   /** A parameter's present value. A column that an earlier statement returned wins over what was given. */
   parameter(name: string): SqlValue {
     const returned = this.#returned.size === 0 ? undefined : this.#returned.get(name.toLowerCase());
-    return returned === undefined ? this.#given(name) : returned;
+    return returned === undefined ? this.#given.valueOf(name) : returned;
   }
 
-  run(db: Connection): void {
-    const steps = this.#steps();
-    for (let step = steps.next(); !step.done; ) step = steps.next(db.result(step.value.sql, step.value.bindings));
-  }
-
-  async runAsync(db: Connection): Promise<void> {
-    const steps = this.#steps();
-    for (let step = steps.next(); !step.done; ) {
-      step = steps.next(await db.resultAsync(step.value.sql, step.value.bindings));
-    }
-  }
-
-  *#steps(): Generator<Step, void, Result> {
+  *run(traits: Traits): Steps<void> {
     const messages: Message[] = [];
     for (const check of this.#action.checks) messages.push(...messagesIn(yield this.#bound(check), check));
     if (messages.length > 0) throw new Refused(messages);
     for (const statement of this.#action.statements) {
-      const { columns, rows, lastInsertId } = yield this.#bound(statement);
+      const step = this.#bound(statement);
+      const { saves, verb, parameters } = statement;
+      const isChanged: IsChanged = (name) => this.#isChanged(name);
+      const { columns, rows, lastInsertId } = saves
+        ? yield* new Save(step, saves, isChanged, traits).steps()
+        : yield step;
+      const states = !isQuery(verb)
+        ? [true]
+        : this.#hasSaves
+          ? parameters.flatMap((name) => isChanged(name) ?? [])
+          : [];
       for (const [at, column] of columns.entries()) {
-        if (!column.startsWith('site_')) this.#returned.set(column.toLowerCase(), rows[0]?.[at] ?? null);
+        if (column.startsWith('site_')) continue;
+        this.#returned.set(column.toLowerCase(), rows[0]?.[at] ?? null);
+        this.#changes.set(column.toLowerCase(), states.length > 0 ? states.includes(true) : undefined);
       }
       // An INSERT that added nothing must not pass on the key of an earlier one.
-      if (statement.verb === 'insert' || statement.verb === 'replace') this.#returned.set(INSERT_ID, lastInsertId);
+      if (verb === 'insert' || verb === 'replace') this.#returned.set(INSERT_ID, lastInsertId);
     }
     this.isComplete = true;
+  }
+
+  get #hasSaves(): boolean {
+    return this.#action.statements.some(({ saves }) => saves);
+  }
+
+  #isChanged(name: string): boolean | undefined {
+    if (name === INSERT_ID) return true;
+    return this.#changes.has(name.toLowerCase()) ? this.#changes.get(name.toLowerCase()) : this.#given.isChanged(name);
   }
 
   #bound(statement: Statement): Step {

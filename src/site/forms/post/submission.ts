@@ -2,22 +2,26 @@
 // over with `judge` after it has rolled one back.
 import type { Connection } from '../../../db/connection.js';
 import type { SqlValue } from '../../../db/driver.js';
+import { runSteps, runStepsAsync } from '../../../db/steps.js';
 import type { Traits } from '../../../db/traits.js';
-import type { Message, Refusal, Statement } from '../../plan/action.js';
+import { type Message, type Refusal, Refused, type Statement } from '../../plan/action.js';
 import { type Form, type Marker, type Outline, parseMarker, STALE } from '../../plan/form.js';
 import { queryError } from '../../plan/queries.js';
 import { type Rendering, SITE_COLUMNS, startRendering, type Visit } from '../../plan/rendering.js';
 import type { Page } from '../../run/page.js';
 import { accept } from '../controls/accept.js';
 import { BadPost, type Posted } from '../controls/body.js';
+import { changedFields } from '../controls/changes.js';
 import { MARKER } from '../controls/fields.js';
-import { Execution, Refused } from './action.js';
+import { Execution } from './action.js';
 import { RenderedForms, type ShownForm } from './shown-form.js';
 import { violationMessages } from './violations.js';
 
 const NOT_OFFERED = 'The page does not offer this form, or no longer does. Nothing was saved.';
 const NO_PAGE = 'This page does not exist, or no longer does. Nothing was saved.';
 const ROW_CHANGED = 'The page has changed since you opened it. Look it over, and send the form again.';
+const ROW_IS_NEWER =
+  'Someone has changed this since you opened it, so nothing was changed. Copy what you typed, and open the page again.';
 
 /** The forms that are the same for every visitor are read once. */
 const fixedForms = new WeakMap<Form, ShownForm>();
@@ -39,6 +43,7 @@ export class Submission {
   #rendering: Rendering;
   #shown: ShownForm | undefined;
   #values: ReadonlyMap<string, SqlValue> = new Map();
+  #changed: ReadonlySet<string> | undefined;
   #execution: Execution | undefined;
 
   /** Throws a `BadPost` if the page has no such form. */
@@ -72,11 +77,11 @@ export class Submission {
   }
 
   run(db: Connection): void {
-    (this.#execution as Execution).run(db);
+    runSteps(db, (this.#execution as Execution).run(this.#traits));
   }
 
   runAsync(db: Connection): Promise<void> {
-    return (this.#execution as Execution).runAsync(db);
+    return runStepsAsync(db, (this.#execution as Execution).run(this.#traits));
   }
 
   /** Where to go once it is stored. `target` is the address that it was posted to. */
@@ -137,15 +142,35 @@ export class Submission {
     const { fields, mark } = this.#shown as ShownForm;
     const { key } = this.#marker;
     if (key !== '' && key !== mark?.key) throw new Refused([{ field: null, text: ROW_CHANGED }]);
+    if (this.#form.whenStale === 'refuse' && this.#isStale) throw new Refused([{ field: null, text: ROW_IS_NEWER }]);
     const { values, messages } = accept(fields, this.#posted, this.#traits);
     if (messages.length > 0) throw new Refused(messages);
     this.#values = values;
-    this.#execution = new Execution(this.#form.action, (name) => this.#given(name));
+    this.#changed = undefined;
+    this.#execution = new Execution(this.#form.action, {
+      valueOf: (name) => this.#given(name),
+      isChanged: (name) => this.#isChanged(name),
+    });
+  }
+
+  get #isStale(): boolean {
+    return this.#shown?.mark?.stamp !== this.#marker.stamp;
+  }
+
+  #isChanged(name: string): boolean | undefined {
+    const { fromFields, filled, fromRows } = this.#form;
+    const isShadowed =
+      name.startsWith('site_') ||
+      this.#rendering.visit.match.values.has(name) ||
+      fromRows.some((one) => one.name === name);
+    if (isShadowed || !(fromFields.has(name) || this.#values.has(name))) return undefined;
+    this.#changed ??= changedFields((this.#shown as ShownForm).fields, this.#posted, filled);
+    return this.#changed.has(name);
   }
 
   #given(name: string): SqlValue {
     const { mark } = this.#shown as ShownForm;
-    if (name === STALE) return mark?.stamp !== this.#marker.stamp;
+    if (name === STALE) return this.#isStale;
     const isOwn = name.startsWith('site_');
     if ((isOwn && SITE_COLUMNS.includes(name)) || this.#rendering.visit.match.values.has(name)) {
       return this.#page.given(name, this.#rendering);

@@ -3,9 +3,9 @@
 
 import type { Connection } from '../../../db/connection.js';
 import type { SqlValue } from '../../../db/driver.js';
-import { type Cause, type Fault, faultOf, isComputed, labelOf } from '../../../db/tables/faults.js';
-import type { Message } from '../../plan/action.js';
-import type { Attempt } from './action.js';
+import { isComputed } from '../../../db/sql/writes.js';
+import { type Cause, type Fault, faultOf, labelOf } from '../../../db/tables/faults.js';
+import type { Attempt, Message } from '../../plan/action.js';
 
 /** For each kind of violation: the message beside a field, and the one for the whole form. */
 export const WORDS = {

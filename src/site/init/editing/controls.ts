@@ -1,12 +1,13 @@
 // The markup of one field, in the form for a new row and in that for a stored one.
 
+import { REMOVAL } from '../../forms/controls/changes.js';
 import { attribute, block, script, text } from '../markup.js';
 import type { Column, Control, Input, Table } from '../model.js';
 import { capitalized, wordsOf } from '../names.js';
 import type { RowQuery } from '../row-query.js';
 import { labelSQL, relatedLabelSQL } from '../sql.js';
 import { defaultOf, isEmptyWhenBlank, needsValue } from './defaults.js';
-import { compositeOf, fieldOf, packedSQL, removalOf, shownSQL } from './statements.js';
+import { compositeOf, fieldOf, packedSQL } from './statements.js';
 
 type Menu = Extract<Control, { type: 'enum' | 'relation' }>;
 
@@ -15,7 +16,6 @@ const LAST_MOMENTS: Partial<Record<Control['type'], string>> = {
   date: '9999-12-31',
   'datetime-local': '9999-12-31T23:59:59.999',
 };
-const UUID = ' pattern="[0-9a-fA-F\\-]{32,36}" title="a UUID"';
 
 const choicesID = ({ name }: Input): string => `${name}-choices`;
 
@@ -44,7 +44,7 @@ function keyHint({ column }: Input, { relations }: Table): string {
 
 function labelled({ column, control }: Input, lines: readonly string[], hint = ''): string[] {
   const words = text(capitalized(control.type === 'relation' ? control.relation.words : wordsOf(column.name)));
-  const isUTC = control.type === 'datetime-local' && /^timestamp(?!.*without)|Z$/.test(control.spelling ?? column.type);
+  const isUTC = control.type === 'datetime-local' && (control.spelling?.endsWith('Z') ?? column.holds.hasZone);
   const heading = `<b>${words}${isUTC ? ' (UTC)' : ''}</b>`;
   if (control.type === 'checkbox') return [`<label>${lines[0]} ${heading}</label>`];
   if (lines.length === 1 && !hint) return [`<label>${heading} ${lines[0]}</label>`];
@@ -52,14 +52,16 @@ function labelled({ column, control }: Input, lines: readonly string[], hint = '
 }
 
 /** An `<input>` or `<textarea>`. `more` are attributes, each after a space. */
-function entry({ name, column, control }: Input, more: string, content = ''): string {
+function entry({ name, control }: Input, more: string, content = ''): string {
   const { step, min, maxlength }: Partial<Record<string, unknown>> = control;
   const limits = Object.entries({ step, min, max: LAST_MOMENTS[control.type], maxlength })
     .map(([limit, value]) => (value === undefined ? '' : ` ${limit}="${value}"`))
     .join('');
   if (control.type === 'textarea') return `<textarea name="${name}"${limits}${more}>${content}</textarea>`;
   const type = control.type === 'text' ? '' : ` type="${control.type}"`;
-  return `<input name="${name}"${type}${limits}${column.type === 'uuid' && column.kind === 'other' ? UUID : ''}${more}>`;
+  const shape = control.type === 'text' && control.shape;
+  const pattern = shape ? ` pattern="${shape.pattern}" title="${shape.title}"` : '';
+  return `<input name="${name}"${type}${limits}${pattern}${more}>`;
 }
 
 function options(input: Input, menu: Menu, chosen?: string): string[] {
@@ -110,31 +112,39 @@ export function newField(input: Input, table: Table): string[] {
 
 /** The stored value is an option of its own, so that it stays even if the menu lacks it, or spells it otherwise. */
 function storedMenu(input: Input, menu: Menu, value: string, table: Table, query: RowQuery): string[] {
-  const asText = (sql: string): string => `CAST(${sql} AS ${table.traits.textType})`;
-  const nameOf = ({ relation }: Extract<Menu, { type: 'relation' }>): string => {
-    const related = relatedLabelSQL(relation);
-    const isText = relation.target.label.length > 0;
-    const own = relation.columns.map(({ sql }) => `t.${sql}`).join(', ');
-    const raw = compositeOf(input) ? `concat_ws(' ', ${own})` : asText(own);
-    const sql = `coalesce(${isText ? related : asText(related)}, ${raw})`;
-    return attribute(query.select(sql, `${relation.words} name`));
-  };
-  const shown = menu.type === 'enum' ? value : nameOf(menu);
+  const stored = (more: string, shown: string): string =>
+    `<option${more} selected row-attr-value="${value}" row-text="${shown}">As it is</option>`;
+  const relation = menu.type === 'relation' ? menu.relation : undefined;
+  const name = relation && attribute(query.select(relatedLabelSQL(relation), `${relation.words} name`));
+  const keys = (relation?.columns ?? [input.column]).map((column) => query.column(column));
+  // A key that leads to no row is shown as it is.
+  const raw = attribute(keys.length === 1 ? (keys[0] as string) : keys.map((key) => `{${key}}`).join(' '));
+  const anyFilled = (relation?.columns ?? [input.column]).map(({ sql }) => `t.${sql} IS NOT NULL`).join(' OR ');
+  const isSet = attribute(query.select(anyFilled, `has ${input.name}`));
   const isNeeded = needsValue(input, table);
-  return block(`<select name="${fieldOf(input)}"${isNeeded ? ` row-attr-required="${shown}"` : ''}>`, [
-    `<option selected row-attr-value="${value}" row-text="${shown}">As it is</option>`,
+  return block(`<select name="${fieldOf(input)}"${isNeeded ? ` row-attr-required="${isSet}"` : ''}>`, [
+    ...(name ? [stored(` row-if="${name}"`, name), stored(` row-if="!${name}"`, raw)] : [stored('', raw)]),
     ...block('<optgroup label="Change to">', [
-      ...(isNeeded ? [] : [`<option row-if="${shown}" value="">None</option>`]),
+      ...(isNeeded ? [] : [`<option row-if="${isSet}" value="">None</option>`]),
       ...options(input, menu),
     ]),
   ]);
 }
 
+/** The result column that fills a field. */
+function shownColumn(input: Input, table: Table, query: RowQuery): string {
+  const { name, column, control } = input;
+  const composite = compositeOf(input);
+  if (composite) return query.select(packedSQL(composite.columns, 't', table), `${name}_value`);
+  // A bare BOOLEAN column would show 1 as "true", but only a number can be typed back.
+  const isWord = column.holds.kind === 'boolean' && control.type !== 'checkbox' && control.type !== 'yes-no';
+  return isWord ? query.select(`+t.${column.sql}`, `${name}_value`) : query.column(column);
+}
+
 export function storedField(input: Input, table: Table, query: RowQuery): string[] {
   const { name, column, control } = input;
   if (!fieldOf(input)) return [];
-  const sql = shownSQL(input, table);
-  const value = attribute(sql === `t.${column.sql}` ? query.column(column) : query.select(sql, `${name}_value`));
+  const value = attribute(shownColumn(input, table, query));
   // Empty text in a NOT NULL column must be able to stay.
   const whenFilled = column.kind === 'text' || control.type === 'text' ? ` row-attr-required="${value}"` : ' required';
   const required = needsValue(input, table) ? whenFilled : '';
@@ -142,7 +152,7 @@ export function storedField(input: Input, table: Table, query: RowQuery): string
     case 'checkbox':
       return labelled(input, [entry(input, ` row-attr-checked="${value}"`)]);
     case 'yes-no': {
-      const isNo = query.select(`NOT (${sql})`, `${name}_is_no`);
+      const isNo = query.select(`NOT t.${column.sql}`, `${name}_is_no`);
       return labelled(input, yesOrNo(input, ` row-attr-selected="${value}"`, ` row-attr-selected="${isNo}"`));
     }
     case 'enum':
@@ -152,7 +162,7 @@ export function storedField(input: Input, table: Table, query: RowQuery): string
       // The blob itself is selected, so that :site_stale sees another of the same size.
       const hint = `<small row-if="${value}">Leave blank to keep the stored file.</small>`;
       const words = `Remove the stored ${text(wordsOf(column.name))}`;
-      const removal = `<label row-if="${value}"><input name="${removalOf(input)}" type="checkbox"> ${words}</label>`;
+      const removal = `<label row-if="${value}"><input name="${name}${REMOVAL}" type="checkbox"> ${words}</label>`;
       return [...labelled(input, [entry(input, '')], hint), ...(column.notNull ? [] : [removal])];
     }
     case 'textarea':

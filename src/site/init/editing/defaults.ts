@@ -1,6 +1,6 @@
 // What a column's default means for a field that is left blank.
 
-import { constantIn, expressionOf, PLAIN_NUMBER } from '../../../db/tables/defaults.js';
+import { constantIn, expressionOf, hasEmptyDefault, PLAIN_NUMBER } from '../../../db/tables/defaults.js';
 import type { Input, Table } from '../model.js';
 
 /** A constant goes into the form for a new row. Anything else is worked out when the field is left blank. */
@@ -21,12 +21,8 @@ export function defaultOf(input: Input, { traits }: Table): Default | undefined 
 }
 
 /** Whether the table spells "no text" as empty text, since it allows no NULL. */
-export function isEmptyWhenBlank(input: Input, table: Table): boolean {
-  const { column, control } = input;
-  const sql = defaultOf(input, table)?.sql;
-  const isText = control.type === 'text' || control.type === 'textarea';
-  return isText && column.notNull && sql !== undefined && constantIn(sql, table.traits) === '';
-}
+export const isEmptyWhenBlank = ({ column }: Input, { traits }: Table): boolean =>
+  column.notNull && hasEmptyDefault(column, traits);
 
 /** A row with no key would have no page. */
 export const needsValue = (input: Input, table: Table): boolean =>

@@ -3,14 +3,14 @@
 import { newPageFile } from '../editing-links.js';
 import { fieldsTable, listedColumns } from '../fields.js';
 import { attribute, block, page, type SharedFiles, script, text } from '../markup.js';
-import type { Input, Relation, Table } from '../model.js';
+import type { Forms, Relation, Table } from '../model.js';
 import { Names } from '../names.js';
 import { headingOf, pathsScript, referringWhere, rowFilePath, whereKey } from '../row-page.js';
 import { RowQuery } from '../row-query.js';
 import { choicesScript, newField, storedField } from './controls.js';
-import { deletion, insertion, update } from './statements.js';
 
 type File = [path: string, content: string];
+type Form = NonNullable<Forms['add']>;
 
 const IF_WRITABLE = ' WHERE :site_writable = 1';
 const MOST_FIELDS_BEFORE_DELETING = 6;
@@ -23,21 +23,28 @@ const freshScript = (table: Table, advice: string): string[] =>
     `  AS message${table.traits.fromNothing} WHERE :site_stale`,
   ]);
 
+/** row-save takes an INSERT only with a list of columns. */
+const savingScript = (id: string, { sql, inputs }: Form): string[] =>
+  script(id, sql, id === 'add' && inputs.length === 0 ? '' : ' row-save');
+
+const redirectOf = ({ key }: Form, { paths }: Table): string =>
+  key ? `/${paths?.slug}/${key.map((name) => `{${name}}`).join('/')}.html` : (paths?.listURL as string);
+
 const buttons = (button: string, back: string): string => `<p class="buttons">${button} <a ${back}>Cancel</a></p>`;
 
 const kicker = ({ paths, title }: Table, more = ''): string =>
   `<p class="kicker"><a href="${paths?.listURL}">${text(title)}</a>${more}</p>`;
 
-function newPage(table: Table, inputs: readonly Input[], shared: SharedFiles): File {
+function newPage(table: Table, form: Form, shared: SharedFiles): File {
   const file = newPageFile(table);
-  const { sql, redirect } = insertion(table, inputs);
+  const [{ inputs }, redirect] = [form, redirectOf(form, table)];
   const content = page(shared, {
     file,
     title: `<title>Add a row to ${text(table.title)}</title>`,
     scripts: [
       ...script('paths', [`SELECT 1${table.traits.fromNothing}${IF_WRITABLE}`]),
       ...inputs.flatMap(choicesScript),
-      ...script('add', sql),
+      ...savingScript('add', form),
     ],
     main: [
       kicker(table),
@@ -66,11 +73,11 @@ function rowParts(table: Table, verb: string): { query: RowQuery; title: string;
   };
 }
 
-function editPage(table: Table, inputs: readonly Input[], shared: SharedFiles): File {
+function editPage(table: Table, form: Form, shared: SharedFiles): File {
   const file = `${rowFilePath(table)}/edit.html`;
   const { query, title, top, back } = rowParts(table, 'Edit');
+  const [{ inputs }, redirect] = [form, redirectOf(form, table)];
   const fields = inputs.flatMap((input) => storedField(input, table, query));
-  const { sql, redirect } = update(table, inputs);
   const content = page(shared, {
     file,
     rootQuery: 'row',
@@ -80,7 +87,7 @@ function editPage(table: Table, inputs: readonly Input[], shared: SharedFiles): 
       ...script('row', [...query.sql, whereKey(table)]),
       ...inputs.flatMap(choicesScript),
       ...freshScript(table, 'Nothing was saved. Open it in a new tab, and copy your changes there.'),
-      ...script('save', sql),
+      ...savingScript('save', form),
     ],
     main: [
       ...top,
@@ -105,7 +112,7 @@ function referrerWarning(relation: Relation, query: RowQuery, ids: Names): { scr
   };
 }
 
-function deletePage(table: Table, shared: SharedFiles): File {
+function deletePage(table: Table, form: Form, shared: SharedFiles): File {
   const file = `${rowFilePath(table)}/delete.html`;
   const { query, title, top, back } = rowParts(table, 'Delete');
   const fields = query.fields(listedColumns(table, MOST_FIELDS_BEFORE_DELETING));
@@ -120,7 +127,7 @@ function deletePage(table: Table, shared: SharedFiles): File {
       ...script('row', [...query.sql, whereKey(table)]),
       ...warnings.flatMap((warning) => warning.script),
       ...freshScript(table, 'It was not deleted. Cancel, and look it over.'),
-      ...script('delete', deletion(table)),
+      ...savingScript('delete', form),
     ],
     main: [
       ...top,
@@ -139,8 +146,11 @@ function deletePage(table: Table, shared: SharedFiles): File {
 
 /** Nothing for a table that is not editable. */
 export function formFiles(table: Table, shared: SharedFiles): File[] {
-  const { inputs } = table;
-  if (!inputs) return [];
-  const edit = inputs.length > 0 ? [editPage(table, inputs, shared)] : [];
-  return [newPage(table, inputs, shared), ...edit, deletePage(table, shared)];
+  const { add, edit, remove } = table.forms ?? {};
+  const files = [
+    add && newPage(table, add, shared),
+    edit && editPage(table, edit, shared),
+    remove && deletePage(table, remove, shared),
+  ];
+  return files.filter((file) => file !== undefined);
 }

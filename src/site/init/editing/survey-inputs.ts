@@ -2,20 +2,22 @@
 // so a column gets one only if all that the table holds would fit. The others get a text box.
 
 import type { Connection } from '../../../db/connection.js';
-import { declaredType } from '../../../db/tables/declared-types.js';
-import type { Dialect } from '../../../db/traits.js';
-import { toText } from '../../../template/values.js';
 import type { Column, Control, Input, Relation, Table } from '../model.js';
 import { Names, parameterOf, wordsOf } from '../names.js';
 import { keyParameter } from '../row-query.js';
-import { labelSQL, lookUp } from '../sql.js';
+import { labelSQL } from '../sql.js';
 import { exists, fitsScript, LONGEST_KEY } from '../survey-table.js';
 
 /** A longer menu makes a heavy page, and is no help in choosing. */
 const MOST_CHOICES = 5000;
 const LONGEST_LINE = 200;
 const PROSE = /\b(?:description|notes?|comments?|body|content|summary|bio|message|remarks?)$/i;
-const SHAPES = /^(?:geometry|geomcollection|point|linestring|polygon|multi|vector)/;
+const UUID = { pattern: '[0-9a-fA-F\\-]{32,36}', title: 'a UUID' };
+/** What SQLite's date functions read. */
+const ISO_TIME = {
+  pattern: String.raw`\d{4}-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])([T ]*([01]\d|2[0-4]):[0-5]\d(:[0-5]\d(\.\d+)?)? *([Zz]|[+\-]\d\d:\d\d)?)?`,
+  title: 'a time such as 2026-03-14 09:30:00',
+};
 
 /** A control, and SQL that is true of each value that it can show. */
 interface Candidate {
@@ -24,86 +26,90 @@ interface Candidate {
 }
 
 /** SQLite has no type for times, so a new one is spelled as the others are, and they still sort together. */
-const SQLITE_TIMES = ['%Y-%m-%d %H:%M:%S', '%Y-%m-%dT%H:%M:%SZ', '%Y-%m-%dT%H:%M:%fZ', '%Y-%m-%dT%H:%M:%S'];
+const SQLITE_TIMES = [
+  ' %H:%M:%S',
+  'T%H:%M:%SZ',
+  'T%H:%M:%fZ',
+  'T%H:%M:%S',
+  ' %H:%M:%f',
+  'T%H:%M:%f',
+  ' %H:%M',
+  'T%H:%M',
+].map((time) => `%Y-%m-%d${time}`);
 
-function numberCandidate({ sql, type }: Column, dialect: Dialect): Candidate {
-  const isWhole = /int|^bit/.test(type);
-  const { kind, scale } = declaredType({ type });
-  const places = dialect !== 'sqlite' && kind === 'decimal' ? scale : undefined;
-  const fraction = places === undefined ? 'any' : (10 ** -places).toFixed(Math.min(places, 100));
-  const fits = {
-    sqlite: isWhole ? `typeof(${sql}) = 'integer'` : `typeof(${sql}) IN ('integer', 'real') AND ${sql} * 0 = 0`,
-    postgres: isWhole ? undefined : `CAST(${sql} AS text) !~ 'NaN|Inf'`,
-    mysql: undefined,
+function numberCandidate({ sql, holds }: Column, { traits }: Table): Candidate {
+  const { kind, scale, isUnsigned } = holds;
+  const isWhole = kind === 'integer' || kind === 'bits' || kind === 'year';
+  const places = traits.hasLooseTypes ? undefined : scale;
+  const fraction = places === undefined ? 'any' : (10 ** -places).toFixed(Math.max(0, Math.min(places, 100)));
+  const control: Control = { type: 'number', step: isWhole ? undefined : fraction, min: isUnsigned ? '0' : undefined };
+  if (traits.hasLooseTypes) {
+    return {
+      control,
+      fits: isWhole ? `typeof(${sql}) = 'integer'` : `typeof(${sql}) IN ('integer', 'real') AND ${sql} * 0 = 0`,
+    };
+  }
+  return {
+    control,
+    fits: isWhole ? undefined : `CAST(${sql} AS ${traits.textType}) NOT IN ('NaN', 'Infinity', '-Infinity')`,
   };
-  const min = /unsigned$|^bit/.test(type) ? '0' : undefined;
-  return { control: { type: 'number', step: isWhole ? undefined : fraction, min }, fits: fits[dialect] };
 }
 
-function calendarCandidates({ sql, kind, type }: Column, dialect: Dialect): Candidate[] {
+function calendarCandidates({ sql, kind, holds }: Column, { traits }: Table): Candidate[] {
   const date: Control = { type: 'date' };
-  if (dialect === 'sqlite') {
-    const spelled = (format: string): string =>
-      `${sql} >= '0001-' AND strftime('${format}', ${sql}, '+0 days') = ${sql}`;
-    const times = SQLITE_TIMES.map((spelling): Candidate => {
-      const step = spelling.includes('%f') ? 'any' : '1';
-      return { control: { type: 'datetime-local', step, spelling }, fits: spelled(spelling) };
-    });
-    const day = { control: date, fits: spelled('%Y-%m-%d') };
-    return kind === 'date' ? [day, ...times] : [...times, day];
+  if (!traits.hasLooseTypes) {
+    const part = (unit: string): string => `extract(${unit} FROM ${sql})`;
+    const fits = `${part('year')} BETWEEN 1 AND 9999 AND ${part('month')} > 0 AND ${part('day')} > 0`;
+    return [{ control: kind === 'date' ? date : { type: 'datetime-local', step: holds.scale ? 'any' : '1' }, fits }];
   }
-  const hasFractions = dialect === 'postgres' ? !type.includes('(0)') : /\([1-6]\)/.test(type);
-  const fits =
-    dialect === 'postgres'
-      ? `${sql} >= '0001-01-01' AND ${sql} < '10000-01-01'`
-      : `year(${sql}) > 0 AND month(${sql}) > 0 AND day(${sql}) > 0`;
-  return [{ control: kind === 'date' ? date : { type: 'datetime-local', step: hasFractions ? 'any' : '1' }, fits }];
-}
-
-async function enumValues(db: Connection, table: Table, { sql, type, kind }: Column): Promise<string[]> {
-  if (db.dialect === 'mysql' && type.startsWith('enum(') && !type.includes('\\')) {
-    return Array.from(type.matchAll(/'((?:[^']|'')*)'/g), ([, value = '']) => value.replaceAll("''", "'"));
-  }
-  if (db.dialect !== 'postgres' || kind !== 'other') return [];
-  const ownType = `pg_typeof((SELECT ${sql} FROM ${table.sql} LIMIT 0))`;
-  const labels = `SELECT enumlabel FROM pg_catalog.pg_enum WHERE enumtypid = ${ownType} ORDER BY enumsortorder`;
-  return (await db.resultAsync(labels)).rows.map(([label]) => toText(label));
+  const spelled = (format: string): string => `${sql} >= '0001-' AND strftime('${format}', ${sql}, '+0 days') = ${sql}`;
+  const times = SQLITE_TIMES.map((spelling): Candidate => {
+    const step = spelling.includes('%f') ? 'any' : spelling.includes('%S') ? '1' : '60';
+    return { control: { type: 'datetime-local', step, spelling }, fits: spelled(spelling) };
+  });
+  const day = { control: date, fits: spelled('%Y-%m-%d') };
+  // For times that are spelled in several ways, or with microseconds or an offset.
+  const anyTime: Candidate = {
+    control: { type: 'text', shape: ISO_TIME },
+    fits: `${sql} GLOB '[0-9][0-9][0-9][0-9]-*' AND ${sql} NOT GLOB '* ' AND julianday(${sql}) IS NOT NULL`,
+  };
+  return [...(kind === 'date' ? [day, ...times] : [...times, day]), anyTime];
 }
 
 /** From the best control to the least good. */
-async function candidatesFor(db: Connection, table: Table, column: Column): Promise<Candidate[]> {
-  const { dialect } = db;
-  const { sql, kind, type, notNull } = column;
-  const values = await enumValues(db, table, column);
-  if (values.length > 0) {
-    const fits = dialect === 'mysql' ? `${sql} <> ''` : undefined;
-    return values.includes('') ? [] : [{ control: { type: 'enum', values }, fits }];
+function candidatesFor(table: Table, column: Column): Candidate[] {
+  const { sql, kind, holds, notNull } = column;
+  if (holds.choices && !holds.isSet) {
+    // A blank choice would mean NULL. And MySQL's catalogue has a question mark for a character that it cannot hold.
+    const isUnclear = holds.choices.some((label) => label === '' || (kind === 'text' && label.includes('?')));
+    return isUnclear ? [] : [{ control: { type: 'enum', values: [...holds.choices] } }];
   }
   if (kind === 'bytes') return [{ control: { type: 'file' } }];
-  if (kind === 'boolean' && !(dialect === 'postgres' && type.startsWith('bit'))) {
-    const fits = dialect === 'postgres' ? undefined : `${sql} IN (0, 1)`;
-    return [{ control: { type: notNull ? 'checkbox' : 'yes-no' }, fits }];
+  if (kind === 'boolean') {
+    const choice: Candidate = { control: { type: notNull ? 'checkbox' : 'yes-no' }, fits: `${sql} IN (false, true)` };
+    return table.traits.hasLooseTypes ? [choice] : [choice, { control: { type: 'number' } }];
   }
-  if (kind === 'number' || (dialect === 'mysql' && type.startsWith('bit'))) return [numberCandidate(column, dialect)];
-  if (kind === 'date' || kind === 'time') return calendarCandidates(column, dialect);
-  if (dialect !== 'sqlite' && /^time(?:\(\d\))?(?: without time zone)?$/.test(type)) {
-    return [{ control: { type: 'time', step: 'any' }, fits: `${sql} >= '00:00:00' AND ${sql} < '24:00:00'` }];
+  if (kind === 'number' || holds.kind === 'bits' || holds.kind === 'year') return [numberCandidate(column, table)];
+  if (kind === 'date' || kind === 'time') return calendarCandidates(column, table);
+  if (holds.kind === 'time' && !holds.hasZone) {
+    const control: Control = { type: 'time', step: holds.scale ? 'any' : '1' };
+    return [{ control, fits: `${sql} >= '00:00:00' AND ${sql} < '24:00:00'` }];
   }
-  return [];
+  return holds.kind === 'uuid' ? [{ control: { type: 'text', shape: UUID } }] : [];
 }
 
 const anyRow = (db: Connection, table: Table, condition: string): Promise<boolean> =>
   exists(db, `SELECT 1 FROM ${table.sql} WHERE ${condition} LIMIT 1`);
 
 async function textControl(db: Connection, table: Table, column: Column): Promise<Control> {
-  const { sql, name, kind, type, isLong } = column;
-  if (/^(?:json|xml)/.test(type)) return { type: 'textarea' };
+  const { sql, name, kind, holds, isLong } = column;
+  if (holds.kind === 'json' || holds.kind === 'xml') return { type: 'textarea' };
   if (kind !== 'text') return { type: 'text' };
-  const declared = declaredType(column).length ?? Number.POSITIVE_INFINITY;
+  const declared = holds.length ?? Number.POSITIVE_INFINITY;
   const most = Math.min(declared, table.key.includes(column) ? LONGEST_KEY : declared);
   // SQLite does not hold text to its declared length.
   const isLimited =
-    Number.isFinite(most) && !(db.dialect === 'sqlite' && (await anyRow(db, table, `length(${sql}) > ${most}`)));
+    Number.isFinite(most) && !(db.traits.hasLooseTypes && (await anyRow(db, table, `length(${sql}) > ${most}`)));
   const isProse = isLong || (most > LONGEST_LINE && PROSE.test(wordsOf(name)));
   const lineEnds = ['\n', '\r'].map((end) => `${sql} LIKE '%${end}%'`).join(' OR ');
   const hasLines = isProse || (await anyRow(db, table, lineEnds));
@@ -126,44 +132,26 @@ function relationFor({ relations, key }: Table, column: Column): Relation | unde
   return having(column).find(({ columns }) => columns.length === 1 || columns.every(goesAlong));
 }
 
-/** Only SQLite checks a foreign key again when it is set to the value that it has. */
-async function leadsNowhere(db: Connection, relation: Relation): Promise<boolean> {
-  const [{ sql }, second] = relation.columns as [Column, Column?];
-  if (db.dialect !== 'sqlite' || second) return false;
-  const isLost = `t.${sql} IS NOT NULL AND ${lookUp(relation, '1')} IS NULL`;
-  return exists(db, `SELECT 1 FROM ${relation.from.sql} t WHERE ${isLost} LIMIT 1`);
-}
-
-async function controlOf(db: Connection, table: Table, column: Column): Promise<Pick<Input, 'control' | 'hasMisfits'>> {
+async function controlOf(db: Connection, table: Table, column: Column): Promise<Control> {
   const relation = relationFor(table, column);
   const menu = relation && (await relationControl(db, relation));
-  if (menu) return { control: menu, hasMisfits: await leadsNowhere(db, relation) };
-  const candidates = await candidatesFor(db, table, column);
-  for (const { control, fits } of candidates) {
+  if (menu) return menu;
+  for (const { control, fits } of candidatesFor(table, column)) {
     const hasMisfits = fits && (await anyRow(db, table, `${column.sql} IS NOT NULL AND (${fits}) IS NOT TRUE`));
-    if (!hasMisfits) return { control, hasMisfits: false };
+    if (!hasMisfits) return control;
   }
-  return { control: await textControl(db, table, column), hasMisfits: candidates.length > 0 };
+  return textControl(db, table, column);
 }
 
-/** Whether SQLite holds text that is not UTF-8. It reads such bytes as U+FFFD, or as the character of their number. */
-async function hasBrokenText(db: Connection, table: Table, { sql, kind }: Column): Promise<boolean> {
-  if (db.dialect !== 'sqlite' || kind === 'bytes') return false;
-  const suspects = `SELECT ${sql} FROM ${table.sql} WHERE ${sql} GLOB '*[\x80-\xBF\uFFFD]*'`;
-  const { rows } = await db.resultAsync(`${suspects} LIMIT 10000`);
-  return rows.some(([value]) => typeof value === 'string' && value.includes('\uFFFD'));
-}
-
-/** Gives a table that has a key its `inputs`. A column that no form can write is added to `warnings`. */
-export async function surveyInputs(db: Connection, table: Table, warnings: string[]): Promise<void> {
-  if (table.isView || table.key.length === 0) return;
+/** The columns that a form can write. One that no field can hold is added to `warnings`. */
+export async function surveyInputs(db: Connection, table: Table, warnings: string[]): Promise<Input[]> {
   const names = new Names(table.key.map((_, index) => keyParameter(index)));
   const inputs: Input[] = [];
   for (const column of table.columns) {
     // SQLite would number a row whose key is also a foreign key, and so tie it to any other row.
     const isForeign = table.relations.some(({ columns }) => columns.includes(column));
-    if (column.isGenerated || (column.isAutoNumbered && !(isForeign && db.dialect === 'sqlite'))) continue;
-    if (db.dialect === 'mysql' && SHAPES.test(column.type)) {
+    if (column.isGenerated || (column.isAutoNumbered && !(isForeign && db.traits.isEmbedded))) continue;
+    if (column.holds.kind === 'shape') {
       warnings.push(
         `The column "${column.name}" of "${table.name}" is left out of the forms: no field holds a ${column.type}.`,
       );
@@ -172,10 +160,9 @@ export async function surveyInputs(db: Connection, table: Table, warnings: strin
     inputs.push({
       column,
       name: names.take(parameterOf(wordsOf(column.name))),
-      ...(await controlOf(db, table, column)),
-      hasBrokenText: await hasBrokenText(db, table, column),
+      control: await controlOf(db, table, column),
       default: column.default !== undefined && fitsScript(column.default) ? column.default : undefined,
     });
   }
-  table.inputs = inputs;
+  return inputs;
 }

@@ -213,7 +213,7 @@ describe('posts that share a SQLite transaction', () => {
     const { post, errors } = handled({ 'index.html': `${KEEP}<form row-action="keep"><input name="v"></form>` }, db);
     for (const [bad, message] of [
       ['rude', />Be kind\.<\/strong>/],
-      ['nobody', /does not exist/],
+      ['nobody', /Choose one that exists/],
     ] as const) {
       const answers = await Promise.all(['a', bad, 'b'].map((v) => post('/', { v })));
       expect(answers.map(({ status }) => status)).toEqual([303, 422, 303]);

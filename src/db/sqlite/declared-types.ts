@@ -1,0 +1,33 @@
+// SQLite takes any words for a type, so here a name is all that there is to go by.
+import { modifiersOf, type TypeKind, type ValueType } from '../sql/value-types.js';
+
+/** The first pattern that matches decides. The names of other systems are here, since schemas are copied from them. */
+const KINDS: [RegExp, TypeKind][] = [
+  [/^(?:|any)$/, 'any'],
+  [/\]$/, 'other'],
+  [/^(?:bool|tinyint\(1\)|bit\(1\))/, 'boolean'],
+  [/^date$/, 'date'],
+  [/^(?:datetime|timestamp)/, 'datetime'],
+  [/^(?:\w*blob|\w*binary|bytea)\b/, 'bytes'],
+  [/^(?:\w*char\d?|character|\w*text|clob|string|enum|set)\b/, 'text'],
+  [/^(?:unsigned )?(?:tiny|small|medium|big ?)?int(?:eger|\d)?\b/, 'integer'],
+  [/^(?:dec|decimal|numeric)\b/, 'decimal'],
+  [/^(?:real|float\d*|double(?:_precision)?|number)\b/, 'double'],
+  [/^jsonb?$/, 'json'],
+  [/^xml$/, 'xml'],
+];
+
+/** `type` is in lower case. */
+export function declaredType(type: string): ValueType {
+  const [, kind = 'other'] = KINDS.find(([pattern]) => pattern.test(type)) ?? [];
+  const [size, scale] = modifiersOf(type);
+  // These are SQLite's rules for a column's affinity. ANY converts nothing in a STRICT table, where it is meant to be.
+  const keepsText = kind === 'any' || (!type.includes('int') && /char|clob|text|blob/.test(type));
+  return {
+    kind,
+    scale,
+    length: kind === 'text' ? size : undefined,
+    isUnsigned: type.includes('unsigned'),
+    convertsNumerals: !keepsText,
+  };
+}

@@ -1,0 +1,31 @@
+// How many digits a number's text has, and whether a floating-point number keeps them.
+
+/** A number as JavaScript and SQL write it. */
+export const NUMERAL: RegExp = /^\s*[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?\s*$/i;
+
+function withoutLastZeros(digits: string): string {
+  let end = digits.length;
+  while (digits[end - 1] === '0') end--;
+  return digits.slice(0, end);
+}
+
+const significantDigits = (text: string): string => withoutLastZeros(text.replace(/e.*$|\D/gi, '').replace(/^0+/, ''));
+
+/** The decimals that it takes to hold a numeral: 1 for `2.50`, and -2 for `300`. */
+export function decimalsOf(numeral: string): number {
+  const [, whole = '', fraction = '', exponent = 0] =
+    /(\d*)(?:\.(\d*))?(?:e([-+]?\d+))?/i.exec(numeral.replace(/^[-+\s]+/, '')) ?? [];
+  const { length } = withoutLastZeros(whole + fraction);
+  return length === 0 ? Number.NEGATIVE_INFINITY : length - whole.length - Number(exponent);
+}
+
+/** Whether `value` gives back the digits of the text that it was made from. */
+export function keepsDigits(value: number, text: string): boolean {
+  const digits = significantDigits(text);
+  if (digits === '') return true;
+  if (!Number.isFinite(value) || digits.length > 17) return false;
+  return significantDigits(value.toPrecision(digits.length)) === digits;
+}
+
+/** Whether a double keeps every digit of a numeral's text. */
+export const fitsDouble = (text: string): boolean => keepsDigits(Number(text), text);

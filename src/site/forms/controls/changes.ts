@@ -1,0 +1,64 @@
+// Tells the fields that a visitor changed from those that came back as the page showed them.
+import { chosenOptions } from '../../../dom/form-controls.js';
+import type { Element } from '../../../dom/nodes.js';
+import { FILE_FACTS } from './accept.js';
+import type { Posted, Upload } from './body.js';
+import { asSubmitted, typeOf } from './entry.js';
+import { type Choice, type Field, parameterOf } from './fields.js';
+
+/** The checkbox `photo__remove` changes the file field `photo`, which is NULL unless a file comes too. */
+export const REMOVAL = '__remove';
+
+type Sent = readonly (string | Upload)[];
+
+function shownChoices({ choices, elements: [control] }: Extract<Field, { choices: unknown }>): Choice[] {
+  if (!control || typeOf(control) !== 'select') return choices.filter(({ isChosen }) => isChosen);
+  const chosen = new Set<Element>(chosenOptions(control));
+  return choices.filter(({ element }) => chosen.has(element));
+}
+
+function isAsShown(field: Field, sent: Sent): boolean {
+  const texts = sent.filter((value) => typeof value === 'string');
+  switch (field.kind) {
+    case 'entries':
+      // A browser sends them all. A program that leaves one out has not changed it.
+      return texts.length === 0 || field.entries.every((entry, at) => entry.isUnchanged(texts[at] ?? ''));
+    case 'choice':
+      return texts[0] === undefined || asSubmitted(texts[0]) === shownChoices(field).at(-1)?.text;
+    case 'choices':
+    case 'checkbox': {
+      const shown = new Set(shownChoices(field).flatMap(({ text, isDisabled }) => (isDisabled ? [] : text)));
+      const chosen = new Set(texts.map(asSubmitted));
+      return shown.size === chosen.size && [...shown].every((text) => chosen.has(text));
+    }
+    case 'file':
+      return texts.length === sent.length;
+    default:
+      return true;
+  }
+}
+
+/**
+ * The parameters of the fields that were changed, in a post that has been accepted. `filled` names the fields that
+ * show a row. What any other holds at first is only a proposal, and counts as a change unless it is blank.
+ */
+export function changedFields(
+  fields: ReadonlyMap<string, Field>,
+  posted: Posted,
+  filled: ReadonlySet<string>,
+): Set<string> {
+  const changed = new Set<string>();
+  for (const field of fields.values()) {
+    const { name, kind } = field;
+    const sent = posted.get(name) ?? [];
+    // The empty name stands for those that come from a row.
+    const isProposal = kind !== 'extra' && !filled.has(name) && !filled.has('') && sent.some((value) => value !== '');
+    const isRemoved = kind === 'file' && posted.has(name + REMOVAL);
+    if (isAsShown(field, sent) && !isProposal && !isRemoved) continue;
+    changed.add(parameterOf(name));
+    if (kind === 'file') for (const ending of FILE_FACTS) changed.add(name + ending);
+    const direction = field.elements[0]?.getAttribute('dirname');
+    if (direction) changed.add(direction);
+  }
+  return changed;
+}

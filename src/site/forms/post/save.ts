@@ -1,0 +1,190 @@
+// One statement of a script that has row-save. It writes only what the visitor changed, holds each value to the type of
+// its column, and succeeds only if the table took exactly that row. The catalogue is asked on every post, so that a
+// column which has been altered since the page was compiled is judged as it is now.
+import { RowloomError } from '../../../base/errors.js';
+import { type CatalogColumn, readingTable, type TableStructure } from '../../../db/catalog.js';
+import type { Result, SqlValue } from '../../../db/driver.js';
+import { parseStatement } from '../../../db/sql/statement.js';
+import type { TypeKind, ValueType } from '../../../db/sql/value-types.js';
+import { type Assignment, isComputed } from '../../../db/sql/writes.js';
+import type { Steps } from '../../../db/steps.js';
+import { hasEmptyDefault } from '../../../db/tables/defaults.js';
+import { NUMERAL } from '../../../db/tables/digits.js';
+import { fitterFor, Misfit } from '../../../db/tables/fit.js';
+import {
+  isSameValue,
+  type RowOutcome,
+  type RowWrite,
+  sameRowsSQL,
+  writeOneRow,
+  writeSQL,
+} from '../../../db/tables/one-row.js';
+import { quoteName, type Traits } from '../../../db/traits.js';
+import { toText } from '../../../template/values.js';
+import { type Message, Refused, type Saving, type Step } from '../../plan/action.js';
+import { WORDS } from './violations.js';
+
+/** Whether the visitor changed a parameter's field. Undefined for a parameter that comes from no field. */
+export type IsChanged = (parameter: string) => boolean | undefined;
+
+const NOT_TAKEN = 'The database did not take this, so nothing was changed.';
+
+/** An assignment, with its column, and its parameter if the value is no more than that. */
+interface Setting extends Assignment {
+  stored: CatalogColumn | undefined;
+  parameter: string | undefined;
+}
+
+function settingOf(assignment: Assignment, { columns }: TableStructure): Setting {
+  const { column, parameters } = assignment;
+  const stored =
+    columns.find(({ name }) => name === column) ??
+    columns.find(({ name }) => name.toLowerCase() === column.toLowerCase());
+  return { ...assignment, stored, parameter: isComputed(assignment) ? undefined : parameters[0] };
+}
+
+/** The kinds of value that a database rewrites in a form of its own, so that two texts may be one value. */
+const RESPELLED: readonly TypeKind[] = ['money', 'interval', 'json', 'uuid', 'array', 'other'];
+
+const isRespelled = ({ kind, choices, isSet, isPadded }: ValueType): boolean =>
+  Boolean(choices ? isSet : isPadded || RESPELLED.includes(kind));
+
+function isAlike(one: SqlValue | undefined, other: SqlValue | undefined): boolean {
+  const [a = '', b = ''] = [one, other].map((value) => toText(typeof value === 'boolean' ? Number(value) : value));
+  return a === b || (NUMERAL.test(a) && NUMERAL.test(b) && Number(a) === Number(b));
+}
+
+export class Save {
+  readonly #step: Step;
+  readonly #saves: Saving;
+  readonly #isChanged: IsChanged;
+  readonly #traits: Traits;
+
+  /** `step` is rewritten to the statement that is sent, since an error will be about that one. */
+  constructor(step: Step, saves: Saving, isChanged: IsChanged, traits: Traits) {
+    this.#step = step;
+    this.#saves = saves;
+    this.#isChanged = isChanged;
+    this.#traits = traits;
+  }
+
+  *steps(): Steps<Result> {
+    const step = this.#step;
+    const { table, plain, assignments } = this.#saves;
+    const structure = yield* readingTable(this.#traits.dialect, table);
+    if (!structure) throw new RowloomError('SCHEMA', `The table "${table.name}" is not in the catalogue.`);
+    const settings = this.#kept(assignments.map((assignment) => settingOf(assignment, structure)));
+    if (plain.verb === 'update' && settings.length === 0) return yield* this.#unchangedRow();
+    const columns = plain.verb === 'delete' ? structure.columns : settings.flatMap(({ stored }) => stored ?? []);
+    const compared = columns.filter(
+      ({ rights, holds }) => rights.select && (plain.verb === 'update' || holds.kind !== 'bytes'),
+    );
+    const write: RowWrite = {
+      ...plain,
+      assignments: this.#fitted(settings),
+      bindings: step.bindings,
+      compared: compared.map(({ name }) => quoteName(name, this.#traits)),
+    };
+    step.sql = writeSQL(write, this.#traits);
+    step.parameters = parseStatement(step.sql, this.#traits.dialect).names;
+    const outcome = yield* writeOneRow(write, structure, this.#traits);
+    const messages =
+      outcome.verdict === 'stored'
+        ? this.#reverted(settings, compared, outcome)
+        : this.#notStored(settings, structure, outcome);
+    if (messages.length > 0) throw new Refused(messages);
+    return outcome.result;
+  }
+
+  #kept(all: readonly Setting[]): Setting[] {
+    const [{ plain }, { bindings }] = [this.#saves, this.#step];
+    const statesOf = ({ parameters }: Setting): boolean[] => parameters.flatMap((name) => this.#isChanged(name) ?? []);
+    const isLeftAlone = (setting: Setting): boolean =>
+      statesOf(setting).length > 0 && !statesOf(setting).includes(true);
+    if (plain.verb === 'insert') {
+      return all.filter(
+        (setting) => !(isLeftAlone(setting) && setting.parameter && bindings[setting.parameter] === null),
+      );
+    }
+    const kept = all.filter((setting) => !isLeftAlone(setting));
+    // One that reads no field, such as `edited = now()`, only goes along with a change.
+    const isIdle = kept.length < all.length && kept.every((setting) => statesOf(setting).length === 0);
+    return isIdle ? [] : kept;
+  }
+
+  /** Nothing is written, but the row must be there, and RETURNING must give its columns. */
+  *#unchangedRow(): Steps<Result> {
+    const [{ plain }, { bindings }] = [this.#saves, this.#step];
+    const result = yield { sql: sameRowsSQL(plain, plain.returning), bindings };
+    if (result.rows.length === 0) throw new Refused([{ field: null, text: NOT_TAKEN }]);
+    return plain.returning ? result : { ...result, columns: [], rows: [] };
+  }
+
+  #fitted(settings: readonly Setting[]): Assignment[] {
+    const { sql, bindings } = this.#step;
+    const { placeholders } = parseStatement(sql, this.#traits.dialect);
+    const messages: Message[] = [];
+    const fitted = settings.map((setting, at) => {
+      const { stored, parameter } = setting;
+      if (!stored || parameter === undefined) return setting;
+      try {
+        const value = this.#valueFor(stored, bindings[parameter] ?? null);
+        // Its other uses need the value as it was.
+        const isShared =
+          value !== bindings[parameter] && placeholders.indexOf(parameter) !== placeholders.lastIndexOf(parameter);
+        const name = isShared ? `site_saved_${at}` : parameter;
+        bindings[name] = value;
+        return { ...setting, valueSQL: `:${name}` };
+      } catch (error) {
+        if (!(error instanceof Misfit)) throw error;
+        const field = this.#fieldOf(setting);
+        messages.push({ field, text: `${field ? 'This' : 'A value'} ${error.message}` });
+        return setting;
+      }
+    });
+    if (messages.length > 0) throw new Refused(messages);
+    return fitted;
+  }
+
+  #valueFor(column: CatalogColumn, given: SqlValue): SqlValue {
+    if (given === null) return column.notNull && hasEmptyDefault(column, this.#traits) ? '' : null;
+    return (fitterFor(column.holds, this.#traits)?.(given) ?? given) as SqlValue;
+  }
+
+  #fieldOf({ parameters }: Setting): string | null {
+    return parameters.find((name) => this.#isChanged(name) !== undefined) ?? null;
+  }
+
+  /** The changes that a trigger has undone, which is MySQL's only way to ignore one. */
+  #reverted(
+    settings: readonly Setting[],
+    compared: readonly CatalogColumn[],
+    { before, after }: RowOutcome,
+  ): Message[] {
+    if (!before || !after) return [];
+    const changes = settings.flatMap(({ stored, parameter, parameters }) => {
+      const [field, at] = [parameters.find(this.#isChanged), compared.indexOf(stored as CatalogColumn)];
+      if (!stored || at < 0 || field === undefined) return [];
+      const isUndone = isSameValue(before[at], after[at]) && !isAlike(this.#step.bindings[field], before[at]);
+      return { field, isUndone, isCertain: parameter !== undefined && !isRespelled(stored.holds) };
+    });
+    // A value that may only have been respelled does not hold up the changes beside it.
+    const undone = changes.every(({ isUndone }) => isUndone)
+      ? changes
+      : changes.filter((one) => one.isUndone && one.isCertain);
+    return undone.map(({ field }) => ({
+      field,
+      text: 'The database kept the value that it had, so nothing was changed.',
+    }));
+  }
+
+  #notStored(settings: readonly Setting[], { uniqueKeys }: TableStructure, { verdict }: RowOutcome): Message[] {
+    if (verdict === 'ignored') return [{ field: null, text: NOT_TAKEN }];
+    if (verdict === 'severalRows') {
+      throw new RowloomError('SQL', 'row-save is for one row, but this changed several. Narrow its WHERE.');
+    }
+    const keys = settings.filter(({ stored }) => uniqueKeys.some((key) => stored && key.includes(stored.name)));
+    const field = keys.length === 1 ? this.#fieldOf(keys[0] as Setting) : null;
+    return [{ field, text: WORDS.unique[field ? 0 : 1] }];
+  }
+}

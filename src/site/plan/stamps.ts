@@ -1,0 +1,49 @@
+// A form's stamp: a digest of the rows that it shows, by which a post can tell that they have changed since.
+import { createHash } from 'node:crypto';
+import type { SqlValue } from '../../db/driver.js';
+import { type Rows, unpacked, type Values } from '../../template/row-shape.js';
+import { isTrue, toText } from '../../template/values.js';
+import type { Level } from './levels.js';
+
+/** Some columns of a level around a form, or of one inside it. */
+export interface Watch {
+  level: Level;
+  columns: readonly number[];
+  /** Of a list of choices, only the chosen ones count: those in which one of these columns is true. */
+  chosenBy?: readonly number[] | undefined;
+}
+
+/** A digest, so that the page gives away no column that it does not show. */
+export function digestOf(values: readonly SqlValue[]): string {
+  const hash = createHash('sha256');
+  for (const value of values) {
+    const content = value instanceof Uint8Array ? value : String(value);
+    hash.update(`${typeof value} ${content.length} `).update(content);
+  }
+  return hash.digest('base64url').slice(0, 22);
+}
+
+/** The rows of `level` that are attached, at any depth, to one row of `outer`. */
+function rowsBelow(outer: Level, row: Values, level: Level): readonly Values[] {
+  if (level === outer) return [row];
+  const parent = level.parent as Level;
+  const { columns, attachments = [] } = parent.shape;
+  const at = columns.length + attachments.indexOf(level.rows);
+  return rowsBelow(outer, row, parent).flatMap((one) => unpacked((one[at] ?? []) as Rows));
+}
+
+/** `row` is that of the form's own level, with its nested rows. `around` has a row for each depth up to there. */
+export function stampOf(
+  watched: readonly Watch[],
+  own: Level,
+  row: Values,
+  around: readonly (readonly SqlValue[])[],
+): string {
+  const values = watched.flatMap(({ level, columns, chosenBy }): SqlValue[] => {
+    if (level.depth <= own.depth) return columns.map((index) => around[level.depth]?.[index] ?? null);
+    const rows = rowsBelow(own, row, level).filter((one) => chosenBy?.some((index) => isTrue(one[index])) ?? true);
+    // As text, since these rows are packed on some renderings and not on others.
+    return [rows.length, ...rows.flatMap((one) => columns.map((index) => toText(one[index])))];
+  });
+  return watched.length > 0 ? digestOf(values) : '';
+}
