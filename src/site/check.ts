@@ -91,8 +91,9 @@ export async function checkSite(folder: string, options: PageOptions = {}): Prom
     const ofLocale = localeWarning(settings.formats);
     if (ofLocale) warnings.push(warningAt({ file: folder }, ofLocale));
     new Routes(files, (error) => errors.push(error));
+    const site: Site = { folder, settings, database, sources: new Map() };
     for (const file of pages) {
-      const plan = await checkPage(file, { folder, settings, database }, errors);
+      const plan = await checkPage(file, site, errors);
       if (plan)
         warnings.push(...[...warningsOf(file.path, plan)].map(({ position, text }) => warningAt(position, text)));
     }

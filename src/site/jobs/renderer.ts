@@ -13,13 +13,17 @@ import type { Settings } from '../options.js';
 import type { Query } from '../plan/queries.js';
 import { BadValueError, StalePageError } from '../run/failures.js';
 import { Page } from '../run/page.js';
+import type { SourceStore } from '../source/read.js';
 import type { Blame, Failure, Head, Job, Outcome, Sources } from './jobs.js';
+import { KeptPages } from './kept-pages.js';
 import { withOnlyLayout } from './layout-page.js';
 import { Repeatability } from './repeatability.js';
 
 /** SQLite blocks the whole process while it waits for a lock. So it fails at once, and the server retries the job. */
 const BUSY_TIMEOUT_MS = 0;
 const MOST_RECOMPILES = 3;
+/** Start-up asks for every page at once. A few at a time keep a database server busy, and few trees in memory. */
+const COMPILING_LANES = 8;
 const UNAVAILABLE = ['CONNECTION', 'LIMIT', 'NO_DATABASE'];
 
 interface Compiled {
@@ -29,6 +33,8 @@ interface Compiled {
   /** The last head that had no extra headers. While it is the same object, it need not be sent to the server again. */
   head: Head | undefined;
 }
+
+function ignore(): void {}
 
 function blameFor(error: unknown): Blame {
   if (error instanceof BadValueError) return error.isInPath ? 'path' : 'search';
@@ -74,7 +80,10 @@ export class Renderer {
   readonly #repeatability: Repeatability;
   #edition: number | undefined;
   #sources: Sources;
-  #pages = new Map<string, Compiled | Promise<Compiled>>();
+  #pages = new KeptPages<Compiled>();
+  #compiling = new Map<string, Promise<Compiled>>();
+  /** When each lane is free again, the longest in use first. */
+  readonly #lanes = new Array<Promise<unknown>>(COMPILING_LANES).fill(Promise.resolve());
 
   constructor(options: RendererOptions) {
     this.#options = options;
@@ -124,15 +133,20 @@ export class Renderer {
     this.#edition ??= edition;
     if (edition <= this.#edition) return;
     this.#edition = edition;
-    this.#pages = new Map();
+    this.#pages = new KeptPages();
+    this.#compiling = new Map();
     this.#sources = new Map();
   }
 
   async #onlyCompile(file: SiteFile): Promise<Outcome> {
-    const before = this.#sources.size;
-    const { page } = await this.#compiled(file);
-    const hasForms = page.plan.forms.length > 0;
-    return { kind: 'compiled', sources: new Map([...this.#sources].slice(before)), hasForms };
+    const [pages, kept] = [this.#pages, this.#sources];
+    const turn = this.#lanes.shift() as Promise<unknown>;
+    const compiling = turn.then(() => uncancellable(() => this.#compile(file, kept)));
+    this.#lanes.push(compiling.then(ignore, ignore));
+    const { compiled, sources } = await compiling;
+    const { weight, forms } = compiled.page.plan;
+    if (!pages.get(file.path)) pages.offer(file.path, compiled, weight);
+    return { kind: 'compiled', sources, hasForms: forms.length > 0 };
   }
 
   async #answerRefused(own: Page, job: Job, post: NonNullable<Job['refused']>): Promise<Outcome> {
@@ -142,7 +156,7 @@ export class Renderer {
       notFound: async () => post.notFound && (await this.#compiled(post.notFound)).page,
       layout: async () => {
         const sources = withOnlyLayout(file, this.#sources, this.#options.settings);
-        return sources && (await this.#compile(file, sources)).page;
+        return sources && (await this.#compile(file, sources)).compiled.page;
       },
     });
     const head = { type: 'text/html; charset=utf-8', policy: page.plan.policy, headers: {}, isRepeatable: false };
@@ -172,27 +186,31 @@ export class Renderer {
 
   #compiled(file: SiteFile): Compiled | Promise<Compiled> {
     const pages = this.#pages;
-    const known = pages.get(file.path);
+    const underWay = this.#compiling;
+    const known = pages.get(file.path) ?? underWay.get(file.path);
     if (known) return known;
     // Other requests wait for the same compilation, so it must not be cancelled when the first visitor leaves.
-    const compiling = uncancellable(() => this.#compile(file));
-    pages.set(file.path, compiling);
-    compiling.then(
-      (compiled) => pages.set(file.path, compiled),
-      // The next request tries again: the database may be back by then, or have the missing table.
-      () => pages.delete(file.path),
-    );
+    const compiling = uncancellable(() => this.#compile(file))
+      .then(({ compiled }) => {
+        pages.keep(file.path, compiled, compiled.page.plan.weight);
+        return compiled;
+      })
+      // After a failure the next request tries again: the database may be back by then, or have the missing table.
+      .finally(() => underWay.delete(file.path));
+    underWay.set(file.path, compiling);
     return compiling;
   }
 
-  async #compile(file: SiteFile, kept = this.#sources): Promise<Compiled> {
+  /** Also gives the sources that no page had read before. */
+  async #compile(file: SiteFile, kept = this.#sources): Promise<{ compiled: Compiled; sources: Sources }> {
     const { folder, settings } = this.#options;
     const { database } = this;
     // The sources of a page that fails are not kept, so the next request reads them from the disk again.
-    const sources = new Map(kept);
-    const plan = await compilePage(file, { folder, settings, database, sources });
+    const sources: Sources = new Map();
+    const store: SourceStore = { get: (name) => kept.get(name) ?? sources.get(name), set: sources.set.bind(sources) };
+    const plan = await compilePage(file, { folder, settings, database, sources: store });
     for (const [name, source] of sources) kept.set(name, source);
     const type = mediaTypeOf(file.path).replace(/(;.*)?$/, '; charset=utf-8');
-    return { page: new Page(plan, database, this.#options.onQuery), type, head: undefined };
+    return { compiled: { page: new Page(plan, database, this.#options.onQuery), type, head: undefined }, sources };
   }
 }
