@@ -4,6 +4,9 @@ import type { Connection } from '../db/connection.js';
 import type { Cursor, SqlParameters } from '../db/driver.js';
 import type { Settings } from './options.js';
 
+/** How long the connection that compiles writes waits for the next page's. */
+const LINGER_MS = 250;
+
 /** A site's read-only connection. It opens when the first page needs it, so a site without SQL needs no database. */
 export class SiteDatabase {
   readonly #settings: Settings;
@@ -13,6 +16,7 @@ export class SiteDatabase {
   #location: Location | undefined;
   #isInSnapshot = false;
   #onOpen: ((db: Connection) => void) | undefined;
+  #compiling: { db: Connection; users: number; timer?: NodeJS.Timeout } | undefined;
   readonly #twins: SiteDatabase[] = [];
 
   constructor(settings: Settings, busyTimeoutMs?: number) {
@@ -52,6 +56,31 @@ export class SiteDatabase {
     }
   }
 
+  /**
+   * Gives `work` a connection on which to compile writes, which the read-only one refuses. It must not run them.
+   * Opening one reads the whole schema, so pages that are compiled in a row share it.
+   */
+  async compilingWrites<T>(work: (db: Connection) => Promise<T>): Promise<T> {
+    this.#compiling ??= { db: connect(this.#target, { create: false, busyTimeoutMs: 0 }), users: 0 };
+    const compiling = this.#compiling;
+    clearTimeout(compiling.timer);
+    compiling.users++;
+    try {
+      return await work(compiling.db);
+    } finally {
+      if (--compiling.users === 0 && this.#compiling === compiling) {
+        compiling.timer = setTimeout(() => void this.#endCompiling().catch(() => {}), LINGER_MS).unref();
+      }
+    }
+  }
+
+  async #endCompiling(): Promise<void> {
+    const { db, timer } = this.#compiling ?? {};
+    this.#compiling = undefined;
+    clearTimeout(timer);
+    if (this.isOwn) await db?.close();
+  }
+
   /** The path of a SQLite file, which need not exist yet. */
   get file(): string | null {
     return this.#locate()?.file ?? null;
@@ -88,6 +117,7 @@ export class SiteDatabase {
 
   async close(): Promise<void> {
     for (const twin of this.#twins) await twin.close();
+    await this.#endCompiling();
     if (this.isOwn) await this.#untimed?.close();
   }
 
@@ -97,10 +127,18 @@ export class SiteDatabase {
     return this.#location;
   }
 
-  #open(): Connection {
-    const { db, limits } = this.#settings;
+  get #target(): NonNullable<Settings['db']> {
+    const { db } = this.#settings;
     if (db === undefined) throw new RowloomError('NO_DATABASE', 'The pages hold SQL, so give them the option db.');
-    const opened = connect(db, { readOnly: true, busyTimeoutMs: this.#busyTimeoutMs, limits });
+    return db;
+  }
+
+  #open(): Connection {
+    const opened = connect(this.#target, {
+      readOnly: true,
+      busyTimeoutMs: this.#busyTimeoutMs,
+      limits: this.#settings.limits,
+    });
     this.#onOpen?.(opened);
     return opened;
   }

@@ -1,3 +1,4 @@
+import { BoundedCache } from '../base/cache.js';
 import { argumentError, messageOf, type Position, RowloomError } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
 import { date, datetime, iso, relative, rfc822, time } from './formats/dates.js';
@@ -24,6 +25,9 @@ const BUILT_IN = new Map<string, FormatMaker>(
     ...{ number, money, currency, percent, compact, bytes, duration, plural, markdown },
   }),
 );
+
+/** The built-in formats that have been made. Intl's objects are slow to make, and take memory that V8 does not count. */
+const made = new BoundedCache<string, Format>(256);
 
 const registered = new Map<string, Formatter>();
 let registrations = 0;
@@ -93,7 +97,8 @@ export class Formats {
     }
     this.readsClock ||= make === relative;
     try {
-      return make(this.#locale, argument);
+      const key = JSON.stringify([this.#locale, name, argument]);
+      return made.get(key) ?? made.set(key, make(this.#locale, argument));
     } catch (cause) {
       throw new RowloomError('TEMPLATE', `The format ${name} ${messageOf(cause)}`, { cause, position });
     }

@@ -15,6 +15,12 @@ import { WATCHDOG_FD } from './progress.js';
 /** Node's flags that a child shares. Others, such as --inspect and --eval, are about the server's own program. */
 const SHARED_FLAG = /^--(?:max[-_].*=|use-\w+-ca$|dns-result-order=|tls-.*(?:=|\d$)|no-warnings$|icu-data-dir=)/;
 
+/**
+ * By default V8 lets garbage grow to several times what is in use, and compiling a large site makes much of it.
+ * These come first, so that a flag of the user's wins.
+ */
+const HEAP_FLAGS = ['--max-semi-space-size=4', '--heap-growing-percent=30'];
+
 /** How long a process that is told to stop has for cancelling its queries and closing its connections. */
 const STOPPING_MS = 300;
 
@@ -56,7 +62,7 @@ export abstract class Child<Ticket> {
   readonly #pipe: Duplex;
 
   constructor(program: string, launch: Launch) {
-    const args = [...process.execArgv.filter((flag) => SHARED_FLAG.test(flag)), program];
+    const args = [...HEAP_FLAGS, ...process.execArgv.filter((flag) => SHARED_FLAG.test(flag)), program];
     const child = spawn(process.execPath, args, {
       cwd: launch.cwd,
       stdio: ['ignore', 'pipe', 'pipe', 'pipe', 'pipe'],

@@ -1,6 +1,5 @@
 // Has the database compile a form's actions and checks.
 import { RowloomError } from '../../../base/errors.js';
-import { withConnection } from '../../../db/connect.js';
 import type { Connection } from '../../../db/connection.js';
 import { changesRows, divideScript, isQuery, parseStatement } from '../../../db/sql/statement.js';
 import { readWrite } from '../../../db/sql/writes.js';
@@ -38,21 +37,22 @@ async function describe(db: Connection, sql: string, { id, position, savesRow }:
 }
 
 /** The statements of one script, whose versions are `scripts`. Nothing is run. */
-export async function prepareAction(scripts: readonly Script[], { settings, database }: Site): Promise<Statement[]> {
+export async function prepareAction(scripts: readonly Script[], { database }: Site): Promise<Statement[]> {
   const { dialect } = database.timed;
   const script = scriptFor(scripts, dialect);
-  // The page's own connection would not even compile a write.
-  return withConnection(settings.db as string, { create: false, busyTimeoutMs: 0 }, async (db) => {
-    const statements: Statement[] = [];
-    for (const { sql } of divideScript(script.sql, dialect)) statements.push(await describe(db, sql, script));
-    if (statements.length === 0) throw new RowloomError('SQL', 'It holds no statement.');
-    if (script.savesRow && !statements.some(({ saves }) => saves)) {
-      throw new RowloomError('SQL', 'It has row-save, but no INSERT, UPDATE or DELETE.');
-    }
-    return statements;
-  }).catch((error: unknown) => {
-    throw queryError(script, error);
-  });
+  return database
+    .compilingWrites(async (db) => {
+      const statements: Statement[] = [];
+      for (const { sql } of divideScript(script.sql, dialect)) statements.push(await describe(db, sql, script));
+      if (statements.length === 0) throw new RowloomError('SQL', 'It holds no statement.');
+      if (script.savesRow && !statements.some(({ saves }) => saves)) {
+        throw new RowloomError('SQL', 'It has row-save, but no INSERT, UPDATE or DELETE.');
+      }
+      return statements;
+    })
+    .catch((error: unknown) => {
+      throw queryError(script, error);
+    });
 }
 
 export async function prepareCheck(scripts: readonly Script[], { database }: Site): Promise<Statement[]> {
