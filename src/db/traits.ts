@@ -50,6 +50,8 @@ export interface Traits {
   nameQuote: string;
   /** The type to CAST to for text. */
   textType: string;
+  /** The operator for = that also takes two NULLs for equal. */
+  sameOrBothNull: string;
   /** What follows `INSERT INTO t` for a row of defaults. */
   defaultValues: string;
   /** What follows INSERT or UPDATE to override a table's own way with a row that breaks a constraint. */

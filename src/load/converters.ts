@@ -55,7 +55,7 @@ function asText(cell: NonNullable<Cell>): string | null {
   return isBlank(text) ? null : text;
 }
 
-const HEXADECIMAL = /^(?:\\x|0x)?((?:[\da-f]{2})+)$/i;
+const HEXADECIMAL = /^(?:\\x|0x)?((?:[\da-f]{2})*)$/i;
 
 function bytesConverter(): Converter {
   return trimming((text) => {
@@ -69,12 +69,11 @@ function bytesConverter(): Converter {
 function textIntoBytes({ target: { holds, isNamed }, traits }: Conversion): Converter {
   return (cell) => {
     const text = asText(cell);
-    const [, digits] = (!isNamed && text && HEXADECIMAL.exec(text)) || [];
-    if (digits === undefined) return text;
-    const bytes = Buffer.from(digits, 'hex');
-    // This is how PostgreSQL itself reads and writes bytes.
-    if (text?.startsWith('\\x') && traits.infersParameterTypes) return bytes;
-    if (digits !== text?.toLowerCase() || isUtf8(bytes) || text.length === holds?.length) return text;
+    if (text === null) return null;
+    // PostgreSQL reads the backslashes of its own exports.
+    if (traits.infersParameterTypes && text.includes('\\')) return isNamed ? Buffer.from(text) : text;
+    const [, digits = ''] = HEXADECIMAL.exec(text) ?? [];
+    if (isNamed || isUtf8(Buffer.from(digits, 'hex')) || text.length === holds?.length) return text;
     throw new Misfit('may be text, or bytes in hexadecimal. Say which, with --type NAME=text or --type NAME=bytes.');
   };
 }
@@ -115,7 +114,7 @@ function numberOf(text: string, conversion: Conversion): ParameterValue {
   }
   if (takesDigits(conversion)) return text;
   if (!Number.isFinite(Number(text))) throw new Misfit('is too large for a number.');
-  if (text.length > 15 && !fitsDouble(text) && !isNamed) {
+  if ((text.length > 15 || /e-/i.test(text)) && !fitsDouble(text) && !isNamed) {
     throw new Misfit('has more digits than the column keeps. --type rounds it.');
   }
   return Number(text);
@@ -180,8 +179,10 @@ function jsonConverter({ isJson }: Conversion): Converter {
 
 /** Holds what `convert` gives to the type of a column that is already there. */
 function fitting(convert: Converter, { target: { type, holds, isNamed }, traits }: Conversion): Converter {
-  // SQLite changes nothing but text, and the converters have checked any integer or date.
-  const isSafe = traits.hasLooseTypes ? type !== 'text' : holds?.kind === 'integer' || holds?.kind === 'date';
+  // SQLite changes only what it is given as text, and the converters have checked any integer or date.
+  const isSafe = traits.hasLooseTypes
+    ? type !== 'text' && type !== 'json'
+    : holds?.kind === 'integer' || holds?.kind === 'date';
   const fitter = holds && !isSafe && fitterFor(holds, traits, isNamed);
   if (!fitter) return convert;
   return (cell) => {
@@ -189,7 +190,9 @@ function fitting(convert: Converter, { target: { type, holds, isNamed }, traits 
     try {
       return value === null || value === undefined ? value : fitter(value);
     } catch (error) {
-      throw error instanceof Rounding ? new Misfit(`${error.message} --type rounds it.`) : error;
+      throw error instanceof Rounding
+        ? new Misfit(`${error.message} --type${type === 'text' ? ' NAME=text' : ''} rounds it.`)
+        : error;
     }
   };
 }

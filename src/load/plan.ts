@@ -79,9 +79,12 @@ const LOADED_AS: Partial<Record<TypeKind, LoadedType>> = {
 function declaredTarget(
   { holds }: CatalogColumn,
   namedType: LoadedType | undefined,
+  inferred: LoadedType,
 ): Omit<Target, 'isNamed'> | undefined {
   const { kind, length } = holds;
   if (kind === 'any') return undefined;
+  // Amounts with a currency sign are text, which the server reads itself.
+  if (kind === 'money' && isKindred(namedType ?? inferred, 'number')) return { type: 'number', holds };
   if (kind === 'bytes' && namedType === 'bytes') return { type: namedType, holds };
   return { type: kind === 'bitString' && length === 1 ? 'boolean' : (LOADED_AS[kind] ?? 'text'), holds };
 }
@@ -184,12 +187,12 @@ function planColumn(parts: FileColumn[], load: TableLoad, rules: ColumnRules): C
   const { traits, namedType } = rules;
   const { name, header, reading: firstReading } = parts[0] as FileColumn;
   const existing = load.structure?.columns.find((column) => column.name === name);
-  const declared = existing && declaredTarget(existing, namedType);
+  const inferred = commonType(parts);
+  const declared = existing && declaredTarget(existing, namedType, inferred);
   if (declared && namedType && !isKindred(declared.type, namedType)) {
     const problem = `The column "${name}" of "${load.table}" is ${declared.type}, and cannot become ${namedType}.`;
     throw new RowloomError('SCHEMA', `${problem} ${RECREATE}`);
   }
-  const inferred = commonType(parts);
   const target: Target = { ...(declared ?? { type: namedType ?? inferred }), isNamed: namedType !== undefined };
   const { type } = target;
   const keepsDatesAsText = type === 'text' && !namedType && isDateType(inferred);

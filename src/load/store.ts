@@ -117,6 +117,12 @@ async function storeFile(load: Load, progress: Progress, index: number, table: s
   if (staged) await staging?.merge(destination, staged);
   progress.writer = writer;
   progress.rows += writer.stored;
+  if (writer.replaced > 0) {
+    const lost = writer.replaced === 1 ? '1 row' : `${writer.replaced} rows`;
+    progress.warnings.push(
+      `${file.name}: ON CONFLICT REPLACE in "${plan.table}" deleted ${lost} that new ones clashed with.`,
+    );
+  }
   if (writer.stored === count) return;
   const problem = `${file.name}: "${plan.table}" took ${writer.stored} of the ${count} rows.`;
   progress.warnings.push(

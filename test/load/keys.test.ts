@@ -63,19 +63,48 @@ describe.each(dialects)('on $dialect', ({ dialect, skip }) => {
 });
 
 describe('on SQLite', () => {
-  it('overrules ON CONFLICT REPLACE', async () => {
+  it('overrules ON CONFLICT REPLACE where there is a key', async () => {
     const { db, load, rows } = await databaseWith(
       'sqlite',
       `CREATE TABLE t (id INTEGER PRIMARY KEY, mail TEXT UNIQUE ON CONFLICT REPLACE);
       INSERT INTO t VALUES (1, 'a'), (2, 'b')`,
     );
-    await expect(load('id,mail\n3,a')).rejects.toThrow('the input:2');
     for (const id of [2, 3]) await expect(load(`id,mail\n${id},a`, byId)).rejects.toThrow('UNIQUE');
     expect(() => qp('<p>a</p>').insertInto('t', { id: () => 3, mail: 'p' }, { db, ...byId })).toThrow('UNIQUE');
     expect(await rows()).toEqual([
       [1, 'a'],
       [2, 'b'],
     ]);
+  });
+
+  it('says how many rows ON CONFLICT REPLACE deleted where there is none', async () => {
+    const { load, rows } = await databaseWith(
+      'sqlite',
+      "CREATE TABLE t (id UNIQUE ON CONFLICT REPLACE, mail); INSERT INTO t VALUES (1, 'a')",
+    );
+    expect((await load('id,mail\n1,b\n2,c')).warnings).toEqual([expect.stringContaining('deleted 1 row that')]);
+    expect((await rows()).join(' ')).toBe('1,b 2,c');
+  });
+
+  it('overrules no more than the REPLACE', async () => {
+    const { load, rows } = await databaseWith(
+      'sqlite',
+      `CREATE TABLE seen (n UNIQUE); CREATE TABLE t (id INTEGER PRIMARY KEY, mail UNIQUE ON CONFLICT REPLACE);
+      CREATE TRIGGER note AFTER INSERT ON t BEGIN INSERT OR IGNORE INTO seen VALUES (1); END`,
+    );
+    expect(await load('id,mail\n1,a\n2,b\n1,c', byId)).toMatchObject({ rows: 3 });
+    await expect(load('id,mail\n3,b', byId)).rejects.toThrow('t.mail');
+    expect((await rows()).join(' ')).toBe('1,c 2,b');
+  });
+
+  it('does not get past an INSERT trigger by updating', async () => {
+    const { load, rows } = await databaseWith(
+      'sqlite',
+      `CREATE TABLE t (id INTEGER PRIMARY KEY, n INTEGER); INSERT INTO t VALUES (1, 0);
+      CREATE TRIGGER refusal BEFORE INSERT ON t WHEN new.n < 0 BEGIN SELECT RAISE(ABORT, 'Too few'); END`,
+    );
+    await expect(load('id,n\n1,-1', byId)).rejects.toThrow(/the input:2.*Too few/);
+    expect(await rows()).toEqual([[1, 0]]);
   });
 
   it("keeps the table's other ways with a conflict", async () => {
@@ -230,4 +259,28 @@ describe.skipIf(!available('mysql'))('on MySQL', () => {
     const loading = load(`id,body\n1,a\n2,${'€'.repeat(most / 3 + 1)}`);
     await expect(loading).rejects.toThrow(/the input:3: .*max_allowed_packet/);
   });
+});
+
+it.skipIf(!available('mysql'))('lets the last row win, of keys that a collation takes for one', async () => {
+  const { load, rows } = await databaseWith('mysql', 'CREATE TABLE t (id varchar(9) PRIMARY KEY, n integer)');
+  await load('id,n\nAnn,1\nann,2\nAnn,3', byId);
+  expect((await rows()).map(([, n]) => n)).toEqual([3]);
+});
+
+it.skipIf(!available('mysql'))('does not take the year 0000 for 2000', async () => {
+  const schema =
+    'CREATE TABLE t (id year PRIMARY KEY, a integer NOT NULL, n integer); INSERT INTO t VALUES (0, 1, 1), (2000, 1, 1)';
+  const { load, rows } = await databaseWith('mysql', schema);
+  await load('id,n\n0000,2', byId);
+  expect((await rows()).map(([, , n]) => n)).toEqual([2, 1]);
+});
+
+it.skipIf(!available('postgres'))('updates no row of a table that inherits', async () => {
+  const { load, rows } = await databaseWith(
+    'postgres',
+    `CREATE TABLE t (id integer PRIMARY KEY, a integer NOT NULL, n integer); CREATE TABLE old () INHERITS (t);
+    INSERT INTO t VALUES (1, 1, 1); INSERT INTO old VALUES (1, 1, 1)`,
+  );
+  await load('id,n\n1,2', byId);
+  expect([await rows('ONLY t'), await rows('old')]).toEqual([[[1, 1, 2]], [[1, 1, 1]]]);
 });

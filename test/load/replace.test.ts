@@ -193,3 +193,13 @@ describe.skipIf(!available('mysql'))('on MySQL', () => {
     await expect(load('t_id\n2', { ...replace, table: 'part' })).rejects.toThrow(/the input:2.*foreign key/);
   });
 });
+
+it.skipIf(!available('mysql'))('does not switch off the cascade that a trigger needs', async () => {
+  const { loadWith, rows } = await databaseWith(
+    'mysql',
+    `${TABLE}; CREATE TABLE doc (id integer PRIMARY KEY); INSERT INTO doc VALUES (1); ${part('part', 'doc')};
+    CREATE TRIGGER tidy AFTER DELETE ON t FOR EACH ROW DELETE FROM doc WHERE id = old.id`,
+  );
+  await expect((await loadWith('ALL ON *'))('id\n2', replace)).rejects.toThrow('its trigger tidy may need cascades');
+  expect([await rows(), await rows('doc'), await rows('part')]).toEqual([[[1]], [[1]], [[1]]]);
+});

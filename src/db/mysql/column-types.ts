@@ -2,6 +2,8 @@
 import { modifiersOf, type ValueType } from '../sql/value-types.js';
 
 const ESCAPED: Readonly<Record<string, string>> = { n: '\n', r: '\r', 0: '\0' };
+/** No more characters than bytes fit, whatever the character set. */
+const TEXT_BYTES: Readonly<Record<string, number>> = { tinytext: 255, text: 65_535 };
 const SHAPES = /^(?:geom|point|linestring|polygon|multi|vector)/;
 
 const labelsIn = (type: string): string[] =>
@@ -18,7 +20,7 @@ export function columnType(type: string): ValueType {
   // BOOLEAN is another name for TINYINT(1).
   if ((name === 'tinyint' || name === 'bit') && size === 1) return { kind: 'boolean' };
   if (name.endsWith('int') && !SHAPES.test(name)) return { kind: 'integer', isUnsigned };
-  if (/(?:char|text)$/.test(name)) return { kind: 'text', length: size, isPadded: name === 'char' };
+  if (/(?:char|text)$/.test(name)) return { kind: 'text', length: size ?? TEXT_BYTES[name], isPadded: name === 'char' };
   if (/(?:binary|blob)$/.test(name)) return { kind: 'bytes', length: size, isPadded: name === 'binary' };
   switch (name) {
     case 'decimal':
@@ -33,9 +35,10 @@ export function columnType(type: string): ValueType {
       return { kind: 'datetime', scale: size ?? 0, hasZone: name === 'timestamp' };
     case 'time':
       return { kind: 'time', scale: size ?? 0 };
+    case 'json':
+      return { kind: name, hasDoubles: true };
     case 'date':
     case 'year':
-    case 'json':
     case 'uuid':
       return { kind: name };
     default:

@@ -38,3 +38,13 @@ export const TABLE_SHAPE = `SELECT DATABASE(), VERSION() LIKE '%MariaDB%', count
       AND EXISTS (SELECT 1 FROM information_schema.tables
         WHERE ${isTable('table_schema', 'table_name')} AND table_type = 'BASE TABLE')
   FROM information_schema.statistics WHERE ${isTable('table_schema', 'table_name')}`;
+
+/**
+ * A row if a DELETE trigger of `:table` may count on a foreign key's cascade: if it cannot be read, calls a procedure, or
+ * changes rows and names a table that a key refers to.
+ */
+export const TRIGGER_NEEDS_KEYS = `SELECT trigger_name FROM ${TRIGGERS} AND event_manipulation = 'DELETE' AND EXISTS (
+    SELECT 1 FROM information_schema.key_column_usage k WHERE k.referenced_table_schema = DATABASE() AND (
+      action_statement IS NULL OR lower(action_statement) REGEXP 'call[[:space:]]'
+      OR lower(action_statement) REGEXP 'delete|update|replace'
+        AND instr(CAST(lower(action_statement) AS binary), CAST(lower(k.referenced_table_name) AS binary)) > 0))`;

@@ -27,6 +27,7 @@ export const MYSQL_TRAITS: Traits = {
   hasFaithfulSubqueries: false,
   nameQuote: '`',
   textType: 'char',
+  sameOrBothNull: '<=>',
   defaultValues: 'VALUES ()',
   abortOnConflict: undefined,
   listAsValue: ['CAST(json_array(', ') AS binary)'],

@@ -16,7 +16,7 @@ export function arrayJson(literal: string, delimiter: string, elementJson: (text
       json += elementJson(literal.slice(at + 1, end++).replace(/\\(.)/gs, '$1'));
     } else if (first !== ' ') {
       while (end < literal.length && literal[end] !== delimiter && literal[end] !== '}') end++;
-      const text = literal.slice(at, end);
+      const text = literal.slice(at, end).trimEnd();
       json += text === 'NULL' ? 'null' : elementJson(text);
     }
     at = end;
@@ -38,7 +38,7 @@ function isJsonArray(text: string): boolean {
   }
 }
 
-const JSON_TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|[[\]{},:]|[^\s[\]{},:"]+/g;
+export const JSON_TOKEN: RegExp = /"[^"\\]*(?:\\.[^"\\]*)*"|[[\]{},:]|[^\s[\]{},:"]+/g;
 
 /**
  * Undefined unless `json` is a JSON array. It is read by tokens, since JSON.parse would round a long number.

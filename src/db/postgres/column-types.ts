@@ -53,6 +53,14 @@ function scalarType({ name, sql, category, labels, zero }: TypeFacts): ValueType
       return { kind: 'time', scale: size ?? 6, hasZone: name.endsWith('tz') };
     case 'interval':
       return { kind: 'interval', scale: size ?? 6, unit: INTERVAL_UNITS.findLast((unit) => sql.includes(unit)) };
+    case 'daterange':
+    case 'datemultirange':
+      return { kind: 'range', element: { kind: 'date', delimiter: ',' } };
+    case 'tsrange':
+    case 'tsmultirange':
+    case 'tstzrange':
+    case 'tstzmultirange':
+      return { kind: 'range', element: { kind: 'datetime', hasZone: name.includes('tz'), delimiter: ',' } };
     case 'json':
     case 'jsonb':
       return { kind: 'json' };

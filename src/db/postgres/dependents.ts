@@ -52,7 +52,7 @@ export const POSTGRES_DEPENDENTS = {
 
 /**
  * For each column of `:table`: its name, whether it is GENERATED ALWAYS AS IDENTITY, the oid of the sequence that numbers
- * it, and whether the table has triggers. A partition's identity belongs to the table that it is a partition of.
+ * it, and whether the table has triggers, and heirs. A partition's identity belongs to the table that it is a partition of.
  */
 export const COLUMN_HABITS = `SELECT a.attname::text, a.attidentity = 'a', coalesce(
       (SELECT s.objid::text FROM pg_catalog.pg_depend s
@@ -67,5 +67,6 @@ export const COLUMN_HABITS = `SELECT a.attname::text, a.attidentity = 'a', coale
         WHERE d.adrelid = a.attrelid AND d.adnum = a.attnum
           AND pg_get_expr(d.adbin, d.adrelid) ~ '^[(]?nextval[(].*::regclass[)]([)]::[a-z ]+)?$'
         LIMIT 1)),
-    EXISTS (SELECT 1 FROM pg_catalog.pg_trigger WHERE tgrelid IN ${OWN} AND NOT tgisinternal)
+    EXISTS (SELECT 1 FROM pg_catalog.pg_trigger WHERE tgrelid IN ${OWN} AND NOT tgisinternal),
+    (SELECT relhassubclass AND relkind = 'r' FROM pg_catalog.pg_class WHERE oid = a.attrelid)
   FROM pg_catalog.pg_attribute a WHERE a.attrelid = ${TABLE} AND a.attnum > 0 AND NOT a.attisdropped`;

@@ -82,8 +82,8 @@ function kindOf(error: DriverError, state: string): Violation['kind'] | undefine
   const kind = VIOLATIONS[state] ?? (state.startsWith('23') ? 'check' : undefined);
   // A position points at a literal in the SQL.
   if (kind || position) return kind;
-  // Some types call a bad value a syntax error, or the name of something that is not there.
-  return dataException(state) ?? (/^(?:42|3F|0A)/.test(state) && unreadParameter(error) ? 'type' : undefined);
+  // Some types call a bad value a syntax error, an internal error, or the name of something that is not there.
+  return dataException(state) ?? (/^(?:42|3F|0A|XX000)/.test(state) && unreadParameter(error) ? 'type' : undefined);
 }
 
 export function postgresViolation(error: DriverError): Violation | undefined {

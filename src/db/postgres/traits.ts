@@ -23,6 +23,7 @@ export const POSTGRES_TRAITS: Traits = {
   hasFaithfulSubqueries: true,
   nameQuote: '"',
   textType: 'text',
+  sameOrBothNull: 'IS NOT DISTINCT FROM',
   defaultValues: 'DEFAULT VALUES',
   abortOnConflict: undefined,
   listAsValue: ['CAST(ROW(', ') AS text)'],

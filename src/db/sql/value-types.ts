@@ -25,6 +25,7 @@ export type TypeKind =
   | 'xml'
   | 'uuid'
   | 'array'
+  | 'range'
   /** MySQL's geometries and vectors, which it reads only from bytes. */
   | 'shape'
   | 'other';
@@ -51,10 +52,12 @@ export interface ValueType {
   choices?: readonly string[] | undefined;
   /** Whether a value is any number of the `choices`, with commas between. */
   isSet?: boolean | undefined;
-  /** Of an array, with the character that separates two of them. */
+  /** Of an array or a range, with the character that separates two of them. */
   element?: (ValueType & { delimiter: string }) | undefined;
   /** The smallest unit that an interval keeps. */
   unit?: IntervalUnit | undefined;
+  /** Whether the numbers inside JSON become doubles. */
+  hasDoubles?: boolean | undefined;
   /** What the server writes before the cents of money. */
   decimalMark?: string | undefined;
   /** Whether text that looks like a number is stored as one, so that `007` becomes 7. */

@@ -3,8 +3,11 @@
 import { declaredType } from './declared-types.js';
 
 export const SQLITE_CATALOG = {
-  // Shadow tables are the private storage of a virtual table, such as a full-text index.
-  tables: `SELECT NULL, name, type = 'view' FROM pragma_table_list
+  // Shadow tables are the private storage of a virtual table, such as a full-text index. An index of another table's
+  // content is as good as a view: writing to it would only put it out of step.
+  tables: `SELECT NULL, name, type = 'view' OR type = 'virtual'
+      AND EXISTS (SELECT 1 FROM sqlite_schema WHERE name = t.name AND replace(sql, ' ', '') LIKE '%content=%')
+    FROM pragma_table_list t
     WHERE schema = 'main' AND type <> 'shadow' AND name NOT GLOB 'sqlite_*'`,
 
   // A primary key that has no index is another name for the rowid. Hidden is 2 or 3 for a generated column.

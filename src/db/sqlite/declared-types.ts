@@ -12,7 +12,8 @@ const KINDS: [RegExp, TypeKind][] = [
   [/^(?:\w*char\d?|character|\w*text|clob|string|enum|set)\b/, 'text'],
   [/^(?:unsigned )?(?:tiny|small|medium|big ?)?int(?:eger|\d)?\b/, 'integer'],
   [/^(?:dec|decimal|numeric)\b/, 'decimal'],
-  [/^(?:real|float\d*|double(?:_precision)?|number)\b/, 'double'],
+  // FLOAT8 and FLOATING POINT, but not real_estate_kind.
+  [/^(?:real|float|double|number|numeric|decimal)(?!_(?!precision))/, 'double'],
   [/^jsonb?$/, 'json'],
   [/^xml$/, 'xml'],
 ];

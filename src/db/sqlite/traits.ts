@@ -22,6 +22,7 @@ export const SQLITE_TRAITS: Traits = {
   hasFaithfulSubqueries: true,
   nameQuote: '"',
   textType: 'text',
+  sameOrBothNull: 'IS',
   defaultValues: 'DEFAULT VALUES',
   abortOnConflict: 'OR ABORT',
   listAsValue: ['json_array(', ')'],

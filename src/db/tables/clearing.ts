@@ -73,7 +73,11 @@ export async function emptyTable(tx: Connection, table: string, structure: Table
   if (dependents.isRemote)
     throw cannotReplace(dependents, 'they are on another server, where others may refer to them.');
   const unseen = await checkReferrers(tx, dependents);
-  const { rows, hiddenKey } = await deleteRows(tx, dependents, structure);
+  const { rows, hiddenKey, trigger } = await deleteRows(tx, dependents, structure);
+  if (trigger) {
+    const reason = `its trigger ${trigger} may need cascades, and this user cannot see every table that they could reach.`;
+    throw cannotReplace(dependents, reason);
+  }
   if (hiddenKey === 'found' || (unseen && rows > 0)) {
     const other = unseen ? nameOf(unseen, dependents.table) : 'another table';
     throw cannotReplace(dependents, `rows of ${other} may refer to them, and this user cannot read all of that table.`);

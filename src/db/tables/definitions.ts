@@ -36,6 +36,8 @@ export interface Destination {
   fixedColumns?: readonly string[];
   /** Whether to overrule a table that settles a clash by deleting the other row, as SQLite's ON CONFLICT REPLACE does. */
   overrulesReplace?: boolean;
+  /** Whether other tables inherit from it. An upsert does not reach their rows, so an UPDATE must not either. */
+  leavesHeirs?: boolean;
 }
 
 /** PostgreSQL cuts a longer name, and MySQL refuses one of more than 64 characters. */
@@ -112,7 +114,7 @@ export function updateSQL(
   matched: readonly string[],
 ): string {
   const changes = `SET ${equalities(db, updated).join(', ')} WHERE ${equalities(db, matched).join(' AND ')}`;
-  return `UPDATE${onConflict(destination)} ${db.quoteName(destination.table)} ${changes}`;
+  return `UPDATE${onConflict(destination)}${destination.leavesHeirs ? ' ONLY' : ''} ${db.quoteName(destination.table)} ${changes}`;
 }
 
 /** It gives a row if the table has one with these values of `matched`. */

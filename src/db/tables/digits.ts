@@ -3,19 +3,20 @@
 /** A number as JavaScript and SQL write it. */
 export const NUMERAL: RegExp = /^\s*[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?\s*$/i;
 
-function withoutLastZeros(digits: string): string {
-  let end = digits.length;
-  while (digits[end - 1] === '0') end--;
-  return digits.slice(0, end);
+/** A pattern for the end of a text would take quadratic time. */
+export function withoutLast(character: string, text: string): string {
+  let end = text.length;
+  while (text[end - 1] === character) end--;
+  return text.slice(0, end);
 }
 
-const significantDigits = (text: string): string => withoutLastZeros(text.replace(/e.*$|\D/gi, '').replace(/^0+/, ''));
+const significantDigits = (text: string): string => withoutLast('0', text.replace(/e.*$|\D/gi, '').replace(/^0+/, ''));
 
 /** The decimals that it takes to hold a numeral: 1 for `2.50`, and -2 for `300`. */
 export function decimalsOf(numeral: string): number {
   const [, whole = '', fraction = '', exponent = 0] =
     /(\d*)(?:\.(\d*))?(?:e([-+]?\d+))?/i.exec(numeral.replace(/^[-+\s]+/, '')) ?? [];
-  const { length } = withoutLastZeros(whole + fraction);
+  const { length } = withoutLast('0', whole + fraction);
   return length === 0 ? Number.NEGATIVE_INFINITY : length - whole.length - Number(exponent);
 }
 

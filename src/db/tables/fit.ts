@@ -2,11 +2,11 @@
 // values and says nothing. Those are refused here, or respelled so that the server reads them as they were meant.
 // What the server refuses by itself is left to it.
 import type { ParameterValue } from '../driver.js';
-import { arrayLiteral, elementsOf } from '../postgres/arrays.js';
-import { smallestUnitIn } from '../postgres/intervals.js';
-import { INTERVAL_UNITS, type TypeKind, type ValueType } from '../sql/value-types.js';
+import { arrayLiteral, elementsOf, JSON_TOKEN } from '../postgres/arrays.js';
+import { isWholeIn } from '../postgres/intervals.js';
+import type { TypeKind, ValueType } from '../sql/value-types.js';
 import type { Traits } from '../traits.js';
-import { decimalsOf, fitsDouble, keepsDigits, NUMERAL } from './digits.js';
+import { decimalsOf, fitsDouble, keepsDigits, NUMERAL, withoutLast } from './digits.js';
 
 /** A value that its column cannot hold. The message continues "The value …". */
 export class Misfit extends Error {}
@@ -31,7 +31,8 @@ type Rule = (value: Value, text: string, column: Column) => Value;
 
 const MOST_LISTED_CHOICES = 12;
 const DAY_AND_TIME = /^\s*\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?Z?$/;
-const OFFSET = /:\d\d(?:\.\d+)?\s*[-+](?:0?[1-9]|[1-9]\d|00:?[1-9])/;
+const CLOCK = /\d:\d\d(?::\d\d(?:\.\d+)?)?\s*(?:[ap]m\b)?\s*/i;
+const OTHER_ZONE = /^(?!(?:z|utc|gmt|[-+]00?(?::?00)?|bc|ad)\s*$)[-+a-z]/i;
 
 const textOf = (value: Value): string => (typeof value === 'boolean' ? String(Number(value)) : String(value));
 
@@ -80,27 +81,41 @@ const bits: Rule = (_, text, { type: { length = 64 } }) => {
 
 /** MySQL would add a century to one or two digits. */
 const year: Rule = (_, text) => {
-  if (/^\s*(?:\d{4}|0)\s*$/.test(text)) return Number(text);
+  const [, digits] = /^\s*(\d{4}|0)(?:\.0*)?\s*$/.exec(text) ?? [];
+  if (digits !== undefined) return digits.padStart(4, '0');
   throw new Misfit('is not a year of four digits.');
 };
 
+const tooManyDecimals = (scale: number): string => `has more than ${scale} decimals in its seconds.`;
+
 function checkSeconds(text: string, { type: { scale = 6 }, onRounding }: Column): void {
-  const [, fraction] = /(?::\d\d?|^\s*\d{6,14})(\.\d+)/.exec(text) ?? /(\.\d+)\s*(?:s|$)/i.exec(text) ?? [];
+  const [, fraction] = /(?::\d\d?|^\s*\d{6,14})(\.\d+)/.exec(text) ?? [];
   if (fraction === undefined || decimalsOf(fraction) <= scale) return;
-  onRounding(`has more than ${scale} decimals in its seconds.`);
+  onRounding(tooManyDecimals(scale));
 }
 
 function checkZone(text: string, { type }: Column): void {
-  if (!type.hasZone && OFFSET.test(text)) throw new Misfit('has a time zone, which the column would drop.');
+  const [, afterClock = ''] = text.split(CLOCK);
+  if (!type.hasZone && OTHER_ZONE.test(afterClock)) throw new Misfit('has a time zone, which the column would drop.');
+}
+
+/** PostgreSQL would settle `03/04/2026` by a setting of its own. */
+function checkOrder(text: string): void {
+  const [, first, second] = (/^\s*(\d\d?)[-/.](\d\d?)[-/.]\d/.exec(text) ?? []).map(Number);
+  if (first !== second && Math.max(first as number, second as number) <= 12) {
+    throw new Misfit('is ambiguous, with the day or the month first. Write it as 2026-03-14.');
+  }
 }
 
 const date: Rule = (value, text, { onRounding }) => {
+  checkOrder(text);
   if (/[1-9]/.test(/\d\d?:\d\d[\d:.]*/.exec(text)?.[0] ?? ''))
     onRounding('has a time of day, which a column of dates would lose.');
   return value;
 };
 
 const datetime: Rule = (value, text, column) => {
+  checkOrder(text);
   checkSeconds(text, column);
   checkZone(text, column);
   return DAY_AND_TIME.test(text) ? column.traits.spellTime(text) : value;
@@ -115,13 +130,24 @@ const time: Rule = (_, text, column) => {
   return text;
 };
 
-const interval: Rule = (_, text, column) => {
-  const { unit = 'second' } = column.type;
-  checkSeconds(text, column);
-  const smallest = smallestUnitIn(text, unit);
-  if (INTERVAL_UNITS.indexOf(smallest) > INTERVAL_UNITS.indexOf(unit))
-    column.onRounding(`is not a whole number of ${unit}s.`);
-  return text;
+const interval: Rule = (_, text, { type: { unit = 'second', scale = 6 }, onRounding }) => {
+  // A parameter is read without the column's fields, so a number alone would be seconds.
+  const spelled = NUMERAL.test(text) ? `${text} ${unit}` : text;
+  if (isWholeIn(spelled, unit, scale)) return spelled;
+  onRounding(unit === 'second' ? tooManyDecimals(scale) : `is not a whole number of ${unit}s.`);
+  return spelled;
+};
+
+/** MySQL keeps a number in JSON as a 64-bit integer or a double. */
+const json: Rule = (value, text, { type, onRounding }) => {
+  const isRounded = (token: string): boolean =>
+    NUMERAL.test(token) &&
+    !(/^-?\d+$/.test(token) && BigInt(token) < 2n ** 64n && BigInt(token) >= -(2n ** 63n)) &&
+    !fitsDouble(token);
+  if (type.hasDoubles && /[\d.]{16}/.test(text) && text.match(JSON_TOKEN)?.some(isRounded)) {
+    onRounding('has a number with more digits than the column keeps.');
+  }
+  return value;
 };
 
 /** MySQL takes a number that is not a label for a place in the list. */
@@ -135,7 +161,8 @@ function checkChoice(text: string, { choices = [], isSet }: ValueType): void {
 const text: Rule = (_, text, { type }) => {
   const { length = Number.POSITIVE_INFINITY, countsBytes, isPadded } = type;
   if (type.choices) checkChoice(text, type);
-  const kept = isPadded ? text.trimEnd() : text;
+  // PostgreSQL writes a byte of its "char" as `\303`.
+  const kept = isPadded ? withoutLast(' ', text) : countsBytes ? text.replace(/^\\\d{3}$/, '?') : text;
   const isTooLong = countsBytes ? Buffer.byteLength(kept) > length : kept.length > length && [...kept].length > length;
   if (isTooLong)
     throw new Misfit(`is longer than the ${length} ${countsBytes ? 'bytes' : 'characters'} that the column holds.`);
@@ -143,9 +170,15 @@ const text: Rule = (_, text, { type }) => {
 };
 
 const bytes: Rule = (value, text, { type: { length, isPadded } }) => {
-  const given = value instanceof Uint8Array ? value : Buffer.from(text);
-  if (isPadded && given.length !== length) throw new Misfit(`does not have the ${length} bytes that the column holds.`);
-  return given;
+  const size = value instanceof Uint8Array ? value.length : Buffer.byteLength(text);
+  if (isPadded && size !== length) throw new Misfit(`does not have the ${length} bytes that the column holds.`);
+  return value;
+};
+
+const range: Rule = (_, text, column) => {
+  const type = column.type.element as ValueType;
+  for (const bound of text.split(/[,()[\]{}"]+/)) RULES[type.kind]?.(bound, bound, { ...column, type });
+  return text;
 };
 
 /** Takes JSON, which is how a query gives an array, as well as PostgreSQL's own spelling. */
@@ -162,7 +195,7 @@ const array: Rule = (_, text, column) => {
 
 const RULES: Partial<Record<TypeKind, Rule>> = {
   ...{ integer: number, decimal: number, single: number, double: number, money, bits, year },
-  ...{ date, datetime, time, interval, text, bytes, array },
+  ...{ date, datetime, time, interval, text, bytes, json, array, range },
   boolean,
 };
 
@@ -170,7 +203,7 @@ const RULES: Partial<Record<TypeKind, Rule>> = {
 const loose: Rule = (value, text, { type: { kind, convertsNumerals }, onRounding }) => {
   if (!convertsNumerals || !NUMERAL.test(text)) return value;
   const isInteger = /^\s*[-+]?\d+\s*$/.test(text) && BigInt.asIntN(64, BigInt(text)) === BigInt(text);
-  if (['integer', 'decimal', 'double', 'boolean'].includes(kind)) {
+  if (['integer', 'decimal', 'double', 'boolean', 'json'].includes(kind)) {
     if (!(isInteger && kind !== 'double') && !fitsDouble(text)) onRounding('has more digits than the column keeps.');
   } else if (typeof value === 'string' && String(isInteger ? BigInt(text) : Number(text)) !== text) {
     throw new Misfit('would be changed into a number by SQLite. Declare the column as TEXT.');

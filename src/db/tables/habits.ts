@@ -11,6 +11,7 @@ export interface Habits {
   replacesRows: boolean;
   /** Whether the database leaves its rows out of a statement's count, as SQLite does a view's. */
   isUncounted: boolean;
+  hasHeirs: boolean;
   /** The columns that are GENERATED ALWAYS AS IDENTITY. */
   fixedColumns: string[];
   /** By column, the oid of its sequence. Only PostgreSQL's numbering takes no notice of the ids that it is given. */
@@ -21,6 +22,7 @@ const NONE: Habits = {
   maySkipRows: false,
   replacesRows: false,
   isUncounted: false,
+  hasHeirs: false,
   fixedColumns: [],
   sequences: new Map(),
 };
@@ -56,6 +58,7 @@ export async function readHabits(db: Connection, table: string): Promise<Habits>
   return {
     ...NONE,
     maySkipRows: rows.some(([, , , hasTriggers]) => hasTriggers),
+    hasHeirs: rows.some(([, , , , hasHeirs]) => hasHeirs),
     fixedColumns: rows.filter(([, isFixed]) => isFixed).map(([name]) => String(name)),
     sequences: new Map(rows.flatMap(([name, , oid]) => (oid === null ? [] : [[String(name), String(oid)]]))),
   };

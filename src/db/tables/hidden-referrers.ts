@@ -3,11 +3,12 @@
 //
 // 1. A plain table is asked whether any key refers to it, by `isReferredTo`.
 // 2. Where that can't tell, a DELETE is tried and undone, which fails if a key forbids it.
-// 3. The rows are then deleted with foreign keys switched off, which cannot cascade.
+// 3. The rows are then deleted with foreign keys switched off, which cannot cascade. That holds in its triggers too, so a
+//    table with one that may need a cascade is left alone.
 import type { TableStructure } from '../catalog.js';
 import type { Connection } from '../connection.js';
 import { unlessRefused } from '../failures.js';
-import { TABLE_SHAPE } from '../mysql/dependents.js';
+import { TABLE_SHAPE, TRIGGER_NEEDS_KEYS } from '../mysql/dependents.js';
 import { nameList } from './definitions.js';
 import { catalogRows, type Dependents } from './dependents.js';
 
@@ -15,6 +16,8 @@ export interface Deletion {
   rows: number;
   /** `found`: a hidden table has a key to this one, and nothing was deleted. `possible`: one in its own database may. */
   hiddenKey?: 'found' | 'possible' | undefined;
+  /** A trigger that needs foreign keys switched on, for which nothing was deleted. */
+  trigger?: string | undefined;
 }
 
 /** Whose tables the catalogue shows in full, and whether it shows their triggers. */
@@ -97,7 +100,9 @@ export async function deleteWithoutCascade(
   if (isSafe) return { rows: (await tx.runAsync(sql)).changes };
   // A user who sees every table of the database, but not their triggers, has more likely met one of those.
   if (isReferred && (sight.triggers || !sight.database)) return { rows: 0, hiddenKey: 'found' };
-  await tryAndUndo(tx, () => tx.runAsync(sql));
+  const { changes } = await tryAndUndo(tx, () => tx.runAsync(sql));
+  const [[trigger] = []] = changes > 0 ? await catalogRows(tx, TRIGGER_NEEDS_KEYS, dependents.table.name) : [];
+  if (trigger) return { rows: 0, trigger };
   return {
     rows: await withoutForeignKeys(tx, sql),
     hiddenKey: sight.database || isReferred === false ? undefined : 'possible',

@@ -52,7 +52,9 @@ export async function insertMany(db: Connection, destination: Destination, given
   const key = destination.key.map((name) => destination.columns.indexOf(name));
   // PostgreSQL refuses to change a row twice in one statement.
   const keyOf = (row: StoredRow): string => jsonText(key.map((index) => row[index]));
-  const rows = key.length > 0 ? [...new Map(given.map((row) => [keyOf(row), row])).values()] : given;
+  // The last of each key stays in its place, since a collation may make one key of two that differ here.
+  const last = new Map(key.length > 0 ? given.map((row) => [keyOf(row), row]) : []);
+  const rows = key.length > 0 ? given.filter((row) => last.get(keyOf(row)) === row) : given;
   let stored = given.length - rows.length;
   for (let start = 0; start < rows.length; ) {
     // Powers of two keep the number of distinct prepared statements small.

@@ -43,8 +43,30 @@ export function writeSQL(
 export const sameRowsSQL = ({ target, where }: PlainWrite, list: string): string =>
   `SELECT ${list || 1} FROM ${target} ${where} LIMIT 2`;
 
-function* countRows({ target }: PlainWrite): Steps<number> {
-  return Number((yield { sql: `SELECT count(*) FROM ${target}` }).rows[0]?.[0]);
+/** SQLite counts no change to a view, but its total has those that the view's triggers make. */
+function* countRows({ target }: PlainWrite, isUncounted: boolean): Steps<number> {
+  return Number(
+    (yield { sql: isUncounted ? 'SELECT total_changes()' : `SELECT count(*) FROM ${target}` }).rows[0]?.[0],
+  );
+}
+
+/** Asks whether the row has an assignment's value, which may be spelled otherwise than the database writes it. */
+export function* holdsValue(
+  write: RowWrite,
+  { columnSQL, valueSQL }: Assignment,
+  isParameter: boolean,
+  traits: Traits,
+): Steps<boolean> {
+  // On PostgreSQL the CASE gives a parameter its column's type, and as text even a type without = can be compared.
+  const typed = isParameter ? `CASE WHEN true THEN ${valueSQL} ELSE ${columnSQL} END` : valueSQL;
+  const sides = traits.infersParameterTypes
+    ? [columnSQL, typed].map((sql) => `CAST(${sql} AS text)`)
+    : [columnSQL, `(${valueSQL})`];
+  const { rows } = yield {
+    sql: sameRowsSQL(write, sides.join(` ${traits.sameOrBothNull} `)),
+    bindings: write.bindings,
+  };
+  return Boolean(rows[0]?.[0]);
 }
 
 function* comparedRows(write: RowWrite): Steps<SqlValue[][]> {
@@ -61,20 +83,21 @@ export function* writeOneRow(
   traits: Traits,
 ): Steps<RowOutcome> {
   const { verb, bindings } = write;
-  const isCounted = verb === 'insert' ? hasHeirs || replacesRows : verb === 'update' && replacesRows;
-  const count = isCounted ? yield* countRows(write) : 0;
+  const isUncounted = isView && traits.isEmbedded;
+  const isCounted = verb === 'insert' ? isUncounted || hasHeirs || replacesRows : verb === 'update' && replacesRows;
+  const count = isCounted ? yield* countRows(write, isUncounted) : 0;
   const [before] = yield* comparedRows(write);
   const result = yield { sql: writeSQL(write, traits), bindings };
   const [after] = yield* comparedRows(write);
-  const added = isCounted ? (yield* countRows(write)) - count : undefined;
+  const added = isCounted ? (yield* countRows(write, isUncounted)) - count : undefined;
   const outcome = { result, before, after };
   if (result.changes > 1) return { ...outcome, verdict: 'severalRows' };
   if (result.changes === 1) {
     const isShort = replacesRows && added !== undefined && added < (verb === 'insert' ? 1 : 0);
     return { ...outcome, verdict: isShort ? 'replacedAnother' : 'stored' };
   }
-  // A rule or a trigger may have done the work in the statement's place. SQLite counts no change to a view.
-  const isAdded = (added ?? 0) > 0 || (isView && traits.isEmbedded);
+  // A rule or a trigger may have done the work in the statement's place.
+  const isAdded = (added ?? 0) > 0;
   const isChanged = before?.some((value, at) => !after || !isSameValue(value, after[at])) ?? false;
   if (verb === 'insert' ? isAdded : isChanged) return { ...outcome, verdict: 'stored' };
   // Once more, for the error of any constraint that has the row ignored.

@@ -5,7 +5,7 @@
 // what only an upsert can't: some columns of a row whose others are NOT NULL, or rows of a table that has rules.
 import { RowloomError } from '../../base/errors.js';
 import type { Connection } from '../connection.js';
-import { obstacleOf } from '../failures.js';
+import { obstacleOf, violationOf } from '../failures.js';
 import { runSteps, runStepsAsync, type Steps } from '../steps.js';
 import { type Destination, findSQL, insertSQL, updatedColumns, updateSQL } from './definitions.js';
 import { type Habits, readHabits, sqliteHabits } from './habits.js';
@@ -17,7 +17,7 @@ export type Blame = (cause: RowloomError, index: number, row: StoredRow) => Rowl
 
 export interface WriterOptions {
   /**
-   * Overrules neither the table's own ON CONFLICT nor its GENERATED ALWAYS. And no row is sent to a server twice, since
+   * Does not overrule a column that is GENERATED ALWAYS. And no row is sent to a server twice, since
    * its table may be one that can't roll back.
    */
   isPlainInsert?: boolean;
@@ -33,6 +33,8 @@ export class TableWriter {
   readonly sequences: Sequences;
   /** The rows so far that the table added or updated, or already had. */
   stored = 0;
+  /** The rows that the table's own ON CONFLICT REPLACE has deleted to make room. That needs a load with no key. */
+  replaced = 0;
   readonly #db: Connection;
   readonly #habits: Habits;
   readonly #isPlainInsert: boolean;
@@ -53,8 +55,8 @@ export class TableWriter {
     this.#habits = habits;
     this.#isPlainInsert = options.isPlainInsert ?? false;
     this.sequences = sequences;
-    // Only where it is needed, since it also overrules the OR IGNORE and OR REPLACE in the table's triggers.
-    this.destination = { ...given, fixedColumns, overrulesReplace: habits.replacesRows && !this.#isPlainInsert };
+    const overrulesReplace = habits.replacesRows && given.key.length > 0;
+    this.destination = { ...given, fixedColumns, overrulesReplace, leavesHeirs: habits.hasHeirs };
     const hidesSkips = habits.maySkipRows && updatedColumns(this.destination).length === 0;
     const mayDiffer = fixedColumns.some((name) => !given.key.includes(name));
     this.#needsSingleRows = habits.isUncounted || (given.key.length > 0 && (hidesSkips || mayDiffer));
@@ -79,18 +81,25 @@ export class TableWriter {
   /** For SQLite. `insertAll` is the caller's own way to insert the rows, and says how many the table took. */
   write(rows: () => readonly StoredRow[], blame: Blame, insertAll: () => number = () => this.#insertAll(rows())): void {
     const db = this.#db;
+    let failure: unknown;
     if (!this.#needsSingleRows) {
       try {
-        this.stored += db.transaction(insertAll);
+        const isCounted = this.#habits.replacesRows && this.destination.key.length === 0 && !this.#isPlainInsert;
+        const before = isCounted ? this.#count() : 0;
+        const stored = db.transaction(insertAll);
+        this.stored += stored;
+        if (isCounted) this.replaced += Math.max(0, before + stored - this.#count());
         return;
       } catch (error) {
         // A constraint or trigger may have ended the transaction, and rows stored now would stay.
         if (!isAboutRow(error) || !db.binding?.inTransaction) throw error;
+        failure = error;
       }
     }
+    if (this.destination.overrulesReplace && this.#storesWithoutOverruling(rows())) return;
     for (const [index, row] of rows().entries()) {
       try {
-        if (runSteps(db, this.#storeOne(row))) this.stored++;
+        if (runSteps(db, this.#storeOne(row, failure))) this.stored++;
       } catch (error) {
         throw isAboutRow(error) ? blame(error, index, row) : error;
       }
@@ -100,6 +109,7 @@ export class TableWriter {
   /** For a server. */
   async writeAsync(rows: readonly StoredRow[], blame: Blame): Promise<void> {
     const db = this.#db;
+    let failure: unknown;
     this.sequences.note(rows);
     if (this.#isPlainInsert) return this.#insertInBatches(db, rows);
     if (!this.#needsSingleRows) {
@@ -107,14 +117,49 @@ export class TableWriter {
         return await db.transactionAsync((savepoint) => this.#insertInBatches(savepoint, rows));
       } catch (error) {
         if (!isAboutRow(error)) throw error;
+        failure = error;
       }
     }
     for (const [index, row] of rows.entries()) {
       try {
-        if (await runStepsAsync(db, this.#storeOne(row))) this.stored++;
+        if (await runStepsAsync(db, this.#storeOne(row, failure))) this.stored++;
       } catch (error) {
         throw isAboutRow(error) ? blame(error, index, row) : error;
       }
+    }
+  }
+
+  #count(): number {
+    return Number(this.#db.result(`SELECT count(*) FROM ${this.#db.quoteName(this.destination.table)}`).rows[0]?.[0]);
+  }
+
+  /**
+   * OR ABORT also overrules the table's other ON CONFLICT clauses, and those in its triggers. So the rows are tried
+   * without it, and stay if the count shows that none took the place of another.
+   */
+  #storesWithoutOverruling(rows: readonly StoredRow[]): boolean {
+    const db = this.#db;
+    const { table, columns, key } = this.destination;
+    const upsert = insertSQL(db, { ...this.destination, overrulesReplace: false }, 1);
+    try {
+      this.stored += db.transaction(() => {
+        let [expected, stored] = [this.#count(), 0];
+        for (const row of rows) {
+          const isNew = !db.get(
+            findSQL(db, table, key),
+            key.map((name) => row[columns.indexOf(name)] ?? null),
+          );
+          const { changes } = db.run(upsert, row);
+          expected += isNew ? changes : 0;
+          stored += isNew ? changes : storedCount(db, this.destination, 1, changes);
+        }
+        if (this.#count() < expected) throw new RowloomError('SQL', 'A row has replaced another.');
+        return stored;
+      });
+      return true;
+    } catch (error) {
+      if (!isAboutRow(error) || !db.binding?.inTransaction) throw error;
+      return false;
     }
   }
 
@@ -132,8 +177,13 @@ export class TableWriter {
     this.stored += stored;
   }
 
-  /** Says whether the table took the row. */
-  *#storeOne(row: StoredRow): Steps<boolean> {
+  /** Says whether the table took the row. `failure` is that of its batch. */
+  *#storeOne(row: StoredRow, failure: unknown): Steps<boolean> {
+    // An UPDATE would get past the INSERT trigger that refused it.
+    if (failure && violationOf(failure)?.kind === 'raised') {
+      const { changes } = yield { sql: insertSQL(this.#db, this.destination, 1), bindings: row };
+      return storedCount(this.#db, this.destination, 1, changes) > 0;
+    }
     const wasUpdated = this.destination.key.length > 0 ? yield* this.#update(row) : undefined;
     if (wasUpdated !== undefined) return wasUpdated;
     const insert = { sql: insertSQL(this.#db, { ...this.destination, key: [] }, 1), bindings: row };
@@ -150,9 +200,10 @@ export class TableWriter {
     const valuesOf = (names: readonly string[]): StoredRow => names.map((name) => row[columns.indexOf(name)] ?? null);
     // MySQL compares text with a number as numbers, so 5 would find the row of '05'.
     const sought = (names: readonly string[]): StoredRow =>
-      valuesOf(names).map((value) =>
-        /number|bigint/.test(typeof value) && !db.traits.isEmbedded ? String(value) : value,
-      );
+      valuesOf(names).map((value) => {
+        const number = typeof value === 'boolean' ? Number(value) : value;
+        return /number|bigint/.test(typeof number) && !db.traits.isEmbedded ? String(number) : value;
+      });
     // A row that differs in a fixed column is not found, and so clashes on its key.
     const matched = [...new Set([...key, ...fixedColumns])];
     const changed = updatedColumns(this.destination);

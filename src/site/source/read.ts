@@ -39,6 +39,8 @@ export interface Warning {
 
 /** A page inside its layouts, with its includes spliced in and its SQL taken out. */
 export interface PageTree {
+  /** The page's own. */
+  file: string;
   root: dom.Node;
   type: dom.MarkupType;
   scripts: Script[];
@@ -256,12 +258,12 @@ export function readPageTree(file: string, options: TreeOptions): PageTree {
     const reader = new TreeReader(file, options);
     const root = reader.dataFile(file);
     const { scripts, warnings } = reader;
-    if (root) return { root, type: 'html', scripts, isDataFile: true, outerQueries: [], warnings };
+    if (root) return { file, root, type: 'html', scripts, isDataFile: true, outerQueries: [], warnings };
   }
   const reader = new TreeReader(file, options);
   const { root, type } = reader.tree([file]);
   dropBlockNames(root);
   if (type === 'html') declareUTF8(root);
   const { scripts, outerQueries, warnings } = reader;
-  return { root, type, scripts, isDataFile: false, outerQueries, warnings };
+  return { file, root, type, scripts, isDataFile: false, outerQueries, warnings };
 }

@@ -104,9 +104,10 @@ describe.each([...dialects, { dialect: 'oracle-mysql', skip: !available('oracle-
             ),
           ];
           const stored = async () => (await db.resultAsync(`SELECT * FROM ${table} ORDER BY id`)).rows.map(meanings);
-          const load = (rows) =>
+          const load = (rows, key?) =>
             loadTable(db, csv([['id', ...columns.map((_, at) => `c${at}`)], ...rows]), {
               table,
+              key,
               from: 'csv',
               decimal: 'point',
             });
@@ -114,7 +115,9 @@ describe.each([...dialects, { dialect: 'oracle-mysql', skip: !available('oracle-
           const safe = [0, 1].map((row) => [row + 1, ...columns.map(({ type }) => type.safe[row])]);
           await load(safe);
           const third = [3, ...columns.map(({ loaded }) => loaded)];
-          const isLoaded = await load([third]).then(
+          // With a key, no row may take the place of another.
+          const key = columns.some(({ constraint }) => constraint.endsWith('REPLACE')) ? 'id' : undefined;
+          const isLoaded = await load([third], key).then(
             // A table may skip a row, but then the load must say so.
             ({ rows, warnings }) => rows === 1 || void expect(warnings.join()).toContain('took 0 of the 1 rows'),
             (error) => void expect(error.message).toMatch(/^the input:2|^Cannot|"t\d+"/),

@@ -85,6 +85,14 @@ it.each(['10:00:00.123', '10:00:00.123456', '10:00:00+02:00'])('takes only a tim
   expect(await submit('/t/1/edit.html', { at: '2026-03-14T09:30' })).toBe('/t/1.html');
 });
 
+it("gives no forms to an index of another table's text", async () => {
+  const { files } = await editable(
+    'sqlite',
+    'CREATE TABLE t (id ID_KEY, body); CREATE VIRTUAL TABLE words USING fts5(body, content = t)',
+  );
+  expect(files.filter((file) => file.endsWith('.new.html'))).toEqual(['t.new.html']);
+});
+
 it('leaves out a form whose SQL the database refuses, and says why', async () => {
   const { files, warnings } = await editable(
     'sqlite',

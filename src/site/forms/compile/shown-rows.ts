@@ -29,21 +29,26 @@ function columnsReadBy(read: Reader | undefined): readonly Column[] {
 }
 
 /**
- * The nearest row-query around a form, but not one that a layout has put between the form and its page's own. So files
- * rank by how near the form their markup comes, and the queries of one file by how near they are.
+ * The nearest row-query around a form, but not one that a layout has put there. So files rank by how near the form their
+ * markup comes, as far as the page's own, and the queries of one file by how near they are.
  */
-function ownLevel({ element, level }: Form, context: DirectiveContext): Level {
+function ownLevel({ element, level }: Form, context: DirectiveContext): Level | undefined {
+  const { source, tree } = context.page;
   const around = enclosing(element);
-  const loops = around.flatMap((at) => context.page.source.directives.get(at)?.loops.toReversed() ?? []);
+  const loops = around.flatMap((at) => source.directives.get(at)?.loops.toReversed() ?? []);
   const levels = [level, ...level.ancestors()];
   for (const file of new Set(around.map((at) => positionOf(at).file))) {
     for (const loop of loops.filter(({ position }) => position.file === file)) {
       const found = levels.find(({ rows }) => 'attachment' in loop && loop.attachment === rows);
       if (found) return found;
     }
+    if (file === tree.file) break;
   }
-  return level;
+  return undefined;
 }
+
+const wholeRow = (level: Level | undefined): Watch[] =>
+  level?.query ? [{ level, columns: [...level.query.columns.keys()] }] : [];
 
 /** What one control or option shows of the rows: the columns of its value, and those that say whether it is chosen. */
 interface State {
@@ -74,15 +79,22 @@ function watchesOf(form: Form, at: Level, { value, chosenBy }: State): Watch[] {
 /** Sets a form's `filled` and `watched`. `parts` are its outline. */
 export function noteShownRows(form: Form, parts: readonly Part[], context: DirectiveContext): void {
   const own = ownLevel(form, context);
-  const watched: Watch[] = own.query ? [{ level: own, columns: [...own.query.columns.keys()] }] : [];
+  const shown: Watch[] = [];
   for (const part of elementsIn(parts)) {
     const { written } = part;
     const control = htmlName(written) === 'option' ? selectOf(written) : written;
     const state = form.controls.includes(control as Element) && stateOf(part);
     const name = control?.getAttribute('name') ?? '';
     if (!state || name === MARKER) continue;
-    form.filled.add(name);
-    watched.push(...watchesOf(form, context.levelAt(written), state).filter(({ level }) => level !== own));
+    // A visitor cannot change a hidden field, so it is there to be written.
+    if (typeOf(written) !== 'hidden') form.filled.add(name);
+    shown.push(...watchesOf(form, context.levelAt(written), state));
   }
-  form.watched = watched;
+  const others = shown.filter(({ level }) => level !== own);
+  const saves = form.action.statements.some((statement) => statement.saves);
+  // :site_stale alone keeps to the form's own row if it shows that, since another field may be filled from the clock.
+  const isOwnEnough = !saves && others.length < shown.length;
+  const watched = [...wholeRow(own), ...(isOwnEnough ? [] : others)];
+  // It must watch something, and a layout may hold the row of all its pages.
+  form.watched = watched.length === 0 && form.whenStale === 'tell' ? wholeRow(form.level) : watched;
 }

@@ -1,9 +1,7 @@
 // Tells the fields that a visitor changed from those that came back as the page showed them.
-import { chosenOptions } from '../../../dom/form-controls.js';
-import type { Element } from '../../../dom/nodes.js';
 import { FILE_FACTS } from './accept.js';
 import type { Posted, Upload } from './body.js';
-import { asSubmitted, typeOf } from './entry.js';
+import { asSubmitted } from './entry.js';
 import { type Choice, type Field, parameterOf } from './fields.js';
 
 /** The checkbox `photo__remove` changes the file field `photo`, which is NULL unless a file comes too. */
@@ -11,11 +9,8 @@ export const REMOVAL = '__remove';
 
 type Sent = readonly (string | Upload)[];
 
-function shownChoices({ choices, elements: [control] }: Extract<Field, { choices: unknown }>): Choice[] {
-  if (!control || typeOf(control) !== 'select') return choices.filter(({ isChosen }) => isChosen);
-  const chosen = new Set<Element>(chosenOptions(control));
-  return choices.filter(({ element }) => chosen.has(element));
-}
+/** Not the first option of a menu that marks none: the browser shows that for want of another. */
+const shownChoices = (choices: readonly Choice[]): Choice[] => choices.filter(({ isChosen }) => isChosen);
 
 function isAsShown(field: Field, sent: Sent): boolean {
   const texts = sent.filter((value) => typeof value === 'string');
@@ -24,10 +19,10 @@ function isAsShown(field: Field, sent: Sent): boolean {
       // A browser sends them all. A program that leaves one out has not changed it.
       return texts.length === 0 || field.entries.every((entry, at) => entry.isUnchanged(texts[at] ?? ''));
     case 'choice':
-      return texts[0] === undefined || asSubmitted(texts[0]) === shownChoices(field).at(-1)?.text;
+      return texts[0] === undefined || asSubmitted(texts[0]) === (shownChoices(field.choices).at(-1)?.text ?? '');
     case 'choices':
     case 'checkbox': {
-      const shown = new Set(shownChoices(field).flatMap(({ text, isDisabled }) => (isDisabled ? [] : text)));
+      const shown = new Set(shownChoices(field.choices).flatMap(({ text, isDisabled }) => (isDisabled ? [] : text)));
       const chosen = new Set(texts.map(asSubmitted));
       return shown.size === chosen.size && [...shown].every((text) => chosen.has(text));
     }

@@ -5,13 +5,14 @@ import { RowloomError } from '../../../base/errors.js';
 import { type CatalogColumn, readingTable, type TableStructure } from '../../../db/catalog.js';
 import type { Result, SqlValue } from '../../../db/driver.js';
 import { parseStatement } from '../../../db/sql/statement.js';
-import type { TypeKind, ValueType } from '../../../db/sql/value-types.js';
+import type { ValueType } from '../../../db/sql/value-types.js';
 import { type Assignment, isComputed } from '../../../db/sql/writes.js';
 import type { Steps } from '../../../db/steps.js';
 import { hasEmptyDefault } from '../../../db/tables/defaults.js';
 import { NUMERAL } from '../../../db/tables/digits.js';
 import { fitterFor, Misfit } from '../../../db/tables/fit.js';
 import {
+  holdsValue,
   isSameValue,
   type RowOutcome,
   type RowWrite,
@@ -43,16 +44,26 @@ function settingOf(assignment: Assignment, { columns }: TableStructure): Setting
   return { ...assignment, stored, parameter: isComputed(assignment) ? undefined : parameters[0] };
 }
 
-/** The kinds of value that a database rewrites in a form of its own, so that two texts may be one value. */
-const RESPELLED: readonly TypeKind[] = ['money', 'interval', 'json', 'uuid', 'array', 'other'];
-
-const isRespelled = ({ kind, choices, isSet, isPadded }: ValueType): boolean =>
-  Boolean(choices ? isSet : isPadded || RESPELLED.includes(kind));
-
-function isAlike(one: SqlValue | undefined, other: SqlValue | undefined): boolean {
-  const [a = '', b = ''] = [one, other].map((value) => toText(typeof value === 'boolean' ? Number(value) : value));
+/** Whether two values differ in no more than a database or a tidying trigger would change, such as case. */
+function isAlike(one: SqlValue | undefined, other: SqlValue | undefined, { kind, isSet }: ValueType): boolean {
+  const [a = '', b = ''] = [one, other].map((value) => {
+    const text = toText(typeof value === 'boolean' ? Number(value) : value)
+      .trim()
+      .toLowerCase();
+    // MySQL puts the keys of JSON and the members of a set in its own order, and would compare them as text.
+    return kind === 'json' || isSet
+      ? text
+          .match(/[^\s,:{}]+/g)
+          ?.sort()
+          .join()
+      : text;
+  });
   return a === b || (NUMERAL.test(a) && NUMERAL.test(b) && Number(a) === Number(b));
 }
+
+/** Whether leaving a column out of an INSERT is any different from giving it NULL, but for the error. */
+const canBeLeftOut = (column: CatalogColumn | undefined): boolean =>
+  !column?.notNull || column.default !== undefined || column.isAutoNumbered;
 
 export class Save {
   readonly #step: Step;
@@ -79,9 +90,10 @@ export class Save {
     const compared = columns.filter(
       ({ rights, holds }) => rights.select && (plain.verb === 'update' || holds.kind !== 'bytes'),
     );
+    const fitted = this.#fitted(settings);
     const write: RowWrite = {
       ...plain,
-      assignments: this.#fitted(settings),
+      assignments: fitted,
       bindings: step.bindings,
       compared: compared.map(({ name }) => quoteName(name, this.#traits)),
     };
@@ -90,7 +102,7 @@ export class Save {
     const outcome = yield* writeOneRow(write, structure, this.#traits);
     const messages =
       outcome.verdict === 'stored'
-        ? this.#reverted(settings, compared, outcome)
+        ? yield* this.#reverted(write, fitted, compared, outcome)
         : this.#notStored(settings, structure, outcome);
     if (messages.length > 0) throw new Refused(messages);
     return outcome.result;
@@ -98,18 +110,11 @@ export class Save {
 
   #kept(all: readonly Setting[]): Setting[] {
     const [{ plain }, { bindings }] = [this.#saves, this.#step];
-    const statesOf = ({ parameters }: Setting): boolean[] => parameters.flatMap((name) => this.#isChanged(name) ?? []);
-    const isLeftAlone = (setting: Setting): boolean =>
-      statesOf(setting).length > 0 && !statesOf(setting).includes(true);
-    if (plain.verb === 'insert') {
-      return all.filter(
-        (setting) => !(isLeftAlone(setting) && setting.parameter && bindings[setting.parameter] === null),
-      );
-    }
-    const kept = all.filter((setting) => !isLeftAlone(setting));
-    // One that reads no field, such as `edited = now()`, only goes along with a change.
-    const isIdle = kept.length < all.length && kept.every((setting) => statesOf(setting).length === 0);
-    return isIdle ? [] : kept;
+    return all.filter(({ parameters, parameter, stored }) => {
+      const states = parameters.flatMap((name) => this.#isChanged(name) ?? []);
+      if (states.length === 0 || states.includes(true)) return true;
+      return plain.verb === 'insert' && !(parameter && bindings[parameter] === null && canBeLeftOut(stored));
+    });
   }
 
   /** Nothing is written, but the row must be there, and RETURNING must give its columns. */
@@ -120,7 +125,7 @@ export class Save {
     return plain.returning ? result : { ...result, columns: [], rows: [] };
   }
 
-  #fitted(settings: readonly Setting[]): Assignment[] {
+  #fitted(settings: readonly Setting[]): Setting[] {
     const { sql, bindings } = this.#step;
     const { placeholders } = parseStatement(sql, this.#traits.dialect);
     const messages: Message[] = [];
@@ -156,26 +161,22 @@ export class Save {
   }
 
   /** The changes that a trigger has undone, which is MySQL's only way to ignore one. */
-  #reverted(
+  *#reverted(
+    write: RowWrite,
     settings: readonly Setting[],
     compared: readonly CatalogColumn[],
     { before, after }: RowOutcome,
-  ): Message[] {
-    if (!before || !after) return [];
-    const changes = settings.flatMap(({ stored, parameter, parameters }) => {
+  ): Steps<Message[]> {
+    const messages: Message[] = [];
+    for (const setting of before && after ? settings : []) {
+      const { stored, parameter, parameters } = setting;
       const [field, at] = [parameters.find(this.#isChanged), compared.indexOf(stored as CatalogColumn)];
-      if (!stored || at < 0 || field === undefined) return [];
-      const isUndone = isSameValue(before[at], after[at]) && !isAlike(this.#step.bindings[field], before[at]);
-      return { field, isUndone, isCertain: parameter !== undefined && !isRespelled(stored.holds) };
-    });
-    // A value that may only have been respelled does not hold up the changes beside it.
-    const undone = changes.every(({ isUndone }) => isUndone)
-      ? changes
-      : changes.filter((one) => one.isUndone && one.isCertain);
-    return undone.map(({ field }) => ({
-      field,
-      text: 'The database kept the value that it had, so nothing was changed.',
-    }));
+      if (!stored || at < 0 || field === undefined || !isSameValue(before?.[at], after?.[at])) continue;
+      if (parameter !== undefined && isAlike(this.#step.bindings[field], after?.[at], stored.holds)) continue;
+      if (yield* holdsValue(write, setting, parameter !== undefined, this.#traits)) continue;
+      messages.push({ field, text: 'The database kept the value that it had, so nothing was changed.' });
+    }
+    return messages;
   }
 
   #notStored(settings: readonly Setting[], { uniqueKeys }: TableStructure, { verdict }: RowOutcome): Message[] {

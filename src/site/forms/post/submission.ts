@@ -2,6 +2,7 @@
 // over with `judge` after it has rolled one back.
 import type { Connection } from '../../../db/connection.js';
 import type { SqlValue } from '../../../db/driver.js';
+import type { Assignment } from '../../../db/sql/writes.js';
 import { runSteps, runStepsAsync } from '../../../db/steps.js';
 import type { Traits } from '../../../db/traits.js';
 import { type Message, type Refusal, Refused, type Statement } from '../../plan/action.js';
@@ -70,6 +71,7 @@ export class Submission {
   judge(): Promise<void> | undefined {
     const { visit, number } = this.#rendering;
     this.#execution = undefined;
+    this.#changed = undefined;
     this.#shown = number === 1 && visit.match.values.size === 0 ? fixedForms.get(this.#form) : undefined;
     if (!this.#shown) return this.#find().then(() => this.#accept());
     this.#accept();
@@ -146,7 +148,6 @@ export class Submission {
     const { values, messages } = accept(fields, this.#posted, this.#traits);
     if (messages.length > 0) throw new Refused(messages);
     this.#values = values;
-    this.#changed = undefined;
     this.#execution = new Execution(this.#form.action, {
       valueOf: (name) => this.#given(name),
       isChanged: (name) => this.#isChanged(name),
@@ -154,18 +155,30 @@ export class Submission {
   }
 
   get #isStale(): boolean {
-    return this.#shown?.mark?.stamp !== this.#marker.stamp;
+    if (this.#shown?.mark?.stamp === this.#marker.stamp) return false;
+    // The row already holds what was sent, as after a double click, so there is nothing to overwrite.
+    return !(this.#writesOnlyChanges && this.#changes.size === 0);
+  }
+
+  get #writesOnlyChanges(): boolean {
+    const { action, fromFields } = this.#form;
+    const readsField = ({ parameters }: Assignment): boolean => parameters.some((name) => fromFields.has(name));
+    return action.statements.every(({ verb, saves }) => verb === 'update' && saves?.assignments.every(readsField));
+  }
+
+  get #changes(): ReadonlySet<string> {
+    this.#changed ??= changedFields((this.#shown as ShownForm).fields, this.#posted, this.#form.filled);
+    return this.#changed;
   }
 
   #isChanged(name: string): boolean | undefined {
-    const { fromFields, filled, fromRows } = this.#form;
+    const { fromFields, fromRows } = this.#form;
     const isShadowed =
       name.startsWith('site_') ||
       this.#rendering.visit.match.values.has(name) ||
       fromRows.some((one) => one.name === name);
     if (isShadowed || !(fromFields.has(name) || this.#values.has(name))) return undefined;
-    this.#changed ??= changedFields((this.#shown as ShownForm).fields, this.#posted, filled);
-    return this.#changed.has(name);
+    return this.#changes.has(name);
   }
 
   #given(name: string): SqlValue {

@@ -28,12 +28,25 @@ const NOT_TAKEN = 'The database did not take this, so nothing was changed.';
 const jar = async (db) => (await rowsOf(db, 'SELECT name, price, edits FROM jar WHERE id = 1'))[0];
 
 describe.each(dialects)('row-save on $dialect', ({ dialect, skip }) => {
-  it.skipIf(skip)('runs no UPDATE for an untouched form, and the rest of it with any change', async () => {
+  it.skipIf(skip)('writes the fields that changed, and what reads no field', async () => {
     const db = await database(JAR, dialect);
     const { submit } = editor(db, UPDATE, FIELDS);
-    expect([await submit({ name: 'Oats', price: '2.5' }), await jar(db)]).toEqual([303, ['Oats', 2.5, 0]]);
-    expect([await submit({ name: 'Oats', price: '' }), await jar(db)]).toEqual([303, ['Oats', null, 1]]);
-    expect([await submit({ price: '4' }), await jar(db)]).toEqual([303, ['Oats', 4, 2]]);
+    expect([await submit({ name: 'Oats', price: '2.5' }), await jar(db)]).toEqual([303, ['Oats', 2.5, 1]]);
+    expect([await submit({ name: 'Oats', price: '' }), await jar(db)]).toEqual([303, ['Oats', null, 2]]);
+    expect([await submit({ price: '4' }), await jar(db)]).toEqual([303, ['Oats', 4, 3]]);
+  });
+
+  it.skipIf(skip)('takes another spelling of the stored value', async () => {
+    const db = await database(`${JAR}; ALTER TABLE jar ADD opens time; UPDATE jar SET opens = '10:00:00'`, dialect);
+    const update = 'UPDATE jar SET name = trim(:name), opens = :opens WHERE id = :id';
+    const { submit } = editor(db, update, '<input name="name" class="name"><input name="opens" class="opens">');
+    expect(await submit({ name: 'Oats ', opens: '10:00' })).toBe(303);
+  });
+
+  it.skipIf(skip)('names a blank field whose column needs a value', async () => {
+    const db = await database(JAR.replace("DEFAULT 'Plain'", 'NOT NULL'), dialect);
+    const { submit } = editor(db, 'INSERT INTO jar (name) VALUES (:name)', '<input name="name">');
+    expect(await submit({ name: '' })).toBe('name: Fill in this field.');
   });
 
   it.skipIf(skip)('leaves a blank field to the default of its column, but not one that was cleared', async () => {
@@ -83,21 +96,56 @@ it('writes a value that the form only proposes, and the button that was pressed'
   expect(await jar(db)).toEqual(['Sold', 7, 1]);
 });
 
-it('keeps a value that its field shows rounded, or that its menu lacks', async () => {
+it('keeps a value that its field shows rounded', async () => {
   const db = await database(`${JAR}; UPDATE jar SET price = 2.499`);
-  const fields = `<input name="price" row-attr-value="{price:number 2}"><input name="edits" class="edits">
-    <select name="name"><option>Barley<option row-attr-selected="is_rye">Rye</select>`;
-  const update = 'UPDATE jar SET name = :name, price = :price, edits = :edits WHERE id = 1';
-  const query = "SELECT *, name = 'Rye' AS is_rye FROM jar WHERE id = 1";
-  await editor(db, update, fields, { query }).submit({ price: '2.50', name: 'Barley', edits: '8' });
-  expect(await jar(db)).toEqual(['Oats', 2.499, 8]);
+  const fields = '<input name="price" row-attr-value="{price:number 2}"><input name="name" class="name">';
+  await editor(db, UPDATE, fields).submit({ price: '2.50', name: 'Bran' });
+  expect(await jar(db)).toEqual(['Bran', 2.499, 1]);
+});
+
+it.each([
+  ['<select name="price"><option>4<option row-attr-selected="price">5</select>', '4'],
+  ['<input name="price" type="hidden" row-attr-value="id">', '1'],
+])('writes what %s sends over NULL', async (field, price) => {
+  const db = await database(`${JAR}; UPDATE jar SET price = NULL`);
+  await editor(db, 'UPDATE jar SET price = :price WHERE id = 1', field).submit({ price });
+  expect(await jar(db)).toEqual(['Oats', Number(price), 0]);
+});
+
+it('refuses a change that a trigger undoes, also beside one that it lets pass', async () => {
+  const db = await database(`${JAR};
+    CREATE TRIGGER fixed AFTER UPDATE OF name ON jar BEGIN UPDATE jar SET name = OLD.name WHERE id = OLD.id; END`);
+  const { submit } = editor(db, UPDATE.replace(':name', 'trim(:name)'), FIELDS);
+  expect(await submit({ name: 'Bran', price: '9' })).toMatch(/^name: The database kept the value/);
+  expect(await jar(db)).toEqual(['Oats', 2.5, 0]);
+});
+
+it.each([
+  ['UPDATE jar SET name = :name, price = :price WHERE id = :id', 303],
+  [UPDATE, expect.stringMatching(/^Someone has changed/)],
+])('answers a double click on %s', async (update, second) => {
+  const { open, submit } = editor(await database(JAR), update, FIELDS);
+  const [marker, typed] = [await open(), { name: 'Bran', price: '2.5' }];
+  expect([await submit(typed, marker), await submit(typed, marker)]).toEqual([303, second]);
+});
+
+it('refuses a row that a view ignores', async () => {
+  const db = await database(`${JAR}; CREATE VIEW pot AS SELECT * FROM jar;
+    CREATE TRIGGER new INSTEAD OF INSERT ON pot WHEN NEW.name <> 'Skip' BEGIN INSERT INTO jar (name) VALUES (NEW.name); END`);
+  const { submit } = editor(db, 'INSERT INTO pot (name) VALUES (:name)', '<input name="name">');
+  expect([await submit({ name: 'Skip' }), await submit({ name: 'Bran' })]).toEqual([NOT_TAKEN, 303]);
 });
 
 it('gives the columns of RETURNING also when nothing has changed', async () => {
   const db = await database(JAR);
-  const { post, open } = editor(db, `${UPDATE} RETURNING lower(name) AS slug`, FIELDS, {
-    more: ' row-redirect="/{slug}.html"',
-  });
+  const { post, open } = editor(
+    db,
+    `${UPDATE.replace(', edits = edits + 1', '')} RETURNING lower(name) AS slug`,
+    FIELDS,
+    {
+      more: ' row-redirect="/{slug}.html"',
+    },
+  );
   expect((await post('/', { 'row-form': await open(), name: 'Oats', price: '2.5' })).location).toBe('/oats.html');
 });
 

@@ -41,6 +41,13 @@ it.each([
     422,
   ],
   ['a row inside it', page('', form(`<p row-query="jar">${NAME}</p>`)), RENAME, 422],
+  ["not the layout's row, if it shows one inside it", page('', form(`<p row-query="jar">${NAME}</p>`)), NEW_MAIL, 303],
+  [
+    'no other column, if it shows its own row',
+    page(' row-query="jar"', form(`${NAME}<input name="n" class="unread">`)),
+    NEW_MAIL,
+    303,
+  ],
   ['the choice in a menu', page('', form(MENU)), 'UPDATE jar SET shelf_id = 2', 422],
   ['not the other choices', page('', form(MENU)), "INSERT INTO shelf (name) VALUES ('New')", 303],
 ])('a form watches %s', async (_, html, change, status) => {
