@@ -136,8 +136,10 @@ export function createDoctype(
   return Object.assign(doctype, { name, nodeName: name, ownerDocument: document });
 }
 
-export function attributesOf(element: Element): Attr[] {
-  return Array.prototype.slice.call(element.attributes);
+export function attributesOf({ attributes }: Element): Attr[] {
+  const all: Attr[] = [];
+  for (let at = 0; at < attributes.length; at++) all.push(attributes[at] as Attr);
+  return all;
 }
 
 export function childrenOf(parent: Node): Node[] {

@@ -80,6 +80,8 @@ export class Renderer {
   readonly #repeatability: Repeatability;
   #edition: number | undefined;
   #sources: Sources;
+  /** The sources that the server has been given. A layout would otherwise be sent again with each of its pages. */
+  #reported = new Set<string>();
   #pages = new KeptPages<Compiled>();
   #compiling = new Map<string, Promise<Compiled>>();
   /** When each lane is free again, the longest in use first. */
@@ -136,17 +138,20 @@ export class Renderer {
     this.#pages = new KeptPages();
     this.#compiling = new Map();
     this.#sources = new Map();
+    this.#reported = new Set();
   }
 
   async #onlyCompile(file: SiteFile): Promise<Outcome> {
-    const [pages, kept] = [this.#pages, this.#sources];
+    const [pages, kept, reported] = [this.#pages, this.#sources, this.#reported];
     const turn = this.#lanes.shift() as Promise<unknown>;
     const compiling = turn.then(() => uncancellable(() => this.#compile(file, kept)));
     this.#lanes.push(compiling.then(ignore, ignore));
     const { compiled, sources } = await compiling;
     const { weight, forms } = compiled.page.plan;
     if (!pages.get(file.path)) pages.offer(file.path, compiled, weight);
-    return { kind: 'compiled', sources, hasForms: forms.length > 0 };
+    const unreported = new Map([...sources].filter(([name]) => !reported.has(name)));
+    for (const name of unreported.keys()) reported.add(name);
+    return { kind: 'compiled', sources: unreported, hasForms: forms.length > 0 };
   }
 
   async #answerRefused(own: Page, job: Job, post: NonNullable<Job['refused']>): Promise<Outcome> {
@@ -201,7 +206,7 @@ export class Renderer {
     return compiling;
   }
 
-  /** Also gives the sources that no page had read before. */
+  /** Also gives the sources that it read. */
   async #compile(file: SiteFile, kept = this.#sources): Promise<{ compiled: Compiled; sources: Sources }> {
     const { folder, settings } = this.#options;
     const { database } = this;

@@ -171,7 +171,8 @@ export class RendererPool extends Supervisor<Ticket, RendererProcess> implements
   }
 
   #isCompiling(living: readonly RendererProcess[]): boolean {
-    return [this.queue, ...living.map(({ tickets }) => [...tickets])].flat().some(({ job }) => job.onlyCompiles);
+    const compiles = ({ job }: Ticket): unknown => job.onlyCompiles;
+    return this.queue.some(compiles) || living.some(({ tickets }) => [...tickets].some(compiles));
   }
 
   #stopIdle(): void {

@@ -8,11 +8,13 @@ import type { Query } from '../plan/queries.js';
 
 type Loop = Extract<Part, { kind: 'each' }>;
 
-function loopsIn(parts: readonly Part[]): Loop[] {
-  return parts.flatMap((part) => {
-    if (part.kind === 'each') return [part, ...loopsIn(part.nested?.parts ?? [])];
-    return 'parts' in part ? loopsIn(part.parts) : [];
-  });
+function loopsIn(parts: readonly Part[], found: Loop[] = []): Loop[] {
+  for (const part of parts) {
+    if (part.kind === 'each') found.push(part);
+    const inside = part.kind === 'each' ? part.nested?.parts : 'parts' in part && part.parts;
+    if (inside) loopsIn(inside, found);
+  }
+  return found;
 }
 
 const isOnlyShown = ({ purpose, children, additions }: Level): boolean =>
