@@ -120,7 +120,7 @@ describe.each([...dialects, { dialect: 'oracle-mysql', skip: !available('oracle-
           const isLoaded = await load([third], key).then(
             // A table may skip a row, but then the load must say so.
             ({ rows, warnings }) => rows === 1 || void expect(warnings.join()).toContain('took 0 of the 1 rows'),
-            (error) => void expect(error.message).toMatch(/^the input:2|^Cannot|"t\d+"/),
+            (error) => void expect(error.message).toMatch(/^the input:2|In the SQL: COMMIT/),
           );
           seen.add(isLoaded ? 'loaded' : 'not loaded');
           const before = await stored();
@@ -130,7 +130,8 @@ describe.each([...dialects, { dialect: 'oracle-mysql', skip: !available('oracle-
           const [{ typed, type, constraint }] = columns;
           const isUpload = type.sql.includes('binary');
           const changes = { c0: isUpload ? new File([typed], typed && 'a.bin') : typed };
-          const outcome = await site.submit(`/${table}/${id}/edit.html`, changes).finally(site.close);
+          const shown = await site.open(`/${table}/${id}/edit.html`);
+          const outcome = await site.post(`/${table}/${id}/edit.html`, { ...shown, ...changes }).finally(site.close);
           const isSaved = typeof outcome === 'string';
           seen.add(isSaved ? 'saved' : 'refused');
           const expected = structuredClone(before);
@@ -145,7 +146,7 @@ describe.each([...dialects, { dialect: 'oracle-mysql', skip: !available('oracle-
           // One UPDATE if something changed, and none for a refusal.
           const { length: updates } = await db.allAsync('SELECT 1 FROM log WHERE name = ?', [table]);
           const hasChanged = JSON.stringify(expected) !== JSON.stringify(before);
-          if (trigger === 'log' && (hasChanged || !isSaved || (typed === type.safe[id - 1] && !isUpload)))
+          if (trigger === 'log' && (hasChanged || !isSaved || typed === shown.c0))
             expect(updates).toBe(hasChanged ? 1 : 0);
         });
         await fc.assert(property, { numRuns: RUNS, endOnFailure: true });
