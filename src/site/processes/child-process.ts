@@ -17,9 +17,11 @@ const SHARED_FLAG = /^--(?:max[-_].*=|use-\w+-ca$|dns-result-order=|tls-.*(?:=|\
 
 /**
  * By default V8 lets garbage grow to several times what is in use, and compiling a large site makes much of it.
- * These come first, so that a flag of the user's wins.
+ * Collecting it sooner costs an uncached page about a tenth of its speed, so a small site goes without. These flags come
+ * first, so that one of the user's wins.
  */
 const HEAP_FLAGS = ['--max-semi-space-size=4', '--heap-growing-percent=30'];
+const LARGE_SITE_PAGES = 250;
 
 /** How long a process that is told to stop has for cancelling its queries and closing its connections. */
 const STOPPING_MS = 300;
@@ -62,7 +64,8 @@ export abstract class Child<Ticket> {
   readonly #pipe: Duplex;
 
   constructor(program: string, launch: Launch) {
-    const args = [...HEAP_FLAGS, ...process.execArgv.filter((flag) => SHARED_FLAG.test(flag)), program];
+    const heapFlags = launch.start.pageCount > LARGE_SITE_PAGES ? HEAP_FLAGS : [];
+    const args = [...heapFlags, ...process.execArgv.filter((flag) => SHARED_FLAG.test(flag)), program];
     const child = spawn(process.execPath, args, {
       cwd: launch.cwd,
       stdio: ['ignore', 'pipe', 'pipe', 'pipe', 'pipe'],

@@ -16,6 +16,8 @@ export interface Start {
   settings: Settings;
   edition: number;
   sources: Sources;
+  /** How many files of the site are pages. */
+  pageCount: number;
   /** Pages to compile before the first job. */
   warmUp: readonly SiteFile[];
 }

@@ -187,7 +187,7 @@ class RunningSite {
     const sent = { ...settings, db: settings.db === undefined ? undefined : String(settings.db) };
     // The first renderer needs no warm-up, since it is about to compile every page.
     const warmUp = sources.size === 0 ? [] : pages.slice(0, MOST_WARMED_PAGES);
-    return { folder, settings: sent, edition, sources, warmUp };
+    return { folder, settings: sent, edition, sources, pageCount: pages.length, warmUp };
   }
 
   #answerAll(exchanges: readonly Exchange[]): void {
