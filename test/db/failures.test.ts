@@ -27,12 +27,13 @@ describe.each(dialects)('what an error of $dialect means', ({ dialect, skip }) =
     expect([fault.kind, fault.causes.map(({ column }) => column)]).toEqual([kind, columns]);
   });
 
-  it.skipIf(skip || dialect !== 'postgres')('a NUL is the fault of its parameter', async () => {
-    const { db } = await people(dialect);
-    const sent = { sql: 'INSERT INTO person (age, name) VALUES (:a, :b)', bindings: { a: '1', b: 'x\0' } };
-    const fault = await faultOf(db, await failure(db.runAsync(sent.sql, sent.bindings)), [sent], false);
-    expect(fault).toMatchObject({ kind: 'characters', causes: [{ parameters: ['b'] }] });
-  });
+  if (dialect === 'postgres')
+    it.skipIf(skip)('a NUL is the fault of its parameter', async () => {
+      const { db } = await people(dialect);
+      const sent = { sql: 'INSERT INTO person (age, name) VALUES (:a, :b)', bindings: { a: '1', b: 'x\0' } };
+      const fault = await faultOf(db, await failure(db.runAsync(sent.sql, sent.bindings)), [sent], false);
+      expect(fault).toMatchObject({ kind: 'characters', causes: [{ parameters: ['b'] }] });
+    });
 
   test('a slip in the SQL is no violation, obstacle or outage', async () => {
     const { db } = await people(dialect);

@@ -102,8 +102,8 @@ describe.each(dialects)('sorted pages on $dialect', ({ dialect, skip }) => {
             const own = order === null ? '' : (orders[order % orders.length] as string);
             const column = sort.replace('-', '');
             if (unordered.includes(column) || (unordered.length > 0 && (compares || /\b[bc3]\b/.test(own)))) continue;
-            // Where a LIMIT cuts through a tie among groups, MariaDB may keep other rows on each run.
-            if (limit && compares && !/id|^1$/.test(own)) continue;
+            // Where a LIMIT cuts through a tie, a server may keep other rows on each run.
+            if (limit && dialect !== 'sqlite' && !/^(?:(?:k, |item\.|i\.)?id DESC|id|1)$/.test(own)) continue;
             const text = `${select}${own && ` ORDER BY ${own}`}${limit ? ` LIMIT ${limit}` : ''}`;
             const list = (paging: string) =>
               `${sql('q', text)}<a row-sort="q.${column}"/><i row-query="q" ${paging} row-text="${shown}"/>`;

@@ -113,18 +113,19 @@ describe.each(dialects)('a refusal by $dialect', ({ dialect, skip }) => {
     ]);
   });
 
-  it.skipIf(skip || dialect === 'mysql')('traces a deferred constraint to the statement that broke it', async () => {
-    const db = await database(
-      `CREATE TABLE maker (id INTEGER PRIMARY KEY); CREATE TABLE draft (maker INTEGER);
+  if (dialect !== 'mysql')
+    it.skipIf(skip)('traces a deferred constraint to the statement that broke it', async () => {
+      const db = await database(
+        `CREATE TABLE maker (id INTEGER PRIMARY KEY); CREATE TABLE draft (maker INTEGER);
       CREATE TABLE jar (maker INTEGER REFERENCES maker DEFERRABLE INITIALLY DEFERRED);
       INSERT INTO maker VALUES (1); INSERT INTO jar VALUES (1)`,
-      dialect,
-    );
-    await expectRefusals(db, [
-      ['INSERT INTO jar VALUES (:a); DELETE FROM draft', { a: '9' }, `a: ${UNKNOWN}`],
-      ['DELETE FROM maker; INSERT INTO draft VALUES (:maker)', { maker: '9' }, REFERRED_TO],
-    ]);
-  });
+        dialect,
+      );
+      await expectRefusals(db, [
+        ['INSERT INTO jar VALUES (:a); DELETE FROM draft', { a: '9' }, `a: ${UNKNOWN}`],
+        ['DELETE FROM maker; INSERT INTO draft VALUES (:maker)', { maker: '9' }, REFERRED_TO],
+      ]);
+    });
 });
 
 describe('a refusal by SQLite', () => {
