@@ -98,6 +98,12 @@ export type Part =
       nested?: { attachment: Attachment; parts: readonly Part[] } | undefined;
     };
 
+/** Undefined for a part that has none, and for a `row-each`, whose parts are bound only when it runs. */
+export function partsInside(part: Part): readonly Part[] | undefined {
+  if (part.kind === 'each') return part.nested?.parts;
+  return 'parts' in part ? part.parts : undefined;
+}
+
 /** One place where a column is used. */
 export interface ColumnUse {
   column: string;

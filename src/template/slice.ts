@@ -2,13 +2,13 @@
 import { type Element, elementsBelow, type Node } from '../dom/nodes.js';
 import type { Source } from './compile/parse.js';
 import { enclosing } from './html-contexts.js';
-import type { Part } from './plan.js';
+import { type Part, partsInside } from './plan.js';
 import type { Attachment } from './row-shape.js';
 
 type Change = (part: Part) => Part | Part[];
 
 function withInside(part: Part, change: Change): Part {
-  const inside = part.kind === 'each' ? part.nested?.parts : 'parts' in part && part.parts;
+  const inside = partsInside(part);
   if (!inside) return part;
   const parts = mapParts(inside, change);
   if (parts.length === inside.length && parts.every((one, at) => one === inside[at])) return part;

@@ -2,7 +2,7 @@ import { isDate } from 'node:util/types';
 import { isoText } from '../../base/time.js';
 import type { ParameterValue } from '../driver.js';
 import { parameterError } from '../sql/parameters.js';
-import { scan, type Token } from '../sql/scanner.js';
+import { scan, type Token, unquoted } from '../sql/scanner.js';
 import type { Key, Statement } from '../sql/statement.js';
 
 // MySQL refuses 2026-01-02T03:04:05Z for a DATETIME column, while a text column should get exactly that.
@@ -20,7 +20,7 @@ const UTC_TIME = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d{1,6})?Z$/;
 const COMPARISON = /^([<>=!]|between)$/;
 
 const nameOf = (token: Token | undefined): string | undefined =>
-  token?.kind === 'quoted' ? token.text.slice(1, -1).replaceAll('``', '`').toLowerCase() : token?.text;
+  token?.kind === 'quoted' ? unquoted(token).toLowerCase() : token?.text;
 
 /** The column before `= ?`, `<= ?` or `BETWEEN ? AND ?`. */
 function comparedColumn(tokens: Token[], parameter: number): Column {

@@ -1,11 +1,10 @@
 // Finds the columns that a piece of SQL reads, such as a CHECK or an index's expression from the catalogue.
 import type { Dialect } from '../traits.js';
-import { scan, type Token } from './scanner.js';
+import { scan, type Token, unquoted } from './scanner.js';
 import { outermost } from './statement.js';
 
 /** A name without its quotes, in lower case. */
-export const nameOf = ({ kind, text }: Token): string =>
-  (kind === 'quoted' ? text.slice(1, -1).replaceAll(text.charAt(0).repeat(2), text.charAt(0)) : text).toLowerCase();
+export const nameOf = (token: Token): string => (token.kind === 'quoted' ? unquoted(token) : token.text).toLowerCase();
 
 /** The names that could be columns, in lower case. Keywords are among them, but not functions, types or tables. */
 export function columnsIn(sql: string, dialect: Dialect): string[] {

@@ -12,6 +12,10 @@ export interface Token {
   end: number;
 }
 
+/** The name in a quoted token. */
+export const unquoted = ({ text }: Token): string =>
+  text.slice(1, -1).replaceAll(text.charAt(0).repeat(2), text.charAt(0));
+
 const WORD = /[\w$\u0080-\uffff]+/y;
 const NAME = /[A-Za-z_\u0080-\uffff][\w\u0080-\uffff]*/y;
 const DIGITS = /\d+/y;

@@ -1,6 +1,6 @@
 // Reads which table an INSERT, UPDATE or DELETE changes, and where each column gets its value from.
 import type { Dialect } from '../traits.js';
-import { scan, type Token } from './scanner.js';
+import { scan, type Token, unquoted } from './scanner.js';
 import { parseStatement } from './statement.js';
 
 /** One column that a statement writes. */
@@ -176,9 +176,9 @@ class WriteReader {
     return tokens.length === 0 ? '' : this.#sql.slice(tokens[0]?.start, tokens.at(-1)?.end);
   }
 
-  #nameOf({ kind, text, start, end }: Token, sql: string): string {
-    if (kind === 'quoted') return text.slice(1, -1).replaceAll(text.charAt(0).repeat(2), text.charAt(0));
-    const written = sql.slice(start, end);
+  #nameOf(token: Token, sql: string): string {
+    if (token.kind === 'quoted') return unquoted(token);
+    const written = sql.slice(token.start, token.end);
     // PostgreSQL folds only ASCII letters.
     return this.#dialect === 'postgres' ? written.replace(/[A-Z]+/g, (letters) => letters.toLowerCase()) : written;
   }

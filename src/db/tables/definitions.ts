@@ -69,7 +69,8 @@ export function definitionSQL(db: Connection, { columns, key }: TableDefinition)
   return `(${definitions.join(', ')})${dialect === 'mysql' ? ' CHARACTER SET utf8mb4' : ''}`;
 }
 
-const onConflict = ({ overrulesReplace }: Destination): string => (overrulesReplace ? ' OR ABORT' : '');
+const onConflict = ({ traits }: Connection, { overrulesReplace }: Destination): string =>
+  overrulesReplace ? ` ${traits.abortOnConflict}` : '';
 
 /** The columns that change in a row whose key is already there. */
 export const updatedColumns = ({ columns, key, fixedColumns = [] }: Destination): string[] =>
@@ -94,7 +95,7 @@ export function insertSQL(db: Connection, destination: Destination, rowCount: nu
   const { table, columns, key, fixedColumns = [] } = destination;
   const values = new Array(rowCount).fill(`(${columns.map(() => '?').join(', ')})`).join(', ');
   const into = `${db.quoteName(table)} (${nameList(db, columns)})${fixedColumns.length > 0 ? ' OVERRIDING SYSTEM VALUE' : ''}`;
-  const insert = `INSERT${onConflict(destination)} INTO ${into} VALUES ${values}`;
+  const insert = `INSERT${onConflict(db, destination)} INTO ${into} VALUES ${values}`;
   if (key.length === 0) return insert;
   const updated = updatedColumns(destination);
   if (db.dialect === 'mysql') return `${insert} ${mysqlUpsertSQL(db, key, updated)}`;
@@ -114,7 +115,7 @@ export function updateSQL(
   matched: readonly string[],
 ): string {
   const changes = `SET ${equalities(db, updated).join(', ')} WHERE ${equalities(db, matched).join(' AND ')}`;
-  return `UPDATE${onConflict(destination)}${destination.leavesHeirs ? ' ONLY' : ''} ${db.quoteName(destination.table)} ${changes}`;
+  return `UPDATE${onConflict(db, destination)}${destination.leavesHeirs ? ' ONLY' : ''} ${db.quoteName(destination.table)} ${changes}`;
 }
 
 /** It gives a row if the table has one with these values of `matched`. */

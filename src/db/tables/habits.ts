@@ -3,6 +3,7 @@ import type { Connection } from '../connection.js';
 import { COLUMN_HABITS } from '../postgres/dependents.js';
 import { conflictClauses } from '../sqlite/conflicts.js';
 import { definitionsSQL, SQLITE_DEPENDENTS } from '../sqlite/dependents.js';
+import type { Steps } from '../steps.js';
 
 export interface Habits {
   /** Whether it may skip a row with no error, as a trigger or SQLite's ON CONFLICT IGNORE can. */
@@ -26,6 +27,11 @@ const NONE: Habits = {
   fixedColumns: [],
   sequences: new Map(),
 };
+
+/** SQLite counts no change to a view, but its total has those that the view's triggers make. */
+export function* totalChanges(): Steps<number> {
+  return Number((yield { sql: 'SELECT total_changes()' }).rows[0]?.[0]);
+}
 
 interface Definition {
   type: string;

@@ -5,6 +5,7 @@ import type { ParameterValue, Result, SqlValue } from '../driver.js';
 import type { Assignment, PlainWrite } from '../sql/writes.js';
 import type { Steps } from '../steps.js';
 import type { Traits } from '../traits.js';
+import { totalChanges } from './habits.js';
 
 type Bindings = Record<string, ParameterValue>;
 
@@ -43,11 +44,9 @@ export function writeSQL(
 export const sameRowsSQL = ({ target, where }: PlainWrite, list: string): string =>
   `SELECT ${list || 1} FROM ${target} ${where} LIMIT 2`;
 
-/** SQLite counts no change to a view, but its total has those that the view's triggers make. */
 function* countRows({ target }: PlainWrite, isUncounted: boolean): Steps<number> {
-  return Number(
-    (yield { sql: isUncounted ? 'SELECT total_changes()' : `SELECT count(*) FROM ${target}` }).rows[0]?.[0],
-  );
+  if (isUncounted) return yield* totalChanges();
+  return Number((yield { sql: `SELECT count(*) FROM ${target}` }).rows[0]?.[0]);
 }
 
 /** Asks whether the row has an assignment's value, which may be spelled otherwise than the database writes it. */

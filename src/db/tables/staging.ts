@@ -49,8 +49,9 @@ const temporaryName = (): string => `rowloom_${randomBytes(8).toString('hex')}`;
 
 /** Text and bytes of any length can't be indexed, and a collation may take two keys for one. Other types stay. */
 function stagedKeySQL(tx: Connection, { columns }: TableStructure, key: readonly string[]): string[] {
-  return columns.flatMap(({ name, type }) => {
-    const kind = /^\w*(?:char|text|json)/.test(type) ? 'text' : /^(?:varbinary|\w*blob)/.test(type) && 'bytes';
+  return columns.flatMap(({ name, holds }) => {
+    const isText = holds.kind === 'json' || (holds.kind === 'text' && !holds.choices);
+    const kind = isText ? 'text' : holds.kind === 'bytes' && !holds.isPadded && 'bytes';
     return kind && key.includes(name) ? `${tx.quoteName(name)} ${keyTypeSQL(kind, tx.dialect, key.length)}` : [];
   });
 }

@@ -8,7 +8,7 @@ import type { Connection } from '../connection.js';
 import { obstacleOf, violationOf } from '../failures.js';
 import { runSteps, runStepsAsync, type Steps } from '../steps.js';
 import { type Destination, findSQL, insertSQL, updatedColumns, updateSQL } from './definitions.js';
-import { type Habits, readHabits, sqliteHabits } from './habits.js';
+import { type Habits, readHabits, sqliteHabits, totalChanges } from './habits.js';
 import { inBatches, insertMany, type StoredRow, storedCount } from './inserts.js';
 import { Sequences } from './sequences.js';
 
@@ -22,8 +22,6 @@ export interface WriterOptions {
    */
   isPlainInsert?: boolean;
 }
-
-const TOTAL_CHANGES = { sql: 'SELECT total_changes()' };
 
 const isAboutRow = (error: unknown): error is RowloomError =>
   error instanceof RowloomError && (error.code === 'SQL' || error.code === 'PARAMETER') && !obstacleOf(error);
@@ -188,9 +186,9 @@ export class TableWriter {
     if (wasUpdated !== undefined) return wasUpdated;
     const insert = { sql: insertSQL(this.#db, { ...this.destination, key: [] }, 1), bindings: row };
     if (!this.#habits.isUncounted) return (yield insert).changes > 0;
-    const before = (yield TOTAL_CHANGES).rows[0]?.[0];
+    const before = yield* totalChanges();
     yield insert;
-    return (yield TOTAL_CHANGES).rows[0]?.[0] !== before;
+    return (yield* totalChanges()) !== before;
   }
 
   /** Says whether the table took the row, or gives undefined if it has none with that key. */

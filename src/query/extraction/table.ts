@@ -103,6 +103,7 @@ export class Table {
 
   /** A stored row, held to the types of a table that was there. `number` counts from 1. */
   fitted(row: StoredRow, number: number): StoredRow {
+    if (!this.#fitters.some(Boolean)) return row;
     return row.map((value, index) => {
       try {
         return value === null || value === undefined ? value : (this.#fitters[index]?.(value) ?? value);

@@ -40,6 +40,9 @@ export interface Action {
   statements: readonly Statement[];
 }
 
+/** Whether any of its scripts has row-save. */
+export const savesRow = ({ statements }: Action): boolean => statements.some(({ saves }) => saves);
+
 /** Something to tell the visitor: about one field, or else about the whole form. */
 export interface Message {
   field: string | null;

@@ -1,6 +1,6 @@
 // Rows that only the template reads can come from SQLite packed as bytes, and be written without becoming strings.
 import type { Packer } from '../../db/packed-rows.js';
-import type { Part } from '../../template/plan.js';
+import { type Part, partsInside } from '../../template/plan.js';
 import { packerFor } from '../../template/render/kernel/fields.js';
 import type { Level } from '../plan/levels.js';
 import type { PagePlan } from '../plan/plan.js';
@@ -11,7 +11,7 @@ type Loop = Extract<Part, { kind: 'each' }>;
 function loopsIn(parts: readonly Part[], found: Loop[] = []): Loop[] {
   for (const part of parts) {
     if (part.kind === 'each') found.push(part);
-    const inside = part.kind === 'each' ? part.nested?.parts : 'parts' in part && part.parts;
+    const inside = partsInside(part);
     if (inside) loopsIn(inside, found);
   }
   return found;

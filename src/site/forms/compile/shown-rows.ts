@@ -5,8 +5,9 @@ import { htmlName } from '../../../dom/html-elements.js';
 import type { Element } from '../../../dom/nodes.js';
 import { positionOf } from '../../../dom/positions.js';
 import { enclosing } from '../../../template/html-contexts.js';
-import { type Column, columnsOf, type Part, type Reader, recipeOf } from '../../../template/plan.js';
+import { type Column, columnsOf, type Part, partsInside, type Reader, recipeOf } from '../../../template/plan.js';
 import type { DirectiveContext } from '../../directives/context.js';
+import { savesRow } from '../../plan/action.js';
 import type { Form } from '../../plan/form.js';
 import type { Level } from '../../plan/levels.js';
 import type { Watch } from '../../plan/stamps.js';
@@ -17,10 +18,7 @@ import { valueReader } from '../controls/held-values.js';
 type ElementPart = Extract<Part, { kind: 'element' }>;
 
 function elementsIn(parts: readonly Part[]): ElementPart[] {
-  return parts.flatMap((part) => {
-    const inside = part.kind === 'each' ? part.nested?.parts : 'parts' in part ? part.parts : undefined;
-    return [...(part.kind === 'element' ? [part] : []), ...elementsIn(inside ?? [])];
-  });
+  return parts.flatMap((part) => [...(part.kind === 'element' ? [part] : []), ...elementsIn(partsInside(part) ?? [])]);
 }
 
 function columnsReadBy(read: Reader | undefined): readonly Column[] {
@@ -91,9 +89,8 @@ export function noteShownRows(form: Form, parts: readonly Part[], context: Direc
     shown.push(...watchesOf(form, context.levelAt(written), state));
   }
   const others = shown.filter(({ level }) => level !== own);
-  const saves = form.action.statements.some((statement) => statement.saves);
   // :site_stale alone keeps to the form's own row if it shows that, since another field may be filled from the clock.
-  const isOwnEnough = !saves && others.length < shown.length;
+  const isOwnEnough = !savesRow(form.action) && others.length < shown.length;
   const watched = [...wholeRow(own), ...(isOwnEnough ? [] : others)];
   // It must watch something, and a layout may hold the row of all its pages.
   form.watched = watched.length === 0 && form.whenStale === 'tell' ? wholeRow(form.level) : watched;

@@ -5,7 +5,7 @@ import type { Element } from '../../../dom/nodes.js';
 import { positionOf } from '../../../dom/positions.js';
 import type { Name } from '../../../template/row-shape.js';
 import { boundTo, type DirectiveContext } from '../../directives/context.js';
-import { INSERT_ID } from '../../plan/action.js';
+import { INSERT_ID, savesRow } from '../../plan/action.js';
 import { type Form, STALE } from '../../plan/form.js';
 import { SITE_COLUMNS } from '../../plan/rendering.js';
 import { FILE_FACTS } from '../controls/accept.js';
@@ -104,7 +104,7 @@ export class Supplies {
 
   #removesFile(name: string): boolean {
     const file = name.endsWith(REMOVAL) && this.#fields.get(name.slice(0, -REMOVAL.length));
-    return !!file && typeOf(file) === 'file' && this.#form.action.statements.some(({ saves }) => saves);
+    return !!file && typeOf(file) === 'file' && savesRow(this.#form.action);
   }
 
   #warnIfUnused(name: string, control: Element): void {

@@ -5,7 +5,15 @@ import { isQuery } from '../../../db/sql/statement.js';
 import type { Steps } from '../../../db/steps.js';
 import type { Traits } from '../../../db/traits.js';
 import { toText } from '../../../template/values.js';
-import { type Action, INSERT_ID, type Message, Refused, type Statement, type Step } from '../../plan/action.js';
+import {
+  type Action,
+  INSERT_ID,
+  type Message,
+  Refused,
+  type Statement,
+  type Step,
+  savesRow,
+} from '../../plan/action.js';
 import { type IsChanged, Save } from './save.js';
 
 /** What an action reads of its post. */
@@ -43,20 +51,16 @@ export class Execution {
     if (messages.length > 0) throw new Refused(messages);
     for (const statement of this.#action.statements) {
       const step = this.#bound(statement);
-      const { saves, verb, parameters } = statement;
+      const { saves, verb } = statement;
       const isChanged: IsChanged = (name) => this.#isChanged(name);
       const { columns, rows, lastInsertId } = saves
         ? yield* new Save(step, saves, isChanged, traits).steps()
         : yield step;
-      const states = !isQuery(verb)
-        ? [true]
-        : this.#hasSaves
-          ? parameters.flatMap((name) => isChanged(name) ?? [])
-          : [];
+      const change = this.#changeFrom(statement);
       for (const [at, column] of columns.entries()) {
         if (column.startsWith('site_')) continue;
         this.#returned.set(column.toLowerCase(), rows[0]?.[at] ?? null);
-        this.#changes.set(column.toLowerCase(), states.length > 0 ? states.includes(true) : undefined);
+        this.#changes.set(column.toLowerCase(), change);
       }
       // An INSERT that added nothing must not pass on the key of an earlier one.
       if (verb === 'insert' || verb === 'replace') this.#returned.set(INSERT_ID, lastInsertId);
@@ -64,8 +68,12 @@ export class Execution {
     this.isComplete = true;
   }
 
-  get #hasSaves(): boolean {
-    return this.#action.statements.some(({ saves }) => saves);
+  /** Whether the columns that a statement returns count as changed. Only row-save asks. */
+  #changeFrom({ verb, parameters }: Statement): boolean | undefined {
+    if (!isQuery(verb)) return true;
+    if (!savesRow(this.#action)) return undefined;
+    const states = parameters.flatMap((name) => this.#isChanged(name) ?? []);
+    return states.length > 0 ? states.includes(true) : undefined;
   }
 
   #isChanged(name: string): boolean | undefined {

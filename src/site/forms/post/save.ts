@@ -98,7 +98,6 @@ export class Save {
       compared: compared.map(({ name }) => quoteName(name, this.#traits)),
     };
     step.sql = writeSQL(write, this.#traits);
-    step.parameters = parseStatement(step.sql, this.#traits.dialect).names;
     const outcome = yield* writeOneRow(write, structure, this.#traits);
     const messages =
       outcome.verdict === 'stored'
