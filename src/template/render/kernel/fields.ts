@@ -66,22 +66,29 @@ function fieldsOfParts(parts: readonly Part[], columns: readonly string[], depth
   return fields;
 }
 
+/** Asks a driver for packed rows with these fields, if the kernel can take them. */
+export function packerOfFields(fieldsFor: Packer['fieldsFor']): Packer {
+  return {
+    fieldsFor(columns) {
+      const fields = fieldsFor(columns);
+      return fields?.length && fields.length <= MOST_FIELDS && idleKernel() ? fields : undefined;
+    },
+    inspect: (bytes, separatorLength, needs) => (idleKernel() as Kernel).inspect(bytes, separatorLength, needs),
+  };
+}
+
 /**
  * Asks a driver for packed rows. `partsFor` gives the plan that will render them in a loop at `depth`, or undefined
  * if they are wanted as ordinary rows.
  */
 export function packerFor(partsFor: (columns: readonly string[]) => readonly Part[] | undefined, depth = 0): Packer {
-  return {
-    fieldsFor(columns) {
-      let parts: readonly Part[] | undefined;
-      try {
-        parts = partsFor(columns);
-      } catch {
-        // Ordinary rows meet the same error, after any that the query has.
-      }
-      const fields = parts && (known.get(parts) ?? fieldsOfParts(parts, columns, depth));
-      return fields?.length && fields.length <= MOST_FIELDS && idleKernel() ? fields : undefined;
-    },
-    inspect: (bytes, separatorLength, needs) => (idleKernel() as Kernel).inspect(bytes, separatorLength, needs),
-  };
+  return packerOfFields((columns) => {
+    let parts: readonly Part[] | undefined;
+    try {
+      parts = partsFor(columns);
+    } catch {
+      // Ordinary rows meet the same error, after any that the query has.
+    }
+    return parts && (known.get(parts) ?? fieldsOfParts(parts, columns, depth));
+  });
 }
