@@ -2,7 +2,10 @@ import { RowloomError } from '../base/errors.js';
 import { connect, isAddress, type Location, locate } from '../db/connect.js';
 import type { Connection } from '../db/connection.js';
 import type { Cursor, SqlParameters } from '../db/driver.js';
+import type { PackableCursor, Packer } from '../db/packed-rows.js';
 import type { Settings } from './options.js';
+
+type Body = Buffer | AsyncIterableIterator<Buffer>;
 
 /** How long the connection that compiles writes waits for the next page's. */
 const LINGER_MS = 250;
@@ -40,16 +43,26 @@ export class SiteDatabase {
    * For rows that are sent as slowly as a visitor reads them. An open cursor holds its SQLite connection at one state
    * of the database, so it gets its own, and other pages go on seeing what is written.
    */
-  async download(sql: string, parameters?: SqlParameters): Promise<Cursor> {
-    if (!this.isOwnFile || this.#isInSnapshot) return this.untimed.cursor(sql, parameters);
+  download(sql: string, parameters?: SqlParameters): Promise<Cursor> {
+    return this.#apart((db) => db.cursor(sql, parameters));
+  }
+
+  /** As `download`, for a reader that can take packed rows. */
+  packedDownload(sql: string, parameters: SqlParameters | undefined, packer: Packer): Promise<PackableCursor> {
+    return this.#apart((db) => db.packedCursor(sql, parameters, packer));
+  }
+
+  /** Starts a file that a visitor will read. */
+  inDownloadSlot(start: () => Promise<Body>): Promise<Body> {
+    return start();
+  }
+
+  async #apart<Opened extends PackableCursor>(open: (db: Connection) => Promise<Opened>): Promise<Opened> {
+    if (!this.isOwnFile || this.#isInSnapshot) return open(this.untimed);
     const own = this.#open();
     try {
-      const cursor = await own.cursor(sql, parameters);
-      return {
-        columns: cursor.columns,
-        read: () => cursor.read(),
-        close: () => cursor.close().finally(() => own.close()),
-      };
+      const cursor = await open(own);
+      return { ...cursor, close: () => cursor.close().finally(() => own.close()) };
     } catch (error) {
       await own.close();
       throw error;

@@ -1,6 +1,9 @@
 // A query's rows as a CSV or JSON file, written a batch at a time.
 import { csvCell } from '../../base/csv-cells.js';
 import type { SqlValue } from '../../db/driver.js';
+import { NEEDS_VALUE } from '../../db/packed-codes.js';
+import { type PackedField, PackedRows, type Packer } from '../../db/packed-rows.js';
+import { packerOfFields } from '../../template/render/kernel/fields.js';
 import { toText } from '../../template/values.js';
 
 export const ROW_FORMATS = ['csv', 'json'] as const;
@@ -14,6 +17,16 @@ export const ROW_TYPES: Record<RowFormat, string> = {
 
 export const rowFormatOf = (name: string): RowFormat | undefined =>
   ROW_FORMATS.find((format) => name.toLowerCase().endsWith(`.${format}`));
+
+export type RowBatch = SqlValue[][] | PackedRows;
+
+const fieldsByCount: (readonly PackedField[])[] = [];
+
+/** Asks for every column, in order. */
+export const ROW_PACKER: Packer = packerOfFields((columns) => {
+  fieldsByCount[columns.length] ??= columns.map((_, column) => ({ column, need: NEEDS_VALUE }));
+  return fieldsByCount[columns.length];
+});
 
 interface RowWriter {
   start: string;
@@ -67,13 +80,13 @@ const WRITERS: Record<RowFormat, (columns: readonly string[]) => RowWriter> = {
 export async function* writeRowFile(
   format: RowFormat,
   columns: readonly string[],
-  batches: AsyncIterable<readonly (readonly SqlValue[])[]>,
+  batches: AsyncIterable<RowBatch>,
 ): AsyncGenerator<Buffer> {
   const writer = WRITERS[format](columns);
   let text = writer.start;
   let count = 0;
   for await (const rows of batches) {
-    for (const row of rows) text += writer.row(row, count++ === 0);
+    for (const row of rows instanceof PackedRows ? rows.unpack() : rows) text += writer.row(row, count++ === 0);
     yield Buffer.from(text);
     text = '';
   }

@@ -8,7 +8,7 @@ import type { Values } from '../../template/row-shape.js';
 import { toText } from '../../template/values.js';
 import type { SiteDatabase } from '../database.js';
 import { type Match, RESERVED } from '../files/routes.js';
-import { ROW_TYPES, type RowFormat, writeRowFile } from '../files/row-files.js';
+import { ROW_PACKER, ROW_TYPES, type RowBatch, type RowFormat, writeRowFile } from '../files/row-files.js';
 import type { Outline } from '../plan/form.js';
 import { Level } from '../plan/levels.js';
 import type { DataFile, Download, PagePlan } from '../plan/plan.js';
@@ -167,7 +167,7 @@ export class Page {
 
   async #download(name: string, rendering: Rendering): Promise<Answer> {
     const { level, format } = this.plan.downloads.get(name) as Download;
-    const body = await this.#rowFile(level, format, this.#allRows(level, rendering));
+    const body = await this.#rowFile(level, format, rendering);
     return { type: ROW_TYPES[format], headers: { 'content-disposition': attachmentHeader(name) }, body };
   }
 
@@ -183,25 +183,25 @@ export class Page {
       return { type: contentType, headers: {}, body: Buffer.from(value instanceof Uint8Array ? value : toText(value)) };
     }
     let hasRows = false;
-    const body = await this.#rowFile(
-      level,
-      format,
-      this.#allRows(level, rendering, () => (hasRows = true)),
-    );
+    const body = await this.#rowFile(level, format, rendering, () => (hasRows = true));
     // No rows make an empty file, unless the path has a parameter: then the file does not exist.
     return hasRows || this.plan.route.parameters.length === 0 ? { type: contentType, headers: {}, body } : undefined;
   }
 
-  #rowFile(level: Level, format: RowFormat, batches: AsyncIterable<SqlValue[][]>): Promise<Answer['body']> {
-    return started(writeRowFile(format, (level.query as Query).columns, batches));
+  #rowFile(level: Level, format: RowFormat, rendering: Rendering, onRows?: () => unknown): Promise<Answer['body']> {
+    const { columns } = level.query as Query;
+    const start = (): Promise<Answer['body']> =>
+      started(writeRowFile(format, columns, this.#allRows(level, rendering, onRows)));
+    // Only a visitor can be slow to read. This may wait for other downloads, so it must hold no connection meanwhile.
+    return rendering.visit.visitor.isLive ? this.#runner.database.inDownloadSlot(start) : start();
   }
 
-  async *#allRows(level: Level, rendering: Rendering, onRows?: () => unknown): AsyncGenerator<SqlValue[][]> {
+  async *#allRows(level: Level, rendering: Rendering, onRows?: () => unknown): AsyncGenerator<RowBatch> {
     const query = level.query as Query;
     const bindings = await this.#levels.bindingsFor(level, rendering);
     if (!bindings) return;
     const sql = chosenOrder(this.plan.sortings.get(query), rendering)?.sql ?? query.sql;
-    for await (const rows of this.#runner.batches({ level, sql, bindings }, rendering)) {
+    for await (const rows of this.#runner.packedBatches({ level, sql, bindings }, rendering, ROW_PACKER)) {
       onRows?.();
       yield rows;
     }

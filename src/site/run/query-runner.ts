@@ -5,6 +5,7 @@ import type { PackableResult, Packer } from '../../db/packed-rows.js';
 import type { Rows as ShownRows } from '../../template/row-shape.js';
 import type { SiteDatabase } from '../database.js';
 import { isReserved } from '../files/routes.js';
+import type { RowBatch } from '../files/row-files.js';
 import type { Level } from '../plan/levels.js';
 import { type Query, queryError } from '../plan/queries.js';
 import { PAGE_NUMBER, type Rendering, type Rows } from '../plan/rendering.js';
@@ -71,6 +72,11 @@ export class QueryRunner {
   /** The rows in batches, none of them empty, for a result of any size. It is not timed. */
   batches(levelQuery: LevelQuery, rendering: Rendering): AsyncGenerator<SqlValue[][]> {
     return this.#read(levelQuery.level, rendering, () => this.database.download(levelQuery.sql, levelQuery.bindings));
+  }
+
+  /** As `batches`, for a reader that can take packed rows. */
+  packedBatches({ level, sql, bindings }: LevelQuery, rendering: Rendering, packer: Packer): AsyncGenerator<RowBatch> {
+    return this.#read<RowBatch>(level, rendering, () => this.database.packedDownload(sql, bindings, packer));
   }
 
   /** As `batches`, for the pages of a build, which can take packed rows. */
