@@ -6,6 +6,8 @@ import { existsSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import autocannon from 'autocannon';
+import { parse, serialize } from 'parse5';
+import { median, SMOKE } from '../measure.mjs';
 
 export const COMMAND = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 
@@ -66,4 +68,20 @@ export async function requestRate(url, seconds) {
   const { stdout } = await promisify(execFile)('wrk', ['-t1', '-c50', `-d${seconds}s`, '--timeout', '10s', url]);
   assert.doesNotMatch(stdout, /Socket errors|Non-2xx/);
   return Number(/Requests\/sec:\s*(\S+)/.exec(stdout)[1]);
+}
+
+/** Checks that all the servers give the same page, loads them in turns, and returns each one's median requests a second. */
+export async function raceServers(servers) {
+  const names = Object.keys(servers);
+  const pageOf = async (name) => serialize(parse(await (await fetch(servers[name].url)).text()));
+  assert.equal(new Set(await Promise.all(names.map(pageOf))).size, 1);
+
+  const rates = Object.fromEntries(names.map((name) => [name, []]));
+  for (let round = SMOKE ? 0 : -1; round < (SMOKE ? 1 : 5); round++) {
+    for (const name of round % 2 ? names : names.toReversed()) {
+      const rate = await requestRate(servers[name].url, SMOKE ? 1 : 2);
+      if (round >= 0) rates[name].push(rate);
+    }
+  }
+  return Object.fromEntries(names.map((name) => [name, median(rates[name])]));
 }

@@ -63,7 +63,7 @@ try {
       if (lines !== ROWS) throw new Error(`${database.label} gave ${lines} rows, not ${ROWS}.`);
       if (digest !== expected) throw new Error(`${database.label} gave other bytes than SQLite.`);
       printFigures({ [database.label]: seconds }, 's');
-      printTarget(`${database.label}, resident memory`, residentMB, { atMost: 200, unit: ' MB' });
+      printTarget(`${database.label}, resident memory`, residentMB, { atMost: 150, unit: ' MB' });
     } finally {
       await server?.remove();
     }

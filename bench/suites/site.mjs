@@ -7,12 +7,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import autocannon from 'autocannon';
-import { parse, serialize } from 'parse5';
 import { importFeed } from 'rowloom/feed';
 import { generateFeed } from '../feeds/generate.mjs';
 import { heading, inFreshProcess, median, printFigures, printTarget, SMOKE } from '../measure.mjs';
 import { COUNTING_PAGE, ITEM_PAGE, LIST_PAGE } from '../site/pages.mjs';
-import { COMMAND, LOAD_TOOL, memoryOf, requestRate, serve, start, stopAll } from '../site/servers.mjs';
+import { COMMAND, LOAD_TOOL, memoryOf, raceServers, serve, start, stopAll } from '../site/servers.mjs';
 import { soak } from '../site/soak.mjs';
 import { createRows } from '../templates/rows.mjs';
 
@@ -42,17 +41,7 @@ async function requestRates({ site, database }) {
     'Hono with Eta': await start([pathOf('../site/hono-eta.mjs'), database]),
   };
   const names = Object.keys(servers);
-  const pageOf = async (name) => serialize(parse(await (await fetch(servers[name].url)).text()));
-  assert.equal(new Set(await Promise.all(names.map(pageOf))).size, 1);
-
-  const rates = Object.fromEntries(names.map((name) => [name, []]));
-  for (let round = SMOKE ? 0 : -1; round < (SMOKE ? 1 : 5); round++) {
-    for (const name of round % 2 ? names : names.toReversed()) {
-      const rate = await requestRate(servers[name].url, SMOKE ? 1 : 2);
-      if (round >= 0) rates[name].push(rate);
-    }
-  }
-  const [cached, uncached, theirs] = names.map((name) => median(rates[name]));
+  const [cached, uncached, theirs] = Object.values(await raceServers(servers));
   heading(`A 50-row page on loopback, uncompressed, with ${LOAD_TOOL} at 50 connections`);
   printFigures({ [names[0]]: cached, [names[1]]: uncached, [names[2]]: theirs }, 'requests/s');
   printTarget('--no-cache against Hono with Eta', uncached / theirs, { atLeast: 1.25 });

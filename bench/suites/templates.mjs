@@ -6,7 +6,7 @@ import { parse, serialize } from 'parse5';
 import { connect, HTML5_STUB, qp, template } from 'rowloom';
 import { heading, inFreshProcess, printFigures, printTarget, race, SMOKE } from '../measure.mjs';
 import * as peers from '../templates/peers.mjs';
-import { createRows, createTracks, SQL, TEMPLATE, TRACK_COLUMNS, TRACKS_SQL } from '../templates/rows.mjs';
+import { createRows, createTracks, SQL, TEMPLATE, TEXTS, TRACK_COLUMNS, TRACKS_SQL } from '../templates/rows.mjs';
 
 const MANY = SMOKE ? 100 : 10_000;
 const [head, tail] = HTML5_STUB.split(/(?=<\/body>)/);
@@ -31,15 +31,10 @@ async function compare(title, { db, sql = SQL, ours, theirs, atLeast, inside = '
 }
 
 async function wholePages() {
-  const kinds = [
-    ['ascii', 'all ASCII', 1.8],
-    ['mixed', 'one in ten with &, < and non-ASCII text', 2.3],
-    ['cjk', 'all CJK', 3],
-  ];
-  for (const [kind, text, atLeast] of kinds) {
+  for (const [kind, atLeast] of Object.entries({ ascii: 2.2, mixed: 2.6, cjk: 3 })) {
     const db = createRows(MANY, kind);
     const theirs = peers.fromSQL(peers.articlePeers(), db, SQL, { head, tail });
-    await compare(`${MANY} rows into a page, ${text}`, { db, ours: chain(db), theirs, atLeast });
+    await compare(`${MANY} rows into a page, ${TEXTS[kind]}`, { db, ours: chain(db), theirs, atLeast });
   }
 }
 
@@ -97,7 +92,7 @@ async function markupRows() {
     const times = await race(contenders, { rounds: 9, warmup: 2, before: renew });
     heading(`${MANY} rows with row-html, never seen before, with ${text}`);
     printFigures(times);
-    printTarget('against Eta with sanitize-html', times['Eta with sanitize-html'] / times.Rowloom, { atLeast: 0.8 });
+    printTarget('against Eta with sanitize-html', times['Eta with sanitize-html'] / times.Rowloom, { atLeast: 1 });
   }
 }
 

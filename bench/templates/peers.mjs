@@ -24,7 +24,7 @@ function escaped(value) {
   return result + value.slice(from);
 }
 
-function compileEta(row) {
+export function compileEta(row) {
   const eta = new Eta({ autoTrim: false });
   const compiled = eta.compile(`<% for (const r of it.rows) { %>${row}<% } %>`);
   return (data) => eta.render(compiled, data);
@@ -90,6 +90,28 @@ export const trackPeers = () => ({
     return out;
   },
 });
+
+/** For rows of an integer, a decimal and a timestamp as text, a boolean, and an integer that may be NULL. */
+export function salePeers() {
+  const iso = (text) => `${text.slice(0, 10)}T${text.slice(11, 19)}Z`;
+  const eta = compileEta(
+    '<tr><td class="id"><%~ r[0] %></td><td class="amount"><%~ +r[1] %></td><td class="sold"><%~ it.iso(r[2]) %></td><td class="paid"><%~ !!r[3] %></td><td class="coupon"><%~ r[4] ?? "" %></td></tr>',
+  );
+  const inPug = compilePug(
+    '  tr\n    td.id!= r[0]\n    td.amount!= +r[1]\n    td.sold!= self.iso(r[2])\n    td.paid!= !!r[3]\n    td.coupon!= r[4]',
+  );
+  return {
+    Eta: ({ rows }) => eta({ rows, iso }),
+    Pug: ({ rows }) => inPug({ rows, iso }),
+    'a loop'({ rows }) {
+      let out = '';
+      for (const r of rows) {
+        out += `<tr><td class="id">${r[0]}</td><td class="amount">${+r[1]}</td><td class="sold">${iso(r[2])}</td><td class="paid">${!!r[3]}</td><td class="coupon">${r[4] ?? ''}</td></tr>`;
+      }
+      return out;
+    },
+  };
+}
 
 /** Makes each peer go from SQL to bytes. */
 export function fromSQL(peers, db, sql, { head = '', tail = '', clean } = {}) {

@@ -30,6 +30,8 @@ const WRITERS = {
       : `<p class="lead">${seed} <a href="https://example.com/${seed}" target="_blank">${latin(seed, 40)}</a> ${latin(seed + 1, 60)}</p>`,
 };
 
+export const TEXTS = { ascii: 'all ASCII', mixed: 'one in ten with &, < and non-ASCII text', cjk: 'all CJK' };
+
 export const SQL = 'SELECT title, link, author, summary FROM item';
 
 export const TEMPLATE =
