@@ -21,7 +21,16 @@ const ORDER = {
   'feed/store': ['upgrades'],
   formats: ['json stream', 'csv'],
   site: [
-    ...['formatter-module.ts', 'options.ts', 'database.ts', 'files', 'charts source', 'plan', 'directives run'],
+    ...[
+      'formatter-module.ts',
+      'options.ts',
+      'downloads',
+      'database.ts',
+      'files',
+      'charts source',
+      'plan',
+      'directives run',
+    ],
     ...['forms', 'compile', 'jobs build init', 'http', 'access processes', 'serve', 'check.ts render.ts', 'exports.ts'],
   ],
   'site/forms': ['controls', 'compile post'],

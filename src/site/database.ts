@@ -3,12 +3,14 @@ import { connect, isAddress, type Location, locate } from '../db/connect.js';
 import type { Connection } from '../db/connection.js';
 import type { Cursor, SqlParameters } from '../db/driver.js';
 import type { PackableCursor, Packer } from '../db/packed-rows.js';
+import { slotsOf } from './downloads/slots.js';
+import { type Body, slottedBody } from './downloads/slotted-body.js';
 import type { Settings } from './options.js';
-
-type Body = Buffer | AsyncIterableIterator<Buffer>;
 
 /** How long the connection that compiles writes waits for the next page's. */
 const LINGER_MS = 250;
+/** A download waits for a slot as long as a page does for a connection. */
+const SLOT_WAIT_MS = 10_000;
 
 /** A site's read-only connection. It opens when the first page needs it, so a site without SQL needs no database. */
 export class SiteDatabase {
@@ -52,9 +54,15 @@ export class SiteDatabase {
     return this.#apart((db) => db.packedCursor(sql, parameters, packer));
   }
 
-  /** Starts a file that a visitor will read. */
-  inDownloadSlot(start: () => Promise<Body>): Promise<Body> {
-    return start();
+  /**
+   * Starts a file that a visitor will read, perhaps slowly. On a database server it first waits for a slot, so the
+   * caller must hold no connection. A build's cursors and a count need no slot, since they wait for no visitor.
+   */
+  async inDownloadSlot(start: () => Promise<Body>): Promise<Body> {
+    if (this.queriesBlock) return start();
+    // A renderer counts the wait towards the time limit, whose error would blame the query.
+    const waitMs = Math.min(SLOT_WAIT_MS, Math.ceil(this.#settings.statementTimeoutMs / 2));
+    return slottedBody(await slotsOf(this.untimed.handle).take(waitMs), start);
   }
 
   async #apart<Opened extends PackableCursor>(open: (db: Connection) => Promise<Opened>): Promise<Opened> {

@@ -1,49 +1,16 @@
 // HTTP/1.0, which nginx speaks by default, has no chunks. A body with no length ends where the connection closes, so one
 // that breaks off looks whole. Such a body is therefore written to a temporary file first, to learn its length.
-import type { FileHandle } from 'node:fs/promises';
 import { Readable } from 'node:stream';
-import { openNamelessFile } from '../../base/files.js';
+import { Spool } from '../downloads/spool.js';
 
 /** The time is half of what nginx waits for a reply to begin. */
 const BOUNDS = { bytes: 256 * 1024 * 1024, ms: 30_000 };
-const MOST_BYTES_IN_ALL = 4 * BOUNDS.bytes;
-
-let bytesInAll = 0;
 
 export interface Spooled {
   /** The same bytes. Read it to its end or destroy it. */
   body: Readable;
   /** Undefined if the body passed a bound, or the disk did not take it. Its rest then follows as it comes. */
   length: number | undefined;
-}
-
-class Spool {
-  length = 0;
-  #handle: FileHandle | undefined;
-
-  /** Says whether the disk took it. */
-  async add(piece: Buffer): Promise<boolean> {
-    try {
-      this.#handle ??= await openNamelessFile();
-      await this.#handle.writeFile(piece);
-    } catch {
-      return false;
-    }
-    this.length += piece.length;
-    bytesInAll += piece.length;
-    return true;
-  }
-
-  async *pieces(): AsyncGenerator<Buffer> {
-    if (this.#handle && this.length > 0) {
-      yield* this.#handle.createReadStream({ start: 0, end: this.length - 1, autoClose: false });
-    }
-  }
-
-  close(): void {
-    bytesInAll -= this.length;
-    this.#handle?.close().catch(() => {});
-  }
 }
 
 /** Rejects if `source` fails or is destroyed meanwhile. */
@@ -54,7 +21,7 @@ export async function spooled(source: Readable, { bytes, ms } = BOUNDS): Promise
   let unwritten: Buffer | undefined;
   try {
     for (let next = await rest.next(); !next.done; next = await rest.next()) {
-      const hasRoom = spool.length < bytes && bytesInAll < MOST_BYTES_IN_ALL && performance.now() < deadline;
+      const hasRoom = spool.length < bytes && performance.now() < deadline;
       if (hasRoom && (await spool.add(next.value))) continue;
       unwritten = next.value;
       break;
@@ -64,7 +31,7 @@ export async function spooled(source: Readable, { bytes, ms } = BOUNDS): Promise
     throw error;
   }
   async function* all(): AsyncGenerator<Buffer> {
-    yield* spool.pieces();
+    while (spool.length > 0) yield await spool.take();
     if (!unwritten) return;
     yield unwritten;
     yield* rest;

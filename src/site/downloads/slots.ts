@@ -1,0 +1,93 @@
+// Shares a database server's pool between pages and downloads.
+//
+// A download needs a slot for as long as its query runs, and there are fewer slots than connections, so pages always
+// have some. Only some of the slots may be kept for as long as a visitor takes to read. A download in any other slot
+// reads ahead of its visitor, as slotted-body.ts describes, so slow readers do not lock other downloads out either.
+import { RowloomError } from '../../base/errors.js';
+import { currentSignal } from '../../db/cancellation.js';
+import { poolOf } from './pool-size.js';
+
+/** The right to one connection. */
+export interface Slot {
+  /** Asks to keep it however slowly the visitor reads. Once granted, that holds until `release`. */
+  keep(): boolean;
+  /** Whether its connection may be needed for something else. */
+  isWanted(): boolean;
+  /** Call it once. */
+  release(): void;
+}
+
+export class Slots {
+  readonly #poolSize: number;
+  readonly #size: number;
+  /** In the order of their arrival. */
+  readonly #waiting = new Set<() => void>();
+  #free: number;
+  #keepable: number;
+
+  /** Of ten connections downloads get six, and may keep four. Of up to three they get one, and may keep none. */
+  constructor(poolSize: number) {
+    this.#poolSize = poolSize;
+    this.#size = Math.max(1, Math.floor((poolSize * 3) / 5));
+    this.#free = this.#size;
+    this.#keepable = Math.floor((this.#size * 2) / 3);
+  }
+
+  /** Rejects after `waitMs`, or when the surrounding `cancellable` is aborted. */
+  async take(waitMs: number): Promise<Slot> {
+    if (this.#free > 0) this.#free--;
+    else await this.#turn(waitMs);
+    let isKept = false;
+    return {
+      keep: () => {
+        if (isKept || this.#keepable === 0) return isKept;
+        this.#keepable--;
+        isKept = true;
+        return true;
+      },
+      // Pages wait in the pool's own queue, where they cannot be seen.
+      isWanted: () => this.#waiting.size > 0 || this.#poolSize === 1,
+      release: () => {
+        if (isKept) this.#keepable++;
+        const [next] = this.#waiting;
+        if (next) next();
+        else this.#free++;
+      },
+    };
+  }
+
+  #turn(waitMs: number): Promise<void> {
+    const signal = currentSignal();
+    return new Promise((resolve, reject) => {
+      signal?.throwIfAborted();
+      const leave = (settle: () => void): void => {
+        this.#waiting.delete(onTurn);
+        clearTimeout(timer);
+        signal?.removeEventListener('abort', onAbort);
+        settle();
+      };
+      const onTurn = (): void => leave(resolve);
+      const onAbort = (): void => leave(() => reject(signal?.reason));
+      const timer = setTimeout(() => leave(() => reject(this.#busyError(waitMs))), waitMs);
+      signal?.addEventListener('abort', onAbort);
+      this.#waiting.add(onTurn);
+    });
+  }
+
+  #busyError(waitMs: number): RowloomError {
+    const problem = `A download was turned away after waiting ${waitMs} ms for others`;
+    const share = `Downloads may use ${this.#size} of the pool's ${this.#poolSize} connections`;
+    const advice = 'Make their queries faster, raise --workers, or pass a larger pool.';
+    return new RowloomError('LIMIT', `${problem}. ${share}. ${advice}`);
+  }
+}
+
+const byPool = new WeakMap<object, Slots>();
+
+/** The slots of the pool behind a `Connection.handle`. Sites that share a pool share its slots. */
+export function slotsOf(handle: unknown): Slots {
+  const { pool, size } = poolOf(handle);
+  const slots = byPool.get(pool) ?? new Slots(size);
+  byPool.set(pool, slots);
+  return slots;
+}
