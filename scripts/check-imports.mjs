@@ -41,6 +41,7 @@ const ORDER = {
 /** The only files outside db/ that may name a dialect or import from its folder. Others ask `db.traits`. */
 const NAMING_DIALECTS = [
   ...['sqlite', 'postgres', 'store', 'upgrades/upgrade-to-2'].map((name) => `feed/store/${name}.ts`),
+  'cli/packing-notice.ts',
   'site/jobs/repeatability.ts',
   'site/serve/serve.ts',
 ];

@@ -15,6 +15,7 @@ export function define(command: Command): void {
     .action(async (dir: string, { db, formatters, limit, json }: SiteFlags & { json?: boolean }): Promise<void> => {
       const { checkSite } = await import('../../site/check.js');
       const result = await checkSite(dir, { db, formatters, limits: limit });
+      (await import('../packing-notice.js')).reportUnpacked(db);
       const { pages, errors, warnings } = result;
       if (errors.length > 0) process.exitCode = 1;
       if (json) return printJSON(result);

@@ -57,6 +57,7 @@ async function serve(dir: string, flags: Flags): Promise<void> {
   const { serveSite } = await import('../../site/serve/serve.js');
   const { db, port, host, watch, csp, workers, cache, refresh: intervalMs, limit: limits } = flags;
   const { allowWrites, userHeader, trustedProxy: trustedProxies, publicWrites } = flags;
+  const { reportUnpacked } = await import('../packing-notice.js');
   const refresher =
     intervalMs === undefined ? undefined : new (await import('../refresher.js')).Refresher({ db, intervalMs, limits });
   const server = await serveSite(dir, {
@@ -68,6 +69,7 @@ async function serve(dir: string, flags: Flags): Promise<void> {
     pauseWriter: refresher && ((between) => refresher.pause(between)),
   });
   const interrupted = interruption();
+  reportUnpacked(db);
   report(`Serving ${dir} at ${server.url}`);
   try {
     // The two stop side by side, so that neither uses up the other's time.

@@ -1,9 +1,9 @@
 // Decides whether a query gives the same rows, in the same order, when it is the subquery of one that packs them.
 //
-// The order of group_concat is documented as arbitrary. In the versions below, select.c keeps a subquery's ORDER BY
-// unless the outer query sorts or joins, never flattens such a subquery into an aggregate (its rule 16), and feeds
-// rows to an aggregate as they come. A query with no ORDER BY keeps its order only while it keeps its plan, so the
-// outer query selects every column, and the two plans are compared.
+// The order of group_concat is documented as arbitrary. In the releases that versions.ts lists, select.c keeps a
+// subquery's ORDER BY unless the outer query sorts or joins, never flattens such a subquery into an aggregate (its
+// rule 16), and feeds rows to an aggregate as they come. A query with no ORDER BY keeps its order only while it keeps
+// its plan, so the outer query selects every column, and the two plans are compared.
 //
 // A subquery's column takes its affinity from one part of a compound. If that is REAL, the outer query turns the other
 // parts' integers into reals as it reads them. Other affinities convert only what is materialized, which no plan here is.
@@ -14,9 +14,7 @@ import type { Binding, Prepared, ResultColumn } from '../binding.js';
 import { firstColumn } from '../binding.js';
 import { isBooleanType, programOf } from '../statement.js';
 import { runsUserCode } from './user-code.js';
-
-/** Versions whose source has been read. Any other gets ordinary rows. */
-export const CONFIRMED_VERSIONS = /^3\.5[34]\./;
+import { isConfirmed } from './versions.js';
 
 /** A statement that selects from the query, and whose own columns come ahead of all the query's. */
 export interface Wrapper {
@@ -67,8 +65,7 @@ export class Subquery {
   static of(database: Binding, sql: string, values: unknown[]): Subquery | undefined {
     const facts = 'SELECT sqlite_version() UNION ALL SELECT * FROM pragma_encoding';
     const [version = '', encoding] = firstColumn<string>(database, facts);
-    if (!CONFIRMED_VERSIONS.test(version) || encoding !== 'UTF-8' || runsUserCode(database, sql, values))
-      return undefined;
+    if (!isConfirmed(version) || encoding !== 'UTF-8' || runsUserCode(database, sql, values)) return undefined;
     const subquery = new Subquery(database, sql, values);
     return subquery.#inner.length === subquery.columns.length ? subquery : undefined;
   }
