@@ -1,17 +1,19 @@
-// AssemblyScript: the kernel that turns packed rows into markup. `npm run build` compiles it to dist/kernel.wasm.
+// AssemblyScript: the kernel that turns packed rows into markup, CSV or JSON.
+// `npm run build` compiles it to dist/kernel.wasm.
 //
 // The caller copies a piece of the rows to INPUT and calls `split`, which finds the values. Then either `inspect`
 // looks for values that leave a doubt, or `render` runs the program at PROGRAM once for each row. The kernel handles
 // the usual values of each step. For any other it takes the step's output back, and has JavaScript do that step.
 import * as packed from '../src/db/packed-codes';
 import * as codes from '../src/template/render/kernel/codes';
-import { copy, decimal, escaped, isDigits, isPlainlySafe, mayBeReal, percentEncoded } from './values';
+import { csvCell, jsonValue } from './cells';
+import { bare, copy, escaped, isDigits, isPlainlySafe, mayBeReal, percentEncoded } from './values';
 
 /** Takes the output up to `end`, then does `step` for `row`, unless it is -1. Returns whether the step wrote. */
 declare function handOver(end: u32, step: i32, row: i32): bool;
 declare function dropLastByte(): void;
 
-/** The most bytes that one can become: `&quot;`. */
+/** The most bytes that one can become: `&quot;`, or `\u0000` in JSON. */
 const WIDEST: u32 = 6;
 
 let separatorLength: u32 = 1;
@@ -79,9 +81,13 @@ function testOf(operation: i32, start: u32, end: u32): i32 {
   return operation === codes.IF_TRUE || truth === UNSURE ? truth : 1 - truth;
 }
 
+function hasRoom(start: u32, end: u32, out: u32): bool {
+  return out + WIDEST * (end - start) + 32 <= <u32>codes.OUTPUT_END;
+}
+
 /** Writes a value that is not NULL. Returns the end of the output, or 0 to leave the value to JavaScript. */
 function written(operation: i32, start: u32, end: u32, table: u32, out: u32): u32 {
-  if (out + WIDEST * (end - start) + 32 > <u32>codes.OUTPUT_END) return 0;
+  if (!hasRoom(start, end, out)) return 0;
   const tag = tagOf(start, end);
   if (tag === 0) {
     if (operation <= codes.ATTRIBUTE) return escaped(start, end, table, out);
@@ -93,8 +99,15 @@ function written(operation: i32, start: u32, end: u32, table: u32, out: u32): u3
     return load<u8>(start) === 0x2e ? 0 : percentEncoded(start, end, out);
   }
   if (operation === codes.URL_NUMBER && !(tag === packed.TAG_INTEGER && isDigits(start + 1, end))) return 0;
-  if (tag === packed.TAG_INTEGER || tag === packed.TAG_BOOLEAN) return copy(start + 1, end, out);
-  return tag === packed.TAG_DECIMAL ? decimal(start + 1, end, out) : 0;
+  return bare(tag, start, end, out);
+}
+
+/** As `written`, for any value of a CSV or JSON file. */
+function writtenCell(operation: i32, start: u32, end: u32, table: u32, out: u32): u32 {
+  if (!hasRoom(start, end, out)) return 0;
+  const tag = tagOf(start, end);
+  if (operation === codes.JSON_VALUE) return jsonValue(tag, start, end, table, out);
+  return csvCell(tag, start, end, table, out, operation === codes.CSV_ONLY_CELL);
 }
 
 function flush(out: u32, step: i32, row: i32): u32 {
@@ -135,6 +148,9 @@ export function render(rows: i32, fields: i32): u32 {
       row++;
       starts += 4 * fields;
       next = codes.PROGRAM;
+    } else if (operation >= codes.CSV_CELL) {
+      out = writtenCell(operation, start, end, load<u32>(at, codes.TABLE), out);
+      isDone = out !== 0;
     } else if (operation === codes.CALL_OUT) isDone = false;
     else if (operation === codes.OPEN) store<u32>(at, handedOver + out, codes.TABLE);
     else if (operation === codes.CLOSE) {

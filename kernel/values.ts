@@ -1,6 +1,6 @@
 // AssemblyScript: writes one packed value. Each function returns the end of what it wrote, and may scribble on the
 // 16 bytes after that.
-import { DECIMALS } from '../src/db/packed-codes';
+import { DECIMALS, TAG_BOOLEAN, TAG_DECIMAL, TAG_INTEGER } from '../src/db/packed-codes';
 import { HIGH_MASKS, IS_XML, REPLACEMENTS } from '../src/template/render/kernel/codes';
 
 const MINUS: u32 = 0x2d;
@@ -11,7 +11,7 @@ function byteAt(address: u32): u32 {
   return load<u8>(address);
 }
 
-function isDigit(byte: u32): bool {
+export function isDigit(byte: u32): bool {
   return byte - ZERO < 10;
 }
 
@@ -62,18 +62,25 @@ export function escaped(start: u32, end: u32, table: u32, first: u32): u32 {
   return out;
 }
 
-/** Puts the point into a decimal's digits, and drops the zeros at its end. */
+/** Puts the point into a decimal's digits, and drops the zeros at both ends. */
 export function decimal(start: u32, end: u32, first: u32): u32 {
   let from = start;
   let out = first;
   if (byteAt(from) === MINUS) store<u8>(out++, byteAt(from++));
   const point = end - DECIMALS;
+  while (from < point && byteAt(from) === ZERO) from++;
   if (from < point) out = copy(from, point, out);
   else store<u8>(out++, ZERO);
   store<u8>(out++, POINT);
   for (let at = point; at < end; at++) store<u8>(out++, at < from ? ZERO : byteAt(at));
   while (byteAt(out - 1) === ZERO) out--;
   return byteAt(out - 1) === POINT ? out - 1 : out;
+}
+
+/** A tagged value that is a number or a boolean, and so needs no escaping. Returns 0 for any other. */
+export function bare(tag: u32, start: u32, end: u32, out: u32): u32 {
+  if (tag === TAG_INTEGER || tag === TAG_BOOLEAN) return copy(start + 1, end, out);
+  return tag === TAG_DECIMAL ? decimal(start + 1, end, out) : 0;
 }
 
 function isUnreserved(byte: u32): bool {

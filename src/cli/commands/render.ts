@@ -1,7 +1,6 @@
 import { type Command, Option } from 'commander';
 import type { Limits } from '../../base/limits.js';
-import type { SqlValue } from '../../db/driver.js';
-import type { RowFormat } from '../../site/files/row-files.js';
+import type { RowBatch, RowFormat } from '../../site/files/row-files.js';
 import { dbOption, limitOption, splitPair } from '../options.js';
 import { formattersOption } from '../site-options.js';
 import { printPieces, report } from '../terminal.js';
@@ -36,10 +35,10 @@ async function deliver(pieces: Pieces, path: string | undefined): Promise<void> 
 async function writeQuery(sql: string, format: RowFormat, flags: Flags): Promise<void> {
   const { withConnection } = await import('../../db/connect.js');
   const { typedParameters } = await import('../../db/typed-parameters.js');
-  const { writeRowFile } = await import('../../site/files/row-files.js');
+  const { ROW_PACKER, writeRowFile } = await import('../../site/files/row-files.js');
   await withConnection(flags.db, { readOnly: true }, async (db) => {
-    const cursor = await db.cursor(sql, typedParameters(db.traits, flags.param ?? {}));
-    async function* batches(): AsyncGenerator<SqlValue[][]> {
+    const cursor = await db.packedCursor(sql, typedParameters(db.traits, flags.param ?? {}), ROW_PACKER);
+    async function* batches(): AsyncGenerator<RowBatch> {
       for (let rows = await cursor.read(); rows.length > 0; rows = await cursor.read()) yield rows;
     }
     try {

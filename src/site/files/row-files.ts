@@ -1,9 +1,14 @@
-// A query's rows as a CSV or JSON file, written a batch at a time.
+// A query's rows as a CSV or JSON file, written a batch at a time. The kernel writes packed rows, to the same bytes.
 import { csvCell } from '../../base/csv-cells.js';
 import type { SqlValue } from '../../db/driver.js';
 import { NEEDS_VALUE } from '../../db/packed-codes.js';
 import { type PackedField, PackedRows, type Packer } from '../../db/packed-rows.js';
+import { RowStack } from '../../template/plan.js';
+import { ByteEscapes, ByteWriter, FixedBytes } from '../../template/render/byte-writer.js';
+import { CSV_CELL, CSV_ONLY_CELL, JSON_VALUE } from '../../template/render/kernel/codes.js';
 import { packerOfFields } from '../../template/render/kernel/fields.js';
+import { type Cell, programForCells } from '../../template/render/kernel/program.js';
+import { runProgram } from '../../template/render/kernel/write-packed.js';
 import { toText } from '../../template/values.js';
 
 export const ROW_FORMATS = ['csv', 'json'] as const;
@@ -28,22 +33,25 @@ export const ROW_PACKER: Packer = packerOfFields((columns) => {
   return fieldsByCount[columns.length];
 });
 
-interface RowWriter {
+/** How a file with certain columns is spelt. */
+interface Layout {
   start: string;
-  row(values: readonly SqlValue[], isFirst: boolean): string;
+  /** What comes between two rows. */
+  separator: string;
+  /** What comes ahead of each value of a row. */
+  leads: readonly string[];
+  rowEnd: string;
   end(isEmpty: boolean): string;
+  spell(value: SqlValue): string;
+  /** The kernel's instruction for `spell`, and its escapes between quotes. */
+  operation: number;
+  escapes: ByteEscapes;
 }
 
-function csvLine(values: readonly SqlValue[]): string {
-  let line = '';
-  for (let at = 0; at < values.length; at++) {
-    const value = values[at];
-    if (at > 0) line += ',';
-    line += typeof value === 'number' ? toText(value) : csvCell(toText(value));
-  }
-  // Readers skip an empty line.
-  return `${line || '""'}\n`;
-}
+const csvValue = (value: SqlValue): string => (typeof value === 'number' ? toText(value) : csvCell(toText(value)));
+
+/** Readers skip an empty line. */
+const onlyCsvValue = (value: SqlValue): string => csvValue(value) || '""';
 
 /** What JSON cannot hold exactly goes in as text: a blob, an infinite number, and an integer past 2^53. */
 function jsonValue(value: SqlValue): string {
@@ -63,18 +71,72 @@ function distinctKeys(columns: readonly string[]): string[] {
   });
 }
 
-const WRITERS: Record<RowFormat, (columns: readonly string[]) => RowWriter> = {
-  csv: (columns) => ({ start: csvLine(columns), row: csvLine, end: () => '' }),
-  json(columns) {
-    const keys = distinctKeys(columns).map((name, at) => `${at > 0 ? ',' : ''}${JSON.stringify(name)}:`);
-    const row = (values: readonly SqlValue[], isFirst: boolean): string => {
-      let text = isFirst ? '\n{' : ',\n{';
-      for (let at = 0; at < keys.length; at++) text += keys[at] + jsonValue(values[at] as SqlValue);
-      return `${text}}`;
-    };
-    return { start: '[', row, end: (isEmpty) => (isEmpty ? ']\n' : '\n]\n') };
-  },
+function escapesOf(characters: readonly string[], escaped: (text: string) => string): ByteEscapes {
+  const escapes = Object.fromEntries(characters.map((character) => [character, escaped(character)]));
+  return new ByteEscapes({ escapes, escape: escaped });
+}
+
+const CONTROLS = Array.from({ length: 0x20 }, (_, code) => String.fromCharCode(code));
+const CSV_ESCAPES = escapesOf(['"'], (text) => text.replaceAll('"', '""'));
+const JSON_ESCAPES = escapesOf([...CONTROLS, '"', '\\'], (text) => JSON.stringify(text).slice(1, -1));
+
+const LAYOUTS: Record<RowFormat, (columns: readonly string[]) => Layout> = {
+  csv: (columns) => ({
+    start: `${columns.map(csvValue).join(',') || '""'}\n`,
+    separator: '',
+    leads: columns.map((_, at) => (at > 0 ? ',' : '')),
+    rowEnd: columns.length > 0 ? '\n' : '""\n',
+    end: () => '',
+    spell: columns.length === 1 ? onlyCsvValue : csvValue,
+    operation: columns.length === 1 ? CSV_ONLY_CELL : CSV_CELL,
+    escapes: CSV_ESCAPES,
+  }),
+  json: (columns) => ({
+    start: '[',
+    separator: ',',
+    leads: distinctKeys(columns).map((name, at) => `${at > 0 ? ',' : '\n{'}${JSON.stringify(name)}:`),
+    rowEnd: columns.length > 0 ? '}' : '\n{}',
+    end: (isEmpty) => (isEmpty ? ']\n' : '\n]\n'),
+    spell: jsonValue,
+    operation: JSON_VALUE,
+    escapes: JSON_ESCAPES,
+  }),
 };
+
+/** Each row has the separator ahead of it. */
+function ordinaryBytes(rows: readonly SqlValue[][], { separator, leads, rowEnd, spell }: Layout): Buffer {
+  let text = '';
+  for (const row of rows) {
+    text += separator;
+    for (let at = 0; at < leads.length; at++) text += leads[at] + spell(row[at] as SqlValue);
+    text += rowEnd;
+  }
+  return Buffer.from(text);
+}
+
+/** Gives what `ordinaryBytes` does, for packed rows. */
+function packedWriter(layout: Layout): (rows: PackedRows) => Buffer {
+  const { separator, leads, rowEnd, spell, operation, escapes } = layout;
+  const steps: Cell[] = leads.map((lead, at) => ({
+    lead: new FixedBytes(at > 0 ? lead : separator + lead),
+    column: at,
+  }));
+  steps.push({ lead: new FixedBytes(rowEnd), column: undefined });
+  const program = programForCells(steps, operation, escapes);
+  const perform = (cells: readonly Cell[], stack: RowStack, out: ByteWriter): void => {
+    for (const { lead, column } of cells) {
+      out.fixed(lead);
+      if (column !== undefined) out.markup(spell(stack.rows[0]?.[column] as SqlValue));
+    }
+  };
+  return (rows) => {
+    const out = new ByteWriter();
+    const loop = { steps, depth: 0, stack: new RowStack(), out, perform };
+    const isWritten = rows.fields.length === leads.length && runProgram(program, rows, loop);
+    const bytes = out.take();
+    return isWritten ? bytes : ordinaryBytes(rows.unpack(), layout);
+  };
+}
 
 /** The file in pieces. The first comes only when the query has given a row or ended, so its failure shows first. */
 export async function* writeRowFile(
@@ -82,14 +144,19 @@ export async function* writeRowFile(
   columns: readonly string[],
   batches: AsyncIterable<RowBatch>,
 ): AsyncGenerator<Buffer> {
-  const writer = WRITERS[format](columns);
-  let text = writer.start;
-  let count = 0;
+  const layout = LAYOUTS[format](columns);
+  let packedBytes: ((rows: PackedRows) => Buffer) | undefined;
+  let isEmpty = true;
   for await (const rows of batches) {
-    for (const row of rows instanceof PackedRows ? rows.unpack() : rows) text += writer.row(row, count++ === 0);
-    yield Buffer.from(text);
-    text = '';
+    if (rows.length === 0) continue;
+    let bytes: Buffer;
+    if (rows instanceof PackedRows) {
+      packedBytes ??= packedWriter(layout);
+      bytes = packedBytes(rows);
+    } else bytes = ordinaryBytes(rows, layout);
+    yield isEmpty ? Buffer.concat([Buffer.from(layout.start), bytes.subarray(layout.separator.length)]) : bytes;
+    isEmpty = false;
   }
-  text += writer.end(count === 0);
-  if (text) yield Buffer.from(text);
+  const rest = (isEmpty ? layout.start : '') + layout.end(isEmpty);
+  if (rest) yield Buffer.from(rest);
 }

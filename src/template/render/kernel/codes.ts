@@ -26,6 +26,11 @@ export const IF_PRESENT = 11;
 export const OPEN = 12;
 /** If that content is empty, takes the `>` back and goes on. Otherwise goes on at `NEXT`. */
 export const CLOSE = 13;
+// These write any value of a file of rows, NULL too. Their table escapes text that stands between quotes.
+export const CSV_CELL = 14;
+/** The one cell of a line, which must not be left empty. */
+export const CSV_ONLY_CELL = 15;
+export const JSON_VALUE = 16;
 
 // An instruction is nine 32-bit words, at these offsets. Addresses count from the start of the kernel's memory.
 export const OPERATION = 0;

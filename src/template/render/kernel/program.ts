@@ -3,24 +3,30 @@
 import type { PackedField } from '../../../db/packed-rows.js';
 import { type Column, type Recipe, recipeOf } from '../../plan.js';
 import { isSafeURL } from '../../urls.js';
-import type { ByteEscapes } from '../byte-writer.js';
+import type { ByteEscapes, FixedBytes } from '../byte-writer.js';
 import type { Step } from '../steps.js';
 import * as codes from './codes.js';
 import { comparesRows, fieldsOfSteps } from './fields.js';
 
 /** A step as JavaScript does it. */
-export interface CallOut {
-  steps: readonly Step[];
+export interface CallOut<Kind = Step> {
+  steps: readonly Kind[];
   /** The fields to decode first. */
   fields: readonly number[];
 }
 
-export interface Program {
+export interface Program<Kind = Step> {
   bytes: Uint8Array;
-  callOuts: readonly CallOut[];
+  callOuts: readonly CallOut<Kind>[];
   /** The bytes of fixed markup, which tell roughly what a row adds to its values. */
   fixedSize: number;
   comparesRows: boolean;
+}
+
+/** A step of a file of rows: fixed text, and then a column. The step that ends a row has no column. */
+export interface Cell {
+  lead: FixedBytes;
+  column: number | undefined;
 }
 
 interface Instruction {
@@ -213,14 +219,34 @@ function assemble(instructions: readonly Instruction[]): Uint8Array {
   return Buffer.concat(chunks);
 }
 
-/** The program for rows with these fields, in a loop at `depth`. Undefined if it is too long for the kernel. */
+/** Undefined if it is too long for the kernel. */
+function programOf<Kind>(
+  instructions: readonly Instruction[],
+  callOuts: readonly CallOut<Kind>[],
+  comparesRows: boolean,
+): Program<Kind> | undefined {
+  const bytes = assemble([...instructions, { operation: codes.END_OF_ROW, lead: NOTHING }]);
+  const fixedSize = instructions.reduce((sum, { lead }) => sum + lead.length, 0);
+  return bytes.length <= codes.PROGRAM_SIZE ? { bytes, callOuts, fixedSize, comparesRows } : undefined;
+}
+
+/** The program for rows with these fields, in a loop at `depth`. */
 export function programFor(steps: readonly Step[], fields: readonly PackedField[], depth: number): Program | undefined {
   const translator = new Translator(fields, depth);
   translator.add(steps);
-  const { instructions, callOuts } = translator;
-  const bytes = assemble([...instructions, { operation: codes.END_OF_ROW, lead: NOTHING }]);
-  const fixedSize = instructions.reduce((sum, { lead }) => sum + lead.length, 0);
-  return bytes.length <= codes.PROGRAM_SIZE
-    ? { bytes, callOuts, fixedSize, comparesRows: comparesRows(steps) }
-    : undefined;
+  return programOf(translator.instructions, translator.callOuts, comparesRows(steps));
+}
+
+/** The program that writes each cell by `operation`, for rows that have every column as a field, in order. */
+export function programForCells(
+  cells: readonly Cell[],
+  operation: number,
+  escapes: ByteEscapes,
+): Program<Cell> | undefined {
+  const instructions = cells.map(({ lead, column }, step): Instruction => {
+    const action = column === undefined ? { operation: codes.JUMP } : { operation, field: column, escapes };
+    return { ...action, lead: lead.bytes, step, startsStep: true, next: step + 1 };
+  });
+  const callOuts = cells.map((cell) => ({ steps: [cell], fields: cell.column === undefined ? [] : [cell.column] }));
+  return programOf(instructions, callOuts, false);
 }

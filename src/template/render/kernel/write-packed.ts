@@ -12,25 +12,25 @@ import { type CallOut, type Program, programFor } from './program.js';
 /** Tells tests and profilers how many rows the kernel has rendered, and how many steps it left to JavaScript. */
 const renderings = channel('rowloom:kernel');
 
-/** A loop over packed rows, as the byte back end has it. */
-export interface Loop {
-  steps: readonly Step[];
+/** A loop over packed rows, as JavaScript would run it. */
+export interface Loop<Kind = Step> {
+  steps: readonly Kind[];
   depth: number;
   stack: RowStack;
   out: ByteWriter;
-  perform(steps: readonly Step[], stack: RowStack, out: ByteWriter): void;
+  perform(steps: readonly Kind[], stack: RowStack, out: ByteWriter): void;
 }
 
-class PackedLoop implements Host {
+class PackedLoop<Kind> implements Host {
   callOuts = 0;
   readonly #kernel: Kernel;
-  readonly #program: Program;
+  readonly #program: Program<Kind>;
   readonly #rows: PackedRows;
-  readonly #loop: Loop;
+  readonly #loop: Loop<Kind>;
   /** The row ahead of the piece, for `row-if-changed`. */
   #earlier: Values | undefined;
 
-  constructor(kernel: Kernel, program: Program, rows: PackedRows, loop: Loop) {
+  constructor(kernel: Kernel, program: Program<Kind>, rows: PackedRows, loop: Loop<Kind>) {
     this.#kernel = kernel;
     this.#program = program;
     this.#rows = rows;
@@ -66,7 +66,7 @@ class PackedLoop implements Host {
     out.copy(this.#kernel.memory, codes.OUTPUT, end);
     if (step < 0) return false;
     this.callOuts++;
-    const { steps, fields } = this.#program.callOuts[step] as CallOut;
+    const { steps, fields } = this.#program.callOuts[step] as CallOut<Kind>;
     const earlier = row > 0 && this.#program.comparesRows ? this.#decode(row - 1, fields) : this.#earlier;
     stack.enter(depth, this.#decode(row, fields), earlier);
     const before = out.length;
@@ -96,16 +96,20 @@ const programs = new WeakMap<readonly Step[], { fields: readonly PackedField[]; 
 
 /** Returns false, having done nothing, if the kernel cannot render these rows. */
 export function writePacked(rows: PackedRows, loop: Loop): boolean {
-  const { steps, depth, out } = loop;
+  const { steps, depth } = loop;
   const { fields } = rows;
   if (programs.get(steps)?.fields !== fields)
     programs.set(steps, { fields, program: programFor(steps, fields, depth) });
-  const program = programs.get(steps)?.program;
+  return runProgram(programs.get(steps)?.program, rows, loop);
+}
+
+/** As `writePacked`, with a program that has been made of the loop's steps. */
+export function runProgram<Kind>(program: Program<Kind> | undefined, rows: PackedRows, loop: Loop<Kind>): boolean {
   const kernel = idleKernel();
   if (!program || !kernel) return false;
   if (kernel.program !== program.bytes) kernel.memory.set(program.bytes, codes.PROGRAM);
   kernel.program = program.bytes;
-  out.expect(rows.bytes.length + rows.length * program.fixedSize);
+  loop.out.expect(rows.bytes.length + rows.length * program.fixedSize);
   const host = new PackedLoop(kernel, program, rows, loop);
   kernel.host = host;
   try {
