@@ -1,6 +1,6 @@
 // Untrusted HTML to safe nodes or markup. sanitize-html removes what the allow-list lacks. A browser's parser then
 // builds the tree, so that we see the markup as a browser will, and `confine` takes out what could reach beyond its slot.
-// For markup, `settled.ts` spares the tree where that would change nothing.
+// For markup, `settled.ts` spares both steps, or else the tree, where their result is certain.
 import { insert, link, unwrap } from '../dom/edit.js';
 import { htmlName } from '../dom/html-elements.js';
 import * as dom from '../dom/nodes.js';
@@ -10,7 +10,7 @@ import { enclosing } from './html-contexts.js';
 import { allowedHTML, BLOCKS, HEADINGS, isSafeAttribute, quicklyAllowedHTML } from './sanitize/allow-list.js';
 import { connectFragments, finishArticle } from './sanitize/articles.js';
 import { separateMath } from './sanitize/math.js';
-import { hasOnlyBareTags, settledHTML } from './sanitize/settled.js';
+import { settledHTML, settledUntrustedHTML } from './sanitize/settled.js';
 
 /** The kinds of element around a slot that a parser would close on meeting certain tags, as a list of words. */
 export function closableAround(elements: readonly dom.Element[]): string {
@@ -86,8 +86,8 @@ export function sanitize(html: string, around: string): dom.DocumentFragment {
 
 /** The nodes of `sanitize`, written as HTML. */
 export function sanitizeToHTML(html: string, around: string): string {
-  const asItStands = hasOnlyBareTags(html) ? settledHTML(html, around) : null;
-  if (asItStands !== null) return asItStands;
+  const settled = settledUntrustedHTML(html, around);
+  if (settled !== null) return settled;
   const allowed = quicklyAllowedHTML(html);
   return settledHTML(allowed, around) ?? writeChildren(treeOf(allowed, html, around), { syntax: 'html' });
 }

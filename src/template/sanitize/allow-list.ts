@@ -48,7 +48,9 @@ const RARER_ATTRIBUTES = {
   data: ['value'],
   details: ['open'],
 };
-const CLASSES = { code: [/^language-/], pre: [/^language-/] };
+/** The attributes that each HTML element may have. Those under `*` are for all. */
+export const ATTRIBUTES: Readonly<Record<string, string[]>> = { ...COMMON_ATTRIBUTES, ...RARER_ATTRIBUTES };
+export const CLASSES: Readonly<Record<string, RegExp[]>> = { code: [/^language-/], pre: [/^language-/] };
 const HIDDEN = ['script', 'style', 'textarea', 'option', 'xmp', 'title', 'iframe', 'template', 'noembed', 'noframes'];
 
 /** sanitize-html builds its tables anew in each call. For a short value, the rarer entries would take a third of the time. */
@@ -67,8 +69,7 @@ const WHOLE: sanitizeHtml.IOptions = {
   ...COMMON,
   allowedTags: [...BLOCKS, ...PHRASES, ...MATH_ELEMENTS],
   allowedAttributes: {
-    ...COMMON_ATTRIBUTES,
-    ...RARER_ATTRIBUTES,
+    ...ATTRIBUTES,
     ...MATH_ATTRIBUTES,
     '*': [...COMMON_ATTRIBUTES['*'], ...Object.values(NOTES)],
   },

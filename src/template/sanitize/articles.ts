@@ -32,9 +32,10 @@ export const NOTES = {
 const FRAGMENT_LINK = /href\s*=[\s"']*#/i;
 const LAZY_NAMES = Object.values(LAZY_ATTRIBUTES).flat().join('|');
 
-/** Matches every value that these steps could change, and some others. Ignore case. */
+/** Matches every value that these steps could change, and some others. */
 export const MAY_NEED_NOTES = new RegExp(
   `<(?:audio|video|iframe|embed|object|m:|mml:|${[...MATH_ELEMENTS].join('|')})|${LAZY_NAMES}|${FRAGMENT_LINK.source}`,
+  'i',
 );
 
 const WEB_ADDRESS = /^(?:https?:)?\/\/[^\s/]/i;

@@ -1,8 +1,14 @@
-// Most HTML is so orderly that parsing it into a tree and writing that out would change nothing but its spelling.
-// This proves as much in one pass over the tags. It never removes or mends anything: where it is not sure it gives up,
-// and the value goes through the tree. A property test holds the two ways to the same bytes.
+// Most HTML is so orderly that sanitising it, parsing it into a tree and writing that out would only change its spelling
+// and drop comments and some attributes. This proves as much in one pass. It never removes a tag or mends anything: where
+// it is not sure it gives up, and the value goes the long way. Property tests hold the ways to the same bytes.
+//
+// The result holds only allowed names, and text and values as the writer escapes them.
 import { setOf, VOID_ELEMENTS } from '../../dom/html-elements.js';
+import { ESCAPERS } from '../../dom/write/escape.js';
 import { BLOCKS, DEEPEST, HEADINGS, isSafeAttribute, PHRASES } from './allow-list.js';
+import { MAY_NEED_NOTES } from './articles.js';
+import { decodeReferences } from './references.js';
+import { afterAllowList, beforeAllowList, DROPPED, type Verdict } from './verdicts.js';
 
 /** What a parser, or `confine`, asks of an element's place. */
 interface Rule {
@@ -48,48 +54,78 @@ function ruleFor(name: string): Rule {
 
 const RULES = new Map([...BLOCKS, ...PHRASES].map((name) => [name, ruleFor(name)]));
 
-/** A tag as sanitize-html writes it, or else a character that it would have escaped. The notes' names don't match. */
-const TOKEN = /<(\/?)([a-z][a-z\d]*)((?: [a-z]+(?:="[^"<>]*")?)*)( \/)?>|[<>]|&(?!amp;|lt;|gt;)/g;
-const ATTRIBUTE = / ([a-z]+)(?:="([^"]*)")?/g;
-/** What a parser or the writer would replace, and the line feed that a parser drops. */
-const UNSETTLED = /[\r\0]|\p{Cs}|<pre(?: [^<>]*)?>\n/u;
-/** A player is given `controls`. */
-const NEEDS_ATTRIBUTES = /<(?!\/?[a-z\d]+>)|<audio|<video/;
+// A tag is read piece by piece, each where the last one ended. Anything between the pieces makes the pass give up.
+const TAG_START = /<(\/?)([a-z][a-z\d]*)/y;
+const ATTRIBUTE = /[ \t\n]+([a-zA-Z][\w:-]*)(?:=(?:"([^"]*)"|'([^']*)'|([^ \t\n\f"'<>]+)))?/y;
+const TAG_END = /[ \t\n]*(\/?)>/y;
+/** Parsers differ on where a comment ends, but not when its first `>` follows `--`. */
+const COMMENT = /<!--[^>]*-->/y;
+/** What a parser or the writer would replace. */
+const UNSETTLED = /[\r\0]|\p{Cs}/u;
 
-/** Whether no tag has or needs an attribute, so that a value in which `settledHTML` knows every name is safe as it is. */
-export const hasOnlyBareTags = (html: string): boolean => !NEEDS_ATTRIBUTES.test(html);
+interface Tag {
+  rule: Rule;
+  isEnd: boolean;
+  /** The tag as the writer spells it. */
+  spelled: string;
+  /** The index after its `>`. */
+  end: number;
+}
 
-/** Markup whose attributes are allowed, as its tree would be written inside `around`. Null when only the tree can tell. */
-export function settledHTML(html: string, around: string): string | null {
+/** What `sanitize` makes of any markup, as that would be written inside `around`. Null when it has to run. */
+export function settledUntrustedHTML(html: string, around: string): string | null {
+  return MAY_NEED_NOTES.test(html) ? null : settle(html, around, beforeAllowList);
+}
+
+/** What the allow-list left, as its tree would be written inside `around`. Null when only the tree can tell. */
+export function settledHTML(allowed: string, around: string): string | null {
+  return settle(allowed, around, afterAllowList);
+}
+
+function settle(html: string, around: string, verdict: Verdict): string | null {
   if (UNSETTLED.test(html)) return null;
   const open: Rule[] = [];
   let kinds = around === '' ? 0 : around.split(' ').reduce((all, kind) => all | KINDS[kind as keyof typeof KINDS], 0);
   let written = '';
   let copied = 0;
-  let textStart = 0;
-  TOKEN.lastIndex = 0;
-  for (let match = TOKEN.exec(html); match; match = TOKEN.exec(html)) {
-    const [tag, slash, name = '', attributes = '', selfClosing] = match;
-    const rule = RULES.get(name);
-    const parent = open.at(-1);
-    if (!rule || (parent?.holdsTableParts && /[^ \t\n]/.test(html.slice(textStart, match.index)))) return null;
-    textStart = match.index + tag.length;
-    if (slash) {
-      if (open.pop() !== rule || attributes || selfClosing) return null;
-      kinds &= ~rule.is;
+  let at = 0;
+  /** Moves on to `end`. What is spelled rightly already is copied later, in one piece. */
+  const advance = (end: number, spelled: string): void => {
+    if (spelled !== html.slice(at, end)) {
+      written += html.slice(copied, at) + spelled;
+      copied = end;
+    }
+    at = end;
+  };
+  while (at < html.length) {
+    if (html[at] !== '<') {
+      const next = html.indexOf('<', at);
+      const end = next < 0 ? html.length : next;
+      const text = spelledText(html.slice(at, end), open.at(-1));
+      if (text === null) return null;
+      advance(end, text);
       continue;
     }
-    if (kinds & rule.closes || !fits(rule, open) || (selfClosing && !rule.isVoid)) return null;
-    kinds |= rule.is;
-    if (!rule.isVoid) open.push(rule);
-    if (!attributes && !selfClosing) continue;
-    const spelled = spelledAttributes(name, attributes);
-    if (spelled === null) return null;
-    if (spelled === attributes && !selfClosing) continue;
-    written += `${html.slice(copied, match.index)}<${name}${spelled}>`;
-    copied = textStart;
+    // In a `<pre>`, dropping a comment could put a line feed first, where a parser drops it.
+    if (html[at + 1] === '!' && open.at(-1)?.name !== 'pre' && matchAt(COMMENT, html, at)) {
+      advance(COMMENT.lastIndex, '');
+      continue;
+    }
+    const tag = readTag(html, at, verdict);
+    if (!tag) return null;
+    const { rule } = tag;
+    if (tag.isEnd) {
+      if (open.pop() !== rule) return null;
+      kinds &= ~rule.is;
+    } else {
+      const losesLineFeed = rule.name === 'pre' && html[tag.end] === '\n';
+      if (kinds & rule.closes || !fits(rule, open) || losesLineFeed) return null;
+      kinds |= rule.is;
+      if (!rule.isVoid) open.push(rule);
+    }
+    advance(tag.end, tag.spelled);
   }
-  return open.length > 0 ? null : (written + html.slice(copied)).replaceAll('\u00A0', '&nbsp;');
+  return open.length > 0 ? null : written + html.slice(copied);
 }
 
 function fits(rule: Rule, open: readonly Rule[]): boolean {
@@ -98,14 +134,45 @@ function fits(rule: Rule, open: readonly Rule[]): boolean {
   return rule.parents ? rule.parents.has(parent?.name ?? '') : !parent?.holdsTableParts;
 }
 
-/** The attributes as the writer spells them, or null if one has to go. Escaping doesn't change an address's scheme. */
-function spelledAttributes(element: string, attributes: string): string | null {
-  let spelled = '';
-  ATTRIBUTE.lastIndex = 0;
-  for (let match = ATTRIBUTE.exec(attributes); match; match = ATTRIBUTE.exec(attributes)) {
-    const [, name = '', value = ''] = match;
-    if (!isSafeAttribute(element, name, value)) return null;
-    spelled += ` ${name}="${value}"`;
+function spelledText(written: string, parent: Rule | undefined): string | null {
+  if (parent?.holdsTableParts && /[^ \t\n]/.test(written)) return null;
+  const text = decodeReferences(written, 'text');
+  return text === null ? null : ESCAPERS.html.text.escape(text);
+}
+
+function matchAt(pattern: RegExp, html: string, index: number): RegExpExecArray | null {
+  pattern.lastIndex = index;
+  return pattern.exec(html);
+}
+
+function readTag(html: string, start: number, verdict: Verdict): Tag | null {
+  const opening = matchAt(TAG_START, html, start);
+  const rule = RULES.get(opening?.[2] ?? '');
+  if (!opening || !rule) return null;
+  const isEnd = opening[1] === '/';
+  let spelled = opening[0];
+  let at = TAG_START.lastIndex;
+  if (html[at] === '>') return { rule, isEnd, spelled: html.slice(start, at + 1), end: at + 1 };
+  if (isEnd) return null;
+  const names = new Set<string>();
+  for (let match = matchAt(ATTRIBUTE, html, at); match; match = matchAt(ATTRIBUTE, html, at)) {
+    at = ATTRIBUTE.lastIndex;
+    const name = (match[1] as string).toLowerCase();
+    const attribute = spelledAttribute(rule.name, name, match[2] ?? match[3] ?? match[4] ?? '', verdict);
+    if (attribute === null || names.has(name)) return null;
+    names.add(name);
+    spelled += attribute;
   }
-  return spelled;
+  const closing = matchAt(TAG_END, html, at);
+  if (!closing || (closing[1] && !rule.isVoid)) return null;
+  return { rule, isEnd, spelled: `${spelled}>`, end: TAG_END.lastIndex };
+}
+
+/** The attribute as the writer spells it, which is '' if it is dropped. Null where that is not certain. */
+function spelledAttribute(element: string, name: string, written: string, verdict: Verdict): string | null {
+  const value = decodeReferences(written, 'attribute');
+  const kept = value === null ? null : verdict(element, name, value);
+  if (kept === DROPPED) return '';
+  if (kept === null || !isSafeAttribute(element, name, kept)) return null;
+  return ` ${name}="${ESCAPERS.html.attribute.escape(kept)}"`;
 }
