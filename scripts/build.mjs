@@ -16,9 +16,10 @@ chmodSync(inProject('dist/cli/main.js'), 0o755);
 
 const KERNEL = 'kernel.wasm';
 const kernelSources = [
-  'kernel/rows.ts',
-  'kernel/values.ts',
+  ...readdirSync(inProject('kernel')).map((name) => `kernel/${name}`),
   'src/db/packed-codes.ts',
+  'src/db/wire/codes.ts',
+  'src/template/render/kernel/wire-codes.ts',
   'src/template/render/kernel/codes.ts',
 ];
 const changedAt = (path) => statSync(inProject(path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
@@ -28,7 +29,7 @@ if ([...kernelSources, 'scripts/build.mjs'].some((source) => changedAt(source) >
   const { MEMORY_SIZE } = await import('../dist/template/render/kernel/codes.js');
   const pages = String(Math.ceil(MEMORY_SIZE / 65536));
   run('assemblyscript/bin/asc.js', [
-    ...[kernelSources[0], '--outFile', `dist/${KERNEL}`, '-O3', '--noAssert', '--enable', 'simd'],
+    ...['kernel/kernel.ts', '--outFile', `dist/${KERNEL}`, '-O3', '--noAssert', '--enable', 'simd'],
     ...['--runtime', 'stub', '--initialMemory', pages, '--maximumMemory', pages],
   ]);
 }

@@ -11,7 +11,7 @@ const ORDER = {
   base: ['http'],
   dom: ['encoding', 'parse write'],
   'dom/write': ['pretty'],
-  db: ['sql', 'sqlite pool', 'postgres mysql', 'select tables'],
+  db: ['sql wire', 'sqlite pool', 'postgres mysql', 'select tables'],
   'db/sqlite': ['packing'],
   template: ['formats sanitize', 'compile render'],
   'template/render': ['kernel'],
@@ -47,7 +47,7 @@ const NAMING_DIALECTS = [
 ];
 const DIALECT =
   /['"`](?:sqlite|postgres|mysql)['"`]|\/db\/(?:sqlite|postgres|mysql)\/|[{,]\s*(?:sqlite|postgres|mysql)[:,]/;
-const DRIVER = /\b(?:from|import|lazyPackage\S*)\s*\(?\s*['"](?:better-sqlite3|pg|pg-cursor|mysql2)['"/]/;
+const DRIVER = /\b(?:from|import|lazyPackage\S*)\s*\(?\s*['"](?:better-sqlite3|pg|mysql2)['"/]/;
 
 const root = process.argv[2] ?? 'src';
 const namesOf = (file) => relative(root, file).split(sep);

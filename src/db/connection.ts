@@ -1,7 +1,20 @@
 import { isAsyncFunction } from 'node:util/types';
 import { argumentError, RowloomError } from '../base/errors.js';
-import type { Cursor, Description, Driver, Mode, Result, Row, Rules, RunResult, SqlParameters } from './driver.js';
+import type {
+  Cursor,
+  Description,
+  Driver,
+  Executor,
+  Mode,
+  Result,
+  Row,
+  Rules,
+  RunResult,
+  SqlParameters,
+} from './driver.js';
 import type { PackableCursor, PackableResult, Packer } from './packed-rows.js';
+import type { ServerDriver, ServerExecutor } from './pool/driver.js';
+import type { Reading } from './pool/reading.js';
 import type { Binding } from './sqlite/binding.js';
 import type { SqliteDriver } from './sqlite/driver.js';
 import { giveAway } from './sqlite/statement.js';
@@ -167,20 +180,35 @@ export class Connection {
     return this.#sync('result', sql).packedResult(sql, parameters, this.#rules, packer);
   }
 
-  /** @internal Only SQLite packs: a server's driver has made strings before we see its rows. */
+  /** @internal */
   async packedResultAsync(sql: string, parameters: SqlParameters | undefined, packer: Packer): Promise<PackableResult> {
-    const sqlite = this.#sqlite;
-    if (!sqlite) return this.resultAsync(sql, parameters);
-    return this.#scope.current().use(sql, async () => sqlite.packedResult(sql, parameters, this.#rules, packer));
+    const [sqlite, rules] = [this.#sqlite, this.#rules];
+    return this.#scope
+      .current()
+      .use(sql, async (server) =>
+        sqlite
+          ? sqlite.packedResult(sql, parameters, rules, packer)
+          : (server as ServerExecutor).resultAsync(sql, parameters, rules, packer),
+      );
   }
 
   /** @internal */
   async packedCursor(sql: string, parameters: SqlParameters | undefined, packer: Packer): Promise<PackableCursor> {
-    const sqlite = this.#sqlite;
-    if (!sqlite) return this.cursor(sql, parameters);
-    return watched(
-      await this.#scope.current().use(sql, () => sqlite.packedCursor(sql, parameters, this.#rules, packer)),
-    );
+    const [sqlite, rules] = [this.#sqlite, this.#rules];
+    const open = (server: Executor): Promise<PackableCursor> =>
+      sqlite
+        ? sqlite.packedCursor(sql, parameters, rules, packer)
+        : (server as ServerExecutor).cursor(sql, parameters, rules, packer);
+    return watched(await this.#scope.current().use(sql, open));
+  }
+
+  /**
+   * @internal For read-only queries that are asked for together, to save round trips. Call its `end` afterwards. Undefined
+   * on SQLite and in a transaction, where they run one after another in any case.
+   */
+  reading(owner: object): Reading | undefined {
+    if (this.#sqlite || this.#scope.current().isTransaction || !this.#rules.readOnly) return undefined;
+    return (this.#driver as ServerDriver).reading(this.#rules, owner);
   }
 
   /** @internal The `statement` of a result, made ready for the user to keep. */

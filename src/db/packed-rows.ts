@@ -1,5 +1,5 @@
 // Rows as one buffer: value after value and row after row, with a separator between them. No JavaScript string or
-// array is made for them until someone asks. packed-codes.ts has the format, and sqlite/packing writes it.
+// array is made for them until someone asks. packed-codes.ts has the format, and sqlite/packing and wire/ write it.
 
 import type { Cursor, Result, SqlValue } from './driver.js';
 import * as codes from './packed-codes.js';
@@ -19,12 +19,31 @@ export interface Inspection {
   doubts: readonly number[];
 }
 
+/** Whole rows as a server sent them, one after another. */
+export interface WireRun {
+  bytes: Buffer;
+  start: number;
+  end: number;
+}
+
+/** How a server's rows are read. wire/codes.ts explains the framing, and the table that describes the columns. */
+export interface WireFormat {
+  framing: number;
+  table: Uint8Array;
+  /** Where the row that starts at `offset` ends. */
+  rowEnd(bytes: Buffer, offset: number): number;
+  /** One value of that row, as an ordinary row would have it. */
+  valueAt(bytes: Buffer, offset: number, column: number): SqlValue;
+}
+
 /** The reader's side of packing. A driver that cannot pack ignores it. */
 export interface Packer {
   /** The fields that the reader uses, or undefined to get ordinary rows. The same array for the same columns. */
   fieldsFor(columns: readonly string[]): readonly PackedField[] | undefined;
   /** `needs` has each field's need, with `UNTAGGED` where that applies. */
   inspect(bytes: Buffer, separatorLength: number, needs: Uint8Array): Inspection;
+  /** Packs a server's rows, with tags. Undefined if a value holds the separator. */
+  repack(runs: readonly WireRun[], format: WireFormat, fields: readonly PackedField[]): Buffer | undefined;
 }
 
 function realValue(digits: string): number {
@@ -62,6 +81,23 @@ export function valueAt(bytes: Buffer, start: number, end: number): SqlValue {
     default:
       return bytes.toString('utf8', start, end);
   }
+}
+
+const tag = (code: number): string => String.fromCharCode(code);
+const UNPACKABLE = new RegExp(`[${tag(codes.SEPARATOR)}\\p{Surrogate}]`, 'u');
+
+/** The packed form that `valueAt` reads as `value`, before it is encoded. Undefined if there is none. */
+export function packedText(value: SqlValue): string | undefined {
+  if (typeof value === 'string') {
+    if (UNPACKABLE.test(value)) return undefined;
+    return value.charCodeAt(0) <= codes.LAST_TAG ? tag(codes.TAG_TEXT) + value : value;
+  }
+  if (value === null) return tag(codes.TAG_NULL);
+  if (typeof value === 'boolean') return tag(codes.TAG_BOOLEAN) + value;
+  if (value instanceof Uint8Array) return tag(codes.TAG_BLOB) + Buffer.from(value).toString('hex');
+  if (Object.is(value, -0)) return `${tag(codes.TAG_REAL)}-0`;
+  if (typeof value === 'bigint' || Number.isSafeInteger(value)) return tag(codes.TAG_INTEGER) + value;
+  return tag(codes.TAG_REAL) + String(value).replace('Infinity', 'Inf');
 }
 
 /** One row or more, whose bytes have been checked: they are valid UTF-8, and no value holds the separator. */
@@ -123,8 +159,11 @@ export class PackedRows {
   }
 }
 
-/** A result for a reader that takes either kind of rows. */
-export type PackableResult = Omit<Result, 'rows'> & { rows: SqlValue[][] | PackedRows };
+/** Rows for a reader that takes either kind. */
+export type PackableRows = SqlValue[][] | PackedRows;
+
+/** A result for such a reader. */
+export type PackableResult = Omit<Result, 'rows'> & { rows: PackableRows };
 
 /** A cursor for such a reader. */
-export type PackableCursor = Omit<Cursor, 'read'> & { read(): Promise<SqlValue[][] | PackedRows> };
+export type PackableCursor = Omit<Cursor, 'read'> & { read(): Promise<PackableRows> };

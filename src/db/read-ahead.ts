@@ -1,16 +1,20 @@
 import type { RowloomError } from '../base/errors.js';
 import { type Limits, limitError } from '../base/limits.js';
 import type { Cursor, SqlValue } from './driver.js';
+import { type PackableRows, PackedRows } from './packed-rows.js';
 import { rowSize } from './values.js';
 
 /** A cursor's batch ends at whichever of these it reaches first. */
 export const BATCH_ROWS = 1000;
 export const BATCH_BYTES = 1024 * 1024;
 
+const sizeOf = (rows: PackableRows): number =>
+  rows instanceof PackedRows ? rows.bytes.length : rows.reduce((sum, row) => sum + rowSize(row), 0);
+
 /** The rows that a cursor read ahead because another statement needed its connection. */
-export class ReadAhead {
+export class ReadAhead<Rows extends PackableRows = SqlValue[][]> {
   readonly #limits: Limits;
-  readonly #batches: { rows: SqlValue[][]; bytes: number }[] = [];
+  readonly #batches: { rows: Rows; bytes: number }[] = [];
   #bytes = 0;
   #failure: unknown;
 
@@ -22,9 +26,9 @@ export class ReadAhead {
     return this.#bytes > this.#limits.maxBytes;
   }
 
-  add(rows: SqlValue[][]): void {
+  add(rows: Rows): void {
     if (rows.length === 0) return;
-    const bytes = rows.reduce((sum, row) => sum + rowSize(row), 0);
+    const bytes = sizeOf(rows);
     this.#batches.push({ rows, bytes });
     this.#bytes += bytes;
   }
@@ -34,7 +38,7 @@ export class ReadAhead {
     this.#failure ??= error;
   }
 
-  take(): SqlValue[][] | undefined {
+  take(): Rows | undefined {
     const batch = this.#batches.shift();
     if (!batch && this.#failure) throw this.#failure;
     this.#bytes -= batch?.bytes ?? 0;

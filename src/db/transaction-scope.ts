@@ -30,6 +30,10 @@ export class TransactionScope {
     return this.#occupied;
   }
 
+  get isTransaction(): boolean {
+    return this.#parent !== undefined;
+  }
+
   /** Where the caller's statements belong: code inside a transaction joins it, even through the outer connection. */
   current(): TransactionScope {
     if (this.#ended) {

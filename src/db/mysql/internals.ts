@@ -35,3 +35,53 @@ export function allowPublicKeyRetrieval(pool: Mysql.Pool): void {
   const { connectionConfig } = pool.config as unknown as { connectionConfig: Record<string, unknown> };
   connectionConfig.allowPublicKeyRetrieval = true;
 }
+
+interface Packet {
+  buffer: Buffer;
+  start: number;
+  end: number;
+}
+
+interface RowParser {
+  next(packet: Packet, fields: ColumnInfo[], options: object): unknown;
+}
+
+interface ExecuteInternals {
+  options: object;
+  buildParserFromFields(fields: ColumnInfo[], connection: object): new (fields: ColumnInfo[]) => RowParser;
+}
+
+/** @internal Reads the row whose packet lies between `start` and `end`, as mysql2 would have. */
+export type PacketReader = (bytes: Buffer, start: number, end: number) => unknown[];
+
+/**
+ * @internal Has what `execute` returned give each row's packet to `onPacket`, and an undefined row to its caller. The
+ * packet's header may not have been filled in. Returns a reader for those packets.
+ */
+export function divertRows(
+  execution: object,
+  onPacket: (bytes: Buffer, start: number, end: number) => void,
+): PacketReader {
+  const command = execution as ExecuteInternals;
+  const build = command.buildParserFromFields;
+  let packetClass: new (id: number, bytes: Buffer, start: number, end: number) => Packet;
+  let read: (packet: Packet) => unknown;
+  const diverting: RowParser = {
+    next(packet) {
+      packetClass ??= packet.constructor as typeof packetClass;
+      onPacket(packet.buffer, packet.start, packet.end);
+    },
+  };
+  command.buildParserFromFields = (fields, connection) => {
+    let parser: RowParser | undefined;
+    read = (packet) => {
+      parser ??= new (build.call(command, fields, connection))(fields);
+      return parser.next(packet, fields, command.options);
+    };
+    // mysql2 calls this with `new`, which gives whatever object a function returns.
+    return function Parser() {
+      return diverting;
+    } as never;
+  };
+  return (bytes, start, end) => read(new packetClass(0, bytes, start, end)) as unknown[];
+}

@@ -76,12 +76,17 @@ function endPool(pool: Mysql.Pool): Promise<void> {
   });
 }
 
+/** To mysql2, 0 means no limit. */
+const poolSizeOf = ({ config }: Mysql.Pool): number => config?.connectionLimit || 10;
+
 function mysqlServer(pool: Mysql.Pool, handle: object, name: string, own?: OwnPool): Server {
   return {
     traits: MYSQL_TRAITS,
     product: 'MySQL',
     name,
     pool: handle,
+    size: poolSizeOf(pool),
+    hasFlights: false,
     end: own && (() => endPool(pool)),
     acquire: () =>
       new Promise((resolve, reject) => {

@@ -2,12 +2,14 @@
 // A stream is reading, skipping (the rest is unwanted, but must be received) or ended.
 import type { Socket } from 'node:net';
 import type * as Mysql from 'mysql2';
-import type { Mode, ParameterValue, Result } from '../driver.js';
+import type { Mode, ParameterValue } from '../driver.js';
 import { ONE_STATEMENT, statementError } from '../errors.js';
-import type { RowSource, Session, Setup } from '../pool/session.js';
+import type { PackableResult } from '../packed-rows.js';
+import type { Request, RowSource, Session, Setup } from '../pool/session.js';
 import { BATCH_BYTES, BATCH_ROWS } from '../read-ahead.js';
-import { changesRows, divideScript, type Statement } from '../sql/statement.js';
-import { integerValue, readColumns, rowSize } from '../values.js';
+import { changesRows, divideScript, isQuery, type Statement } from '../sql/statement.js';
+import { integerValue, readColumns } from '../values.js';
+import { DivertedRows } from './binary-rows.js';
 import { IDENTIFY, identityFrom, killQuery, type ServerIdentity } from './cancel.js';
 import { socketOf, takeColumns, unprepare } from './internals.js';
 import { modeSetup } from './modes.js';
@@ -115,14 +117,20 @@ export class MysqlSession implements Session {
     return true;
   }
 
-  async result(statement: Statement, given: ParameterValue[]): Promise<Result> {
+  async result({ statement, values: given, packer }: Request): Promise<PackableResult> {
     // The server would call this a syntax error.
     if (statement.divided && !isCompound(statement.sql)) throw statementError('SQL', ONE_STATEMENT, statement.sql);
     if (mayPassPacket(given)) checkPacket(statement, given, await this.#packetBytes());
     const values = bindMysql(statement, given, await this.#tableFor(statement, given), this.#integer);
     const options = this.#executeOptions(statement, given, values);
-    let [answer, fields] = await this.#ask((done) => this.identity.execute(options, done)).catch(async (error) => {
+    let diverted: DivertedRows | undefined;
+    const execute = (done: Callback): void => {
+      const execution = this.identity.execute(options, done);
+      if (packer && isQuery(statement.verb)) diverted = new DivertedRows(execution);
+    };
+    let [answer, fields] = await this.#ask(execute).catch(async (error) => {
       if (!cannotBePrepared(error, statement)) throw await this.#unmasked(error);
+      diverted = undefined;
       return this.#ask((done) => this.identity.query({ ...RAW_ROWS, sql: options.sql }, done));
     });
     // A procedure gives several results, of which the first is its rows.
@@ -133,9 +141,10 @@ export class MysqlSession implements Session {
       const changes = counted ? Number(header.affectedRows) : 0;
       return { columns: [], rows: [], changes, lastInsertId: lastInsertId(statement, header), statement: header };
     }
-    const rows = readColumns(answer as unknown[][], fields.map(readerFor));
-    const columns = fields.map(({ name }) => name);
-    return { columns, rows, changes: counted ? rows.length : 0, lastInsertId: null, statement: [rows, fields] };
+    const rows = diverted?.take(fields, packer) ?? readColumns(answer as unknown[][], fields.map(readerFor));
+    const columns = diverted?.columns ?? fields.map(({ name }) => name);
+    const changes = counted ? rows.length : 0;
+    return { columns, rows, changes, lastInsertId: null, statement: [Array.isArray(rows) ? rows : [], fields] };
   }
 
   async describe(statement: Statement): Promise<readonly string[]> {
@@ -149,16 +158,16 @@ export class MysqlSession implements Session {
   }
 
   /** The server sends rows as fast as the socket takes them, so a full batch pauses the socket. */
-  async stream(statement: Statement, given: ParameterValue[]): Promise<RowSource> {
+  async stream({ statement, values: given, packer }: Request): Promise<RowSource> {
     const values = bindMysql(statement, given, undefined, this.#integer);
     const connection = this.identity;
+    const execution = connection.execute(this.#executeOptions(statement, given, values));
+    const rows = new DivertedRows(execution);
     let fields: ColumnInfo[] = [];
-    let batch: unknown[][] = [];
-    let bytes = 0;
     let state: 'reading' | 'skipping' | 'ended' = 'reading';
     let failure: unknown;
     let wake = (): void => {};
-    const isFull = (): boolean => batch.length >= BATCH_ROWS || bytes >= BATCH_BYTES;
+    const isFull = (): boolean => rows.waiting.length >= BATCH_ROWS || rows.waiting.byteLength >= BATCH_BYTES;
     const end = (error?: unknown): void => {
       if (state !== 'ended') failure = this.#noted(error);
       state = 'ended';
@@ -172,15 +181,12 @@ export class MysqlSession implements Session {
       });
     };
     this.#interrupt = end;
-    connection
-      .execute(this.#executeOptions(statement, given, values))
+    execution
       .on('fields', (described: unknown) => {
         fields = (described as ColumnInfo[] | undefined) ?? [];
       })
-      .on('result', (row: unknown) => {
-        if (state !== 'reading' || !Array.isArray(row)) return;
-        batch.push(row);
-        bytes += rowSize(row);
+      .on('result', () => {
+        if (state !== 'reading') rows.drop();
         if (!isFull()) return;
         connection.pause();
         wake();
@@ -188,8 +194,7 @@ export class MysqlSession implements Session {
       .on('error', end)
       .on('end', () => end());
     await fill();
-    if (failure && batch.length === 0) throw failure;
-    const readers = fields.map(readerFor);
+    if (failure && rows.waiting.length === 0) throw failure;
     return {
       columns: fields.map(({ name }) => name),
       get runsAhead() {
@@ -197,13 +202,11 @@ export class MysqlSession implements Session {
       },
       read: async () => {
         await fill();
-        if (failure && batch.length === 0) throw failure;
-        const rows = batch;
-        [batch, bytes] = [[], 0];
-        return readColumns(rows, readers);
+        if (failure && rows.waiting.length === 0) throw failure;
+        return rows.take(fields, packer);
       },
       close: async (mayBreak) => {
-        [batch, bytes] = [[], 0];
+        rows.drop();
         if (state === 'ended') return;
         state = 'skipping';
         // The protocol has no way to say "enough", other than hanging up.

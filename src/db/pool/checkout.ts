@@ -1,12 +1,21 @@
 import { RowloomError } from '../../base/errors.js';
 import type { Limits } from '../../base/limits.js';
-import type { Cursor, Mode, ParameterValue } from '../driver.js';
+import type { Mode, ParameterValue } from '../driver.js';
 import { undoneError } from '../errors.js';
-import { divideScript, type Statement } from '../sql/statement.js';
+import type { PackableCursor, PackableResult } from '../packed-rows.js';
+import { divideScript } from '../sql/statement.js';
 import { Canceller, type StopSignal, withDeadline } from './canceller.js';
 import { ServerCursor } from './cursor.js';
 import { serverError, timeLimitError } from './errors.js';
-import { type RowSource, type Server, type Session, type Setup, setupFor } from './session.js';
+import {
+  QueryFailure,
+  type Request,
+  type RowSource,
+  type Server,
+  type Session,
+  type Setup,
+  setupFor,
+} from './session.js';
 
 /** Most statements end by themselves sooner than a second connection could cancel them. */
 const GRACE_MS = 20;
@@ -19,6 +28,20 @@ export interface StepRequest {
   /** Whether its result may be dropped after an abort. A write that has finished must be reported. */
   onlyReads?: boolean;
   isScript?: boolean;
+}
+
+export interface QueryOptions {
+  signal: AbortSignal | undefined;
+  onlyReads: boolean;
+  /** Whether no query will follow these, so that their flight may end the checkout's own transaction. */
+  isLast: boolean;
+}
+
+/** How a checkout of flights finds its connection. */
+export interface Arrival {
+  /** Whether a flight may go to another connection, if this one turns out to have been lost while it was idle. */
+  mayRetry: boolean;
+  isInDoubt: boolean;
 }
 
 export interface CursorOptions {
@@ -43,12 +66,31 @@ export class Checkout {
   #released = false;
   /** A request to cancel could still reach the session's next user, so the session is not used again. */
   #wasCancelled = false;
+  /** Until its first flight. A checkout for other statements has none. */
+  #arrival: Arrival | undefined;
+  #isBetweenFlights = false;
 
-  constructor(server: Server, session: Session, setup: Setup, returned: () => void) {
+  constructor(server: Server, session: Session, setup: Setup, returned: () => void, arrival?: Arrival) {
+    this.#arrival = arrival;
     this.#server = server;
     this.#session = session;
     this.#setup = setup;
     this.#returned = returned;
+  }
+
+  /** Whether several queries cost one round trip. */
+  get flies(): boolean {
+    return this.#session.fly !== undefined;
+  }
+
+  /** Whether a flight has begun a transaction that a later one is to end. */
+  get isBetweenFlights(): boolean {
+    return this.#isBetweenFlights;
+  }
+
+  /** Whether its flights are over: their transaction has ended, or the connection is lost. */
+  get isSpent(): boolean {
+    return this.flies && (!this.#isBetweenFlights || this.#session.broken);
   }
 
   /** What puts the session in `modes`, for a savepoint at `depth`. */
@@ -70,6 +112,30 @@ export class Checkout {
     });
   }
 
+  /** Runs queries as `run` does: one, or several where the session `flies`. It throws a `QueryFailure`. */
+  queries(queries: readonly Request[], { signal: outer, onlyReads, isLast }: QueryOptions): Promise<PackableResult[]> {
+    const requestAt = (index: number): StepRequest => {
+      const { statement, values } = queries[index] as Request;
+      return { sql: statement.sql, values, signal: outer };
+    };
+    const mayRetry = this.#arrival?.mayRetry ?? false;
+    let stop: StopSignal | undefined;
+    return this.#whenFree(() => {
+      stop = this.#stopSignal(requestAt(0));
+      return this.#stoppable(stop.signal, onlyReads, (session) => this.#send(session, queries, isLast));
+    }).then(
+      (results) => {
+        stop?.clear();
+        return results;
+      },
+      (thrown) => {
+        stop?.clear();
+        const { index, error, isUnstarted } = thrown instanceof QueryFailure ? thrown : new QueryFailure(0, thrown);
+        throw new QueryFailure(index, this.#translate(error, requestAt(index), stop?.signal), isUnstarted && mayRetry);
+      },
+    );
+  }
+
   /** Runs a COMMIT or the like. Nothing stops it, since its outcome would then be unknown. */
   control<T>(sql: string, step: (session: Session) => Promise<T>): Promise<T> {
     return this.#whenFree(() =>
@@ -80,13 +146,13 @@ export class Checkout {
   }
 
   /** With `alone`, the checkout ends when the cursor does. */
-  cursor(statement: Statement, values: ParameterValue[], options: CursorOptions): Promise<Cursor> {
-    const request = { sql: statement.sql, values, signal: options.signal };
+  cursor(query: Request, options: CursorOptions): Promise<PackableCursor> {
+    const request = { sql: query.statement.sql, values: query.values, signal: options.signal };
     return this.#whenFree(async () => {
       const stop = this.#stopSignal(request);
       try {
         // An open source is always kept, so that it gets closed. The cursor then notices an abort.
-        const source = await this.#stoppable(stop.signal, false, (session) => session.stream(statement, values));
+        const source = await this.#stoppable(stop.signal, false, (session) => session.stream(query));
         return this.#cursorOn(source, request, options, stop);
       } catch (error) {
         stop.clear();
@@ -118,6 +184,23 @@ export class Checkout {
       await this.#cursor?.interrupt(error);
       await this.#release(['ROLLBACK']);
     });
+  }
+
+  async #send(session: Session, queries: readonly Request[], isLast: boolean): Promise<PackableResult[]> {
+    if (!session.fly) return [await session.result(queries[0] as Request)];
+    const { opening = [], closing = [] } = this.#setup.around ?? {};
+    const arrival = this.#arrival;
+    this.#arrival = undefined;
+    this.#isBetweenFlights = opening.length > 0;
+    const results = await session.fly({
+      opening: arrival ? opening : [],
+      queries,
+      closing: isLast ? closing : [],
+      isFirst: arrival !== undefined,
+      isInDoubt: arrival?.isInDoubt ?? false,
+    });
+    if (isLast) this.#isBetweenFlights = false;
+    return results;
   }
 
   #inTurn<T>(step: () => Promise<T>): Promise<T> {
@@ -174,7 +257,12 @@ export class Checkout {
     }
   }
 
-  #cursorOn(source: RowSource, request: StepRequest, { limits, alone }: CursorOptions, stop: StopSignal): Cursor {
+  #cursorOn(
+    source: RowSource,
+    request: StepRequest,
+    { limits, alone }: CursorOptions,
+    stop: StopSignal,
+  ): PackableCursor {
     const { signal } = stop;
     const rows = {
       columns: source.columns,
@@ -228,7 +316,8 @@ export class Checkout {
     if (this.#released) return;
     this.#released = true;
     this.#refusal ??= undoneError(this.#server.name);
-    const isClean = await this.#attempt([...commands, ...this.#setup.after]);
+    const ending = this.#isBetweenFlights ? ['ROLLBACK'] : commands;
+    const isClean = await this.#attempt([...ending, ...this.#setup.after]);
     this.#session.release(!isClean || this.#wasCancelled);
     this.#returned();
   }

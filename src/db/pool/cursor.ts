@@ -1,7 +1,7 @@
 // A cursor is reading while it has a source. Once that has ended, failed or been closed, the cursor has given up its
 // session, and serves only the rows and the error that it read ahead.
 import type { Limits } from '../../base/limits.js';
-import type { Cursor, SqlValue } from '../driver.js';
+import type { PackableCursor, PackableRows } from '../packed-rows.js';
 import { ReadAhead } from '../read-ahead.js';
 import type { RowSource } from './session.js';
 
@@ -18,10 +18,10 @@ interface Owner {
 }
 
 /** Reads from a server in batches, and lets go of its session as soon as the rows end, fail or are not wanted. */
-export class ServerCursor implements Cursor {
+export class ServerCursor implements PackableCursor {
   readonly columns: readonly string[];
   readonly #owner: Owner;
-  readonly #readAhead: ReadAhead;
+  readonly #readAhead: ReadAhead<PackableRows>;
   #source: Rows | undefined;
 
   constructor(source: Rows, owner: Owner) {
@@ -31,7 +31,7 @@ export class ServerCursor implements Cursor {
     this.#readAhead = new ReadAhead(owner.limits);
   }
 
-  read(): Promise<SqlValue[][]> {
+  read(): Promise<PackableRows> {
     return this.#owner.inTurn(async () => {
       const waiting = this.#readAhead.take();
       if (waiting) return waiting;

@@ -5,28 +5,31 @@ import type {
   Cursor,
   Description,
   Driver,
+  Executor,
   Mode,
-  ParameterValue,
   Result,
   Rules,
   SqlParameters,
   Transaction,
 } from '../driver.js';
-import { closedError, statementError, undoneError } from '../errors.js';
+import { statementError, undoneError } from '../errors.js';
 import type { Settings } from '../options.js';
+import type { PackableCursor, PackableResult, Packer } from '../packed-rows.js';
 import { cursorOver } from '../read-ahead.js';
 import { parameterValues } from '../sql/parameters.js';
-import { requireReading } from '../sql/read-only.js';
-import { checkSql, divideScript, isQuery, parseStatement, type Statement } from '../sql/statement.js';
+import { checkSql, divideScript, isQuery } from '../sql/statement.js';
 import type { Dialect } from '../traits.js';
-import { Checkout } from './checkout.js';
-import { connectError, serverError, waitError } from './errors.js';
-import { type Server, type Session, type Setup, setupFor } from './session.js';
+import type { Checkout, QueryOptions } from './checkout.js';
+import { Lender, type Loan } from './lender.js';
+import { Reading } from './reading.js';
+import { QueryFailure, type Request, type Server, statementFor } from './session.js';
+import { Share } from './share.js';
 
-/** A connection that has been idle for longer is tested before use, in case the server has restarted. */
-const TRUSTED_IDLE_MS = 500;
+/** Of a pool's connections, one page leaves this many to the others. */
+const LEFT_TO_OTHERS = 2;
 
-const lastUsed = new WeakMap<object, number>();
+/** What a checkout is wanted for, and what to run when that is done. */
+type Purpose = Omit<Loan, 'signal'> & { cleanUp?: string[] };
 
 const mayBegin = (script: string): boolean => /\b(begin|start)\b/i.test(script);
 
@@ -44,7 +47,7 @@ function refuseOpenTransaction(script: string, dialect: Dialect): void {
 }
 
 /** The statements of a pool, where each borrows a session, or of a transaction, where all share one. */
-abstract class ServerExecutor {
+export abstract class ServerExecutor implements Executor {
   protected readonly server: Server;
   protected readonly settings: Settings;
 
@@ -54,21 +57,39 @@ abstract class ServerExecutor {
     enableCancellation();
   }
 
-  protected abstract withCheckout<T>(
-    rules: Rules,
-    work: (checkout: Checkout) => Promise<T>,
-    cleanUp?: string[],
-  ): Promise<T>;
-  protected abstract stream(statement: Statement, values: ParameterValue[], rules: Rules): Promise<Cursor>;
+  abstract begin(rules: Rules): Promise<Transaction>;
+  protected abstract withCheckout<T>(purpose: Purpose, work: (checkout: Checkout) => Promise<T>): Promise<T>;
+  protected abstract stream(query: Request, rules: Rules): Promise<PackableCursor>;
 
-  async resultAsync(sql: string, parameters: SqlParameters | undefined, rules: Rules): Promise<Result> {
-    const statement = this.#parse(sql, rules);
-    if (statement.verb === 'begin' || statement.verb === 'start')
-      refuseOpenTransaction(sql, this.server.traits.dialect);
-    const values = parameterValues(statement, parameters);
-    const request = { sql, values, signal: currentSignal(), onlyReads: rules.readOnly || statement.verb === 'select' };
-    return this.withCheckout(rules, (checkout) =>
-      checkout.run(request, (session) => session.result(statement, values)),
+  resultAsync(sql: string, parameters: SqlParameters | undefined, rules: Rules): Promise<Result>;
+  resultAsync(
+    sql: string,
+    parameters: SqlParameters | undefined,
+    rules: Rules,
+    packer: Packer,
+  ): Promise<PackableResult>;
+  async resultAsync(
+    sql: string,
+    parameters: SqlParameters | undefined,
+    rules: Rules,
+    packer?: Packer,
+  ): Promise<PackableResult> {
+    const statement = statementFor(sql, rules, this.server.traits);
+    const { verb } = statement;
+    if (verb === 'begin' || verb === 'start') refuseOpenTransaction(sql, this.server.traits.dialect);
+    const query = { statement, values: parameterValues(statement, parameters), packer };
+    const request = {
+      sql,
+      values: query.values,
+      signal: currentSignal(),
+      onlyReads: rules.readOnly || verb === 'select',
+    };
+    // A flight has nothing to offer a plain query, whose caller then gets the driver's own result object.
+    if (rules.readOnly || (isQuery(verb) && (packer || rules.statementTimeoutMs !== undefined))) {
+      return this.#query(query, rules, request);
+    }
+    return this.withCheckout({ rules, use: 'none' }, (checkout) =>
+      checkout.run(request, (session) => session.result(query)),
     );
   }
 
@@ -79,30 +100,51 @@ abstract class ServerExecutor {
     const request = { sql: script, values: [], signal: currentSignal(), isScript: true };
     // A script can fail between its own BEGIN and COMMIT.
     const cleanUp = mayBegin(script) ? ['ROLLBACK'] : [];
-    return this.withCheckout(rules, (checkout) => checkout.run(request, (session) => session.script(script)), cleanUp);
+    return this.withCheckout({ rules, use: 'none', cleanUp }, (checkout) =>
+      checkout.run(request, (session) => session.script(script)),
+    );
   }
 
   async describe(sql: string, rules: Rules): Promise<Description> {
-    const statement = this.#parse(sql, rules);
+    const statement = statementFor(sql, rules, this.server.traits);
     const request = { sql, values: [], signal: currentSignal(), onlyReads: true };
-    const columns = await this.withCheckout(rules, (checkout) =>
+    const columns = await this.withCheckout({ rules, use: 'none' }, (checkout) =>
       checkout.run(request, (session) => session.describe(statement)),
     );
     return { columns, parameters: statement.names };
   }
 
-  async cursor(sql: string, parameters: SqlParameters | undefined, rules: Rules): Promise<Cursor> {
-    const statement = this.#parse(sql, rules);
-    if (isQuery(statement.verb)) return this.stream(statement, parameterValues(statement, parameters), rules);
+  cursor(sql: string, parameters: SqlParameters | undefined, rules: Rules): Promise<Cursor>;
+  cursor(sql: string, parameters: SqlParameters | undefined, rules: Rules, packer: Packer): Promise<PackableCursor>;
+  async cursor(
+    sql: string,
+    parameters: SqlParameters | undefined,
+    rules: Rules,
+    packer?: Packer,
+  ): Promise<PackableCursor> {
+    const statement = statementFor(sql, rules, this.server.traits);
+    if (isQuery(statement.verb))
+      return this.stream({ statement, values: parameterValues(statement, parameters), packer }, rules);
     // A write must finish whether or not anyone reads its rows.
     const { columns, rows } = await this.resultAsync(sql, parameters, rules);
     return cursorOver(columns, rows);
   }
 
-  #parse(sql: string, rules: Rules): Statement {
-    const statement = parseStatement(sql, this.server.traits.dialect);
-    if (rules.readOnly) requireReading(statement, this.server.traits.dialect);
-    return statement;
+  async #query(
+    query: Request,
+    rules: Rules,
+    { signal, onlyReads }: Omit<QueryOptions, 'isLast'>,
+  ): Promise<PackableResult> {
+    const run = (checkout: Checkout): Promise<PackableResult[]> =>
+      checkout.queries([query], { signal, onlyReads, isLast: true });
+    for (;;) {
+      try {
+        return (await this.withCheckout({ rules, use: 'one' }, run))[0] as PackableResult;
+      } catch (failure) {
+        if (!(failure instanceof QueryFailure)) throw failure;
+        if (!failure.isUnstarted) throw failure.error;
+      }
+    }
   }
 }
 
@@ -150,12 +192,12 @@ class ServerTransaction extends ServerExecutor implements Transaction {
     return this.#checkout.undo([...restore, `ROLLBACK TO ${savepoint}`, `RELEASE ${savepoint}`]);
   }
 
-  protected withCheckout<T>(_rules: Rules, work: (checkout: Checkout) => Promise<T>): Promise<T> {
+  protected withCheckout<T>(_purpose: Purpose, work: (checkout: Checkout) => Promise<T>): Promise<T> {
     return work(this.#checkout);
   }
 
-  protected stream(statement: Statement, values: ParameterValue[]): Promise<Cursor> {
-    return this.#checkout.cursor(statement, values, {
+  protected stream(query: Request): Promise<PackableCursor> {
+    return this.#checkout.cursor(query, {
       limits: this.settings.limits,
       alone: false,
       signal: currentSignal(),
@@ -173,11 +215,8 @@ export class ServerDriver extends ServerExecutor implements Driver {
   readonly file = null;
   readonly traits = this.server.traits;
   readonly name = this.server.name;
-  /** Single statements, which `close` waits for. */
-  readonly #running = new Set<Promise<unknown>>();
-  /** The checkouts of cursors and transactions, which `close` ends. */
-  readonly #held = new Set<Checkout>();
-  #closing: Promise<void> | undefined;
+  readonly #lender = new Lender(this.server, this.settings.connectTimeoutMs);
+  readonly #shares = new WeakMap<object, Share>();
 
   get handle(): unknown {
     return this.server.pool;
@@ -185,120 +224,34 @@ export class ServerDriver extends ServerExecutor implements Driver {
 
   async begin(rules: Rules): Promise<Transaction> {
     const level = { depth: 0, modes: rules.modes ?? [], restore: [] };
-    return new ServerTransaction(this.server, this.settings, await this.#hold(rules, true), level);
+    const checkout = await this.#lender.hold({ rules, signal: currentSignal(), use: 'transaction' });
+    return new ServerTransaction(this.server, this.settings, checkout, level);
+  }
+
+  /** All the readings of one `owner` together leave some connections to others. */
+  reading(rules: Rules, owner: object): Reading {
+    if (this.server.hasFlights) return new Reading(this.#lender, rules, undefined);
+    const share = this.#shares.get(owner) ?? new Share(Math.max(1, this.server.size - LEFT_TO_OTHERS));
+    this.#shares.set(owner, share);
+    return new Reading(this.#lender, rules, share);
   }
 
   close(): Promise<void> {
-    if (!this.server.end) return Promise.resolve();
-    this.#closing ??= this.#close(this.server.end);
-    return this.#closing;
+    return this.#lender.close();
   }
 
-  protected withCheckout<T>(rules: Rules, work: (checkout: Checkout) => Promise<T>, cleanUp?: string[]): Promise<T> {
-    return this.#track(async () => {
-      const checkout = await this.#borrow(rules, false);
-      try {
-        return await work(checkout);
-      } finally {
-        await checkout.end(cleanUp);
-      }
-    });
+  protected withCheckout<T>({ rules, use, cleanUp }: Purpose, work: (checkout: Checkout) => Promise<T>): Promise<T> {
+    return this.#lender.use({ rules, use, signal: currentSignal() }, work, cleanUp);
   }
 
-  protected async stream(statement: Statement, values: ParameterValue[], rules: Rules): Promise<Cursor> {
+  protected async stream(query: Request, rules: Rules): Promise<PackableCursor> {
     const signal = currentSignal();
-    const checkout = await this.#hold(rules, false);
+    const checkout = await this.#lender.hold({ rules, signal, use: 'none' });
     try {
-      return await checkout.cursor(statement, values, { limits: this.settings.limits, alone: true, signal });
+      return await checkout.cursor(query, { limits: this.settings.limits, alone: true, signal });
     } catch (error) {
       await checkout.end();
       throw error;
     }
-  }
-
-  async #close(endPool: () => Promise<void>): Promise<void> {
-    await Promise.all([...this.#held].map((checkout) => checkout.abort(closedError(this.name))));
-    await Promise.allSettled(this.#running);
-    await endPool();
-  }
-
-  async #track<T>(start: () => Promise<T>): Promise<T> {
-    if (this.#closing) throw closedError(this.name);
-    const work = start();
-    this.#running.add(work);
-    try {
-      return await work;
-    } finally {
-      this.#running.delete(work);
-    }
-  }
-
-  #hold(rules: Rules, transaction: boolean): Promise<Checkout> {
-    return this.#track(async () => {
-      const checkout = await this.#borrow(rules, transaction);
-      if (this.#closing) await checkout.abort(closedError(this.name));
-      else this.#held.add(checkout);
-      return checkout;
-    });
-  }
-
-  async #borrow(rules: Rules, transaction: boolean): Promise<Checkout> {
-    const signal = currentSignal();
-    for (;;) {
-      const session = await this.#acquire(signal);
-      const usedAt = lastUsed.get(session.identity);
-      const purpose = { rules, isNew: usedAt === undefined, transaction: transaction || rules.readOnly };
-      let setup: Setup = { before: [], after: [] };
-      try {
-        await session.identify();
-        setup = this.server.setup(session, purpose);
-        const modes = setupFor(session, (transaction && rules.modes) || [], 0);
-        setup.before.push(...modes.before);
-        setup.after.push(...modes.after);
-        const needsTest = usedAt !== undefined && Date.now() - usedAt > TRUSTED_IDLE_MS;
-        if (setup.before.length > 0 || needsTest) await session.script(setup.before.join('; ') || 'SELECT 1');
-      } catch (error) {
-        const diagnosis = this.server.diagnose(error, []);
-        const lost = session.broken || diagnosis.code === 'CONNECTION';
-        session.release(true);
-        // Nothing of the caller's has run yet, so another connection is safe to try.
-        if (lost && usedAt !== undefined) continue;
-        if (lost) throw connectError(this.server, error);
-        throw serverError(this.server, diagnosis, setup.before.join('; '), error);
-      }
-      if (rules.readOnly && !transaction) setup.after.unshift('ROLLBACK');
-      lastUsed.set(session.identity, Date.now());
-      const checkout: Checkout = new Checkout(this.server, session, setup, () => this.#held.delete(checkout));
-      return checkout;
-    }
-  }
-
-  #acquire(signal: AbortSignal | undefined): Promise<Session> {
-    const { connectTimeoutMs } = this.settings;
-    return new Promise((resolve, reject) => {
-      signal?.throwIfAborted();
-      let waiting = true;
-      const stopWaiting = (): void => {
-        waiting = false;
-        clearTimeout(timer);
-        signal?.removeEventListener('abort', onAbort);
-      };
-      const fail = (error: unknown): void => {
-        stopWaiting();
-        reject(error);
-      };
-      const onAbort = (): void => fail(signal?.reason);
-      const timer = setTimeout(() => fail(waitError(this.server, connectTimeoutMs)), connectTimeoutMs);
-      signal?.addEventListener('abort', onAbort);
-      this.server.acquire().then(
-        (session) => {
-          // Neither pool lets a caller leave its queue, so a session that comes too late goes straight back.
-          if (!waiting) return session.release(false);
-          stopWaiting();
-          resolve(session);
-        },
-        (error) => fail(connectError(this.server, error)),
-      );
-    });
   }
 }

@@ -1,10 +1,51 @@
 import { codeOf, type ErrorCode, RowloomError } from '../../base/errors.js';
-import type { Mode, ParameterValue, Result, Rules, SqlValue } from '../driver.js';
-import type { Statement } from '../sql/statement.js';
+import type { Mode, ParameterValue, Rules } from '../driver.js';
+import type { PackableResult, PackableRows, Packer } from '../packed-rows.js';
+import { requireReading } from '../sql/read-only.js';
+import { parseStatement, type Statement } from '../sql/statement.js';
 import type { Traits } from '../traits.js';
 
 /** How long a request to cancel a statement may take. */
 export const CANCEL_TIMEOUT_MS = 5000;
+
+/** A statement with its values. With a packer, its rows may come packed. */
+export interface Request {
+  statement: Statement;
+  values: ParameterValue[];
+  packer?: Packer | undefined;
+}
+
+/** Refuses a statement that `rules` do not allow. */
+export function statementFor(sql: string, rules: Rules, { dialect }: Traits): Statement {
+  const statement = parseStatement(sql, dialect);
+  if (rules.readOnly) requireReading(statement, dialect);
+  return statement;
+}
+
+/** Queries that go to the server together, between statements that begin and end their transaction. */
+export interface FlightPlan {
+  opening: readonly string[];
+  queries: readonly Request[];
+  closing: readonly string[];
+  /** Whether nothing has run before it in its transaction, so that it could be rolled back and sent again. */
+  isFirst: boolean;
+  /** Whether the connection has been idle for so long that it may be lost without our knowing. */
+  isInDoubt: boolean;
+}
+
+/** Says which of several queries failed. */
+export class QueryFailure {
+  readonly index: number;
+  readonly error: unknown;
+  /** Whether the connection was lost before any query could start. */
+  readonly isUnstarted: boolean;
+
+  constructor(index: number, error: unknown, isUnstarted = false) {
+    this.index = index;
+    this.error = error;
+    this.isUnstarted = isUnstarted;
+  }
+}
 
 /** The rows of a query that is still running. Nothing else can use its session until it is closed. */
 export interface RowSource {
@@ -12,7 +53,7 @@ export interface RowSource {
   /** Whether the server works on between reads. */
   readonly runsAhead: boolean;
   /** The next batch, or an empty one at the end. */
-  read(): Promise<SqlValue[][]>;
+  read(): Promise<PackableRows>;
   /** With `mayBreak`, the session may be broken if that is quicker than reading to the end. */
   close(mayBreak: boolean): Promise<void>;
 }
@@ -30,9 +71,11 @@ export interface Session {
   modeSetup?(modes: readonly Mode[], depth: number): Setup;
   /** False if the server rolled back instead. */
   commit(): Promise<boolean>;
-  result(statement: Statement, values: ParameterValue[]): Promise<Result>;
+  result(request: Request): Promise<PackableResult>;
+  /** Runs queries in one round trip, or throws a `QueryFailure`. Absent where the protocol or the driver can't. */
+  readonly fly?: ((plan: FlightPlan) => Promise<PackableResult[]>) | undefined;
   describe(statement: Statement): Promise<readonly string[]>;
-  stream(statement: Statement, values: ParameterValue[]): Promise<RowSource>;
+  stream(request: Request): Promise<RowSource>;
   /** Asks the server, over another connection, to stop what this session is running. */
   cancel(): Promise<void>;
   /** Fails the running step with `error` and breaks the session, without waiting for the server. */
@@ -46,6 +89,8 @@ export interface Session {
 export interface Setup {
   before: string[];
   after: string[];
+  /** For a checkout of flights: what goes ahead of the first query and behind the last, with no round trip of its own. */
+  around?: Pick<FlightPlan, 'opening' | 'closing'> | undefined;
   /** A time limit that the server cannot be left to enforce, so that the checkout cancels what passes it. */
   cancelAfterMs?: number | undefined;
 }
@@ -55,8 +100,10 @@ export interface CheckoutPurpose {
   rules: Rules;
   /** Whether it is the connection's first. */
   isNew: boolean;
-  /** Whether `before` must start a transaction. */
+  /** Whether its statements must be in a transaction. */
   transaction: boolean;
+  /** Whether it only runs flights, and whether they must all see one state of the database. */
+  flights: 'none' | 'one' | 'snapshot';
 }
 
 export interface Diagnosis {
@@ -72,6 +119,10 @@ export interface Server {
   readonly product: string;
   readonly name: string;
   readonly pool: unknown;
+  /** The most connections that the pool opens. */
+  readonly size: number;
+  /** Whether its protocol has flights, even if some sessions of a borrowed pool lack them. */
+  readonly hasFlights: boolean;
   /** Undefined for a borrowed pool. */
   readonly end: (() => Promise<void>) | undefined;
   acquire(): Promise<Session>;

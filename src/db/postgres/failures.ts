@@ -37,6 +37,22 @@ export function diagnose(error: unknown, values: readonly ParameterValue[]): Dia
   return { code: 'SQL', message: message.includes('multiple commands') ? ONE_STATEMENT : message };
 }
 
+/** Whether the server is about to close the connection. */
+export const isFatal = (error: unknown): boolean =>
+  (error as Pg.DatabaseError | undefined)?.severity === 'FATAL' || (codeOf(error)?.startsWith('57P') ?? false);
+
+/** Whether the server sent this error. Any other is the socket's or the driver's. */
+export const isFromServer = (error: unknown): boolean => (error as Pg.DatabaseError).severity !== undefined;
+
+/** Whether no more can be expected of the server's answer. */
+export const endsConversation = (error: unknown): boolean => isFatal(error) || !isFromServer(error);
+
+/** Whether a named statement could not start because its columns have changed, or because it has been deallocated. */
+export function isStale(error: unknown): boolean {
+  const { routine, where } = error as DriverError;
+  return !where && (routine === 'RevalidateCachedQuery' || codeOf(error) === '26000');
+}
+
 export const POSTGRES_OBSTACLES: Readonly<Record<string, Obstacle>> = {
   '25006': 'readOnly',
   '40001': 'conflict',

@@ -1,6 +1,9 @@
 // All that is used of pg beyond its documented interface. test/db/internals.test.ts fails when any of it changes.
+import type { EventEmitter } from 'node:events';
+import type { Duplex } from 'node:stream';
 import type { ConnectionOptions } from 'node:tls';
 import type Pg from 'pg';
+import { Answer, type AnswerListener, startsWithAcknowledgement } from './answer.js';
 import type { CancelTarget } from './cancel.js';
 import type { ColumnInfo } from './types.js';
 
@@ -9,6 +12,9 @@ interface ClientInternals {
   secretKey: number;
   ssl: boolean | ConnectionOptions;
   sslNegotiation?: string;
+  /** pg's native client has none. */
+  connection?: EventEmitter & { stream: Duplex };
+  pipeline?: boolean;
   ref(): void;
   unref(): void;
 }
@@ -54,4 +60,78 @@ export function describeStatement(client: Pg.PoolClient, text: string): Promise<
     };
     client.query(request);
   });
+}
+
+/** @internal Whether `converse` works on this client. In pg's pipeline mode, a request may not write its own messages. */
+export function canConverse(client: Pg.PoolClient): boolean {
+  const { connection, pipeline } = internals(client);
+  return connection !== undefined && !pipeline;
+}
+
+/** @internal */
+export interface ConversationListener extends AnswerListener {
+  onFields(fields: ColumnInfo[]): void;
+  /** Unless it ends the connection, `onReady` follows once the server has had a Sync. */
+  onFailure(error: Error): void;
+}
+
+/** pg's names for the messages that can start an answer. */
+const FIRST_MESSAGES = ['parseComplete', 'bindComplete', 'closeComplete', 'errorMessage'];
+
+/**
+ * pg may be in the middle of a message that nobody asked for, such as a notification. So it gets one byte at a time until
+ * it has read the first message of the answer. Returns how many bytes that took, or 0 if the chunk ended first.
+ */
+function passUntilAnswer(connection: EventEmitter, chunk: Buffer, passOn: (bytes: Buffer) => void): number {
+  let hasAnswer = false;
+  const note = (): void => {
+    hasAnswer = true;
+  };
+  for (const name of FIRST_MESSAGES) connection.on(name, note);
+  let at = 0;
+  while (at < chunk.length && !hasAnswer) passOn(chunk.subarray(at, ++at));
+  for (const name of FIRST_MESSAGES) connection.off(name, note);
+  return hasAnswer ? at : 0;
+}
+
+/**
+ * @internal Sends messages as a request of pg's, and reads the socket in pg's place until the server is ready again. The
+ * first message must be a Parse, a Bind or a Close. Returns a function that sends more.
+ */
+export function converse(
+  client: Pg.PoolClient,
+  messages: Buffer,
+  listener: ConversationListener,
+): (more: Buffer) => void {
+  const connection = internals(client).connection as NonNullable<ClientInternals['connection']>;
+  const socket = connection.stream;
+  const parse = socket.listeners('data')[0] as (bytes: Buffer) => void;
+  let isAtAnswer = false;
+  const onData = (chunk: Buffer): void => {
+    const skipped =
+      isAtAnswer || startsWithAcknowledgement(chunk) ? undefined : passUntilAnswer(connection, chunk, parse);
+    isAtAnswer = skipped !== 0;
+    if (isAtAnswer) answer.take(skipped ? chunk.subarray(skipped) : chunk);
+  };
+  const onReady = (isInTransaction: boolean): void => {
+    socket.prependListener('data', parse).off('data', onData);
+    listener.onReady(isInTransaction);
+  };
+  const answer = new Answer({ onRows: listener.onRows, onReady }, parse);
+  const request = {
+    // pg wraps this to end its own timer, if the pool has a query_timeout.
+    callback(): void {},
+    submit(): void {
+      socket.prependListener('data', onData).off('data', parse);
+      socket.write(messages);
+    },
+    handleRowDescription: ({ fields }: { fields: ColumnInfo[] }): void => listener.onFields(fields),
+    handleError(error: Error): void {
+      request.callback();
+      listener.onFailure(error);
+    },
+    handleReadyForQuery: (): void => request.callback(),
+  };
+  client.query(request);
+  return (more) => void socket.write(more);
 }

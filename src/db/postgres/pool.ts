@@ -10,15 +10,21 @@ import { isBehindPooler, loadPg, PostgresSession } from './session.js';
 import { POSTGRES_TRAITS } from './traits.js';
 import { PostgresTypes } from './types.js';
 
-function setup(session: Session, { rules, isNew, transaction }: CheckoutPurpose, own: boolean): Setup {
+function setup(session: Session, { rules, isNew, transaction, flights }: CheckoutPurpose, own: boolean): Setup {
   const { readOnly, statementTimeoutMs } = rules;
   // Poolers keep these two settings apart for each client, as they do no others of ours.
   // COMMIT keeps these from joining the transaction below, whose rollback would undo them.
   const before = own && isNew ? ["BEGIN; SET TimeZone = 'UTC'; SET DateStyle = 'ISO'; COMMIT"] : [];
-  const begin = rules.isSerializable ? 'BEGIN ISOLATION LEVEL SERIALIZABLE' : 'BEGIN';
-  if (transaction) before.push(readOnly ? `${begin} READ ONLY` : begin);
-  if (statementTimeoutMs === undefined) return { before, after: [] };
-  if (transaction) return { before: [...before, `SET LOCAL statement_timeout = ${statementTimeoutMs}`], after: [] };
+  const isTimed = statementTimeoutMs !== undefined;
+  // In a flight, a transaction costs no round trip, and so is the cheapest way to a time limit.
+  if (transaction || (isTimed && flights !== 'none' && !isBehindPooler(session))) {
+    const level = rules.isSerializable ? 'SERIALIZABLE' : flights === 'snapshot' && 'REPEATABLE READ';
+    const opening = [`BEGIN${level ? ` ISOLATION LEVEL ${level}` : ''}${readOnly ? ' READ ONLY' : ''}`];
+    if (isTimed) opening.push(`SET LOCAL statement_timeout = ${statementTimeoutMs}`);
+    if (flights === 'none') return { before: [...before, ...opening], after: [] };
+    return { before, after: [], around: { opening, closing: [readOnly ? 'ROLLBACK' : 'COMMIT'] } };
+  }
+  if (!isTimed) return { before, after: [] };
   // A setting made outside a transaction would stay on a server connection that other clients get next.
   if (isBehindPooler(session)) return { before, after: [], cancelAfterMs: statementTimeoutMs };
   const copy = (to: string, from: string): string => `SELECT set_config('${to}', current_setting('${from}'), false)`;
@@ -33,8 +39,10 @@ function postgresServer(pool: Pg.Pool, name: string, own: boolean): Server {
     product: 'PostgreSQL',
     name,
     pool,
+    size: pool.options?.max ?? 10,
+    hasFlights: true,
     end: own ? () => pool.end() : undefined,
-    acquire: async () => new PostgresSession(await pool.connect(), types),
+    acquire: async () => new PostgresSession(await pool.connect(), types, own),
     setup: (session, purpose) => setup(session, purpose, own),
     diagnose,
   };

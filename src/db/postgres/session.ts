@@ -1,31 +1,39 @@
-// One pg client. Every value travels as text and is read here. Nothing is prepared under a name, and no state is left
-// on the server between statements, so a pooler may give each one to another server connection.
+// One pg client. Every value travels as text and is read here. Behind a pooler and on a borrowed pool, no state is left
+// on the server between statements, so each of them may go to another server connection.
 import type Pg from 'pg';
-import type PgCursor from 'pg-cursor';
 import { lazyPackage } from '../../base/lazy.js';
-import type { ParameterValue, Result } from '../driver.js';
-import { loadPeer, type RowSource, type Session } from '../pool/session.js';
-import { BATCH_BYTES, BATCH_ROWS } from '../read-ahead.js';
+import type { Result } from '../driver.js';
+import type { PackableResult } from '../packed-rows.js';
+import {
+  type FlightPlan,
+  loadPeer,
+  QueryFailure,
+  type Request,
+  type RowSource,
+  type Session,
+} from '../pool/session.js';
 import { changesRows, isQuery, type Statement } from '../sql/statement.js';
-import { integerValue, type Reader, readColumns, rowSize } from '../values.js';
+import { integerValue, readColumns } from '../values.js';
 import { sendCancelRequest } from './cancel.js';
 import { refuseClientCopy } from './copy.js';
-import { cancelTargetOf, describeStatement, keepProcess } from './internals.js';
+import { endsConversation, isFatal, isFromServer, isStale } from './failures.js';
+import { Flight, type Landed, resultOf, type Step } from './flight.js';
+import { canConverse, cancelTargetOf, describeStatement, keepProcess } from './internals.js';
 import { bindPostgres } from './parameters.js';
+import { Portal } from './portal.js';
+import { PreparedStatements } from './prepared.js';
 import type { ColumnInfo, PostgresTypes } from './types.js';
 
 const pg = lazyPackage<typeof Pg>('pg');
-const pgCursor = lazyPackage<typeof PgCursor>('pg-cursor');
 
 /** @internal */
-export const loadPg = (): typeof Pg => loadPeer(pg, 'PostgreSQL', 'pg pg-cursor');
+export const loadPg = (): typeof Pg => loadPeer(pg, 'PostgreSQL', 'pg');
 
 type TextRow = (string | null)[];
 
 const asItCame = (text: string): string => text;
 /** Values are read here, so that parsers which the program set for pg make no difference. */
 const RAW_ROWS = { rowMode: 'array', types: { getTypeParser: () => asItCame } } as const;
-const FIRST_BATCH_ROWS = 32;
 
 /** The table's integer primary key, where asking for it cannot make an INSERT fail. */
 const KEY_OF_TABLE = `SELECT quote_ident(a.attname), c.relkind FROM pg_catalog.pg_class c
@@ -48,17 +56,35 @@ function withKey(statement: Statement, text: string, key: string): string {
   return `WITH rowloom_added (id) AS (${text} RETURNING ${key}) SELECT count(*), max(id) FROM rowloom_added`;
 }
 
-/** By client: whether a pooler stands between it and the server. */
-const behindPooler = new WeakMap<object, boolean>();
+const command = (text: string): Step => ({ text, values: [] });
+
+function stepOf({ statement, values }: Request, index: number): Step {
+  try {
+    return bindPostgres(statement, values);
+  } catch (error) {
+    throw new QueryFailure(index, error);
+  }
+}
+
+/** What is kept about a client from checkout to checkout. */
+interface Known {
+  isBehindPooler: boolean;
+  /** Only a connection that nobody else uses has named statements. */
+  names: PreparedStatements | undefined;
+}
+
+const known = new WeakMap<object, Known>();
 
 /** @internal */
-export const isBehindPooler = ({ identity }: Session): boolean => behindPooler.get(identity) ?? true;
+export const isBehindPooler = ({ identity }: Session): boolean => known.get(identity)?.isBehindPooler ?? true;
 
 /** @internal */
 export class PostgresSession implements Session {
   broken = false;
   readonly identity: Pg.PoolClient;
+  readonly fly: Session['fly'];
   readonly #types: PostgresTypes;
+  readonly #isOwn: boolean;
   /** Rows of KEY_OF_TABLE. They are kept for one checkout only, so that no change of schema is missed. */
   readonly #keys = new Map<string, string[] | undefined>();
   #interrupt: ((error: Error) => void) | undefined;
@@ -68,14 +94,16 @@ export class PostgresSession implements Session {
     this.#interrupt?.(error);
   };
 
-  constructor(client: Pg.PoolClient, types: PostgresTypes) {
+  constructor(client: Pg.PoolClient, types: PostgresTypes, isOwn: boolean) {
     this.identity = client;
+    this.fly = canConverse(client) ? (plan) => this.#fly(plan) : undefined;
+    this.#isOwn = isOwn;
     this.#types = types;
     client.on('error', this.#onError);
   }
 
   identify(): Promise<void> | undefined {
-    return behindPooler.has(this.identity) ? undefined : this.#identify();
+    return known.has(this.identity) ? undefined : this.#identify();
   }
 
   async script(sql: string): Promise<void> {
@@ -88,7 +116,7 @@ export class PostgresSession implements Session {
     return (await this.#watch(this.identity.query('COMMIT'))).command === 'COMMIT';
   }
 
-  async result(statement: Statement, given: ParameterValue[]): Promise<Result> {
+  async result({ statement, values: given }: Request): Promise<Result> {
     const { text, values } = bindPostgres(statement, given);
     const { verb, returning } = statement;
     if (verb === 'copy') refuseClientCopy(statement.sql);
@@ -102,9 +130,10 @@ export class PostgresSession implements Session {
       return { columns: [], rows: [], changes, lastInsertId: keyValue(lastKey), statement: result };
     }
     const fields = key ? result.fields.slice(0, -1) : result.fields;
+    await this.#learnTypes(fields);
     return {
       columns: namesOf(fields),
-      rows: readColumns(result.rows, await this.#readers(fields)),
+      rows: readColumns(result.rows, this.#types.readersFor(fields)),
       changes: changesRows(verb) ? (result.rowCount ?? 0) : 0,
       lastInsertId: keyValue(lastKey),
       statement: result,
@@ -115,32 +144,19 @@ export class PostgresSession implements Session {
     return namesOf(await this.#fields(bindPostgres(statement, []).text));
   }
 
-  async stream(statement: Statement, given: ParameterValue[]): Promise<RowSource> {
-    const Cursor = loadPeer(pgCursor, 'Streaming from PostgreSQL', 'pg-cursor');
-    const { text, values } = bindPostgres(statement, given);
-    // Types are learnt first, since nothing can be looked up while the cursor is open.
-    const fields = await this.#fields(text);
-    const readers = await this.#readers(fields);
-    const cursor = this.identity.query(new Cursor<TextRow>(text, values, RAW_ROWS as PgCursor.CursorQueryConfig));
-    let failed = false;
-    cursor.on('error', () => {
-      failed = true;
-    });
-    let first: TextRow[] | undefined = await this.#watch(cursor.read(FIRST_BATCH_ROWS));
-    let batchRows = FIRST_BATCH_ROWS;
+  async stream({ statement, values, packer }: Request): Promise<RowSource> {
+    const step = bindPostgres(statement, values);
+    // Types are learnt first, since nothing can be looked up while the portal is open.
+    await this.#learnTypes(await this.#fields(step.text));
+    const portal = new Portal(this.identity, step);
+    await this.#watchOwn(portal.open());
+    const format = this.#types.formatOf(portal.fields);
     return {
-      columns: namesOf(fields),
+      columns: format.columns,
       runsAhead: false,
-      read: async () => {
-        const rows = first ?? (await this.#watch(cursor.read(batchRows)));
-        first = undefined;
-        const bytes = rows.reduce((sum, row) => sum + rowSize(row), 1);
-        batchRows = Math.max(1, Math.min(BATCH_ROWS, Math.floor((rows.length * BATCH_BYTES) / bytes)));
-        return readColumns(rows, readers);
-      },
+      read: async () => (await this.#watchOwn(portal.read())).read(format, packer),
       close: async () => {
-        // After a failure pg-cursor has closed itself, and would wait for an answer that never comes.
-        if (!failed && !this.broken) await this.#watch(cursor.close());
+        if (!this.broken) await this.#watchOwn(portal.close());
       },
     };
   }
@@ -171,19 +187,55 @@ export class PostgresSession implements Session {
       if (this.broken) throw error;
     }
     // A pooler makes up the process id that it gives its client at login.
-    behindPooler.set(this.identity, Number(serverProcess) !== cancelTargetOf(this.identity).processId);
+    const isBehindPooler = Number(serverProcess) !== cancelTargetOf(this.identity).processId;
+    const names = this.#isOwn && !isBehindPooler ? new PreparedStatements() : undefined;
+    known.set(this.identity, { isBehindPooler, names });
   }
 
-  /** Fails `work` if the connection is lost, which pg-cursor does not always do. */
-  #watch<T>(work: Promise<T>): Promise<T> {
+  async #fly(
+    { opening, queries, closing, isFirst, isInDoubt }: FlightPlan,
+    mayRetry = true,
+  ): Promise<PackableResult[]> {
+    const steps = [...opening.map(command), ...queries.map(stepOf), ...closing.map(command)];
+    const names = isFirst ? known.get(this.identity)?.names : undefined;
+    const flight = new Flight(this.identity, steps, { names, confirmsStart: isInDoubt });
+    try {
+      await this.#watchOwn(flight.ended);
+    } catch (error) {
+      if (names && mayRetry && !this.broken && isStale(error)) {
+        if (flight.isInTransaction) await this.script('ROLLBACK');
+        return this.#fly({ opening, queries, closing, isFirst, isInDoubt: false }, false);
+      }
+      const index = flight.landed.length - opening.length;
+      // A server that says why it hangs up first sends what it has finished.
+      const isUnstarted = this.broken && index < 0 && (isInDoubt || isFromServer(error));
+      throw new QueryFailure(Math.max(0, Math.min(index, queries.length - 1)), error, isUnstarted);
+    }
+    // Statements without columns get a format too, so that they are not described again.
+    for (const { prepared, fields = [] } of flight.landed) {
+      const learning = prepared.format ? undefined : this.#learnTypes(fields);
+      if (learning) await learning;
+      prepared.format ??= this.#types.formatOf(fields);
+      prepared.fields ??= fields;
+    }
+    return queries.map((query, at) => resultOf(flight.landed[opening.length + at] as Landed, query));
+  }
+
+  /** Fails `work` if the connection is lost or abandoned. */
+  #watch<T>(work: Promise<T>, breaks: (error: unknown) => boolean = isFatal): Promise<T> {
     return new Promise((resolve, reject) => {
       this.#interrupt = reject;
       work.then(resolve, (error) => {
         // The server closes the socket a moment later, by when the session could be on checkout again.
-        if (error?.severity === 'FATAL' || error?.code?.startsWith?.('57P')) this.broken = true;
+        if (breaks(error)) this.broken = true;
         reject(error);
       });
     });
+  }
+
+  /** For messages that we wrote ourselves. After an error of the driver's, such as its timeout, their answer is still due. */
+  #watchOwn<T>(work: Promise<T>): Promise<T> {
+    return this.#watch(work, endsConversation);
   }
 
   async #query(text: string, values: unknown[]): Promise<Pg.QueryArrayResult<TextRow>> {
@@ -196,8 +248,8 @@ export class PostgresSession implements Session {
     return (await this.#query(sql, values)).rows as string[][];
   }
 
-  #readers(fields: readonly ColumnInfo[]): Promise<(Reader | undefined)[]> {
-    return this.#types.readersFor(fields, (sql, values) => this.#lookUp(sql, values));
+  #learnTypes(fields: readonly ColumnInfo[]): Promise<void> | undefined {
+    return this.#types.learn(fields, (sql, values) => this.#lookUp(sql, values));
   }
 
   #fields(text: string): Promise<ColumnInfo[]> {

@@ -1,6 +1,8 @@
 import type { SqlValue } from '../driver.js';
 import { compactJson, decimalValue, integerValue, type Reader, timestampText } from '../values.js';
+import * as codes from '../wire/codes.js';
 import { arrayJson } from './arrays.js';
+import { DataRows } from './data-rows.js';
 
 /** A column of a result, as the server describes it. */
 export interface ColumnInfo {
@@ -11,6 +13,8 @@ export interface ColumnInfo {
 }
 
 type TextReader = (text: string) => SqlValue;
+
+type LookUp = (sql: string, values: string[]) => Promise<string[][]>;
 
 const JSON_TYPE = 114;
 const JSONB_TYPE = 3802;
@@ -39,6 +43,14 @@ const SCALARS = new Map<number, TextReader | undefined>([
   ...[19, 25, 1042, 1043, 1082, 1083, 2950].map((type) => [type, undefined] as const),
 ]);
 
+/** The types that have a reader, and whose usual values the kernel can read in the same way. */
+const SPELLINGS = new Map<number, number>([
+  [16, codes.BOOLEAN_TEXT],
+  ...[20, 21, 23, 26].map((type) => [type, codes.INTEGER_TEXT] as const),
+  ...[700, 701, 1700].map((type) => [type, codes.NUMBER_TEXT] as const),
+  ...[1114, 1184].map((type) => [type, codes.TIMESTAMP_TEXT] as const),
+]);
+
 function elementJson(text: string, type: number): string {
   if (type === JSON_TYPE || type === JSONB_TYPE) return compactJson(text);
   const value = SCALARS.get(type)?.(text) ?? text;
@@ -54,23 +66,34 @@ const ARRAY_TYPES = `SELECT typarray, CASE WHEN typtype = 'd' THEN typbasetype E
 export class PostgresTypes {
   readonly #readers = new Map(SCALARS);
 
-  async readersFor(
-    fields: readonly ColumnInfo[],
-    query: (sql: string, values: string[]) => Promise<string[][]>,
-  ): Promise<(Reader | undefined)[]> {
+  /** Looks up the types that are new. Undefined if none is. */
+  learn(fields: readonly ColumnInfo[], query: LookUp): Promise<void> | undefined {
     const unknown = fields.map(({ dataTypeID }) => dataTypeID).filter((type) => !this.#readers.has(type));
-    if (unknown.length > 0) {
-      const arrays = await query(ARRAY_TYPES, [`{${unknown.join()}}`]);
-      for (const type of unknown) this.#readers.set(type, undefined);
-      for (const [type, element, delimiter = ','] of arrays) {
-        this.#readers.set(Number(type), (text) =>
-          arrayJson(text, delimiter, (one) => elementJson(one, Number(element))),
-        );
-      }
-    }
+    return unknown.length > 0 ? this.#learn(unknown, query) : undefined;
+  }
+
+  /** For columns whose types have been learnt. */
+  readersFor(fields: readonly ColumnInfo[]): (Reader | undefined)[] {
     // A json column keeps its text as it was written.
     return fields.map(({ dataTypeID: type, tableID }) =>
       type === JSON_TYPE && tableID ? undefined : this.#readers.get(type),
     );
+  }
+
+  formatOf(fields: readonly ColumnInfo[]): DataRows {
+    const readers = this.readersFor(fields);
+    const columns = fields.map(({ name, dataTypeID }, at) => {
+      const read = readers[at];
+      return { name, read, spelling: read ? (SPELLINGS.get(dataTypeID) ?? codes.OTHER) : codes.TEXT };
+    });
+    return new DataRows(columns);
+  }
+
+  async #learn(unknown: readonly number[], query: LookUp): Promise<void> {
+    const arrays = await query(ARRAY_TYPES, [`{${unknown.join()}}`]);
+    for (const type of unknown) this.#readers.set(type, undefined);
+    for (const [type, element, delimiter = ','] of arrays) {
+      this.#readers.set(Number(type), (text) => arrayJson(text, delimiter, (one) => elementJson(one, Number(element))));
+    }
   }
 }

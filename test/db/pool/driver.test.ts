@@ -61,9 +61,7 @@ describe.each(serverDialects)('the $dialect server', ({ dialect, skip }) => {
     const script = `import { connect } from './db/connect.js';
       try { connect('${dialect}://127.0.0.1:1/app'); } catch (error) { console.log(error.code, error.message); }`;
     const { stdout } = await runNode(['--input-type=module', '-e', script], { cwd: folder, env: { NODE_PATH: '' } });
-    expect(stdout).toMatch(
-      postgres ? /^DRIVER_MISSING .*npm install pg pg-cursor/ : /^DRIVER_MISSING .*npm install mysql2/,
-    );
+    expect(stdout).toMatch(postgres ? /^DRIVER_MISSING .*npm install pg$/m : /^DRIVER_MISSING .*npm install mysql2/);
   });
 
   it('gives up on a server that never answers', async () => {

@@ -5,6 +5,7 @@ import { columnsOf, type Part, type Reader, type Recipe, recipeOf } from '../../
 import type { Step } from '../steps.js';
 import { MOST_FIELDS } from './codes.js';
 import { idleKernel, type Kernel } from './instance.js';
+import { repack } from './repack.js';
 
 function readersOfParts(parts: readonly Part[]): Reader[] {
   return parts.flatMap((part) => [
@@ -74,6 +75,7 @@ export function packerOfFields(fieldsFor: Packer['fieldsFor']): Packer {
       return fields?.length && fields.length <= MOST_FIELDS && idleKernel() ? fields : undefined;
     },
     inspect: (bytes, separatorLength, needs) => (idleKernel() as Kernel).inspect(bytes, separatorLength, needs),
+    repack: (runs, format, fields) => repack(idleKernel() as Kernel, runs, format, fields),
   };
 }
 

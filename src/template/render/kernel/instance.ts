@@ -1,4 +1,4 @@
-// Loads the kernel, whose source is kernel/rows.ts, and feeds it packed bytes a piece at a time.
+// Loads the kernel, whose source is in kernel/, and feeds it packed bytes a piece at a time.
 import { readFileSync } from 'node:fs';
 import { SEPARATOR } from '../../../db/packed-codes.js';
 import type { Inspection } from '../../../db/packed-rows.js';
@@ -10,11 +10,17 @@ export interface Host {
   dropLastByte(): void;
 }
 
+/** What the kernel calls while it packs a server's rows. */
+export interface ValuePacker {
+  packValue(end: number, row: number, column: number): number;
+}
+
 interface Exports {
   memory: { buffer: ArrayBuffer };
   split(length: number, separatorLength: number): number;
   inspect(values: number, firstField: number, fields: number): void;
   render(rows: number, fields: number): number;
+  repack(end: number, framing: number, columns: number, fields: number): number;
 }
 
 /** Node's types leave WebAssembly to those of the DOM. */
@@ -28,12 +34,14 @@ const NO_DOUBTS: readonly number[] = [];
 export class Kernel {
   /** Set for the time of a rendering. The memory is then in use, also while a formatter renders something else. */
   host: Host | undefined;
+  valuePacker: ValuePacker | undefined;
   /** The program that is in the memory. */
   program: Uint8Array | undefined;
   readonly memory: Buffer;
   /** Where each value of the piece starts in `memory`. */
   readonly starts: Uint32Array;
   readonly render: Exports['render'];
+  readonly repack: Exports['repack'];
   readonly #exports: Exports;
 
   constructor(module: object) {
@@ -41,7 +49,11 @@ export class Kernel {
       handOver: (end, step, row) => (this.host as Host).handOver(end, step, row),
       dropLastByte: () => (this.host as Host).dropLastByte(),
     };
-    this.#exports = new WebAssembly.Instance(module, { rows }).exports;
+    const wire: ValuePacker = {
+      packValue: (end, row, column) => (this.valuePacker as ValuePacker).packValue(end, row, column),
+    };
+    this.#exports = new WebAssembly.Instance(module, { rows, wire }).exports;
+    this.repack = this.#exports.repack;
     this.render = this.#exports.render;
     this.memory = Buffer.from(this.#exports.memory.buffer);
     this.starts = new Uint32Array(this.memory.buffer, codes.STARTS, codes.PIECE + 2);

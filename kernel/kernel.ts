@@ -1,0 +1,3 @@
+// AssemblyScript: all that the kernel exports. `npm run build` compiles it to dist/kernel.wasm.
+export * from './rows';
+export * from './wire';

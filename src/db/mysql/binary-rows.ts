@@ -1,0 +1,81 @@
+// The rows of one execution, kept as the packets that they came in. mysql2 reads those that the kernel does not.
+import type { SqlValue } from '../driver.js';
+import type { PackableRows, Packer } from '../packed-rows.js';
+import type { Reader } from '../values.js';
+import { BINARY_ROW } from '../wire/codes.js';
+import { columnTable, type RowFormat, WireRows } from '../wire/rows.js';
+import { divertRows, type PacketReader } from './internals.js';
+import { type ColumnInfo, codesFor, readerFor } from './types.js';
+
+const HEADER = 4;
+/** The most that a header can say. A longer row comes in several packets, which mysql2 joins in a buffer of their own. */
+const LONGEST_PACKET = 0xffffff;
+
+class BinaryRows implements RowFormat {
+  readonly framing = BINARY_ROW;
+  readonly columns: readonly string[];
+  readonly table: Uint8Array;
+  readonly #readers: readonly (Reader | undefined)[];
+  readonly #readPacket: PacketReader;
+  /** mysql2 reads only whole rows, and the kernel may ask for several values of one. */
+  #last: { bytes: Buffer; offset: number; row: SqlValue[] } | undefined;
+
+  constructor(fields: readonly ColumnInfo[], readPacket: PacketReader) {
+    this.columns = fields.map(({ name }) => name);
+    this.table = columnTable(fields.map(codesFor));
+    this.#readers = fields.map(readerFor);
+    this.#readPacket = readPacket;
+  }
+
+  rowEnd(bytes: Buffer, offset: number): number {
+    const length = bytes.readUIntLE(offset, 3);
+    return length === LONGEST_PACKET ? bytes.length : offset + HEADER + length;
+  }
+
+  rowAt(bytes: Buffer, offset: number): SqlValue[] {
+    const row = this.#readPacket(bytes, offset, this.rowEnd(bytes, offset));
+    for (let at = 0; at < row.length; at++) {
+      const read = this.#readers[at];
+      if (read && row[at] !== null) row[at] = read(row[at] as never);
+    }
+    return row as SqlValue[];
+  }
+
+  valueAt(bytes: Buffer, offset: number, column: number): SqlValue {
+    if (this.#last?.bytes !== bytes || this.#last.offset !== offset)
+      this.#last = { bytes, offset, row: this.rowAt(bytes, offset) };
+    return this.#last.row[column] as SqlValue;
+  }
+}
+
+export class DivertedRows {
+  /** Those that have come since the last `take`. */
+  waiting = new WireRows();
+  readonly #readPacket: PacketReader;
+  #format: BinaryRows | undefined;
+
+  /** `execution` is what mysql2's `execute` has just returned, for a query. */
+  constructor(execution: object) {
+    this.#readPacket = divertRows(execution, (bytes, start, end) => {
+      // A packet that mysql2 has put together from pieces starts its buffer, and lacks its length.
+      if (start === 0) bytes.writeUIntLE(Math.min(end - HEADER, LONGEST_PACKET), 0, 3);
+      this.waiting.add(bytes, start, end);
+    });
+  }
+
+  /** Known after the first `take`. */
+  get columns(): readonly string[] | undefined {
+    return this.#format?.columns;
+  }
+
+  drop(): void {
+    this.waiting = new WireRows();
+  }
+
+  take(fields: readonly ColumnInfo[], packer: Packer | undefined): PackableRows {
+    const rows = this.waiting;
+    this.drop();
+    this.#format ??= new BinaryRows(fields, this.#readPacket);
+    return rows.read(this.#format, packer);
+  }
+}

@@ -1,0 +1,105 @@
+// Several statements in one round trip. All their messages are written at once, with one Sync at the end, and the
+// answer is read as it comes. After a failure the server skips the rest, so nothing runs outside its transaction.
+import type Pg from 'pg';
+import type { PackableResult } from '../packed-rows.js';
+import type { Request } from '../pool/session.js';
+import type { RowFormat, WireRows } from '../wire/rows.js';
+import { endsConversation } from './failures.js';
+import { converse } from './internals.js';
+import { Messages, type WireValue } from './messages.js';
+import type { Prepared, PreparedStatements } from './prepared.js';
+import type { ColumnInfo } from './types.js';
+
+/** The server plans a statement for its values this many times, and may then keep one plan for all. */
+const PLANNED_RUNS = 5;
+
+export interface Step {
+  text: string;
+  values: readonly WireValue[];
+}
+
+/** What one step gave. */
+export interface Landed {
+  prepared: Prepared;
+  /** Undefined for a statement without columns, and for one whose `format` was known. */
+  fields: ColumnInfo[] | undefined;
+  rows: WireRows;
+}
+
+export interface FlightOptions {
+  /** Undefined where statements get no names. */
+  names: PreparedStatements | undefined;
+  /** Has the server acknowledge the first step at once, so that a silent connection is known to have run no other. */
+  confirmsStart: boolean;
+}
+
+function write(steps: readonly Step[], { names, confirmsStart }: FlightOptions): [Buffer, Prepared[]] {
+  const messages = new Messages();
+  let unnamed: (Prepared & { text: string; runs: number }) | undefined;
+  names?.renew(messages);
+  const statements = steps.map(({ text, values }, at): Prepared => {
+    let prepared = values.length === 0 ? names?.named(text, messages) : undefined;
+    let isDescribed = prepared?.format !== undefined;
+    if (!prepared) {
+      if (unnamed?.text !== text || unnamed.runs === PLANNED_RUNS) {
+        unnamed = { name: '', text, runs: 0 };
+        messages.parse('', text);
+      }
+      isDescribed = unnamed.runs++ > 0;
+      prepared = unnamed;
+    }
+    messages.bind(prepared.name, values);
+    if (!isDescribed) messages.describe();
+    messages.execute();
+    if (confirmsStart && at === 0) messages.flush();
+    return prepared;
+  });
+  return [messages.sync().take(), statements];
+}
+
+export class Flight {
+  /** The steps that have ended. A failure is the next step's. */
+  readonly landed: Landed[] = [];
+  /** Settles when the server is ready again, or at once on an error that ends the connection. */
+  readonly ended: Promise<void>;
+  isInTransaction = false;
+
+  constructor(client: Pg.PoolClient, steps: readonly Step[], options: FlightOptions) {
+    const [bytes, statements] = write(steps, options);
+    const { landed } = this;
+    let fields: ColumnInfo[] | undefined;
+    let failure: Error | undefined;
+    this.ended = new Promise((resolve, reject) => {
+      converse(client, bytes, {
+        onFields: (described) => {
+          fields = described;
+        },
+        onRows: (rows) => {
+          landed.push({ prepared: statements[landed.length] as Prepared, fields, rows });
+          fields = undefined;
+        },
+        onFailure: (error) => {
+          failure = error;
+          options.names?.expire();
+          if (endsConversation(error)) reject(error);
+        },
+        onReady: (isInTransaction) => {
+          this.isInTransaction = isInTransaction;
+          if (failure) reject(failure);
+          else resolve();
+        },
+      });
+    });
+  }
+}
+
+/** For a step whose `prepared` has its format by now. */
+export function resultOf({ prepared, rows: wire }: Landed, { statement, packer }: Request): PackableResult {
+  const format = prepared.format as RowFormat;
+  const rows = wire.read(format, packer);
+  const { fields } = prepared;
+  const command = statement.verb === 'show' || statement.verb === 'explain' ? statement.verb.toUpperCase() : 'SELECT';
+  // What pg's own result would say. Packed rows have no arrays to show.
+  const summary = { command, rowCount: wire.length, oid: null, fields, rows: Array.isArray(rows) ? rows : [] };
+  return { columns: format.columns, rows, changes: 0, lastInsertId: null, statement: summary };
+}

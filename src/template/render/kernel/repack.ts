@@ -1,0 +1,90 @@
+// Packs a server's rows with the kernel, a piece at a time, and packs the values that the kernel hands back.
+import { SEPARATOR } from '../../../db/packed-codes.js';
+import { type PackedField, packedText, type WireFormat, type WireRun } from '../../../db/packed-rows.js';
+import { COLUMN } from '../../../db/wire/codes.js';
+import { ByteWriter } from '../byte-writer.js';
+import * as codes from './codes.js';
+import type { Kernel, ValuePacker } from './instance.js';
+import { COLUMNS, FIELDS } from './wire-codes.js';
+
+/** In place of an address: the rows cannot be packed. */
+const REFUSED = 1;
+
+class Repacking implements ValuePacker {
+  readonly out = new ByteWriter();
+  readonly #kernel: Kernel;
+  readonly #format: WireFormat;
+  readonly #fields: readonly PackedField[];
+  /** The bytes that the piece in the kernel is from, and where it starts in them. */
+  #bytes: Buffer | undefined;
+  #offset = 0;
+
+  constructor(kernel: Kernel, format: WireFormat, fields: readonly PackedField[]) {
+    this.#kernel = kernel;
+    this.#format = format;
+    this.#fields = fields;
+  }
+
+  /** Says whether the rows could be packed. */
+  add({ bytes, start, end }: WireRun): boolean {
+    const kernel = this.#kernel;
+    const { framing, table } = this.#format;
+    this.#bytes = bytes;
+    for (let offset = start; offset < end; ) {
+      this.#offset = offset;
+      const size = bytes.copy(kernel.memory, codes.INPUT, offset, Math.min(end, offset + codes.PIECE));
+      const outputEnd = kernel.repack(codes.INPUT + size, framing, table.length / COLUMN, this.#fields.length);
+      if (outputEnd === REFUSED) return false;
+      this.out.copy(kernel.memory, codes.OUTPUT, outputEnd);
+      const done = kernel.sizeOf(0);
+      if (done === 0 && !this.#addLongRow(bytes, offset)) return false;
+      offset = done === 0 ? this.#format.rowEnd(bytes, offset) : offset + done;
+    }
+    return true;
+  }
+
+  packValue(end: number, row: number, column: number): number {
+    const { memory } = this.#kernel;
+    const text = packedText(this.#format.valueAt(this.#bytes as Buffer, this.#offset + row - codes.INPUT, column));
+    if (text === undefined) return REFUSED;
+    if (end + 3 * text.length <= codes.FLUSH_AT) return end + memory.write(text, end);
+    this.out.copy(memory, codes.OUTPUT, end);
+    this.out.markup(text);
+    return codes.OUTPUT;
+  }
+
+  /** For a row that is longer than a piece. */
+  #addLongRow(bytes: Buffer, offset: number): boolean {
+    for (const { column } of this.#fields) {
+      const text = packedText(this.#format.valueAt(bytes, offset, column));
+      if (text === undefined) return false;
+      this.out.markup(text);
+      this.out.byte(SEPARATOR);
+    }
+    return true;
+  }
+}
+
+/** The fields of these rows in the format of packed-codes.ts, unless a value holds the separator. */
+export function repack(
+  kernel: Kernel,
+  runs: readonly WireRun[],
+  format: WireFormat,
+  fields: readonly PackedField[],
+): Buffer | undefined {
+  const { memory } = kernel;
+  memory.set(format.table, codes.STARTS + COLUMNS);
+  for (let field = 0; field < fields.length; field++) {
+    memory.writeUInt16LE((fields[field] as PackedField).column, codes.STARTS + FIELDS + 2 * field);
+  }
+  const repacking = new Repacking(kernel, format, fields);
+  if (runs.length > 1) repacking.out.expect(runs.reduce((size, { start, end }) => size + end - start, 0));
+  kernel.valuePacker = repacking;
+  try {
+    if (!runs.every((run) => repacking.add(run))) return undefined;
+  } finally {
+    kernel.valuePacker = undefined;
+  }
+  repacking.out.dropLastByte();
+  return repacking.out.take();
+}
