@@ -1,4 +1,5 @@
 import type { SqlValue } from '../../db/driver.js';
+import type { Reading } from '../../db/pool/reading.js';
 import type { RowStack } from '../../template/plan.js';
 import type { Attachment, Rows as ShownRows } from '../../template/row-shape.js';
 import { type Match, RESERVED } from '../files/routes.js';
@@ -46,7 +47,9 @@ export interface Rendering {
   /** The current row at each depth. */
   rows: (readonly SqlValue[])[];
   /** The results that this rendering may need again, by query and values. */
-  known: Map<string, ShownRows> | undefined;
+  known: Map<string, Promise<ShownRows>> | undefined;
+  /** While its queries go to a database server together. `failure` is the error for the first that failed. */
+  together: { reading: Reading; failure?: Promise<unknown> } | undefined;
   page: PageOfRows;
   /** The downloads that have been linked to, such as `tracks.csv`. */
   downloads: Set<string> | undefined;
@@ -58,7 +61,16 @@ export const NO_ROWS: PageOfRows = { rows: [], hasNext: false, total: 0 };
 
 export function startRendering(visit: Visit, number = visit.match.number): Rendering {
   const search = visit.visitor.search === '' ? undefined : new URLSearchParams(visit.visitor.search);
-  return { visit, search, number, rows: [], known: undefined, page: NO_ROWS, downloads: undefined };
+  return {
+    visit,
+    search,
+    number,
+    rows: [],
+    known: undefined,
+    together: undefined,
+    page: NO_ROWS,
+    downloads: undefined,
+  };
 }
 
 /** A parameter's text in the path, or else its first in the query string. */

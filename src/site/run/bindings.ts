@@ -5,7 +5,7 @@ import type { Level } from '../plan/levels.js';
 import type { Parameter } from '../plan/parameters.js';
 import type { PagePlan } from '../plan/plan.js';
 import type { Query } from '../plan/queries.js';
-import { PAGE_NUMBER, type Rendering, requested } from '../plan/rendering.js';
+import { PAGE_NUMBER, type Rendering, type Rows, requested } from '../plan/rendering.js';
 import { canBe, ParameterTypes } from './parameter-types.js';
 import type { Bindings, QueryRunner } from './query-runner.js';
 
@@ -43,11 +43,12 @@ export class Binder {
     return this.#types.learn(rendering, (level) => this.forLevel(level, { ...rendering, search: undefined }));
   }
 
-  forLevel(level: Level, rendering: Rendering): Bindings {
+  /** `around` has the current row at each depth. */
+  forLevel(level: Level, rendering: Rendering, around: Rows = rendering.rows): Bindings {
     const bindings: Bindings = {};
     for (const { name, from } of level.arguments) {
       bindings[name] = from
-        ? (rendering.rows[from.level.depth]?.[from.index] ?? null)
+        ? (around[from.level.depth]?.[from.index] ?? null)
         : this.given(name, rendering, level.query);
     }
     return bindings;

@@ -1,4 +1,5 @@
-// Decides which SQL gives each level of a page its rows, runs it no more often than needed, and nests the results.
+// Decides which SQL gives each level of a page its rows, runs it no more often than needed, and nests the results. On a
+// database server it asks at once for all that can run, so that a level costs one round trip however many rows it has.
 import { RowloomError } from '../../base/errors.js';
 import type { SqlValue } from '../../db/driver.js';
 import type { Packer } from '../../db/packed-rows.js';
@@ -25,10 +26,40 @@ interface FetchPlan {
   isConstant: boolean;
   /** Whether its rows are those of the current page. */
   isPaged: boolean;
+  /** Whether no other query waits for its rows. */
+  isLast: boolean;
   packer: Packer | undefined;
 }
 
+/** Where in a rendering a level is wanted. */
+interface Place {
+  rendering: Rendering;
+  paging: Promise<unknown> | undefined;
+  /** The row at each depth around it. Each branch has its own, since branches may run at once. */
+  around: readonly (readonly SqlValue[])[];
+}
+
 const keyOf = (value: SqlValue): unknown => (typeof value === 'bigint' ? [String(value)] : value);
+
+/** Whether no other query waits for this one's rows. Every other waits for a root's, without which there is no page. */
+export function isLastQuery({ top }: PagePlan, query: Query): boolean {
+  const levels = top.all().slice(1);
+  const leadsOn = ({ purpose, children, depth }: Level): boolean =>
+    children.size > 0 || (purpose === 'root' && levels.length > depth);
+  return !levels.some((level) => level.query === query && leadsOn(level));
+}
+
+/** Calls `start` for each item: all at once where queries travel together, and else one after another. */
+async function mapped<Item, Value>(
+  items: readonly Item[],
+  { together }: Rendering,
+  start: (item: Item) => Promise<Value> | Value,
+): Promise<Value[]> {
+  if (together) return Promise.all(items.map(start));
+  const values: Value[] = [];
+  for (const item of items) values.push(await start(item));
+  return values;
+}
 
 function fetchPlanFor(level: Level, plan: PagePlan, runner: QueryRunner): FetchPlan {
   const { top, roots, paged, route, sortings } = plan;
@@ -55,6 +86,7 @@ function fetchPlanFor(level: Level, plan: PagePlan, runner: QueryRunner): FetchP
     mayRepeat: isShared || depth > roots.length + 1 || (paged?.level.sources().includes(level) ?? false),
     isPaged: isPagedQuery && followsVisitor && hasPagedValues,
     isConstant: level.arguments.every(({ name, from }) => !from && !changesWithPath(name)),
+    isLast: isLastQuery(plan, query),
     packer: packerOf(plan, query),
   };
 }
@@ -65,12 +97,16 @@ export class LevelRows {
   readonly #runner: QueryRunner;
   readonly #binder: Binder;
   readonly #fetching = new Map<Level, FetchPlan>();
+  /** The levels that have additions, themselves or further in. */
+  readonly #withAdditions: ReadonlySet<Level>;
 
   constructor(plan: PagePlan, runner: QueryRunner, binder: Binder) {
     this.#plan = plan;
     this.#runner = runner;
     this.#binder = binder;
     for (const level of plan.top.all().slice(1)) this.#fetching.set(level, fetchPlanFor(level, plan, runner));
+    const hasAdditions = (level: Level): boolean => level.all().some(({ additions }) => additions.length > 0);
+    this.#withAdditions = new Set(plan.top.all().filter(hasAdditions));
   }
 
   /** Finds the row of the whole page, and says whether there is one. */
@@ -95,49 +131,73 @@ export class LevelRows {
     return this.#binder.forLevel(level, rendering);
   }
 
-  /** Adds to a row of `level` the rows of the levels below it, and its additions. */
+  /** The top level's row, with the rows of all the levels below it. `paging` resolves once the rendering has its page. */
+  nest(row: Values, rendering: Rendering, paging?: Promise<unknown>): Promise<unknown[]> {
+    return this.#withNested(this.#plan.top, row, { rendering, paging, around: [...rendering.rows] });
+  }
+
+  /** Adds their additions to a row that `nest` gave, and to the rows inside it. It runs no query. */
   async complete(level: Level, row: unknown[], rendering: Rendering): Promise<Values> {
-    const { only } = rendering;
+    let at = row.length - level.children.size;
     for (const child of level.children.values()) {
-      row.push(only?.has(child.rows) === false ? null : await this.#nested(child, rendering));
+      const rows = row[at++] as unknown[][] | null;
+      if (!rows || !this.#withAdditions.has(child)) continue;
+      for (const inner of rows) {
+        rendering.rows[child.depth] = inner as SqlValue[];
+        await this.complete(child, inner, rendering);
+      }
     }
     for (const { attachment, valueFor } of level.additions) {
-      row.push(only?.has(attachment) === false ? null : await valueFor(rendering, row));
+      row.push(rendering.only?.has(attachment) === false ? null : await valueFor(rendering, row));
     }
     return row;
   }
 
-  async #nested(level: Level, rendering: Rendering): Promise<Rows> {
-    let rows = rendering.page.rows;
-    if (level.purpose === 'root') rows = [rendering.rows[level.depth] as SqlValue[]];
-    else if (!this.#fetching.get(level)?.isPaged) rows = await this.#fetch(level, rendering);
-    if (level.children.size === 0 && level.additions.length === 0) return rows;
-    const completed: Values[] = [];
-    for (const row of unpacked(rows) as SqlValue[][]) {
-      rendering.rows[level.depth] = row;
-      completed.push(await this.complete(level, [...row], rendering));
+  async #withNested(level: Level, row: Values, place: Place): Promise<unknown[]> {
+    const { rendering } = place;
+    const nested = await mapped([...level.children.values()], rendering, (child) =>
+      rendering.only?.has(child.rows) === false ? null : this.#nested(child, place),
+    );
+    return [...row, ...nested];
+  }
+
+  async #nested(level: Level, place: Place): Promise<Rows> {
+    const { rendering, paging, around } = place;
+    let rows: Rows;
+    if (level.purpose === 'root') rows = [around[level.depth] as SqlValue[]];
+    else if (!this.#fetching.get(level)?.isPaged) rows = await this.#fetch(level, rendering, around);
+    else {
+      await paging;
+      rows = rendering.page.rows;
     }
-    return completed;
+    // Rows may be shared, so those that get more are copied.
+    if (level.children.size === 0) return level.additions.length === 0 ? rows : unpacked(rows).map((row) => [...row]);
+    return mapped(unpacked(rows), rendering, (row) => {
+      const inner = [...around];
+      inner[level.depth] = row as SqlValue[];
+      return this.#withNested(level, row, { rendering, paging, around: inner });
+    });
   }
 
   /** For a level whose values the page reads, which therefore has no packer. */
   #values(level: Level, rendering: Rendering): Promise<SqlValue[][]> {
-    return this.#fetch(level, rendering) as Promise<SqlValue[][]>;
+    return this.#fetch(level, rendering, rendering.rows) as Promise<SqlValue[][]>;
   }
 
-  async #fetch(level: Level, rendering: Rendering): Promise<Rows> {
+  async #fetch(level: Level, rendering: Rendering, around: Place['around']): Promise<Rows> {
     const fetching = this.#fetching.get(level) as FetchPlan;
     const constants = fetching.isConstant ? rendering.visit.constants : undefined;
     const constant = constants?.get(fetching.key);
     if (constant) return constant;
-    const bindings = this.#binder.forLevel(level, rendering);
+    const bindings = this.#binder.forLevel(level, rendering, around);
     const key = fetching.mayRepeat && JSON.stringify([fetching.key, ...Object.values(bindings).map(keyOf)]);
-    let rows = key && rendering.known?.get(key);
-    if (!rows) {
-      const levelQuery = { level, sql: chosenOrder(fetching.sorting, rendering)?.sql ?? fetching.sql, bindings };
-      rows = await this.#runner.shownRows(levelQuery, rendering, fetching.packer);
+    let coming = key && rendering.known?.get(key);
+    if (!coming) {
+      const sql = chosenOrder(fetching.sorting, rendering)?.sql ?? fetching.sql;
+      coming = this.#runner.shownRows({ level, sql, bindings, isLast: fetching.isLast }, rendering, fetching.packer);
     }
-    if (key) rendering.known = (rendering.known ?? new Map()).set(key, rows);
+    if (key) rendering.known = (rendering.known ?? new Map()).set(key, coming);
+    const rows = await coming;
     constants?.set(fetching.key, rows);
     return rows;
   }

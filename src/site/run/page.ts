@@ -100,7 +100,8 @@ export class Page {
     rendering.only = outline?.attachments;
     if (!this.#binder.knowsTypes(rendering)) await this.#binder.learnTypes(rendering);
     const needsPageOfRows = !outline || outline.isPaged || rendering.number > 1;
-    return (await this.#exists(rendering, needsPageOfRows)) ? this.#topRow(rendering) : undefined;
+    const row = await this.#fetch(rendering, needsPageOfRows);
+    return row && this.#levels.complete(this.plan.top, row, rendering);
   }
 
   /** The value of a parameter of the path, or of a `site_` name. */
@@ -109,23 +110,33 @@ export class Page {
   }
 
   async #render(rendering: Rendering): Promise<Buffer | undefined> {
-    return (await this.#exists(rendering, true)) ? this.#write(rendering) : undefined;
+    const row = await this.#fetch(rendering, true);
+    return row && this.#write(row, rendering);
   }
 
-  /** Fetches the rows without which there is no page. */
-  async #exists(rendering: Rendering, needsPageOfRows: boolean): Promise<boolean> {
-    if (!(await this.#levels.findRoots(rendering))) return false;
-    if (this.#pages && needsPageOfRows) {
-      const bindings = await this.#levels.bindingsFor(this.#pages.paged.level, rendering);
-      rendering.page = bindings ? await this.#pages.one(bindings, rendering) : NO_ROWS;
-      if (rendering.page.rows.length === 0 && rendering.number > 1) return false;
-    }
-    return true;
+  /** The top level's row, with all the rows inside it. Nothing else runs until it is known that there is such a page. */
+  #fetch(rendering: Rendering, needsPageOfRows: boolean): Promise<unknown[] | undefined> {
+    return this.#runner.together(rendering, async () => {
+      if (!(await this.#levels.findRoots(rendering))) return undefined;
+      const paging = this.#pages && needsPageOfRows ? this.#findPage(this.#pages, rendering) : undefined;
+      // There is always a first page, so its rows can travel with the others.
+      if (paging && rendering.together && rendering.number === 1) {
+        return (await Promise.all([this.#nest(rendering, paging), paging]))[0];
+      }
+      return !paging || (await paging) ? this.#nest(rendering) : undefined;
+    });
   }
 
-  #topRow(rendering: Rendering): Promise<Values> {
+  /** Fetches the rendering's page of rows, and says whether there is one. */
+  async #findPage(pages: PagedRows, rendering: Rendering): Promise<boolean> {
+    const bindings = await this.#levels.bindingsFor(pages.paged.level, rendering);
+    rendering.page = bindings ? await pages.one(bindings, rendering) : NO_ROWS;
+    return rendering.page.rows.length > 0 || rendering.number === 1;
+  }
+
+  #nest(rendering: Rendering, paging?: Promise<unknown>): Promise<unknown[]> {
     const site = [...RESERVED.map((name) => this.#binder.given(name, rendering)), rendering.number, rendering];
-    return this.#levels.complete(this.plan.top, site, rendering);
+    return this.#levels.nest(site, rendering, paging);
   }
 
   async *#renderAll(first: Rendering): AsyncGenerator<Buffer> {
@@ -136,7 +147,8 @@ export class Page {
     let rendering = first;
     for await (const page of bindings ? pages.all(bindings, first) : [NO_ROWS]) {
       rendering.page = page;
-      yield await this.#write(rendering);
+      const current = rendering;
+      yield await this.#write(await this.#runner.together(current, () => this.#nest(current)), current);
       rendering = { ...rendering, number: rendering.number + 1, known: undefined, downloads: undefined };
     }
   }
@@ -155,10 +167,10 @@ export class Page {
     return levels.some((level) => level.arguments.some(({ name }) => name === PAGE_NUMBER));
   }
 
-  async #write(rendering: Rendering): Promise<Buffer> {
+  async #write(row: unknown[], rendering: Rendering): Promise<Buffer> {
     const { top, parts, type } = this.plan;
     try {
-      return toBytes(parts, [await this.#topRow(rendering)], type);
+      return toBytes(parts, [await this.#levels.complete(top, row, rendering)], type);
     } catch (error) {
       const hasInput = (level: Level): boolean => inputsOf(level).some((name) => rendering.search?.has(name));
       throw isUnfitData(error) && top.all().some(hasInput) ? new BadValueError(error, false) : error;

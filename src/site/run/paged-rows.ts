@@ -7,6 +7,7 @@ import type { Paged, PagePlan } from '../plan/plan.js';
 import type { Query } from '../plan/queries.js';
 import type { PageOfRows, Rendering, Rows } from '../plan/rendering.js';
 import { chosenOrder, type Sorting } from '../plan/sorting.js';
+import { isLastQuery } from './level-rows.js';
 import { packerOf } from './packers.js';
 import type { Bindings, LevelQuery, QueryRunner } from './query-runner.js';
 
@@ -17,6 +18,9 @@ export class PagedRows {
   readonly #runner: QueryRunner;
   readonly #sorting: Sorting | undefined;
   readonly #packer: Packer | undefined;
+  /** Whether no other query waits for its rows. */
+  readonly #isLast: boolean;
+  readonly #hasOthers: boolean;
   readonly #windowSQL: string | undefined;
   readonly #countSQL: string | undefined;
   /** The shortcuts that have met a tie or a NULL. Trying them again would mostly run the query twice. */
@@ -30,6 +34,8 @@ export class PagedRows {
     this.#runner = runner;
     this.#sorting = plan.sortings.get(query);
     this.#packer = packerOf(plan, query);
+    this.#isLast = isLastQuery(plan, query);
+    this.#hasOthers = plan.top.all().some((level) => level.query && level.query !== query && level.purpose !== 'root');
     this.#windowSQL = windowSQL(query.sql, traits, paged.size + 1);
     this.#countSQL = countSQL(query.sql, traits, query.columns);
   }
@@ -38,9 +44,14 @@ export class PagedRows {
   async one(bindings: Bindings, rendering: Rendering): Promise<PageOfRows> {
     const { size, isCounted } = this.paged;
     const offset = (rendering.number - 1) * size;
-    const rows = await this.#from(offset, bindings, rendering);
+    // Where a second round trip would cost more, the rows are counted before it is known that they have to be.
+    const countsAhead = isCounted && rendering.together && this.#countSQL;
+    const [rows, counted] = await Promise.all([
+      this.#from(offset, bindings, rendering),
+      countsAhead ? this.#count(bindings, rendering) : undefined,
+    ]);
     if (rows.length <= size) return { rows, hasNext: false, total: offset + rows.length };
-    const total = isCounted ? await this.#count(bindings, rendering) : undefined;
+    const total = isCounted ? (counted ?? (await this.#count(bindings, rendering))) : undefined;
     return { rows: rows.slice(0, size), hasNext: true, total };
   }
 
@@ -78,7 +89,9 @@ export class PagedRows {
     const sql = order ? limited(order.paged, this.paged.size + 1) : this.#windowSQL;
     const runner = this.#runner;
     if (!sql) return (await runner.rows(this.#levelQuery(this.#query.sql, bindings, 0), rendering)).slice(offset);
-    return runner.shownRows(this.#levelQuery(sql, bindings, offset), rendering, this.#packer);
+    // Past the first page, the other queries wait to learn whether there is such a page.
+    const isLast = this.#isLast && !(offset > 0 && this.#hasOthers);
+    return runner.shownRows({ ...this.#levelQuery(sql, bindings, offset), isLast }, rendering, this.#packer);
   }
 
   /** The rows in a shortcut's order, if they prove that the whole order has them in the same places. */
@@ -110,7 +123,7 @@ export class PagedRows {
 
   async #count(bindings: Bindings, rendering: Rendering): Promise<number> {
     const { level } = this.paged;
-    if (this.#countSQL) return this.#runner.count({ level, sql: this.#countSQL, bindings }, rendering);
+    if (this.#countSQL) return this.#runner.count({ level, sql: this.#countSQL, bindings, isLast: true }, rendering);
     let total = 0;
     for await (const rows of this.#runner.batches({ level, sql: this.#query.sql, bindings }, rendering)) {
       total += rows.length;

@@ -16,6 +16,8 @@ export interface LevelQuery {
   level: Level;
   sql: string;
   bindings: Bindings;
+  /** Whether no other query waits for its rows. */
+  isLast?: boolean;
 }
 
 type CursorOf<Batch> = Omit<Cursor, 'read'> & { read(): Promise<Batch> };
@@ -50,6 +52,17 @@ export class QueryRunner {
   constructor(database: SiteDatabase, onQuery?: (query: Query) => void) {
     this.database = database;
     this.onQuery = onQuery;
+  }
+
+  /** Runs `work`. On a database server, the queries that it asks for at once then travel together. */
+  together<T>(rendering: Rendering, work: () => Promise<T>): Promise<T> {
+    const reading = this.database.queriesBlock ? undefined : this.database.timed.reading(this);
+    if (!reading) return work();
+    rendering.together = { reading };
+    return work().finally(() => {
+      reading.end();
+      rendering.together = undefined;
+    });
   }
 
   rows(levelQuery: LevelQuery, rendering: Rendering): Promise<Rows> {
@@ -126,13 +139,20 @@ export class QueryRunner {
     return new BadValueError(error, inPath.length > 0 && inSearch.length === 0);
   }
 
-  async #result({ level, sql, bindings }: LevelQuery, rendering: Rendering, packer?: Packer): Promise<PackableResult> {
+  async #result(levelQuery: LevelQuery, rendering: Rendering, packer?: Packer): Promise<PackableResult> {
+    const { level, sql, bindings, isLast = false } = levelQuery;
+    const { together } = rendering;
     try {
       this.onQuery?.(level.query as Query);
+      if (together) return await together.reading.read(sql, bindings, { packer, isLast });
       const db = this.database.timed;
       return await (packer ? db.packedResultAsync(sql, bindings, packer) : db.resultAsync(sql, bindings));
     } catch (error) {
-      throw await this.#blame(level, error, rendering);
+      if (!together) throw await this.#blame(level, error, rendering);
+      // The queries behind the one that failed get its error too, and must not be blamed for it.
+      together.reading.end(error);
+      together.failure ??= this.#blame(level, error, rendering);
+      throw await together.failure;
     }
   }
 }
