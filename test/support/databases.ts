@@ -1,8 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
-import { onTestFinished } from 'vitest';
+import { beforeAll, onTestFinished } from 'vitest';
 import { startServer, VARIABLES } from '../../scripts/servers.mjs';
 import { type ConnectOptions, connect, withConnection } from '../../src/db/connect.js';
+import type { Connection } from '../../src/db/connection.js';
 import type { Dialect } from '../../src/db/traits.js';
 import { tempFolder } from './folders.js';
 
@@ -33,21 +34,35 @@ export const serverDialects = dialects.slice(1) as { dialect: ServerDialect; ski
 export const onOracleMysql =
   available('mysql') && process.env[VARIABLES.mysql] === process.env[VARIABLES['oracle-mysql']];
 
+async function createDatabase(kind: ServerDialect | ExtraServer) {
+  const server = process.env[VARIABLES[kind]];
+  if (!server) throw new Error(`${VARIABLES[kind]} is not set. Run: node scripts/servers.mjs npm test`);
+  const name = `test_${randomBytes(8).toString('hex')}`;
+  const run = (script: string) => withConnection(server, {}, (db) => db.execAsync(script));
+  await run(`CREATE DATABASE ${name}`);
+  const url = new URL(server);
+  url.pathname = name;
+  return { dsn: url.href, drop: () => run(`DROP DATABASE ${name}${server.startsWith('postgres') ? ' (FORCE)' : ''}`) };
+}
+
 /** The DSN of a new, empty database, which is dropped when the current test ends. A SQLite file does not exist yet. */
 export async function freshDatabase(dialect: Dialect | ExtraServer): Promise<string> {
   if (dialect === 'sqlite') return `sqlite:${join(tempFolder(), 'test.db')}`;
-  const server = process.env[VARIABLES[dialect]];
-  if (!server) throw new Error(`${VARIABLES[dialect]} is not set. Run: node scripts/servers.mjs npm test`);
-  const name = `test_${randomBytes(8).toString('hex')}`;
-  await withConnection(server, {}, (db) => db.execAsync(`CREATE DATABASE ${name}`));
-  onTestFinished(() =>
-    withConnection(server, {}, (db) =>
-      db.execAsync(`DROP DATABASE ${name}${server.startsWith('postgres') ? ' (FORCE)' : ''}`),
-    ),
-  );
-  const url = new URL(server);
-  url.pathname = name;
-  return url.href;
+  const { dsn, drop } = await createDatabase(dialect);
+  onTestFinished(drop);
+  return dsn;
+}
+
+/** One database for all the tests of a `describe`, which is quicker than one for each. `dsn` is set before the first. */
+export function sharedDatabase(server: ServerDialect | ExtraServer, fill?: (db: Connection) => Promise<unknown>) {
+  const shared = { dsn: '' };
+  beforeAll(async () => {
+    const { dsn, drop } = await createDatabase(server);
+    shared.dsn = dsn;
+    if (fill) await withConnection(dsn, {}, fill);
+    return drop;
+  });
+  return shared;
 }
 
 /** A connection that is closed when the current test ends. */
