@@ -3,6 +3,7 @@ import { connect, isAddress, type Location, locate } from '../db/connect.js';
 import type { Connection } from '../db/connection.js';
 import type { Cursor, SqlParameters } from '../db/driver.js';
 import type { PackableCursor, Packer } from '../db/packed-rows.js';
+import { PackingChoice } from './downloads/packing-choice.js';
 import { slotsOf } from './downloads/slots.js';
 import { type Body, slottedBody } from './downloads/slotted-body.js';
 import type { Settings } from './options.js';
@@ -22,6 +23,7 @@ export class SiteDatabase {
   #isInSnapshot = false;
   #onOpen: ((db: Connection) => void) | undefined;
   #compiling: { db: Connection; users: number; timer?: NodeJS.Timeout } | undefined;
+  readonly #packing = new PackingChoice();
   readonly #twins: SiteDatabase[] = [];
 
   constructor(settings: Settings, busyTimeoutMs?: number) {
@@ -51,7 +53,7 @@ export class SiteDatabase {
 
   /** As `download`, for a reader that can take packed rows. */
   packedDownload(sql: string, parameters: SqlParameters | undefined, packer: Packer): Promise<PackableCursor> {
-    return this.#apart((db) => db.packedCursor(sql, parameters, packer));
+    return this.#apart((db) => this.#packing.cursor(db, sql, parameters, packer));
   }
 
   /**

@@ -35,9 +35,10 @@ async function deliver(pieces: Pieces, path: string | undefined): Promise<void> 
 async function writeQuery(sql: string, format: RowFormat, flags: Flags): Promise<void> {
   const { withConnection } = await import('../../db/connect.js');
   const { typedParameters } = await import('../../db/typed-parameters.js');
+  const { PackingChoice } = await import('../../site/downloads/packing-choice.js');
   const { ROW_PACKER, writeRowFile } = await import('../../site/files/row-files.js');
   await withConnection(flags.db, { readOnly: true }, async (db) => {
-    const cursor = await db.packedCursor(sql, typedParameters(db.traits, flags.param ?? {}), ROW_PACKER);
+    const cursor = await new PackingChoice().cursor(db, sql, typedParameters(db.traits, flags.param ?? {}), ROW_PACKER);
     async function* batches(): AsyncGenerator<RowBatch> {
       for (let rows = await cursor.read(); rows.length > 0; rows = await cursor.read()) yield rows;
     }

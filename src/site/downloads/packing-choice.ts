@@ -1,0 +1,71 @@
+// Chooses between packed and ordinary rows for a file. Both give the same bytes, and a server's are always worth packing.
+// SQLite packs in SQL, which loses on a short result, and on blobs and reals with many digits: it prints those slowly,
+// and JavaScript has to print them again. So each query goes the way that would have been better for its last run.
+import type { Connection } from '../../db/connection.js';
+import type { SqlParameters, SqlValue } from '../../db/driver.js';
+import { DECIMALS } from '../../db/packed-codes.js';
+import { type PackableCursor, PackedRows, type Packer } from '../../db/packed-rows.js';
+import { BATCH_ROWS } from '../../db/read-ahead.js';
+
+/** Packing this many rows saves about what it costs to prepare. */
+const FEWEST_ROWS = 4000;
+/** One blob or long real costs about what packing saves on this many rows. */
+const ROWS_PER_COSTLY_VALUE = 5;
+const SAMPLE = 20;
+/** A query whose first rows came this quickly may be started again. One that sorts or sums for longer is left to run. */
+const RESTART_MS = 100;
+const MOST_QUERIES = 1000;
+
+type Batch = SqlValue[][] | PackedRows;
+
+const isCostly = (value: SqlValue): boolean =>
+  value instanceof Uint8Array || (typeof value === 'number' && Number(value.toFixed(DECIMALS)) !== value);
+
+function hasCostlyValues(batch: Batch): boolean {
+  const sample = batch instanceof PackedRows ? batch.slice(0, SAMPLE).unpack() : batch.slice(0, SAMPLE);
+  return sample.flat().filter(isCostly).length * ROWS_PER_COSTLY_VALUE > sample.length;
+}
+
+export class PackingChoice {
+  /** The queries whose last run was not worth packing. */
+  readonly #ordinary = new Set<string>();
+
+  async cursor(
+    db: Connection,
+    sql: string,
+    parameters: SqlParameters | undefined,
+    packer: Packer,
+  ): Promise<PackableCursor> {
+    if (!db.traits.isEmbedded) return db.packedCursor(sql, parameters, packer);
+    const startedAt = performance.now();
+    const cursor = await (this.#ordinary.has(sql)
+      ? db.cursor(sql, parameters)
+      : db.packedCursor(sql, parameters, packer));
+    let first: Batch | undefined = await cursor.read().catch(async (error: unknown) => {
+      await cursor.close();
+      throw error;
+    });
+    const isUnfit = first.length >= BATCH_ROWS && hasCostlyValues(first);
+    if (isUnfit) this.#note(sql, false);
+    // Only a query that may run twice is ever packed.
+    if (isUnfit && first instanceof PackedRows && performance.now() - startedAt < RESTART_MS) {
+      await cursor.close();
+      return db.cursor(sql, parameters);
+    }
+    let count = 0;
+    const read = async (): Promise<Batch> => {
+      const rows = first ?? (await cursor.read());
+      first = undefined;
+      count += rows.length;
+      if (rows.length === 0) this.#note(sql, !isUnfit && count >= FEWEST_ROWS);
+      return rows;
+    };
+    return { ...cursor, read };
+  }
+
+  #note(sql: string, isWorthPacking: boolean): void {
+    if (this.#ordinary.size >= MOST_QUERIES) this.#ordinary.clear();
+    if (isWorthPacking) this.#ordinary.delete(sql);
+    else this.#ordinary.add(sql);
+  }
+}
