@@ -4,8 +4,15 @@
 // packs the usual values of each column, and has JavaScript pack any other.
 import { SEPARATOR, TAG_NULL } from '../src/db/packed-codes';
 import * as wire from '../src/db/wire/codes';
-import { FLUSH_AT, INPUT, OUTPUT, STARTS } from '../src/template/render/kernel/codes';
-import { COLUMNS, FIELDS, PLACES, STOPPED_AT } from '../src/template/render/kernel/wire-codes';
+import {
+  COLUMN_TABLE,
+  FIELD_COLUMNS,
+  FLUSH_AT,
+  INPUT,
+  OUTPUT,
+  PLACES,
+  STOPPED_AT,
+} from '../src/template/render/kernel/codes';
 import { packed, REFUSED } from './wire-values';
 
 /** Packs one value of the row at `row`, after the output up to `end`. Returns the new end, or REFUSED. */
@@ -13,8 +20,8 @@ declare function packValue(end: u32, row: u32, column: u32): u32;
 
 /** Notes where a column's value is. NULL starts at 0. */
 function place(column: u32, start: u32, end: u32): void {
-  store<u32>(8 * column, start, STARTS + PLACES);
-  store<u32>(8 * column + 4, end, STARTS + PLACES);
+  store<u32>(8 * column, start, PLACES);
+  store<u32>(8 * column + 4, end, PLACES);
 }
 
 /** Finds the values of a DataRow, and says whether they fill it exactly. */
@@ -42,7 +49,7 @@ function placeBinaryRow(row: u32, end: u32, columns: u32): bool {
       place(column, 0, 0);
       continue;
     }
-    let length = <u32>load<u8>(wire.COLUMN * column + wire.WIDTH, STARTS + COLUMNS);
+    let length = <u32>load<u8>(wire.COLUMN * column + wire.WIDTH, COLUMN_TABLE);
     if (length === 0) length = load<u8>(at++);
     if (length === 0xfc) {
       length = load<u16>(at);
@@ -72,16 +79,11 @@ export function repack(end: u32, framing: i32, columns: u32, fields: u32): u32 {
     if (!(framing === wire.DATA_ROW ? placeDataRow(row, next, columns) : placeBinaryRow(row, next, columns)))
       return REFUSED;
     for (let field: u32 = 0; field < fields; field++) {
-      const column = <u32>load<u16>(2 * field, STARTS + FIELDS);
-      const start = load<u32>(8 * column, STARTS + PLACES);
+      const column = <u32>load<u16>(2 * field, FIELD_COLUMNS);
+      const start = load<u32>(8 * column, PLACES);
       if (start === 0) store<u8>(out++, TAG_NULL);
       else {
-        const past = packed(
-          STARTS + COLUMNS + wire.COLUMN * column,
-          start,
-          load<u32>(8 * column + 4, STARTS + PLACES),
-          out,
-        );
+        const past = packed(COLUMN_TABLE + wire.COLUMN * column, start, load<u32>(8 * column + 4, PLACES), out);
         out = past === 0 ? packValue(out, row, column) : past;
         if (out === REFUSED) return REFUSED;
       }
@@ -89,6 +91,6 @@ export function repack(end: u32, framing: i32, columns: u32, fields: u32): u32 {
     }
     row = next;
   }
-  store<u32>(STARTS + STOPPED_AT, row);
+  store<u32>(STOPPED_AT, row);
   return out;
 }

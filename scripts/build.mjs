@@ -19,7 +19,6 @@ const kernelSources = [
   ...readdirSync(inProject('kernel')).map((name) => `kernel/${name}`),
   'src/db/packed-codes.ts',
   'src/db/wire/codes.ts',
-  'src/template/render/kernel/wire-codes.ts',
   'src/template/render/kernel/codes.ts',
 ];
 const changedAt = (path) => statSync(inProject(path), { throwIfNoEntry: false })?.mtimeMs ?? 0;

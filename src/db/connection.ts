@@ -74,6 +74,11 @@ export class Connection {
     return this.#driver.handle;
   }
 
+  /** @internal A server's pool: the same object for all the Connections that share it. */
+  get pool(): { readonly size: number } | undefined {
+    return this.#sqlite ? undefined : (this.#driver as ServerDriver).server;
+  }
+
   /** @internal The open SQLite database, for what SQL cannot do. Undefined on a database server. */
   get binding(): Binding | undefined {
     return this.#sqlite?.binding;

@@ -61,10 +61,11 @@ export class SiteDatabase {
    * caller must hold no connection. A build's cursors and a count need no slot, since they wait for no visitor.
    */
   async inDownloadSlot(start: () => Promise<Body>): Promise<Body> {
-    if (this.queriesBlock) return start();
+    const { pool } = this.untimed;
+    if (!pool) return start();
     // A renderer counts the wait towards the time limit, whose error would blame the query.
     const waitMs = Math.min(SLOT_WAIT_MS, Math.ceil(this.#settings.statementTimeoutMs / 2));
-    return slottedBody(await slotsOf(this.untimed.handle).take(waitMs), start);
+    return slottedBody(await slotsOf(pool).take(waitMs), start);
   }
 
   async #apart<Opened extends PackableCursor>(open: (db: Connection) => Promise<Opened>): Promise<Opened> {

@@ -6,7 +6,7 @@ import { hostOf } from '../../base/http/urls.js';
 import { lazyPackage } from '../../base/lazy.js';
 import { displayName } from '../dsn.js';
 import type { Settings } from '../options.js';
-import { type CheckoutPurpose, loadPeer, type Server, type Session, type Setup } from '../pool/session.js';
+import { type CheckoutPurpose, loadPeer, poolSizeOf, type Server, type Session, type Setup } from '../pool/session.js';
 import { separateTls } from '../pool/tls-parameters.js';
 import { diagnose } from './failures.js';
 import { allowPublicKeyRetrieval, socketNamedByAddress, socketOf } from './internals.js';
@@ -76,16 +76,13 @@ function endPool(pool: Mysql.Pool): Promise<void> {
   });
 }
 
-/** To mysql2, 0 means no limit. */
-const poolSizeOf = ({ config }: Mysql.Pool): number => config?.connectionLimit || 10;
-
 function mysqlServer(pool: Mysql.Pool, handle: object, name: string, own?: OwnPool): Server {
   return {
     traits: MYSQL_TRAITS,
     product: 'MySQL',
     name,
     pool: handle,
-    size: poolSizeOf(pool),
+    size: poolSizeOf(pool.config?.connectionLimit),
     hasFlights: false,
     end: own && (() => endPool(pool)),
     acquire: () =>

@@ -48,7 +48,7 @@ function refuseOpenTransaction(script: string, dialect: Dialect): void {
 
 /** The statements of a pool, where each borrows a session, or of a transaction, where all share one. */
 export abstract class ServerExecutor implements Executor {
-  protected readonly server: Server;
+  readonly server: Server;
   protected readonly settings: Settings;
 
   constructor(server: Server, settings: Settings) {

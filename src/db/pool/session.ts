@@ -130,6 +130,15 @@ export interface Server {
   diagnose(error: unknown, values: readonly ParameterValue[]): Diagnosis;
 }
 
+/** Both drivers' default, which also stands in for a pool without a limit. */
+const USUAL_POOL_SIZE = 10;
+
+/** A driver's setting as a `Server.size`. */
+export function poolSizeOf(setting: unknown): number {
+  const size = Number(setting);
+  return size >= 1 && Number.isFinite(size) ? size : USUAL_POOL_SIZE;
+}
+
 /** What `modes` need of `session`, which is often nothing. */
 export const setupFor = (session: Session, modes: readonly Mode[], depth: number): Setup =>
   (modes.length > 0 && session.modeSetup?.(modes, depth)) || { before: [], after: [] };

@@ -3,7 +3,7 @@ import type Pg from 'pg';
 import { hostOf } from '../../base/http/urls.js';
 import { displayName } from '../dsn.js';
 import type { Settings } from '../options.js';
-import type { CheckoutPurpose, Server, Session, Setup } from '../pool/session.js';
+import { type CheckoutPurpose, poolSizeOf, type Server, type Session, type Setup } from '../pool/session.js';
 import { separateTls } from '../pool/tls-parameters.js';
 import { diagnose } from './failures.js';
 import { isBehindPooler, loadPg, PostgresSession } from './session.js';
@@ -39,7 +39,7 @@ function postgresServer(pool: Pg.Pool, name: string, own: boolean): Server {
     product: 'PostgreSQL',
     name,
     pool,
-    size: pool.options?.max ?? 10,
+    size: poolSizeOf(pool.options?.max),
     hasFlights: true,
     end: own ? () => pool.end() : undefined,
     acquire: async () => new PostgresSession(await pool.connect(), types, own),

@@ -4,14 +4,21 @@
 //   all values. For `:x IS NULL OR col = :x`, that plan reads the whole table.
 // - The literals 'now' and 'today' would keep their first values.
 // - A function that is wrongly declared IMMUTABLE would too, so all names are dropped every second.
+import { scan } from '../sql/scanner.js';
 import type { RowFormat } from '../wire/rows.js';
 import type { Messages } from './messages.js';
 import type { ColumnInfo } from './types.js';
 
 const MOST_NAMES = 64;
 const LIFETIME_MS = 1000;
-/** Literals can be spelt with escapes, so this errs on the safe side. It lets the function now() through. */
-const MAY_READ_CLOCK = /now(?!\()|today|tomorrow|yesterday|\\/i;
+/** A literal can be spelt with escapes, so one that has any counts too. */
+const CLOCK_WORDS = /now|today|tomorrow|yesterday|\\/i;
+
+const mayReadClock = (sql: string): boolean =>
+  CLOCK_WORDS.test(sql) &&
+  [...scan(sql, 'postgres')].some(
+    ({ kind, start, end }) => kind === 'literal' && CLOCK_WORDS.test(sql.slice(start, end)),
+  );
 
 export interface Prepared {
   name: string;
@@ -41,7 +48,7 @@ export class PreparedStatements {
   /** The statement for SQL without parameters, prepared in `messages` if it is new. Undefined if it gets no name. */
   named(text: string, messages: Messages): Prepared | undefined {
     let prepared = this.#byText.get(text);
-    if (prepared || this.#byText.size === MOST_NAMES || MAY_READ_CLOCK.test(text)) return prepared;
+    if (prepared || this.#byText.size === MOST_NAMES || mayReadClock(text)) return prepared;
     prepared = { name: `rowloom_${this.#byText.size}` };
     this.#byText.set(text, prepared);
     messages.parse(prepared.name, text);

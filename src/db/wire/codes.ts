@@ -13,6 +13,7 @@ export const WIDTH = 1;
 /** For an integer, 1 if it is signed. For a time, its number of decimals. */
 export const DETAIL = 2;
 export const COLUMN = 4;
+/** MySQL's limit, and more than PostgreSQL's. Their table takes 16 KiB. */
 export const MOST_COLUMNS = 4096;
 
 // How a column spells its values. The kernel takes the usual values of each, and asks JavaScript for the others.

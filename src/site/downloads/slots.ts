@@ -5,7 +5,6 @@
 // reads ahead of its visitor, as slotted-body.ts describes, so slow readers do not lock other downloads out either.
 import { RowloomError } from '../../base/errors.js';
 import { currentSignal } from '../../db/cancellation.js';
-import { poolOf } from './pool-size.js';
 
 /** The right to one connection. */
 export interface Slot {
@@ -84,10 +83,9 @@ export class Slots {
 
 const byPool = new WeakMap<object, Slots>();
 
-/** The slots of the pool behind a `Connection.handle`. Sites that share a pool share its slots. */
-export function slotsOf(handle: unknown): Slots {
-  const { pool, size } = poolOf(handle);
-  const slots = byPool.get(pool) ?? new Slots(size);
+/** Sites that share a pool share its slots. */
+export function slotsOf(pool: { readonly size: number }): Slots {
+  const slots = byPool.get(pool) ?? new Slots(pool.size);
   byPool.set(pool, slots);
   return slots;
 }

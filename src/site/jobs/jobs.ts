@@ -3,6 +3,7 @@ import type { Readable } from 'node:stream';
 import { type ErrorCode, RowloomError } from '../../base/errors.js';
 import type { SiteFile } from '../files/folder.js';
 import type { Match } from '../files/routes.js';
+import { rowFormatOf } from '../files/row-files.js';
 import type { RefusedPost } from '../forms/post/refused-page.js';
 import type { Visit } from '../plan/rendering.js';
 
@@ -63,6 +64,10 @@ export interface Renderers {
   restart(between: () => Promise<void>): Promise<void>;
   close(): Promise<void>;
 }
+
+/** Whether a job is for a download or a file of rows, which may wait for its turn and then go at its visitor's pace. */
+export const mayStream = ({ match }: Job): boolean =>
+  match.download !== undefined || rowFormatOf(match.file.path) !== undefined;
 
 export function compilingJob(file: SiteFile, edition: number): Job {
   const match = { file, values: new Map(), number: 1 };

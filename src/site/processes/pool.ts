@@ -5,7 +5,7 @@
 // SQLite one more stands by, to take over at once from one that a slow query holds.
 import { availableParallelism } from 'node:os';
 import type { SiteFile } from '../files/folder.js';
-import type { Abandon, Job, Outcome, Renderers } from '../jobs/jobs.js';
+import { type Abandon, type Job, mayStream, type Outcome, type Renderers } from '../jobs/jobs.js';
 import { type RendererHost, RendererProcess, type Ticket } from './renderer-process.js';
 import { ResumedStream } from './resumed-stream.js';
 import { Supervisor, type SupervisorOptions } from './supervisor.js';
@@ -16,6 +16,8 @@ const LEAST_COST_MS = 0.05;
 /** On a database server a renderer has ten connections. One page may take eight, which leaves two for other pages. */
 const SERVER_JOBS = 64;
 const SERVER_JOBS_OF_A_PAGE = 8;
+/** Downloads may wait long for their turn, so they get only some of a renderer's jobs. */
+const SERVER_DOWNLOADS = 32;
 const TICK_MS = 10;
 /** A renderer that is held for less than this is not worth starting another for. */
 const SOON_FREE_MS = 250;
@@ -124,9 +126,11 @@ export class RendererPool extends Supervisor<Ticket, RendererProcess> implements
     if (process.load === 0) return true;
     if (this.#options.queriesBlock) return process.backlog + ticket.cost <= BACKLOG_MS;
     if (process.load >= SERVER_JOBS) return false;
+    const { file, download } = ticket.job.match;
     let ofThisPage = 0;
-    for (const { job } of process.tickets) if (job.match.file === ticket.job.match.file) ofThisPage++;
-    return ofThisPage < SERVER_JOBS_OF_A_PAGE;
+    for (const { job } of process.tickets) if (job.match.file === file && job.match.download === download) ofThisPage++;
+    if (ofThisPage >= SERVER_JOBS_OF_A_PAGE) return false;
+    return !mayStream(ticket.job) || [...process.tickets].filter(({ job }) => mayStream(job)).length < SERVER_DOWNLOADS;
   }
 
   /** The page whose slow queries hold every renderer but one. That one is kept for the other pages. */

@@ -4,7 +4,7 @@ import type { Readable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { deserialize } from 'node:v8';
 import { RowloomError } from '../../base/errors.js';
-import { compilingJob, type Head, type Job, type Outcome } from '../jobs/jobs.js';
+import { compilingJob, type Head, mayStream, type Outcome } from '../jobs/jobs.js';
 import { failureOf, Renderer } from '../jobs/renderer.js';
 import { joinServer } from './child.js';
 import { ASK, type Frame, type FrameWriter, TELL } from './frames.js';
@@ -83,7 +83,7 @@ class Tasks {
       const job = decodeJob(text);
       const controller = new AbortController();
       this.#controllers.set(id, controller);
-      const timer = this.#mayStream(job) && setTimeout(() => controller.abort(this.#tooSlow()), this.#timeoutMs);
+      const timer = mayStream(job) && setTimeout(() => controller.abort(this.#tooSlow()), this.#timeoutMs);
       const outcome = await this.#renderer.render(job, controller.signal);
       if (timer) clearTimeout(timer);
       if (outcome.kind !== 'stream') this.#controllers.delete(id);
@@ -94,10 +94,6 @@ class Tasks {
     await nextTurn();
     this.#writer.flush();
     this.#isDraining = false;
-  }
-
-  #mayStream({ match }: Job): boolean {
-    return match.download !== undefined || /\.(?:csv|json)$/i.test(match.file.path);
   }
 
   #tooSlow(): RowloomError {

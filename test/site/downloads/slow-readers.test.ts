@@ -46,6 +46,22 @@ describe.each(serverDialects)('downloads that nobody reads, on $dialect', ({ dia
     expect(errors).toEqual([]);
   });
 
+  it.skipIf(skip)('leave the page that links to them answering, while they wait for their turn', async () => {
+    const pause = dialect === 'postgres' ? 'pg_sleep(500)' : 'sleep(500)';
+    const page = `${sql('q', `SELECT ${pause} AS v`)}<a row-download="q.csv">All</a>`;
+    const { url, get } = await served({ 'index.html': page }, { db: await freshDatabase(dialect), workers: 1 });
+    const leaving = new AbortController();
+    const downloads = times(9, () => fetch(`${url}index.download-q.csv`, { signal: leaving.signal }));
+    const firstDownload = Promise.any(downloads).then(
+      () => 'a download',
+      () => {},
+    );
+    // Requests reach the renderer in their order, so the second of these comes after the downloads.
+    const pages = get('/').then(() => get('/'));
+    expect(await Promise.race([firstDownload, pages.then(({ status }) => status)])).toBe(200);
+    leaving.abort();
+  });
+
   it.skipIf(skip).each([1, 4])('leave two handlers answering that share a pool of %i', async (size) => {
     const db = borrowedPool(dialect, await freshDatabase(dialect), size);
     const folder = tempFolder(site(200));

@@ -73,3 +73,13 @@ export const FLUSH_AT = OUTPUT + 64 * 1024;
 /** No value is written past this. A row's leads may be, which is why a program's size follows. */
 export const OUTPUT_END = OUTPUT + 512 * 1024;
 export const MEMORY_SIZE = OUTPUT_END + PROGRAM_SIZE + 64;
+
+// Packing a server's rows has no use for STARTS, so these lie in that region.
+/** The address of the first row that was not packed. */
+export const STOPPED_AT = STARTS;
+/** The column of each field, in 16 bits. */
+export const FIELD_COLUMNS = STOPPED_AT + 16;
+/** The table that describes the columns, which db/wire/codes.ts explains. */
+export const COLUMN_TABLE = FIELD_COLUMNS + 2 * MOST_FIELDS;
+/** Where each value of the current row starts and ends. */
+export const PLACES = COLUMN_TABLE + 16 * 1024;

@@ -5,7 +5,6 @@ import { COLUMN } from '../../../db/wire/codes.js';
 import { ByteWriter } from '../byte-writer.js';
 import * as codes from './codes.js';
 import type { Kernel, ValuePacker } from './instance.js';
-import { COLUMNS, FIELDS } from './wire-codes.js';
 
 /** In place of an address: the rows cannot be packed. */
 const REFUSED = 1;
@@ -36,7 +35,7 @@ class Repacking implements ValuePacker {
       const outputEnd = kernel.repack(codes.INPUT + size, framing, table.length / COLUMN, this.#fields.length);
       if (outputEnd === REFUSED) return false;
       this.out.copy(kernel.memory, codes.OUTPUT, outputEnd);
-      const done = kernel.sizeOf(0);
+      const done = kernel.memory.readUInt32LE(codes.STOPPED_AT) - codes.INPUT;
       if (done === 0 && !this.#addLongRow(bytes, offset)) return false;
       offset = done === 0 ? this.#format.rowEnd(bytes, offset) : offset + done;
     }
@@ -73,9 +72,9 @@ export function repack(
   fields: readonly PackedField[],
 ): Buffer | undefined {
   const { memory } = kernel;
-  memory.set(format.table, codes.STARTS + COLUMNS);
+  memory.set(format.table, codes.COLUMN_TABLE);
   for (let field = 0; field < fields.length; field++) {
-    memory.writeUInt16LE((fields[field] as PackedField).column, codes.STARTS + FIELDS + 2 * field);
+    memory.writeUInt16LE((fields[field] as PackedField).column, codes.FIELD_COLUMNS + 2 * field);
   }
   const repacking = new Repacking(kernel, format, fields);
   if (runs.length > 1) repacking.out.expect(runs.reduce((size, { start, end }) => size + end - start, 0));
