@@ -102,6 +102,7 @@ describe.skipIf(!available('postgres'))('a repeated query', () => {
       for (const now of [
         "'now'::timestamptz",
         "timestamp ' NOW '",
+        "'now()'::timestamptz",
         "greatest('now', to_timestamp(0))",
         '$$now$$::timestamptz',
       ]) {
