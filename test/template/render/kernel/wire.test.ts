@@ -80,13 +80,13 @@ const cuts = fc.oneof(fc.constant([1]), fc.array(fc.integer({ min: 1, max: 12 })
 });
 
 /** A pool of the user's, of one connection that has run `settings`. */
-function borrowed(dsn: string, settings = '') {
+function borrowed(dsn: string, settings = '', options = {}) {
   if (dsn.startsWith('postgres')) {
-    const pool = new pg.Pool({ connectionString: dsn, max: 1, options: settings });
+    const pool = new pg.Pool({ connectionString: dsn, max: 1, options: settings, ...options });
     onTestFinished(() => pool.end());
     return connect(pool);
   }
-  const pool = mysql.createPool({ uri: dsn, connectionLimit: 1, allowPublicKeyRetrieval: true });
+  const pool = mysql.createPool({ uri: dsn, connectionLimit: 1, allowPublicKeyRetrieval: true, ...options });
   if (settings) pool.on('connection', (connection) => connection.query(settings));
   onTestFinished(() => pool.promise().end());
   return connect(pool);
@@ -161,6 +161,14 @@ describe.each(['postgres', 'mysql'] as const)('rows from %s', (server) => {
     await expectEveryType(borrowed(edges.dsn, settings), [PLAIN], ['renderQueryAsync']);
   });
 
+  test.each(
+    postgres
+      ? [{ pipeline: true }, { types: { getTypeParser: () => () => 'parsed' } }]
+      : [{ disableEval: true }, { bigNumberStrings: true, decimalNumbers: true, timezone: '+02:00' }],
+  )('are the same for every type on a borrowed pool with the options %o', async (options) => {
+    await expectEveryType(borrowed(edges.dsn, '', options), [PLAIN], ['renderQueryAsync']);
+  });
+
   test('are the same when they are computed', async () => {
     const db = POOLS.own(edges.dsn);
     const lists = postgres
@@ -229,6 +237,7 @@ describe.each(['postgres', 'mysql'] as const)('rows from %s', (server) => {
         const one = { markup: rest.markup, type: rest.type, sql, parameters: isBound ? { least } : undefined };
         const { render, ordinary } = WAYS[rest.way];
         proxy.cut([]);
+        kernel.take();
         const expected = await outcomeOf(() => ordinary(db, one));
         expect(kernel.take().rows).toBe(0);
         proxy.cut(rest.lengths);
@@ -289,6 +298,26 @@ describe.each(['postgres', 'mysql'] as const)('rows from %s', (server) => {
         proxy.cut(lengths);
         await expectSame(db, { markup: PLAIN, sql: 'SELECT noisy(n) AS a FROM edge' }, 'notices');
       }
+    });
+
+    test('leave a borrowed client its notifications, wherever they fall', async () => {
+      const proxy = await proxyTo(edges.dsn);
+      const db = borrowed(proxy.dsn);
+      const heard = [];
+      db.handle.on('connect', (client) => client.on('notification', ({ payload }) => heard.push(payload)));
+      await db.handle.query('LISTEN news');
+      const other = POOLS.own(edges.dsn);
+      const sent = [];
+      const one = { markup: PLAIN, sql: 'SELECT n AS a FROM edge WHERE n < 8 ORDER BY n' };
+      const expected = String(await ordinaryWay(other, one));
+      for (const length of [1, 2, 5, 13, 64, 1000]) {
+        proxy.cut([length]);
+        sent.push(`${length} ${'12Z'.repeat(20)}`);
+        // The query starts while the pieces of the notification are still arriving.
+        await other.runAsync("SELECT pg_notify('news', :text)", { text: sent.at(-1) });
+        expect(String(await WAYS.renderQueryAsync.render(db, one))).toBe(expected);
+      }
+      await expect.poll(() => heard).toEqual(sent);
     });
 
     test('are the same in an encoding other than UTF-8', async () => {
