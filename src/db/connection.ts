@@ -218,7 +218,8 @@ export class Connection {
 
   /** @internal The `statement` of a result, made ready for the user to keep. */
   giveAway(statement: unknown): unknown {
-    return this.#sqlite ? giveAway(statement) : statement;
+    if (this.#sqlite) return giveAway(statement);
+    return typeof statement === 'function' ? statement() : statement;
   }
 
   /** @internal Throws on a server database. Both names may come with or without their parentheses. */

@@ -19,7 +19,7 @@ export interface Result {
   rows: SqlValue[][];
   changes: number;
   lastInsertId: number | bigint | null;
-  /** The driver's own statement or result object. */
+  /** The driver's own statement or result object. For a server's rows that came as bytes, a function that makes it. */
   statement: unknown;
 }
 

@@ -1,6 +1,6 @@
 // The rows of one execution, kept as the packets that they came in. mysql2 reads those that the kernel does not.
 import type { SqlValue } from '../driver.js';
-import type { PackableRows, Packer } from '../packed-rows.js';
+import type { PackableResult, PackableRows, Packer } from '../packed-rows.js';
 import type { Reader } from '../values.js';
 import { BINARY_ROW } from '../wire/codes.js';
 import { columnTable, type RowFormat, WireRows } from '../wire/rows.js';
@@ -63,9 +63,12 @@ export class DivertedRows {
     });
   }
 
-  /** Known after the first `take`. */
-  get columns(): readonly string[] | undefined {
-    return this.#format?.columns;
+  /** For an execution that has ended. */
+  result(fields: readonly ColumnInfo[], packer: Packer | undefined): PackableResult {
+    const wire = this.waiting;
+    const format = new BinaryRows(fields, this.#readPacket);
+    const statement = (): unknown => [wire.values(format), fields];
+    return { columns: format.columns, rows: wire.read(format, packer), changes: 0, lastInsertId: null, statement };
   }
 
   drop(): void {

@@ -141,10 +141,10 @@ export class MysqlSession implements Session {
       const changes = counted ? Number(header.affectedRows) : 0;
       return { columns: [], rows: [], changes, lastInsertId: lastInsertId(statement, header), statement: header };
     }
-    const rows = diverted?.take(fields, packer) ?? readColumns(answer as unknown[][], fields.map(readerFor));
-    const columns = diverted?.columns ?? fields.map(({ name }) => name);
-    const changes = counted ? rows.length : 0;
-    return { columns, rows, changes, lastInsertId: null, statement: [Array.isArray(rows) ? rows : [], fields] };
+    if (diverted) return diverted.result(fields, packer);
+    const rows = readColumns(answer as unknown[][], fields.map(readerFor));
+    const columns = fields.map(({ name }) => name);
+    return { columns, rows, changes: counted ? rows.length : 0, lastInsertId: null, statement: [rows, fields] };
   }
 
   async describe(statement: Statement): Promise<readonly string[]> {

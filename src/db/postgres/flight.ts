@@ -3,6 +3,7 @@
 import type Pg from 'pg';
 import type { PackableResult } from '../packed-rows.js';
 import type { Request } from '../pool/session.js';
+import { isQuery } from '../sql/statement.js';
 import type { RowFormat, WireRows } from '../wire/rows.js';
 import { endsConversation } from './failures.js';
 import { converse } from './internals.js';
@@ -97,9 +98,13 @@ export class Flight {
 export function resultOf({ prepared, rows: wire }: Landed, { statement, packer }: Request): PackableResult {
   const format = prepared.format as RowFormat;
   const rows = wire.read(format, packer);
-  const { fields } = prepared;
-  const command = statement.verb === 'show' || statement.verb === 'explain' ? statement.verb.toUpperCase() : 'SELECT';
-  // What pg's own result would say. Packed rows have no arrays to show.
-  const summary = { command, rowCount: wire.length, oid: null, fields, rows: Array.isArray(rows) ? rows : [] };
+  // What pg's own result would hold.
+  const summary = (): Pg.QueryArrayResult => ({
+    command: isQuery(statement.verb) ? 'SELECT' : statement.verb.toUpperCase(),
+    rowCount: wire.length,
+    oid: null as never,
+    fields: prepared.fields as Pg.FieldDef[],
+    rows: Array.isArray(rows) ? rows : wire.values(format),
+  });
   return { columns: format.columns, rows, changes: 0, lastInsertId: null, statement: summary };
 }
