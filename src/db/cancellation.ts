@@ -1,35 +1,33 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
-import { setMaxListeners } from 'node:events';
-
-const signals = new AsyncLocalStorage<AbortSignal>();
-let serversInUse = false;
-
-/**
- * @internal Runs `work`. Once `signal` aborts, its statements and cursors on PostgreSQL and MySQL are stopped on the
- * server and reject with `signal.reason`, as do those that wait for a connection or start later. A write that
- * finished first keeps its result. A cursor stays bound to the signal after `work` has returned.
- *
- * Call `connect()` first: until a server database has been opened, this only calls `work`.
- */
-export function cancellable<T>(signal: AbortSignal, work: () => T): T {
-  // Tracking slows every promise in the process, and a SQLite statement cannot be stopped anyway.
-  if (!serversInUse) return work();
-  const outer = signals.getStore();
-  const combined = outer && outer !== signal ? AbortSignal.any([outer, signal]) : signal;
-  // Each running statement listens, and Node would warn of a leak at ten.
-  setMaxListeners(0, combined);
-  return signals.run(combined, work);
+/** As much of an AbortSignal as stopping a statement needs. */
+export interface Signal {
+  readonly aborted: boolean;
+  readonly reason: unknown;
+  addEventListener(type: 'abort', listener: () => void): void;
+  removeEventListener(type: 'abort', listener: () => void): void;
 }
 
-/** @internal Runs work that others share, such as filling a cache, out of reach of the caller's signal. */
-export function uncancellable<T>(work: () => T): T {
-  return signals.getStore() ? signals.run(undefined as never, work) : work();
+/** A signal with its own `abort`. Node's AbortController costs about as much as rendering a small page. */
+export class Cancellation implements Signal {
+  aborted = false;
+  reason: unknown;
+  #listeners: (() => void)[] = [];
+
+  abort(reason: unknown = new DOMException('This operation was aborted', 'AbortError')): void {
+    if (this.aborted) return;
+    this.aborted = true;
+    this.reason = reason;
+    for (const listener of this.#listeners) listener();
+  }
+
+  addEventListener(_type: 'abort', listener: () => void): void {
+    this.#listeners = [...this.#listeners, listener];
+  }
+
+  removeEventListener(_type: 'abort', listener: () => void): void {
+    this.#listeners = this.#listeners.filter((other) => other !== listener);
+  }
 }
 
-/** @internal The signal of the surrounding `cancellable`. */
-export const currentSignal = (): AbortSignal | undefined => signals.getStore();
-
-/** @internal */
-export function enableCancellation(): void {
-  serversInUse = true;
+export function throwIfAborted(signal: Signal | undefined): void {
+  if (signal?.aborted) throw signal.reason;
 }

@@ -1,5 +1,6 @@
 import { isAsyncFunction } from 'node:util/types';
 import { argumentError, RowloomError } from '../base/errors.js';
+import type { Signal } from './cancellation.js';
 import type {
   Cursor,
   Description,
@@ -211,9 +212,9 @@ export class Connection {
    * @internal For read-only queries that are asked for together, to save round trips. Call its `end` afterwards. Undefined
    * on SQLite and in a transaction, where they run one after another in any case.
    */
-  reading(owner: object): Reading | undefined {
+  reading(owner: object, signal: Signal | undefined): Reading | undefined {
     if (this.#sqlite || this.#scope.current().isTransaction || !this.#rules.readOnly) return undefined;
-    return (this.#driver as ServerDriver).reading(this.#rules, owner);
+    return (this.#driver as ServerDriver).reading(this.#rules, owner, signal);
   }
 
   /** @internal The `statement` of a result, made ready for the user to keep. */
@@ -250,6 +251,15 @@ export class Connection {
     const statementTimeoutMs = timeout ?? this.#rules.statementTimeoutMs;
     if (readOnly === this.#rules.readOnly && statementTimeoutMs === this.#rules.statementTimeoutMs) return this;
     return new Connection(this.#driver, { ...this.#rules, readOnly, statementTimeoutMs }, this.#scope);
+  }
+
+  /**
+   * @internal A view whose statements and cursors on PostgreSQL and MySQL are stopped on the server once `signal` aborts.
+   * They reject with its reason, as do those that wait for a connection or start later. A write that finished first keeps
+   * its result. A SQLite statement cannot be stopped.
+   */
+  until(signal: Signal | undefined): Connection {
+    return signal && !this.#sqlite ? new Connection(this.#driver, { ...this.#rules, signal }, this.#scope) : this;
   }
 
   /** @internal A view whose transactions fail rather than act on rows that another has changed. */

@@ -1,3 +1,4 @@
+import type { Signal } from './cancellation.js';
 import type { Traits } from './traits.js';
 
 /** A value as every database returns it. Times are ISO 8601 text, and a bigint is past 2^53. */
@@ -53,6 +54,8 @@ export interface Rules {
   statementTimeoutMs: number | undefined;
   /** @internal Whether a server's transactions are SERIALIZABLE, as SQLite's always are. */
   isSerializable?: boolean;
+  /** @internal Stops statements on a server. */
+  signal?: Signal | undefined;
   /** @internal What holds for the length of a transaction, or of a nested one. */
   modes?: readonly Mode[];
 }

@@ -1,4 +1,5 @@
 import { RowloomError } from '../base/errors.js';
+import type { Signal } from '../db/cancellation.js';
 import { connect, isAddress, type Location, locate } from '../db/connect.js';
 import type { Connection } from '../db/connection.js';
 import type { Cursor, SqlParameters } from '../db/driver.js';
@@ -47,25 +48,30 @@ export class SiteDatabase {
    * For rows that are sent as slowly as a visitor reads them. An open cursor holds its SQLite connection at one state
    * of the database, so it gets its own, and other pages go on seeing what is written.
    */
-  download(sql: string, parameters?: SqlParameters): Promise<Cursor> {
-    return this.#apart((db) => db.cursor(sql, parameters));
+  download(sql: string, parameters?: SqlParameters, signal?: Signal): Promise<Cursor> {
+    return this.#apart((db) => db.until(signal).cursor(sql, parameters));
   }
 
   /** As `download`, for a reader that can take packed rows. */
-  packedDownload(sql: string, parameters: SqlParameters | undefined, packer: Packer): Promise<PackableCursor> {
-    return this.#apart((db) => this.#packing.cursor(db, sql, parameters, packer));
+  packedDownload(
+    sql: string,
+    parameters: SqlParameters | undefined,
+    packer: Packer,
+    signal?: Signal,
+  ): Promise<PackableCursor> {
+    return this.#apart((db) => this.#packing.cursor(db.until(signal), sql, parameters, packer));
   }
 
   /**
    * Starts a file that a visitor will read, perhaps slowly. On a database server it first waits for a slot, so the
    * caller must hold no connection. A build's cursors and a count need no slot, since they wait for no visitor.
    */
-  async inDownloadSlot(start: () => Promise<Body>): Promise<Body> {
+  async inDownloadSlot(start: () => Promise<Body>, signal: Signal | undefined): Promise<Body> {
     const { pool } = this.untimed;
     if (!pool) return start();
     // A renderer counts the wait towards the time limit, whose error would blame the query.
     const waitMs = Math.min(SLOT_WAIT_MS, Math.ceil(this.#settings.statementTimeoutMs / 2));
-    return slottedBody(await slotsOf(pool).take(waitMs), start);
+    return slottedBody(await slotsOf(pool).take(waitMs, signal), start);
   }
 
   async #apart<Opened extends PackableCursor>(open: (db: Connection) => Promise<Opened>): Promise<Opened> {

@@ -1,5 +1,4 @@
 import { describe, expect, it, vi } from 'vitest';
-import { cancellable, uncancellable } from '../../src/db/cancellation.js';
 import { available, connectForTest } from '../support/databases.js';
 import { failure, people, readAll } from './setup.js';
 
@@ -20,15 +19,15 @@ describe.each(['postgres', 'pgbouncer', 'mysql', 'oracle-mysql'] as const)('canc
     const untilSleeping = (count: number) =>
       vi.waitFor(async () => expect(await sleepers()).toHaveLength(count), { timeout: 20_000 });
     const controller = new AbortController();
-    const run = <T>(work: () => T) => cancellable(controller.signal, work);
-    return { db, names, untilSleeping, run, abort: () => controller.abort(GONE) };
+    const stopped = db.until(controller.signal);
+    return { db, names, untilSleeping, stopped, abort: () => controller.abort(GONE) };
   }
 
   test("stops a statement on the server, and nobody else's", async () => {
-    const { db, names, untilSleeping, run, abort } = await setUp(2);
+    const { db, names, untilSleeping, stopped, abort } = await setUp(2);
     const other = new AbortController();
-    const others = failure(cancellable(other.signal, () => db.allAsync(`SELECT ${sleep}(500)`)));
-    const mine = failure(run(() => db.allAsync(`SELECT ${sleep}(500)`)));
+    const others = failure(db.until(other.signal).allAsync(`SELECT ${sleep}(500)`));
+    const mine = failure(stopped.allAsync(`SELECT ${sleep}(500)`));
     await untilSleeping(2);
     abort();
     expect(await mine).toBe(GONE);
@@ -40,20 +39,20 @@ describe.each(['postgres', 'pgbouncer', 'mysql', 'oracle-mysql'] as const)('canc
   });
 
   test('drops a statement that waits for a connection, and those that start later', async () => {
-    const { db, names, run, abort } = await setUp();
+    const { db, names, stopped, abort } = await setUp();
     const holder = await db.cursor('SELECT name FROM person');
-    const waiting = failure(run(() => db.runAsync('DELETE FROM person')));
+    const waiting = failure(stopped.runAsync('DELETE FROM person'));
     abort();
     expect(await waiting).toBe(GONE);
     await holder.close();
-    expect(await failure(run(() => db.runAsync('DELETE FROM person')))).toBe(GONE);
-    expect(await run(() => uncancellable(names))).toEqual(['Ann', 'Bo']);
+    expect(await failure(stopped.runAsync('DELETE FROM person'))).toBe(GONE);
+    expect(await names()).toEqual(['Ann', 'Bo']);
   });
 
   test('stops a cursor that waits for rows, and one that nobody reads', async () => {
-    const { db, names, untilSleeping, run, abort } = await setUp(2);
-    const unread = await run(() => db.cursor('SELECT name FROM person'));
-    const reading = failure(run(async () => readAll(await db.cursor(`SELECT ${sleep}(500) FROM person`))));
+    const { db, names, untilSleeping, stopped, abort } = await setUp(2);
+    const unread = await stopped.cursor('SELECT name FROM person');
+    const reading = failure(stopped.cursor(`SELECT ${sleep}(500) FROM person`).then(readAll));
     await untilSleeping(1);
     abort();
     expect(await reading).toBe(GONE);
@@ -66,14 +65,12 @@ describe.each(['postgres', 'pgbouncer', 'mysql', 'oracle-mysql'] as const)('canc
   });
 
   test('rolls back the transaction of a cancelled write', async () => {
-    const { db, names, untilSleeping, run, abort } = await setUp();
+    const { names, untilSleeping, stopped, abort } = await setUp();
     const work = failure(
-      run(() =>
-        db.transactionAsync(async (tx) => {
-          await tx.runAsync("INSERT INTO person (name) VALUES ('Cy')");
-          await tx.runAsync(`UPDATE person SET name = concat(name, ${sleep}(500))`);
-        }),
-      ),
+      stopped.transactionAsync(async (tx) => {
+        await tx.runAsync("INSERT INTO person (name) VALUES ('Cy')");
+        await tx.runAsync(`UPDATE person SET name = concat(name, ${sleep}(500))`);
+      }),
     );
     await untilSleeping(1);
     abort();
@@ -84,7 +81,7 @@ describe.each(['postgres', 'pgbouncer', 'mysql', 'oracle-mysql'] as const)('canc
   test('never hits the next statement, however close to the end the abort comes', async () => {
     const { db } = await setUp();
     for (let round = 0; round < 5; round++) {
-      const mine = cancellable(AbortSignal.timeout(round * 6), () => db.allAsync(`SELECT ${sleep}(0.04)`));
+      const mine = db.until(AbortSignal.timeout(round * 6)).allAsync(`SELECT ${sleep}(0.04)`);
       const next = db.getAsync(`SELECT ${sleep}(0.03) AS slept`);
       await mine.catch((error) => expect(error.name).toBe('TimeoutError'));
       expect(await next).toEqual({ slept: postgres ? '' : 0 });

@@ -1,6 +1,7 @@
 // Stops the statement that a session is running. A request to cancel travels on a connection of its own and names
 // the session, not the statement. So it can come too early, and is repeated; or too late, and so the session must
 // run nothing else until `finish` has resolved.
+import { Cancellation, type Signal } from '../cancellation.js';
 import { LONGEST_TIMER } from '../options.js';
 import type { Session } from './session.js';
 
@@ -42,20 +43,20 @@ export class Canceller {
 
 /** What stops one statement. Call `clear` when the statement has ended. */
 export interface StopSignal {
-  signal: AbortSignal | undefined;
+  signal: Signal | undefined;
   clear(): void;
 }
 
 /** Aborts when `outer` does, or after `limitMs`. */
-export function withDeadline(outer: AbortSignal | undefined, limitMs: number, reason: () => Error): StopSignal {
-  const controller = new AbortController();
-  const follow = (): void => controller.abort(outer?.reason);
+export function withDeadline(outer: Signal | undefined, limitMs: number, reason: () => Error): StopSignal {
+  const signal = new Cancellation();
+  const follow = (): void => signal.abort(outer?.reason);
   if (outer?.aborted) follow();
   outer?.addEventListener('abort', follow);
-  const timer = setTimeout(() => controller.abort(reason()), Math.min(limitMs, LONGEST_TIMER)).unref();
+  const timer = setTimeout(() => signal.abort(reason()), Math.min(limitMs, LONGEST_TIMER)).unref();
   const clear = (): void => {
     clearTimeout(timer);
     outer?.removeEventListener('abort', follow);
   };
-  return { signal: controller.signal, clear };
+  return { signal, clear };
 }

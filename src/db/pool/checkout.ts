@@ -1,5 +1,6 @@
 import { RowloomError } from '../../base/errors.js';
 import type { Limits } from '../../base/limits.js';
+import { type Signal, throwIfAborted } from '../cancellation.js';
 import type { Mode, ParameterValue } from '../driver.js';
 import { undoneError } from '../errors.js';
 import type { PackableCursor, PackableResult } from '../packed-rows.js';
@@ -8,6 +9,7 @@ import { Canceller, type StopSignal, withDeadline } from './canceller.js';
 import { ServerCursor } from './cursor.js';
 import { serverError, timeLimitError } from './errors.js';
 import {
+  type FlightPlan,
   QueryFailure,
   type Request,
   type RowSource,
@@ -24,14 +26,14 @@ const GRACE_MS = 20;
 export interface StepRequest {
   sql: string;
   values: readonly ParameterValue[];
-  signal?: AbortSignal | undefined;
+  signal?: Signal | undefined;
   /** Whether its result may be dropped after an abort. A write that has finished must be reported. */
   onlyReads?: boolean;
   isScript?: boolean;
 }
 
 export interface QueryOptions {
-  signal: AbortSignal | undefined;
+  signal: Signal | undefined;
   onlyReads: boolean;
   /** Whether no query will follow these, so that their flight may end the checkout's own transaction. */
   isLast: boolean;
@@ -47,7 +49,7 @@ export interface Arrival {
 export interface CursorOptions {
   limits: Limits;
   alone: boolean;
-  signal: AbortSignal | undefined;
+  signal: Signal | undefined;
 }
 
 /**
@@ -112,17 +114,17 @@ export class Checkout {
     });
   }
 
-  /** Runs queries as `run` does: one, or several where the session `flies`. It throws a `QueryFailure`. */
-  queries(queries: readonly Request[], { signal: outer, onlyReads, isLast }: QueryOptions): Promise<PackableResult[]> {
+  /** Runs queries as `run` does: one, or a `FlightPlan`'s groups where the session `flies`. It throws a `QueryFailure`. */
+  queries(groups: FlightPlan['groups'], { signal: outer, onlyReads, isLast }: QueryOptions): Promise<PackableResult[]> {
     const requestAt = (index: number): StepRequest => {
-      const { statement, values } = queries[index] as Request;
+      const { statement, values } = groups.flat()[index] as Request;
       return { sql: statement.sql, values, signal: outer };
     };
     const mayRetry = this.#arrival?.mayRetry ?? false;
     let stop: StopSignal | undefined;
     return this.#whenFree(() => {
-      stop = this.#stopSignal(requestAt(0));
-      return this.#stoppable(stop.signal, onlyReads, (session) => this.#send(session, queries, isLast));
+      stop = this.#stopSignal({ sql: groups[0]?.[0]?.statement.sql as string, values: [], signal: outer });
+      return this.#stoppable(stop.signal, onlyReads, (session) => this.#send(session, groups, isLast));
     }).then(
       (results) => {
         stop?.clear();
@@ -186,15 +188,15 @@ export class Checkout {
     });
   }
 
-  async #send(session: Session, queries: readonly Request[], isLast: boolean): Promise<PackableResult[]> {
-    if (!session.fly) return [await session.result(queries[0] as Request)];
+  async #send(session: Session, groups: FlightPlan['groups'], isLast: boolean): Promise<PackableResult[]> {
+    if (!session.fly) return [await session.result(groups[0]?.[0] as Request)];
     const { opening = [], closing = [] } = this.#setup.around ?? {};
     const arrival = this.#arrival;
     this.#arrival = undefined;
     this.#isBetweenFlights = opening.length > 0;
     const results = await session.fly({
       opening: arrival ? opening : [],
-      queries,
+      groups,
       closing: isLast ? closing : [],
       isFirst: arrival !== undefined,
       isInDoubt: arrival?.isInDoubt ?? false,
@@ -221,7 +223,7 @@ export class Checkout {
   #whenFree<T>(step: () => Promise<T>): Promise<T> {
     return this.#inTurn(async () => {
       await this.#cursor?.setAside();
-      if (this.#refusal) throw this.#refusal;
+      if (this.#refusal || this.#released) throw this.#refusal ?? undoneError(this.#server.name);
       return step();
     });
   }
@@ -236,12 +238,12 @@ export class Checkout {
 
   /** Runs `step`, and has the server stop it if `signal` aborts meanwhile. */
   async #stoppable<T>(
-    signal: AbortSignal | undefined,
+    signal: Signal | undefined,
     onlyReads: boolean,
     step: (session: Session) => Promise<T>,
   ): Promise<T> {
     if (!signal) return step(this.#session);
-    signal.throwIfAborted();
+    throwIfAborted(signal);
     const canceller = new Canceller(this.#session);
     const cancel = (): void => canceller.start(GRACE_MS);
     signal.addEventListener('abort', cancel);
@@ -290,7 +292,7 @@ export class Checkout {
   }
 
   /** Closes `source`. After an abort, a server that is still producing rows is told to stop first. */
-  async #closeSource(source: RowSource, mayBreak: boolean, signal: AbortSignal | undefined): Promise<void> {
+  async #closeSource(source: RowSource, mayBreak: boolean, signal: Signal | undefined): Promise<void> {
     if (signal?.aborted && source.runsAhead && !this.#session.broken) {
       this.#wasCancelled = true;
       await this.#session.cancel().catch((error) => this.#session.abandon(error));
@@ -315,14 +317,13 @@ export class Checkout {
   async #release(commands: string[]): Promise<void> {
     if (this.#released) return;
     this.#released = true;
-    this.#refusal ??= undoneError(this.#server.name);
     const ending = this.#isBetweenFlights ? ['ROLLBACK'] : commands;
     const isClean = await this.#attempt([...ending, ...this.#setup.after]);
     this.#session.release(!isClean || this.#wasCancelled);
     this.#returned();
   }
 
-  #translate(error: unknown, { sql, values }: StepRequest, signal: AbortSignal | undefined): unknown {
+  #translate(error: unknown, { sql, values }: StepRequest, signal: Signal | undefined): unknown {
     if (error instanceof RowloomError || (signal?.aborted && error === signal.reason)) return error;
     const diagnosis = this.#server.diagnose(error, values);
     // Without this, the rest of the transaction's statements would each commit alone.

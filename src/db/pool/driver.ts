@@ -1,6 +1,6 @@
 // Statements on a database server. Each borrows a session from the pool for a checkout, which is set up by its
 // Connection's rules and reset afterwards. A transaction or a cursor holds its checkout until it ends.
-import { currentSignal, enableCancellation } from '../cancellation.js';
+import type { Signal } from '../cancellation.js';
 import type {
   Cursor,
   Description,
@@ -20,8 +20,9 @@ import { parameterValues } from '../sql/parameters.js';
 import { checkSql, divideScript, isQuery } from '../sql/statement.js';
 import type { Dialect } from '../traits.js';
 import type { Checkout, QueryOptions } from './checkout.js';
+import { Convoys } from './convoys.js';
 import { Lender, type Loan } from './lender.js';
-import { Reading } from './reading.js';
+import { Reading, type Route } from './reading.js';
 import { QueryFailure, type Request, type Server, statementFor } from './session.js';
 import { Share } from './share.js';
 
@@ -54,7 +55,6 @@ export abstract class ServerExecutor implements Executor {
   constructor(server: Server, settings: Settings) {
     this.server = server;
     this.settings = settings;
-    enableCancellation();
   }
 
   abstract begin(rules: Rules): Promise<Transaction>;
@@ -81,7 +81,7 @@ export abstract class ServerExecutor implements Executor {
     const request = {
       sql,
       values: query.values,
-      signal: currentSignal(),
+      signal: rules.signal,
       onlyReads: rules.readOnly || verb === 'select',
     };
     // A flight has nothing to offer a plain query, whose caller then gets the driver's own result object.
@@ -97,7 +97,7 @@ export abstract class ServerExecutor implements Executor {
     checkSql(script);
     if (rules.readOnly) return void (await this.resultAsync(script, undefined, rules));
     refuseOpenTransaction(script, this.server.traits.dialect);
-    const request = { sql: script, values: [], signal: currentSignal(), isScript: true };
+    const request = { sql: script, values: [], signal: rules.signal, isScript: true };
     // A script can fail between its own BEGIN and COMMIT.
     const cleanUp = mayBegin(script) ? ['ROLLBACK'] : [];
     return this.withCheckout({ rules, use: 'none', cleanUp }, (checkout) =>
@@ -107,7 +107,7 @@ export abstract class ServerExecutor implements Executor {
 
   async describe(sql: string, rules: Rules): Promise<Description> {
     const statement = statementFor(sql, rules, this.server.traits);
-    const request = { sql, values: [], signal: currentSignal(), onlyReads: true };
+    const request = { sql, values: [], signal: rules.signal, onlyReads: true };
     const columns = await this.withCheckout({ rules, use: 'none' }, (checkout) =>
       checkout.run(request, (session) => session.describe(statement)),
     );
@@ -136,7 +136,7 @@ export abstract class ServerExecutor implements Executor {
     { signal, onlyReads }: Omit<QueryOptions, 'isLast'>,
   ): Promise<PackableResult> {
     const run = (checkout: Checkout): Promise<PackableResult[]> =>
-      checkout.queries([query], { signal, onlyReads, isLast: true });
+      checkout.queries([[query]], { signal, onlyReads, isLast: true });
     for (;;) {
       try {
         return (await this.withCheckout({ rules, use: 'one' }, run))[0] as PackableResult;
@@ -196,11 +196,11 @@ class ServerTransaction extends ServerExecutor implements Transaction {
     return work(this.#checkout);
   }
 
-  protected stream(query: Request): Promise<PackableCursor> {
+  protected stream(query: Request, rules: Rules): Promise<PackableCursor> {
     return this.#checkout.cursor(query, {
       limits: this.settings.limits,
       alone: false,
-      signal: currentSignal(),
+      signal: rules.signal,
     });
   }
 
@@ -216,7 +216,7 @@ export class ServerDriver extends ServerExecutor implements Driver {
   readonly traits = this.server.traits;
   readonly name = this.server.name;
   readonly #lender = new Lender(this.server, this.settings.connectTimeoutMs);
-  readonly #shares = new WeakMap<object, Share>();
+  readonly #routes = new WeakMap<object, Route>();
 
   get handle(): unknown {
     return this.server.pool;
@@ -224,16 +224,20 @@ export class ServerDriver extends ServerExecutor implements Driver {
 
   async begin(rules: Rules): Promise<Transaction> {
     const level = { depth: 0, modes: rules.modes ?? [], restore: [] };
-    const checkout = await this.#lender.hold({ rules, signal: currentSignal(), use: 'transaction' });
+    const checkout = await this.#lender.hold({ rules, signal: rules.signal, use: 'transaction' });
     return new ServerTransaction(this.server, this.settings, checkout, level);
   }
 
-  /** All the readings of one `owner` together leave some connections to others. */
-  reading(rules: Rules, owner: object): Reading {
-    if (this.server.hasFlights) return new Reading(this.#lender, rules, undefined);
-    const share = this.#shares.get(owner) ?? new Share(Math.max(1, this.server.size - LEFT_TO_OTHERS));
-    this.#shares.set(owner, share);
-    return new Reading(this.#lender, rules, share);
+  /** All the readings of one `owner`, which has one set of rules, together leave some connections to others. */
+  reading(rules: Rules, owner: object, signal: Signal | undefined): Reading {
+    let route = this.#routes.get(owner);
+    if (!route) {
+      const lender = this.#lender;
+      const share = new Share(Math.max(1, this.server.size - LEFT_TO_OTHERS));
+      route = { lender, rules, share, convoys: this.server.hasFlights ? new Convoys(lender, rules, share) : undefined };
+      this.#routes.set(owner, route);
+    }
+    return new Reading(route, signal);
   }
 
   close(): Promise<void> {
@@ -241,11 +245,11 @@ export class ServerDriver extends ServerExecutor implements Driver {
   }
 
   protected withCheckout<T>({ rules, use, cleanUp }: Purpose, work: (checkout: Checkout) => Promise<T>): Promise<T> {
-    return this.#lender.use({ rules, use, signal: currentSignal() }, work, cleanUp);
+    return this.#lender.use({ rules, use, signal: rules.signal }, work, cleanUp);
   }
 
   protected async stream(query: Request, rules: Rules): Promise<PackableCursor> {
-    const signal = currentSignal();
+    const signal = rules.signal;
     const checkout = await this.#lender.hold({ rules, signal, use: 'none' });
     try {
       return await checkout.cursor(query, { limits: this.settings.limits, alone: true, signal });

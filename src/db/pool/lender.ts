@@ -1,4 +1,5 @@
 // Lends the pool's sessions as checkouts, each set up by its Connection's rules, and knows which are still out.
+import { type Signal, throwIfAborted } from '../cancellation.js';
 import type { Rules } from '../driver.js';
 import { closedError } from '../errors.js';
 import { Checkout } from './checkout.js';
@@ -14,7 +15,7 @@ const lastUsed = new WeakMap<object, number>();
 /** What a checkout is wanted for. */
 export interface Loan {
   rules: Rules;
-  signal: AbortSignal | undefined;
+  signal?: Signal | undefined;
   /** `transaction` is one of the caller's. The others are as for `CheckoutPurpose.flights`. */
   use: 'transaction' | CheckoutPurpose['flights'];
   /** The part of the pool that the checkout counts against. */
@@ -135,7 +136,7 @@ export class Lender {
 
   #acquire({ signal, share }: Loan): Promise<Session> {
     return new Promise((resolve, reject) => {
-      signal?.throwIfAborted();
+      throwIfAborted(signal);
       let waiting = true;
       const stopWaiting = (): void => {
         waiting = false;

@@ -2,12 +2,13 @@
 // checkout. Where there are flights there is one lane, which sends all that is waiting together, and keeps one snapshot
 // from flight to flight. Elsewhere several lanes run a query each, side by side.
 import { RowloomError } from '../../base/errors.js';
-import { currentSignal } from '../cancellation.js';
+import type { Signal } from '../cancellation.js';
 import type { Rules, SqlParameters } from '../driver.js';
 import type { PackableResult, Packer } from '../packed-rows.js';
 import { parameterValues } from '../sql/parameters.js';
 import { rowSize } from '../values.js';
 import type { Checkout } from './checkout.js';
+import type { Convoys } from './convoys.js';
 import type { Lender } from './lender.js';
 import { type QueryFailure, type Request, statementFor } from './session.js';
 import type { Share } from './share.js';
@@ -15,6 +16,17 @@ import type { Share } from './share.js';
 /** A flight ends at whichever of these it reaches first. */
 const FLIGHT_QUERIES = 1000;
 const FLIGHT_BYTES = 1024 * 1024;
+/** A page with more queries than this joins no convoy. */
+const CONVOY_QUERIES = 32;
+
+/** What all the readings of one page have in common. */
+export interface Route {
+  lender: Lender;
+  rules: Rules;
+  share: Share;
+  /** Undefined where there are no flights. */
+  convoys: Convoys | undefined;
+}
 
 export interface ReadOptions {
   packer: Packer | undefined;
@@ -28,6 +40,10 @@ interface Waiting extends Request {
   reject(error: unknown): void;
 }
 
+function deliver(queries: readonly Waiting[], results: readonly PackableResult[]): void {
+  for (let at = 0; at < results.length; at++) (queries[at] as Waiting).resolve(results[at] as PackableResult);
+}
+
 const endedError = (): RowloomError => new RowloomError('STATE', 'The page no longer waits for this query.');
 
 /** Resolves once every promise that can settle without waiting has, if it is called from the callback of a promise. */
@@ -35,10 +51,8 @@ const afterPromises = (): Promise<void> => new Promise(process.nextTick);
 
 /** After one query fails, it is the first to reject, and then all others do with the same error. */
 export class Reading {
-  readonly #lender: Lender;
-  readonly #rules: Rules;
-  readonly #share: Share | undefined;
-  readonly #signal = currentSignal();
+  readonly #route: Route;
+  readonly #signal: Signal | undefined;
   #queue: Waiting[] = [];
   /** Where the queue starts. Taking from the front of a long array is slow. */
   #next = 0;
@@ -48,21 +62,20 @@ export class Reading {
   #wake: (() => void) | undefined;
   #ending: { error: unknown } | undefined;
 
-  /** With a `share`, it has as many lanes as that allows. */
-  constructor(lender: Lender, rules: Rules, share: Share | undefined) {
-    this.#lender = lender;
-    this.#rules = rules;
-    this.#share = share;
+  constructor(route: Route, signal: Signal | undefined) {
+    this.#route = route;
+    this.#signal = signal;
   }
 
   read(sql: string, parameters: SqlParameters, { packer, isLast }: ReadOptions): Promise<PackableResult> {
     return new Promise((resolve, reject) => {
       if (this.#ending) throw this.#ending.error ?? endedError();
-      const statement = statementFor(sql, this.#rules, this.#lender.server.traits);
+      const { lender, rules, share, convoys } = this.#route;
+      const statement = statementFor(sql, rules, lender.server.traits);
       const values = parameterValues(statement, parameters);
       const waiting = this.#queue.push({ statement, values, packer, isLast, resolve, reject }) - this.#next;
       this.#wake?.();
-      if (this.#lanes === 0 || (waiting > this.#freeLanes && this.#share?.hasRoom)) void this.#runLane();
+      if (this.#lanes === 0 || (!convoys && waiting > this.#freeLanes && share.hasRoom)) void this.#runLane();
     });
   }
 
@@ -84,14 +97,16 @@ export class Reading {
     this.#freeLanes++;
     let checkout: Checkout | undefined;
     try {
-      const loan = { rules: this.#rules, signal: this.#signal, use: 'snapshot', share: this.#share } as const;
-      checkout = await this.#lender.hold(loan);
-      do {
+      const { lender, rules, share, convoys } = this.#route;
+      if (convoys?.areForming) await this.#tryConvoy(convoys);
+      if (!this.#isEmpty) checkout = await lender.hold({ rules, signal: this.#signal, use: 'snapshot', share });
+      while (checkout) {
         await afterPromises();
         if (!this.#isEmpty) await this.#send(checkout);
         else if (!checkout.isBetweenFlights || this.#ending) break;
         else await new Promise<void>((resolve) => (this.#wake = resolve));
-      } while (!checkout.isSpent);
+        if (checkout.isSpent) break;
+      }
     } catch (error) {
       // A lane that gets no connection is not missed while another has one.
       if (this.#lanes === 1) this.end(error);
@@ -102,23 +117,43 @@ export class Reading {
     if (this.#lanes === 0 && !this.#isEmpty) void this.#runLane();
   }
 
+  /** Empties the queue, unless its queries have to go alone. */
+  async #tryConvoy(convoys: Convoys): Promise<void> {
+    await Promise.resolve().then(afterPromises);
+    const queries = this.#take(CONVOY_QUERIES);
+    let results: PackableResult[] | undefined;
+    try {
+      const isWhole = queries.length > 0 && this.#isEmpty && queries.every(({ isLast }) => isLast);
+      results = isWhole ? await convoys.join(queries, this.#signal) : undefined;
+    } finally {
+      if (results) deliver(queries, results);
+      else this.#putBack(queries);
+    }
+    if (this.#ending) this.end();
+  }
+
   async #send(checkout: Checkout): Promise<void> {
     const queries = this.#take(checkout.flies ? FLIGHT_QUERIES : 1);
     const isLast = this.#isEmpty && queries.every((query) => query.isLast);
     this.#freeLanes--;
+    const startedAt = isLast && !checkout.isBetweenFlights ? performance.now() : undefined;
     try {
-      const results = await checkout.queries(queries, { signal: this.#signal, onlyReads: true, isLast });
-      for (let at = 0; at < results.length; at++) (queries[at] as Waiting).resolve(results[at] as PackableResult);
+      deliver(queries, await checkout.queries([queries], { signal: this.#signal, onlyReads: true, isLast }));
+      if (startedAt !== undefined) this.#route.convoys?.note(performance.now() - startedAt);
     } catch (failure) {
       const { index, error, isUnstarted } = failure as QueryFailure;
-      this.#queue = [...queries, ...this.#queue.slice(this.#next)];
-      this.#next = 0;
+      this.#putBack(queries);
       if (isUnstarted && !this.#ending) return;
       (queries[index] as Waiting).reject(error);
       this.end(error);
     } finally {
       this.#freeLanes++;
     }
+  }
+
+  #putBack(queries: readonly Waiting[]): void {
+    this.#queue = [...queries, ...this.#queue.slice(this.#next)];
+    this.#next = 0;
   }
 
   #take(most: number): Waiting[] {

@@ -25,7 +25,8 @@ export function statementFor(sql: string, rules: Rules, { dialect }: Traits): St
 /** Queries that go to the server together, between statements that begin and end their transaction. */
 export interface FlightPlan {
   opening: readonly string[];
-  queries: readonly Request[];
+  /** Each group comes between an `opening` and a `closing` of its own. Results and failures count through them all. */
+  groups: readonly (readonly Request[])[];
   closing: readonly string[];
   /** Whether nothing has run before it in its transaction, so that it could be rolled back and sent again. */
   isFirst: boolean;

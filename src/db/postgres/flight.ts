@@ -2,12 +2,13 @@
 // answer is read as it comes. After a failure the server skips the rest, so nothing runs outside its transaction.
 import type Pg from 'pg';
 import type { PackableResult } from '../packed-rows.js';
-import type { Request } from '../pool/session.js';
+import { type FlightPlan, QueryFailure, type Request } from '../pool/session.js';
 import { isQuery } from '../sql/statement.js';
 import type { RowFormat, WireRows } from '../wire/rows.js';
 import { endsConversation } from './failures.js';
 import { converse } from './internals.js';
 import { Messages, type WireValue } from './messages.js';
+import { bindPostgres } from './parameters.js';
 import type { Prepared, PreparedStatements } from './prepared.js';
 import type { ColumnInfo } from './types.js';
 
@@ -17,10 +18,13 @@ const PLANNED_RUNS = 5;
 export interface Step {
   text: string;
   values: readonly WireValue[];
+  /** Undefined for a statement that begins or ends the transaction. */
+  query?: Request | undefined;
 }
 
 /** What one step gave. */
 export interface Landed {
+  query: Request | undefined;
   prepared: Prepared;
   /** Undefined for a statement without columns, and for one whose `format` was known. */
   fields: ColumnInfo[] | undefined;
@@ -32,6 +36,27 @@ export interface FlightOptions {
   names: PreparedStatements | undefined;
   /** Has the server acknowledge the first step at once, so that a silent connection is known to have run no other. */
   confirmsStart: boolean;
+}
+
+const NO_VALUES: readonly WireValue[] = [];
+
+export function stepsOf({ opening, groups, closing }: FlightPlan): Step[] {
+  const steps: Step[] = [];
+  let index = 0;
+  for (const queries of groups) {
+    for (const text of opening) steps.push({ text, values: NO_VALUES, query: undefined });
+    for (const query of queries) {
+      try {
+        const { text, values } = bindPostgres(query.statement, query.values);
+        steps.push({ text, values, query });
+      } catch (error) {
+        throw new QueryFailure(index, error);
+      }
+      index++;
+    }
+    for (const text of closing) steps.push({ text, values: NO_VALUES, query: undefined });
+  }
+  return steps;
 }
 
 function write(steps: readonly Step[], { names, confirmsStart }: FlightOptions): [Buffer, Prepared[]] {
@@ -76,7 +101,12 @@ export class Flight {
           fields = described;
         },
         onRows: (rows) => {
-          landed.push({ prepared: statements[landed.length] as Prepared, fields, rows });
+          landed.push({
+            query: steps[landed.length]?.query,
+            prepared: statements[landed.length] as Prepared,
+            fields,
+            rows,
+          });
           fields = undefined;
         },
         onFailure: (error) => {

@@ -17,7 +17,7 @@ import { integerValue, readColumns } from '../values.js';
 import { sendCancelRequest } from './cancel.js';
 import { refuseClientCopy } from './copy.js';
 import { endsConversation, isFatal, isFromServer, isStale } from './failures.js';
-import { Flight, type Landed, resultOf, type Step } from './flight.js';
+import { Flight, resultOf, stepsOf } from './flight.js';
 import { canConverse, cancelTargetOf, describeStatement, keepProcess } from './internals.js';
 import { bindPostgres } from './parameters.js';
 import { Portal } from './portal.js';
@@ -54,16 +54,6 @@ function withKey(statement: Statement, text: string, key: string): string {
   if (statement.returning) return `${text}, ${key}`;
   if (!isWrapped(statement)) return `${text} RETURNING ${key}`;
   return `WITH rowloom_added (id) AS (${text} RETURNING ${key}) SELECT count(*), max(id) FROM rowloom_added`;
-}
-
-const command = (text: string): Step => ({ text, values: [] });
-
-function stepOf({ statement, values }: Request, index: number): Step {
-  try {
-    return bindPostgres(statement, values);
-  } catch (error) {
-    throw new QueryFailure(index, error);
-  }
 }
 
 /** What is kept about a client from checkout to checkout. */
@@ -192,11 +182,9 @@ export class PostgresSession implements Session {
     known.set(this.identity, { isBehindPooler, names });
   }
 
-  async #fly(
-    { opening, queries, closing, isFirst, isInDoubt }: FlightPlan,
-    mayRetry = true,
-  ): Promise<PackableResult[]> {
-    const steps = [...opening.map(command), ...queries.map(stepOf), ...closing.map(command)];
+  async #fly(plan: FlightPlan, mayRetry = true): Promise<PackableResult[]> {
+    const { isFirst, isInDoubt } = plan;
+    const steps = stepsOf(plan);
     const names = isFirst ? known.get(this.identity)?.names : undefined;
     const flight = new Flight(this.identity, steps, { names, confirmsStart: isInDoubt });
     try {
@@ -204,21 +192,26 @@ export class PostgresSession implements Session {
     } catch (error) {
       if (names && mayRetry && !this.broken && isStale(error)) {
         if (flight.isInTransaction) await this.script('ROLLBACK');
-        return this.#fly({ opening, queries, closing, isFirst, isInDoubt: false }, false);
+        return this.#fly({ ...plan, isInDoubt: false }, false);
       }
-      const index = flight.landed.length - opening.length;
+      const done = flight.landed.length;
       // A server that says why it hangs up first sends what it has finished.
-      const isUnstarted = this.broken && index < 0 && (isInDoubt || isFromServer(error));
-      throw new QueryFailure(Math.max(0, Math.min(index, queries.length - 1)), error, isUnstarted);
+      const isUnstarted = this.broken && done === 0 && !steps[0]?.query && (isInDoubt || isFromServer(error));
+      // A failure to commit is the last query's.
+      const index = Math.max(0, steps.slice(0, done + 1).filter(({ query }) => query).length - 1);
+      throw new QueryFailure(index, error, isUnstarted);
     }
-    // Statements without columns get a format too, so that they are not described again.
-    for (const { prepared, fields = [] } of flight.landed) {
+    const results: PackableResult[] = [];
+    for (const landed of flight.landed) {
+      const { prepared, fields = [], query } = landed;
       const learning = prepared.format ? undefined : this.#learnTypes(fields);
       if (learning) await learning;
+      // Statements without columns get a format too, so that they are not described again.
       prepared.format ??= this.#types.formatOf(fields);
       prepared.fields ??= fields;
+      if (query) results.push(resultOf(landed, query));
     }
-    return queries.map((query, at) => resultOf(flight.landed[opening.length + at] as Landed, query));
+    return results;
   }
 
   /** Fails `work` if the connection is lost or abandoned. */

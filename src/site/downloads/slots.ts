@@ -4,7 +4,7 @@
 // have some. Only some of the slots may be kept for as long as a visitor takes to read. A download in any other slot
 // reads ahead of its visitor, as slotted-body.ts describes, so slow readers do not lock other downloads out either.
 import { RowloomError } from '../../base/errors.js';
-import { currentSignal } from '../../db/cancellation.js';
+import { type Signal, throwIfAborted } from '../../db/cancellation.js';
 
 /** The right to one connection. */
 export interface Slot {
@@ -32,10 +32,10 @@ export class Slots {
     this.#keepable = Math.floor((this.#size * 2) / 3);
   }
 
-  /** Rejects after `waitMs`, or when the surrounding `cancellable` is aborted. */
-  async take(waitMs: number): Promise<Slot> {
+  /** Rejects after `waitMs`, or when `signal` aborts. */
+  async take(waitMs: number, signal?: Signal): Promise<Slot> {
     if (this.#free > 0) this.#free--;
-    else await this.#turn(waitMs);
+    else await this.#turn(waitMs, signal);
     let isKept = false;
     return {
       keep: () => {
@@ -55,10 +55,9 @@ export class Slots {
     };
   }
 
-  #turn(waitMs: number): Promise<void> {
-    const signal = currentSignal();
+  #turn(waitMs: number, signal: Signal | undefined): Promise<void> {
     return new Promise((resolve, reject) => {
-      signal?.throwIfAborted();
+      throwIfAborted(signal);
       const leave = (settle: () => void): void => {
         this.#waiting.delete(onTurn);
         clearTimeout(timer);

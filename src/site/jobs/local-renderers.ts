@@ -1,3 +1,4 @@
+import { Cancellation } from '../../db/cancellation.js';
 import type { Settings } from '../options.js';
 import type { Abandon, Job, Outcome, Renderers } from './jobs.js';
 import { Renderer } from './renderer.js';
@@ -12,17 +13,17 @@ export class LocalRenderers implements Renderers {
   }
 
   render(job: Job, done: (outcome: Outcome) => void): Abandon {
-    const controller = this.#renderer.database.queriesBlock ? undefined : new AbortController();
-    const start = (): Promise<Outcome> => this.#renderer.render(job, controller?.signal);
+    const cancellation = this.#renderer.database.queriesBlock ? undefined : new Cancellation();
+    const start = (): Promise<Outcome> => this.#renderer.render(job, cancellation);
     let isWanted = true;
     void (this.#restarting?.then(start) ?? start()).then((outcome) => {
-      if (outcome.kind === 'stream' && controller) outcome.body.once('close', () => controller.abort());
+      if (outcome.kind === 'stream' && cancellation) outcome.body.once('close', () => cancellation.abort());
       if (isWanted) done(outcome);
       else if (outcome.kind === 'stream') outcome.body.destroy();
     });
     return () => {
       isWanted = false;
-      controller?.abort();
+      cancellation?.abort();
     };
   }
 

@@ -2,7 +2,7 @@
 import { Readable } from 'node:stream';
 import { crc32 } from 'node:zlib';
 import { codeOf } from '../../base/errors.js';
-import { cancellable, uncancellable } from '../../db/cancellation.js';
+import type { Signal } from '../../db/cancellation.js';
 import { obstacleOf } from '../../db/failures.js';
 import { compilePage } from '../compile/compile.js';
 import { SiteDatabase } from '../database.js';
@@ -47,12 +47,11 @@ export function failureOf(error: unknown): Failure {
 }
 
 /** Holds a page's cursor until the stream ends or is destroyed, even if it is never read. */
-function streamOf(pieces: AsyncIterator<Buffer>, signal: AbortSignal | undefined): Readable {
-  const next = (): Promise<IteratorResult<Buffer>> => pieces.next();
+function streamOf(pieces: AsyncIterator<Buffer>): Readable {
   return new Readable({
     highWaterMark: 0,
     read() {
-      (signal ? cancellable(signal, next) : next()).then(
+      pieces.next().then(
         ({ done, value }) => (done || value.length > 0 ? this.push(done ? null : value) : this._read(0)),
         (error) => this.destroy(error),
       );
@@ -96,7 +95,8 @@ export class Renderer {
   }
 
   /** Never rejects. `signal` cancels the page's queries on a database server. */
-  async render(job: Job, signal?: AbortSignal): Promise<Outcome> {
+  async render(given: Job, signal?: Signal): Promise<Outcome> {
+    const job = signal ? { ...given, signal } : given;
     this.#followEdition(job.edition);
     const { file } = job.match;
     for (let tries = 0; ; tries++) {
@@ -104,9 +104,7 @@ export class Renderer {
         if (job.onlyCompiles) return await this.#onlyCompile(file);
         const known = this.#compiled(file);
         const compiled = known instanceof Promise ? await known : known;
-        const answer = (): Promise<Outcome> =>
-          job.refused ? this.#answerRefused(compiled.page, job, job.refused) : this.#answer(compiled, job, signal);
-        return await (signal ? cancellable(signal, answer) : answer());
+        return await (job.refused ? this.#answerRefused(compiled.page, job, job.refused) : this.#answer(compiled, job));
       } catch (error) {
         if (!(error instanceof StalePageError) || tries === MOST_RECOMPILES) return failureOf(error);
         this.forget(file);
@@ -144,7 +142,7 @@ export class Renderer {
   async #onlyCompile(file: SiteFile): Promise<Outcome> {
     const [pages, kept, reported] = [this.#pages, this.#sources, this.#reported];
     const turn = this.#lanes.shift() as Promise<unknown>;
-    const compiling = turn.then(() => uncancellable(() => this.#compile(file, kept)));
+    const compiling = turn.then(() => this.#compile(file, kept));
     this.#lanes.push(compiling.then(ignore, ignore));
     const { compiled, sources } = await compiling;
     const { weight, forms } = compiled.page.plan;
@@ -168,7 +166,7 @@ export class Renderer {
     return { kind: 'page', head, body, crc: crc32(body) };
   }
 
-  async #answer(compiled: Compiled, job: Job, signal: AbortSignal | undefined): Promise<Outcome> {
+  async #answer(compiled: Compiled, job: Job): Promise<Outcome> {
     const { page } = compiled;
     const isDated = this.#repeatability.verdictOn(page, job.epoch) === 'dated';
     const watched = isDated ? await this.#repeatability.answerWatched(page, job) : undefined;
@@ -179,7 +177,7 @@ export class Renderer {
     const { type = compiled.type, headers, body } = answer;
     const { policy } = page.plan;
     if (!Buffer.isBuffer(body)) {
-      return { kind: 'stream', head: { type, policy, headers, isRepeatable: false }, body: streamOf(body, signal) };
+      return { kind: 'stream', head: { type, policy, headers, isRepeatable: false }, body: streamOf(body) };
     }
     const isPlain = Object.keys(headers).length === 0;
     const last = isPlain ? compiled.head : undefined;
@@ -194,8 +192,7 @@ export class Renderer {
     const underWay = this.#compiling;
     const known = pages.get(file.path) ?? underWay.get(file.path);
     if (known) return known;
-    // Other requests wait for the same compilation, so it must not be cancelled when the first visitor leaves.
-    const compiling = uncancellable(() => this.#compile(file))
+    const compiling = this.#compile(file)
       .then(({ compiled }) => {
         pages.keep(file.path, compiled, compiled.page.plan.weight);
         return compiled;

@@ -1,3 +1,4 @@
+import type { Signal } from '../../db/cancellation.js';
 import type { SqlValue } from '../../db/driver.js';
 import type { Reading } from '../../db/pool/reading.js';
 import type { RowStack } from '../../template/plan.js';
@@ -26,6 +27,8 @@ export interface Visit {
   visitor: Visitor;
   /** A post to show in its form. */
   refusal?: Refusal | undefined;
+  /** Stops its queries on a database server. It is set in the process that runs them. */
+  signal?: Signal | undefined;
   /** Keeps, for the other visits of a build, the rows that do not depend on the path. */
   constants?: Map<string, ShownRows>;
 }

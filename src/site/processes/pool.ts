@@ -16,6 +16,7 @@ const LEAST_COST_MS = 0.05;
 /** On a database server a renderer has ten connections. One page may take eight, which leaves two for other pages. */
 const SERVER_JOBS = 64;
 const SERVER_JOBS_OF_A_PAGE = 8;
+const SERVER_JOBS_OF_A_QUICK_PAGE = 48;
 /** Downloads may wait long for their turn, so they get only some of a renderer's jobs. */
 const SERVER_DOWNLOADS = 32;
 const TICK_MS = 10;
@@ -113,7 +114,7 @@ export class RendererPool extends Supervisor<Ticket, RendererProcess> implements
       const cost = Math.max(this.#costs.get(file) ?? FIRST_COST_MS, LEAST_COST_MS);
       // A job that may have crashed a renderer runs alone, so its cost fills the backlog.
       ticket.cost = ticket.hasCrashed ? 2 * BACKLOG_MS : cost;
-      const process = ready.find((one) => this.#hasRoom(one, ticket));
+      const process = ready.find((one) => this.#hasRoom(one, ticket)) ?? this.#overflowFor(ticket, ready);
       if (process) process.add(ticket);
       else left.push(ticket);
       isFull = !process && (this.#options.queriesBlock || ready.every(({ load }) => load >= SERVER_JOBS));
@@ -122,15 +123,24 @@ export class RendererPool extends Supervisor<Ticket, RendererProcess> implements
     return isFull || (!this.#options.queriesBlock && left.length > 0);
   }
 
-  #hasRoom(process: RendererProcess, ticket: Ticket): boolean {
+  #hasRoom(process: RendererProcess, ticket: Ticket, mostOfPage = SERVER_JOBS_OF_A_PAGE): boolean {
     if (process.load === 0) return true;
     if (this.#options.queriesBlock) return process.backlog + ticket.cost <= BACKLOG_MS;
     if (process.load >= SERVER_JOBS) return false;
     const { file, download } = ticket.job.match;
     let ofThisPage = 0;
     for (const { job } of process.tickets) if (job.match.file === file && job.match.download === download) ofThisPage++;
-    if (ofThisPage >= SERVER_JOBS_OF_A_PAGE) return false;
+    if (ofThisPage >= mostOfPage) return false;
     return !mayStream(ticket.job) || [...process.tickets].filter(({ job }) => mayStream(job)).length < SERVER_DOWNLOADS;
+  }
+
+  /** When no more renderers can start, a quick page's jobs may wait inside one, where they can share their flights. */
+  #overflowFor(ticket: Ticket, ready: readonly RendererProcess[]): RendererProcess | undefined {
+    const { queriesBlock, workers } = this.#options;
+    const isQuick = ticket.cost < 2 * BACKLOG_MS && !mayStream(ticket.job);
+    if (queriesBlock || !isQuick || ready.length < Math.min(workers, this.#cores)) return undefined;
+    const least = ready.reduce((a, b) => (b.load < a.load ? b : a));
+    return this.#hasRoom(least, ticket, SERVER_JOBS_OF_A_QUICK_PAGE) ? least : undefined;
   }
 
   /** The page whose slow queries hold every renderer but one. That one is kept for the other pages. */

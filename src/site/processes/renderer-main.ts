@@ -4,6 +4,7 @@ import type { Readable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { deserialize } from 'node:v8';
 import { RowloomError } from '../../base/errors.js';
+import { Cancellation } from '../../db/cancellation.js';
 import { compilingJob, type Head, mayStream, type Outcome } from '../jobs/jobs.js';
 import { failureOf, Renderer } from '../jobs/renderer.js';
 import { joinServer } from './child.js';
@@ -23,7 +24,7 @@ class Tasks {
   readonly #queriesBlock: boolean;
   readonly #queue: Frame[] = [];
   readonly #streams = new Map<number, { body: Readable; pieces: AsyncIterator<Buffer> }>();
-  readonly #controllers = new Map<number, AbortController>();
+  readonly #cancellations = new Map<number, Cancellation>();
   #isDraining = false;
   #lastHead: Head | undefined;
 
@@ -43,7 +44,7 @@ class Tasks {
 
   /** Cancels what still runs on a database server, which would not notice this process ending. */
   async close(): Promise<void> {
-    for (const id of this.#controllers.keys()) this.#release(id);
+    for (const id of this.#cancellations.keys()) this.#release(id);
     await this.#renderer.database.close();
   }
 
@@ -76,18 +77,19 @@ class Tasks {
   async #overlap({ kind, id, text }: Frame): Promise<void> {
     if (kind === ASK.more) {
       // A cursor has no time limit in the database, which would count the visitor's time. Each read gets one here.
-      const timer = setTimeout(() => this.#controllers.get(id)?.abort(this.#tooSlow()), this.#timeoutMs);
+      const timer = setTimeout(() => this.#cancellations.get(id)?.abort(this.#tooSlow()), this.#timeoutMs);
       await this.#pull(id);
       clearTimeout(timer);
     } else {
       const job = decodeJob(text);
-      const controller = new AbortController();
-      this.#controllers.set(id, controller);
-      const timer = mayStream(job) && setTimeout(() => controller.abort(this.#tooSlow()), this.#timeoutMs);
-      const outcome = await this.#renderer.render(job, controller.signal);
+      const cancellation = new Cancellation();
+      this.#cancellations.set(id, cancellation);
+      const timer = mayStream(job) && setTimeout(() => cancellation.abort(this.#tooSlow()), this.#timeoutMs);
+      const start = performance.now();
+      const outcome = await this.#renderer.render(job, cancellation);
       if (timer) clearTimeout(timer);
-      if (outcome.kind !== 'stream') this.#controllers.delete(id);
-      this.#tell(id, outcome, 0);
+      if (outcome.kind !== 'stream') this.#cancellations.delete(id);
+      this.#tell(id, outcome, performance.now() - start);
     }
     if (this.#isDraining) return;
     this.#isDraining = true;
@@ -124,8 +126,8 @@ class Tasks {
   }
 
   #release(id: number): void {
-    this.#controllers.get(id)?.abort();
-    this.#controllers.delete(id);
+    this.#cancellations.get(id)?.abort();
+    this.#cancellations.delete(id);
     this.#streams.get(id)?.body.destroy();
     this.#streams.delete(id);
   }

@@ -205,7 +205,9 @@ export class Page {
     const start = (): Promise<Answer['body']> =>
       started(writeRowFile(format, columns, this.#allRows(level, rendering, onRows)));
     // Only a visitor can be slow to read. This may wait for other downloads, so it must hold no connection meanwhile.
-    return rendering.visit.visitor.isLive ? this.#runner.database.inDownloadSlot(start) : start();
+    return rendering.visit.visitor.isLive
+      ? this.#runner.database.inDownloadSlot(start, rendering.visit.signal)
+      : start();
   }
 
   async *#allRows(level: Level, rendering: Rendering, onRows?: () => unknown): AsyncGenerator<RowBatch> {

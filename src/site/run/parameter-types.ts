@@ -59,7 +59,7 @@ export class ParameterTypes {
   }
 
   async learn(rendering: Rendering, bindingsFor: (level: Level) => Bindings): Promise<void> {
-    const db = this.#runner.database.timed;
+    const db = this.#runner.database.timed.until(rendering.visit.signal);
     const version = await dataVersion(db).catch(() => undefined);
     for (const parameter of this.#modelled.filter((one) => this.#isInDoubt(one, rendering))) {
       if (version !== undefined && version === this.#learnt.get(parameter)?.version) continue;

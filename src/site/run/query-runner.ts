@@ -56,7 +56,7 @@ export class QueryRunner {
 
   /** Runs `work`. On a database server, the queries that it asks for at once then travel together. */
   together<T>(rendering: Rendering, work: () => Promise<T>): Promise<T> {
-    const reading = this.database.queriesBlock ? undefined : this.database.timed.reading(this);
+    const reading = this.database.queriesBlock ? undefined : this.database.timed.reading(this, rendering.visit.signal);
     if (!reading) return work();
     rendering.together = { reading };
     return work().finally(() => {
@@ -84,12 +84,16 @@ export class QueryRunner {
 
   /** The rows in batches, none of them empty, for a result of any size. It is not timed. */
   batches(levelQuery: LevelQuery, rendering: Rendering): AsyncGenerator<SqlValue[][]> {
-    return this.#read(levelQuery.level, rendering, () => this.database.download(levelQuery.sql, levelQuery.bindings));
+    return this.#read(levelQuery.level, rendering, () =>
+      this.database.download(levelQuery.sql, levelQuery.bindings, rendering.visit.signal),
+    );
   }
 
   /** As `batches`, for a reader that can take packed rows. */
   packedBatches({ level, sql, bindings }: LevelQuery, rendering: Rendering, packer: Packer): AsyncGenerator<RowBatch> {
-    return this.#read<RowBatch>(level, rendering, () => this.database.packedDownload(sql, bindings, packer));
+    return this.#read<RowBatch>(level, rendering, () =>
+      this.database.packedDownload(sql, bindings, packer, rendering.visit.signal),
+    );
   }
 
   /** As `batches`, for the pages of a build, which can take packed rows. */
@@ -130,7 +134,10 @@ export class QueryRunner {
     const inputs = inputsOf(level);
     const isWorthAsking = inputs.length > 0 || query.isStarred;
     if (isOutage(error) || !isWorthAsking || !['SQL', 'PARAMETER'].includes(error.code)) return error;
-    const described = await this.database.timed.describe(query.sql).catch(() => undefined);
+    const described = await this.database.timed
+      .until(visit.signal)
+      .describe(query.sql)
+      .catch(() => undefined);
     // The SQL that sorts a query names or numbers its columns, so it fails when a `*` has lost one.
     if (described && hasOtherColumns(query, described.columns)) return new StalePageError(query);
     if (!described || inputs.length === 0) return error;
@@ -145,7 +152,7 @@ export class QueryRunner {
     try {
       this.onQuery?.(level.query as Query);
       if (together) return await together.reading.read(sql, bindings, { packer, isLast });
-      const db = this.database.timed;
+      const db = this.database.timed.until(rendering.visit.signal);
       return await (packer ? db.packedResultAsync(sql, bindings, packer) : db.resultAsync(sql, bindings));
     } catch (error) {
       if (!together) throw await this.#blame(level, error, rendering);

@@ -1,7 +1,6 @@
 import mysql from 'mysql2';
 import manifest from 'mysql2/package.json' with { type: 'json' };
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { cancellable } from '../../../src/db/cancellation.js';
 import { connect, withConnection } from '../../../src/db/connect.js';
 import { available, connectForTest, freshDatabase } from '../../support/databases.js';
 import { failure, people, readAll } from '../setup.js';
@@ -76,7 +75,7 @@ describe.each(['oracle-mysql', 'mysql'] as const)('where MySQL and MariaDB diffe
     onTestFinished(() => db.execAsync(`DROP USER ${user}`));
     const alone = connectForTest(Object.assign(new URL(dsn), { username, password: 'made-up', pathname: '' }).href);
     await alone.allAsync('SELECT 1');
-    const slow = cancellable(AbortSignal.timeout(30), () => alone.allAsync('SELECT sleep(500)'));
+    const slow = alone.until(AbortSignal.timeout(30)).allAsync('SELECT sleep(500)');
     expect((await failure(slow)).name).toBe('TimeoutError');
   });
 

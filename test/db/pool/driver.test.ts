@@ -6,7 +6,6 @@ import { inspect } from 'node:util';
 import mysql from 'mysql2';
 import pg from 'pg';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { cancellable } from '../../../src/db/cancellation.js';
 import { connect } from '../../../src/db/connect.js';
 import { runNode } from '../../support/command.js';
 import {
@@ -240,13 +239,13 @@ describe.each(serverDialects)('the $dialect server', ({ dialect, skip }) => {
     expect(await encrypted(`${dsn}?tls=skip-verify`)).toBe(true);
     expect(await encrypted(`${dsn}?sslaccept=strict&sslcert=${encodeURIComponent(path)}`)).toBe(true);
     // The request to cancel must get through TLS too.
-    const slow = () => connectForTest(trusting).allAsync(postgres ? 'SELECT pg_sleep(500)' : 'SELECT sleep(500)');
+    const slow = postgres ? 'SELECT pg_sleep(500)' : 'SELECT sleep(500)';
     const observer = connectForTest(dsn);
     const sleepers = postgres
       ? "SELECT 1 FROM pg_stat_activity WHERE wait_event = 'PgSleep'"
       : "SELECT 1 FROM information_schema.processlist WHERE state = 'User sleep'";
     const controller = new AbortController();
-    const cancelled = failure(cancellable(controller.signal, slow));
+    const cancelled = failure(connectForTest(trusting).until(controller.signal).allAsync(slow));
     await vi.waitFor(async () => expect(await observer.allAsync(sleepers)).toHaveLength(1), { timeout: 20_000 });
     controller.abort();
     expect((await cancelled).name).toBe('AbortError');

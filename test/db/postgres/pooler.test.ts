@@ -1,6 +1,5 @@
 import pg from 'pg';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { cancellable } from '../../../src/db/cancellation.js';
 import { connect } from '../../../src/db/connect.js';
 import { available, connectForTest } from '../../support/databases.js';
 import { failure, gate, people, readAll } from '../setup.js';
@@ -65,8 +64,8 @@ describe.skipIf(!available('pgbouncer'))('behind PgBouncer in transaction mode',
       }),
     );
     await Promise.all(started.map(({ opened }) => opened));
-    const slow = () => db.runAsync('UPDATE person SET name = name || pg_sleep(500)');
-    expect((await failure(cancellable(AbortSignal.timeout(30), slow))).name).toBe('TimeoutError');
+    const slow = db.until(AbortSignal.timeout(30)).runAsync('UPDATE person SET name = name || pg_sleep(500)');
+    expect((await failure(slow)).name).toBe('TimeoutError');
     expect(await Promise.all(ahead)).toEqual(Array(3).fill([{ pg_sleep: '' }]));
     expect((await db.runAsync('UPDATE person SET age = 1')).changes).toBe(2);
     expect(await names()).toEqual(['Ann', 'Bo']);

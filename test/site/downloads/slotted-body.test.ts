@@ -4,7 +4,6 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { cancellable, enableCancellation } from '../../../src/db/cancellation.js';
 import { Slots } from '../../../src/site/downloads/slots.js';
 import { slottedBody } from '../../../src/site/downloads/slotted-body.js';
 import { SPOOL_SPACE } from '../../../src/site/downloads/spool.js';
@@ -61,10 +60,9 @@ describe('slots', () => {
   });
 
   it('pass over a visitor who has left', async () => {
-    enableCancellation();
     const [slots, leaving] = [new Slots(1), new AbortController()];
     const first = await slots.take(LONG);
-    const [second, third] = [cancellable(leaving.signal, () => slots.take(LONG)), slots.take(LONG)];
+    const [second, third] = [slots.take(LONG, leaving.signal), slots.take(LONG)];
     leaving.abort(new Error('Left'));
     await expect(second).rejects.toThrow('Left');
     first.release();

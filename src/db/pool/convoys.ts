@@ -1,0 +1,96 @@
+// Visitors of one page who would have to wait for a connection travel together instead, if each needs only one quick
+// flight. Their flights go as one, which saves both sides most of their system calls. Each keeps a transaction of its own,
+// so none can see a setting that another made.
+//
+// Nobody must wait long behind another's slow query, so a convoy has a short time limit. If anything fails, all its members
+// go again alone, where each gets its own time limit and its own error, and the page forms no convoys for a while.
+import type { Signal } from '../cancellation.js';
+import type { Rules } from '../driver.js';
+import type { PackableResult } from '../packed-rows.js';
+import type { Checkout } from './checkout.js';
+import type { Lender } from './lender.js';
+import type { Request } from './session.js';
+import type { Share } from './share.js';
+
+/** A convoy has as many members as usually take this long together. */
+const USUAL_MS = 8;
+const MOST_MEMBERS = 16;
+const LIMIT_MS = 100;
+const PAUSE_MS = 10_000;
+
+interface Member {
+  queries: readonly Request[];
+  signal: Signal | undefined;
+  /** Undefined sends it on alone. */
+  resolve(results: PackableResult[] | undefined): void;
+  reject(error: unknown): void;
+}
+
+export class Convoys {
+  readonly #lender: Lender;
+  readonly #rules: Rules;
+  readonly #share: Share;
+  readonly #waiting: Member[] = [];
+  /** A moving average of one visitor's milliseconds. */
+  #cost = USUAL_MS;
+  #pausedUntil = 0;
+  #isBoarding = false;
+
+  constructor(lender: Lender, rules: Rules, share: Share) {
+    this.#lender = lender;
+    this.#rules = { ...rules, statementTimeoutMs: Math.min(LIMIT_MS, rules.statementTimeoutMs ?? LIMIT_MS) };
+    this.#share = share;
+  }
+
+  get areForming(): boolean {
+    return !this.#share.hasRoom && this.#size > 1;
+  }
+
+  /** Call it for each flight that held all of a visitor's queries. */
+  note(ms: number): void {
+    this.#cost += (Math.min(ms, LIMIT_MS) - this.#cost) / 4;
+  }
+
+  /** Resolves to undefined if the queries have to go alone. It rejects only if no connection could be had. */
+  join(queries: readonly Request[], signal: Signal | undefined): Promise<PackableResult[] | undefined> {
+    return new Promise((resolve, reject) => {
+      this.#waiting.push({ queries, signal, resolve, reject });
+      if (!this.#isBoarding) void this.#board();
+    });
+  }
+
+  get #size(): number {
+    if (performance.now() < this.#pausedUntil) return 0;
+    return Math.min(MOST_MEMBERS, Math.floor(USUAL_MS / this.#cost));
+  }
+
+  async #board(): Promise<void> {
+    this.#isBoarding = true;
+    const loan = { rules: this.#rules, use: 'snapshot', share: this.#share } as const;
+    const checkout = await this.#lender.hold(loan).catch((error) => {
+      for (const { reject } of this.#waiting.splice(0)) reject(error);
+    });
+    this.#isBoarding = false;
+    if (!checkout) return;
+    const size = checkout.flies ? this.#size : 0;
+    const members = this.#waiting.splice(0, size > 1 ? size : this.#waiting.length);
+    if (this.#waiting.length > 0) void this.#board();
+    const wanted = members.filter(({ signal }) => !signal?.aborted);
+    if (size > 1 && wanted.length > 0) await this.#send(checkout, wanted);
+    void checkout.end();
+    // Those that have their results take no notice.
+    for (const { resolve } of members) resolve(undefined);
+  }
+
+  async #send(checkout: Checkout, members: readonly Member[]): Promise<void> {
+    const startedAt = performance.now();
+    try {
+      const groups = members.map(({ queries }) => queries);
+      const results = await checkout.queries(groups, { signal: undefined, onlyReads: true, isLast: true });
+      this.note((performance.now() - startedAt) / members.length);
+      for (const { queries, resolve } of members) resolve(results.splice(0, queries.length));
+    } catch {
+      this.#pausedUntil = performance.now() + PAUSE_MS;
+    }
+  }
+}
