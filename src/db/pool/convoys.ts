@@ -1,4 +1,4 @@
-// Visitors of one page who would have to wait for a connection travel together instead, if each needs only one quick
+// Visitors of one page who arrive together, or wait for a connection together, share it if each needs only one quick
 // flight. Their flights go as one, which saves both sides most of their system calls. Each keeps a transaction of its own,
 // so none can see a setting that another made.
 //
@@ -15,8 +15,12 @@ import type { Share } from './share.js';
 /** A convoy has as many members as usually take this long together. */
 const USUAL_MS = 8;
 const MOST_MEMBERS = 16;
+const RISE = 1.25;
 const LIMIT_MS = 100;
 const PAUSE_MS = 10_000;
+
+/** Resolves once every promise that can settle without waiting has, if it is called from the callback of a promise. */
+export const afterPromises = (): Promise<void> => new Promise(process.nextTick);
 
 interface Member {
   queries: readonly Request[];
@@ -31,7 +35,7 @@ export class Convoys {
   readonly #rules: Rules;
   readonly #share: Share;
   readonly #waiting: Member[] = [];
-  /** A moving average of one visitor's milliseconds. */
+  /** One visitor's milliseconds. It falls at once and rises slowly, since a busy process only ever measures too much. */
   #cost = USUAL_MS;
   #pausedUntil = 0;
   #isBoarding = false;
@@ -43,12 +47,12 @@ export class Convoys {
   }
 
   get areForming(): boolean {
-    return !this.#share.hasRoom && this.#size > 1;
+    return this.#size > 1;
   }
 
   /** Call it for each flight that held all of a visitor's queries. */
   note(ms: number): void {
-    this.#cost += (Math.min(ms, LIMIT_MS) - this.#cost) / 4;
+    this.#cost = Math.min(ms, this.#cost * RISE);
   }
 
   /** Resolves to undefined if the queries have to go alone. It rejects only if no connection could be had. */
@@ -66,6 +70,11 @@ export class Convoys {
 
   async #board(): Promise<void> {
     this.#isBoarding = true;
+    await afterPromises();
+    if (this.#waiting.length === 1 && this.#share.hasRoom) {
+      this.#isBoarding = false;
+      return this.#waiting.pop()?.resolve(undefined);
+    }
     const loan = { rules: this.#rules, use: 'snapshot', share: this.#share } as const;
     const checkout = await this.#lender.hold(loan).catch((error) => {
       for (const { reject } of this.#waiting.splice(0)) reject(error);
@@ -87,10 +96,16 @@ export class Convoys {
     try {
       const groups = members.map(({ queries }) => queries);
       const results = await checkout.queries(groups, { signal: undefined, onlyReads: true, isLast: true });
-      this.note((performance.now() - startedAt) / members.length);
+      const ms = performance.now() - startedAt;
+      if (ms > LIMIT_MS) this.#pause();
+      else this.note(ms / members.length);
       for (const { queries, resolve } of members) resolve(results.splice(0, queries.length));
     } catch {
-      this.#pausedUntil = performance.now() + PAUSE_MS;
+      this.#pause();
     }
+  }
+
+  #pause(): void {
+    this.#pausedUntil = performance.now() + PAUSE_MS;
   }
 }

@@ -8,7 +8,7 @@ import type { PackableResult, Packer } from '../packed-rows.js';
 import { parameterValues } from '../sql/parameters.js';
 import { rowSize } from '../values.js';
 import type { Checkout } from './checkout.js';
-import type { Convoys } from './convoys.js';
+import { afterPromises, type Convoys } from './convoys.js';
 import type { Lender } from './lender.js';
 import { type QueryFailure, type Request, statementFor } from './session.js';
 import type { Share } from './share.js';
@@ -45,9 +45,6 @@ function deliver(queries: readonly Waiting[], results: readonly PackableResult[]
 }
 
 const endedError = (): RowloomError => new RowloomError('STATE', 'The page no longer waits for this query.');
-
-/** Resolves once every promise that can settle without waiting has, if it is called from the callback of a promise. */
-const afterPromises = (): Promise<void> => new Promise(process.nextTick);
 
 /** After one query fails, it is the first to reject, and then all others do with the same error. */
 export class Reading {

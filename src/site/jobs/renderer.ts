@@ -95,8 +95,8 @@ export class Renderer {
   }
 
   /** Never rejects. `signal` cancels the page's queries on a database server. */
-  async render(given: Job, signal?: Signal): Promise<Outcome> {
-    const job = signal ? { ...given, signal } : given;
+  async render(job: Job, signal?: Signal): Promise<Outcome> {
+    job.signal = signal;
     this.#followEdition(job.edition);
     const { file } = job.match;
     for (let tries = 0; ; tries++) {

@@ -137,7 +137,7 @@ export class RendererPool extends Supervisor<Ticket, RendererProcess> implements
   /** When no more renderers can start, a quick page's jobs may wait inside one, where they can share their flights. */
   #overflowFor(ticket: Ticket, ready: readonly RendererProcess[]): RendererProcess | undefined {
     const { queriesBlock, workers } = this.#options;
-    const isQuick = ticket.cost < 2 * BACKLOG_MS && !mayStream(ticket.job);
+    const isQuick = ticket.cost < 3 * BACKLOG_MS && !mayStream(ticket.job);
     if (queriesBlock || !isQuick || ready.length < Math.min(workers, this.#cores)) return undefined;
     const least = ready.reduce((a, b) => (b.load < a.load ? b : a));
     return this.#hasRoom(least, ticket, SERVER_JOBS_OF_A_QUICK_PAGE) ? least : undefined;
