@@ -44,6 +44,8 @@ export interface Packer {
   inspect(bytes: Buffer, separatorLength: number, needs: Uint8Array): Inspection;
   /** Packs a server's rows, with tags. Undefined if a value holds the separator. */
   repack(runs: readonly WireRun[], format: WireFormat, fields: readonly PackedField[]): Buffer | undefined;
+  /** Takes the first rows of a long result while a server is still sending the rest. The result then lacks them. */
+  takeEarly?: ((columns: readonly string[], rows: PackableRows) => void) | undefined;
 }
 
 function realValue(digits: string): number {
@@ -84,6 +86,7 @@ export function valueAt(bytes: Buffer, start: number, end: number): SqlValue {
 }
 
 const tag = (code: number): string => String.fromCharCode(code);
+const SEPARATOR_BYTE = Buffer.of(codes.SEPARATOR);
 const UNPACKABLE = new RegExp(`[${tag(codes.SEPARATOR)}\\p{Surrogate}]`, 'u');
 
 /** The packed form that `valueAt` reads as `value`, before it is encoded. Undefined if there is none. */
@@ -113,6 +116,13 @@ export class PackedRows {
     this.length = length;
     this.fields = fields;
     this.separatorLength = separatorLength;
+  }
+
+  /** For batches with the same fields, and a separator of one byte. */
+  static joined(batches: readonly PackedRows[]): PackedRows {
+    const bytes = Buffer.concat(batches.flatMap((batch, at) => (at > 0 ? [SEPARATOR_BYTE, batch.bytes] : batch.bytes)));
+    const length = batches.reduce((sum, batch) => sum + batch.length, 0);
+    return new PackedRows(bytes, length, (batches[0] as PackedRows).fields, 1);
   }
 
   /** The row that starts at `offset`, and where the next one starts. Columns that were not packed are missing. */

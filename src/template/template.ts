@@ -4,6 +4,7 @@ import { argumentError } from '../base/errors.js';
 import { type Limits, resolveLimits } from '../base/limits.js';
 import { checkOptions, isRecord, type OptionKinds } from '../base/options.js';
 import { connect, type DatabaseTarget, withConnection } from '../db/connect.js';
+import type { Connection } from '../db/connection.js';
 import type { SqlParameters } from '../db/driver.js';
 import type { PackableCursor, PackableResult, Packer } from '../db/packed-rows.js';
 import { type MarkupType, markupTypeOf, type Node } from '../dom/nodes.js';
@@ -13,9 +14,11 @@ import { hostKey, parseSource } from './compile/parse.js';
 import { Compiled, statementShape, tableOf } from './compile/plan-cache.js';
 import { type FormatterOptions, formatterGeneration } from './formatters.js';
 import { type ColumnUse, RowStack } from './plan.js';
+import { EarlyRows } from './render/early-rows.js';
 import { packerFor } from './render/kernel/fields.js';
 import { streamRows } from './render/stream.js';
 import { toBytes } from './render/to-bytes.js';
+import type { Rows } from './row-shape.js';
 
 /** How a template is read, and how its values are formatted. */
 export interface TemplateOptions extends FormatterOptions {
@@ -34,6 +37,8 @@ export interface Explanation {
   unused: string[];
 }
 
+const LONGEST_GUESS = 16 * 1024 * 1024;
+
 /** Markup that rows fill. Make one with `template`. */
 export class Template {
   readonly #markup: string;
@@ -42,6 +47,8 @@ export class Template {
   readonly #byHost = new BoundedCache<string, Compiled>(16);
   readonly #packer: Packer = packerFor((columns) => this.compiled().partsFor({ columns }));
   #alone: Compiled | undefined;
+  /** Of the last output from a server, as a guess at the next. */
+  #lastLength = 0;
 
   /** @internal */
   constructor(markup: string, options: TemplateOptions) {
@@ -70,9 +77,7 @@ export class Template {
 
   /** `renderQuery` for any database. */
   renderQueryAsync(db: DatabaseTarget, sql: string, parameters?: SqlParameters): Promise<Buffer<ArrayBuffer>> {
-    return withConnection(db, {}, async (connection) =>
-      this.#renderResult(await connection.packedResultAsync(sql, parameters, this.#packer)),
-    );
+    return withConnection(db, {}, (connection) => this.#renderAsync(connection, sql, parameters));
   }
 
   /** Renders a query's rows as they are read, on any database, in flat memory. */
@@ -113,6 +118,23 @@ export class Template {
     }
     const key = type + hostKey(host, type);
     return this.#byHost.get(key) ?? this.#byHost.set(key, compile());
+  }
+
+  async #renderAsync(db: Connection, sql: string, parameters?: SqlParameters): Promise<Buffer<ArrayBuffer>> {
+    // A user's formatter must run in the caller's async context, and only if the query succeeds.
+    if (db.traits.isEmbedded || this.compiled().source.hasUserCode) {
+      return this.#renderResult(await db.packedResultAsync(sql, parameters, this.#packer));
+    }
+    let early: EarlyRows | undefined;
+    const takeEarly = (columns: readonly string[], rows: Rows): void => {
+      early ??= new EarlyRows(this.#type, (all) => this.compiled().partsFor({ columns: all }), this.#lastLength);
+      early.add(columns, rows);
+    };
+    const { fieldsFor, inspect, repack } = this.#packer;
+    const result = await db.packedResultAsync(sql, parameters, { fieldsFor, inspect, repack, takeEarly });
+    const bytes = early ? early.finish(result.columns, result.rows) : this.#renderResult(result);
+    this.#lastLength = Math.min(bytes.length, LONGEST_GUESS);
+    return bytes;
   }
 
   #renderResult({ columns, rows }: PackableResult): Buffer<ArrayBuffer> {

@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { RowloomError } from '../../base/errors.js';
 import type { ServedRequest } from '../../site/http/request-log.js';
 import { durationBetween } from '../feed-options.js';
@@ -13,6 +13,7 @@ interface Flags extends SiteFlags {
   refresh?: number;
   csp?: string | false;
   workers?: number;
+  inProcess?: boolean;
   cache?: number | false;
   log?: boolean;
   allowWrites?: boolean;
@@ -55,14 +56,14 @@ function requestPrinter(): (request: ServedRequest) => void {
 
 async function serve(dir: string, flags: Flags): Promise<void> {
   const { serveSite } = await import('../../site/serve/serve.js');
-  const { db, port, host, watch, csp, workers, cache, refresh: intervalMs, limit: limits } = flags;
+  const { db, port, host, watch, csp, workers, inProcess, cache, refresh: intervalMs, limit: limits } = flags;
   const { allowWrites, userHeader, trustedProxy: trustedProxies, publicWrites } = flags;
   const { reportUnpacked } = await import('../packing-notice.js');
   const refresher =
     intervalMs === undefined ? undefined : new (await import('../refresher.js')).Refresher({ db, intervalMs, limits });
   const server = await serveSite(dir, {
     ...siteOptions(flags),
-    ...{ port, host, watch, csp, workers, cache },
+    ...{ port, host, watch, csp, workers, inProcess, cache },
     ...{ allowWrites, userHeader, trustedProxies, publicWrites },
     onError: (error) => report(`rowloom: ${error instanceof RowloomError ? error.message : error.stack}`),
     onRequest: flags.log ? requestPrinter() : undefined,
@@ -95,6 +96,7 @@ export function define(command: Command): void {
     .option('--watch', 'reload the browser when a file changes, and show errors there')
     .option('--refresh <time>', 'also fetch each stored feed this often, such as 30m', durationBetween('1s', '1y'))
     .option('--workers <n>', 'the most processes that run pages (default: to suit the cores)', wholeNumber(1, 256))
+    .addOption(new Option('--in-process', "run pages in the server's own process").conflicts('workers'))
     .option(
       '--cache <time>',
       'keep any page this long, such as 5s (default: only pages on SQLite that cannot have changed)',

@@ -3,7 +3,7 @@ import type { SqlValue } from '../driver.js';
 import type { PackableResult, PackableRows, Packer } from '../packed-rows.js';
 import type { Reader } from '../values.js';
 import { BINARY_ROW } from '../wire/codes.js';
-import { columnTable, type RowFormat, WireRows } from '../wire/rows.js';
+import { columnTable, type RowFormat, WireResult, WireRows } from '../wire/rows.js';
 import { divertRows, type PacketReader } from './internals.js';
 import { type ColumnInfo, codesFor, readerFor } from './types.js';
 
@@ -49,36 +49,47 @@ class BinaryRows implements RowFormat {
 }
 
 export class DivertedRows {
-  /** Those that have come since the last `take`. */
-  waiting = new WireRows();
+  readonly #result = new WireResult();
   readonly #readPacket: PacketReader;
   #format: BinaryRows | undefined;
 
-  /** `execution` is what mysql2's `execute` has just returned, for a query. */
-  constructor(execution: object) {
-    this.#readPacket = divertRows(execution, (bytes, start, end) => {
+  /** `execution` is what mysql2's `execute` has just returned, for a query. A stream gives no `packer` here. */
+  constructor(execution: object, packer?: Packer) {
+    const result = this.#result;
+    this.#readPacket = divertRows(execution, (bytes, start, end, fields) => {
       // A packet that mysql2 has put together from pieces starts its buffer, and lacks its length.
       if (start === 0) bytes.writeUIntLE(Math.min(end - HEADER, LONGEST_PACKET), 0, 3);
-      this.waiting.add(bytes, start, end);
+      result.waiting.add(bytes, start, end);
+      if (packer && result.isBehind) result.keepUp(this.#formatOf(fields), packer);
     });
   }
 
   /** For an execution that has ended. */
   result(fields: readonly ColumnInfo[], packer: Packer | undefined): PackableResult {
-    const wire = this.waiting;
-    const format = new BinaryRows(fields, this.#readPacket);
-    const statement = (): unknown => [wire.values(format), fields];
-    return { columns: format.columns, rows: wire.read(format, packer), changes: 0, lastInsertId: null, statement };
+    const [result, format] = [this.#result, this.#formatOf(fields)];
+    const statement = (): unknown => [result.values(format), fields];
+    return { columns: format.columns, rows: result.read(format, packer), changes: 0, lastInsertId: null, statement };
+  }
+
+  // The rest is for a stream.
+
+  /** The rows that have come since the last `take`. */
+  get waiting(): WireRows {
+    return this.#result.waiting;
   }
 
   drop(): void {
-    this.waiting = new WireRows();
+    this.#result.waiting = new WireRows();
   }
 
   take(fields: readonly ColumnInfo[], packer: Packer | undefined): PackableRows {
-    const rows = this.waiting;
+    const { waiting } = this;
     this.drop();
+    return waiting.read(this.#formatOf(fields), packer);
+  }
+
+  #formatOf(fields: readonly ColumnInfo[]): BinaryRows {
     this.#format ??= new BinaryRows(fields, this.#readPacket);
-    return rows.read(this.#format, packer);
+    return this.#format;
   }
 }

@@ -60,16 +60,16 @@ export type PacketReader = (bytes: Buffer, start: number, end: number) => unknow
  */
 export function divertRows(
   execution: object,
-  onPacket: (bytes: Buffer, start: number, end: number) => void,
+  onPacket: (bytes: Buffer, start: number, end: number, fields: ColumnInfo[]) => void,
 ): PacketReader {
   const command = execution as ExecuteInternals;
   const build = command.buildParserFromFields;
   let packetClass: new (id: number, bytes: Buffer, start: number, end: number) => Packet;
   let read: (packet: Packet) => unknown;
   const diverting: RowParser = {
-    next(packet) {
+    next(packet, fields) {
       packetClass ??= packet.constructor as typeof packetClass;
-      onPacket(packet.buffer, packet.start, packet.end);
+      onPacket(packet.buffer, packet.start, packet.end, fields);
     },
   };
   command.buildParserFromFields = (fields, connection) => {

@@ -126,7 +126,7 @@ export class MysqlSession implements Session {
     let diverted: DivertedRows | undefined;
     const execute = (done: Callback): void => {
       const execution = this.identity.execute(options, done);
-      if (packer && isQuery(statement.verb)) diverted = new DivertedRows(execution);
+      if (packer && isQuery(statement.verb)) diverted = new DivertedRows(execution, packer);
     };
     let [answer, fields] = await this.#ask(execute).catch(async (error) => {
       if (!cannotBePrepared(error, statement)) throw await this.#unmasked(error);

@@ -1,6 +1,6 @@
 // Divides the server's answer into its messages, wherever the socket has cut them. Rows and acknowledgements are taken
 // here. Every other message goes on to pg, which reads columns, errors, notices and notifications as it always does.
-import { WireRows } from '../wire/rows.js';
+import { WireResult } from '../wire/rows.js';
 
 const HEADER = 5;
 const type = (letter: string): number => letter.charCodeAt(0);
@@ -17,7 +17,9 @@ export function startsWithAcknowledgement(bytes: Buffer): boolean {
 /** Who hears the answer. */
 export interface AnswerListener {
   /** An Execute has ended. `hasMore` means that it stopped at its limit of rows. */
-  onRows(rows: WireRows, hasMore: boolean): void;
+  onRows(rows: WireResult, hasMore: boolean): void;
+  /** The server is still sending these rows, and many of them are waiting. */
+  onManyRows?: ((rows: WireResult) => void) | undefined;
   /** The server has reached the Sync. Nothing follows this. */
   onReady(isInTransaction: boolean): void;
 }
@@ -25,7 +27,7 @@ export interface AnswerListener {
 export class Answer {
   readonly #listener: AnswerListener;
   readonly #passOn: (bytes: Buffer) => void;
-  #rows = new WireRows();
+  #rows = new WireResult();
   #isOver = false;
   /** The start of a message whose end has not come, and how many bytes it lacks. */
   #parts: Buffer[] = [];
@@ -47,12 +49,11 @@ export class Answer {
         this.#parts = [chunk.subarray(at)];
         this.#lacking = end - chunk.length;
         this.#hasWholeHeader = hasWholeHeader;
-        return;
-      }
-      this.#hear(chunk, at, end);
+      } else this.#hear(chunk, at, end);
       at = end;
     }
     if (at < chunk.length) this.#passOn(chunk.subarray(at));
+    else if (!this.#isOver && this.#rows.isBehind) this.#listener.onManyRows?.(this.#rows);
   }
 
   /** Adds to the message that was cut, and returns where the rest of the chunk starts. */
@@ -71,10 +72,10 @@ export class Answer {
 
   #hear(bytes: Buffer, start: number, end: number): void {
     const kind = bytes[start];
-    if (kind === ROW) this.#rows.add(bytes, start, end);
+    if (kind === ROW) this.#rows.waiting.add(bytes, start, end);
     else if (kind === COMPLETE || kind === SUSPENDED || kind === EMPTY) {
       const rows = this.#rows;
-      this.#rows = new WireRows();
+      this.#rows = new WireResult();
       this.#listener.onRows(rows, kind === SUSPENDED);
     } else if (kind !== PARSED && kind !== BOUND && kind !== CLOSED && kind !== NO_DATA) {
       this.#isOver = kind === READY;

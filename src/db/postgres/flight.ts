@@ -4,13 +4,13 @@ import type Pg from 'pg';
 import type { PackableResult } from '../packed-rows.js';
 import { type FlightPlan, QueryFailure, type Request } from '../pool/session.js';
 import { isQuery } from '../sql/statement.js';
-import type { RowFormat, WireRows } from '../wire/rows.js';
+import type { RowFormat, WireResult } from '../wire/rows.js';
 import { endsConversation } from './failures.js';
 import { converse } from './internals.js';
 import { Messages, type WireValue } from './messages.js';
 import { bindPostgres } from './parameters.js';
 import type { Prepared, PreparedStatements } from './prepared.js';
-import type { ColumnInfo } from './types.js';
+import type { ColumnInfo, PostgresTypes } from './types.js';
 
 /** The server plans a statement for its values this many times, and may then keep one plan for all. */
 const PLANNED_RUNS = 5;
@@ -28,7 +28,7 @@ export interface Landed {
   prepared: Prepared;
   /** Undefined for a statement without columns, and for one whose `format` was known. */
   fields: ColumnInfo[] | undefined;
-  rows: WireRows;
+  rows: WireResult;
 }
 
 export interface FlightOptions {
@@ -36,6 +36,7 @@ export interface FlightOptions {
   names: PreparedStatements | undefined;
   /** Has the server acknowledge the first step at once, so that a silent connection is known to have run no other. */
   confirmsStart: boolean;
+  types: PostgresTypes;
 }
 
 const NO_VALUES: readonly WireValue[] = [];
@@ -83,6 +84,12 @@ function write(steps: readonly Step[], { names, confirmsStart }: FlightOptions):
   return [messages.sync().take(), statements];
 }
 
+/** Gives a statement its format, once the types of its columns have been learnt. */
+export function describe(prepared: Prepared, fields: readonly ColumnInfo[], types: PostgresTypes): void {
+  prepared.fields = fields;
+  prepared.format = types.formatOf(fields);
+}
+
 export class Flight {
   /** The steps that have ended. A failure is the next step's. */
   readonly landed: Landed[] = [];
@@ -109,6 +116,13 @@ export class Flight {
           });
           fields = undefined;
         },
+        onManyRows: (rows) => {
+          const packer = steps[landed.length]?.query?.packer;
+          const prepared = statements[landed.length] as Prepared;
+          // New types can be looked up only after the flight.
+          if (!prepared.format && fields && options.types.knows(fields)) describe(prepared, fields, options.types);
+          if (packer && prepared.format) rows.keepUp(prepared.format, packer);
+        },
         onFailure: (error) => {
           failure = error;
           options.names?.expire();
@@ -129,12 +143,16 @@ export function resultOf({ prepared, rows: wire }: Landed, { statement, packer }
   const format = prepared.format as RowFormat;
   const rows = wire.read(format, packer);
   // What pg's own result would hold.
-  const summary = (): Pg.QueryArrayResult => ({
-    command: isQuery(statement.verb) ? 'SELECT' : statement.verb.toUpperCase(),
-    rowCount: wire.length,
-    oid: null as never,
-    fields: prepared.fields as Pg.FieldDef[],
-    rows: Array.isArray(rows) ? rows : wire.values(format),
-  });
+  const summary = (): Pg.QueryArrayResult => {
+    const values = Array.isArray(rows) ? rows : wire.values(format);
+    const command = isQuery(statement.verb) ? 'SELECT' : statement.verb.toUpperCase();
+    return {
+      command,
+      rowCount: values.length,
+      oid: null as never,
+      fields: prepared.fields as Pg.FieldDef[],
+      rows: values,
+    };
+  };
   return { columns: format.columns, rows, changes: 0, lastInsertId: null, statement: summary };
 }

@@ -117,7 +117,7 @@ export function converse(
     socket.prependListener('data', parse).off('data', onData);
     listener.onReady(isInTransaction);
   };
-  const answer = new Answer({ onRows: listener.onRows, onReady }, parse);
+  const answer = new Answer({ onRows: listener.onRows, onManyRows: listener.onManyRows, onReady }, parse);
   const request = {
     // pg wraps this to end its own timer, if the pool has a query_timeout.
     callback(): void {},

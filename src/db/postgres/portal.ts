@@ -26,7 +26,7 @@ export class Portal {
       onFields: (fields) => {
         this.fields = fields;
       },
-      onRows: (rows, hasMore) => {
+      onRows: ({ waiting: rows }, hasMore) => {
         this.#batch = rows;
         this.#batchRows = Math.max(
           1,

@@ -17,7 +17,7 @@ import { integerValue, readColumns } from '../values.js';
 import { sendCancelRequest } from './cancel.js';
 import { refuseClientCopy } from './copy.js';
 import { endsConversation, isFatal, isFromServer, isStale } from './failures.js';
-import { Flight, resultOf, stepsOf } from './flight.js';
+import { describe, Flight, resultOf, stepsOf } from './flight.js';
 import { canConverse, cancelTargetOf, describeStatement, keepProcess } from './internals.js';
 import { bindPostgres } from './parameters.js';
 import { Portal } from './portal.js';
@@ -186,7 +186,7 @@ export class PostgresSession implements Session {
     const { isFirst, isInDoubt } = plan;
     const steps = stepsOf(plan);
     const names = isFirst ? known.get(this.identity)?.names : undefined;
-    const flight = new Flight(this.identity, steps, { names, confirmsStart: isInDoubt });
+    const flight = new Flight(this.identity, steps, { names, confirmsStart: isInDoubt, types: this.#types });
     try {
       await this.#watchOwn(flight.ended);
     } catch (error) {
@@ -204,11 +204,11 @@ export class PostgresSession implements Session {
     const results: PackableResult[] = [];
     for (const landed of flight.landed) {
       const { prepared, fields = [], query } = landed;
-      const learning = prepared.format ? undefined : this.#learnTypes(fields);
-      if (learning) await learning;
       // Statements without columns get a format too, so that they are not described again.
-      prepared.format ??= this.#types.formatOf(fields);
-      prepared.fields ??= fields;
+      if (!prepared.format) {
+        if (!this.#types.knows(fields)) await this.#learnTypes(fields);
+        describe(prepared, fields, this.#types);
+      }
       if (query) results.push(resultOf(landed, query));
     }
     return results;
@@ -241,7 +241,7 @@ export class PostgresSession implements Session {
     return (await this.#query(sql, values)).rows as string[][];
   }
 
-  #learnTypes(fields: readonly ColumnInfo[]): Promise<void> | undefined {
+  #learnTypes(fields: readonly ColumnInfo[]): Promise<void> {
     return this.#types.learn(fields, (sql, values) => this.#lookUp(sql, values));
   }
 

@@ -66,10 +66,19 @@ const ARRAY_TYPES = `SELECT typarray, CASE WHEN typtype = 'd' THEN typbasetype E
 export class PostgresTypes {
   readonly #readers = new Map(SCALARS);
 
-  /** Looks up the types that are new. Undefined if none is. */
-  learn(fields: readonly ColumnInfo[], query: LookUp): Promise<void> | undefined {
+  knows(fields: readonly ColumnInfo[]): boolean {
+    return fields.every(({ dataTypeID }) => this.#readers.has(dataTypeID));
+  }
+
+  /** Looks up the types that are new. */
+  async learn(fields: readonly ColumnInfo[], query: LookUp): Promise<void> {
     const unknown = fields.map(({ dataTypeID }) => dataTypeID).filter((type) => !this.#readers.has(type));
-    return unknown.length > 0 ? this.#learn(unknown, query) : undefined;
+    if (unknown.length === 0) return;
+    const arrays = await query(ARRAY_TYPES, [`{${unknown.join()}}`]);
+    for (const type of unknown) this.#readers.set(type, undefined);
+    for (const [type, element, delimiter = ','] of arrays) {
+      this.#readers.set(Number(type), (text) => arrayJson(text, delimiter, (one) => elementJson(one, Number(element))));
+    }
   }
 
   /** For columns whose types have been learnt. */
@@ -87,13 +96,5 @@ export class PostgresTypes {
       return { name, read, spelling: read ? (SPELLINGS.get(dataTypeID) ?? codes.OTHER) : codes.TEXT };
     });
     return new DataRows(columns);
-  }
-
-  async #learn(unknown: readonly number[], query: LookUp): Promise<void> {
-    const arrays = await query(ARRAY_TYPES, [`{${unknown.join()}}`]);
-    for (const type of unknown) this.#readers.set(type, undefined);
-    for (const [type, element, delimiter = ','] of arrays) {
-      this.#readers.set(Number(type), (text) => arrayJson(text, delimiter, (one) => elementJson(one, Number(element))));
-    }
   }
 }

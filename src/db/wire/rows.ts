@@ -1,5 +1,5 @@
 // A server's rows, kept as the bytes that it sent. They become packed rows without a string being made for a value, or
-// else ordinary rows. Which of the two is decided only when they have all come, so the query never runs twice.
+// else ordinary rows. The bytes are kept until that is decided, so the query never runs twice.
 import { isUtf8 } from 'node:buffer';
 import type { SqlValue } from '../driver.js';
 import { type PackableRows, PackedRows, type Packer, type WireFormat, type WireRun } from '../packed-rows.js';
@@ -9,6 +9,9 @@ import { COLUMN, MOST_COLUMNS, OTHER, SPELLING } from './codes.js';
 const FEWEST_PACKED = 4;
 /** Long values that JavaScript must read anyway, such as pictures, only lose by being packed. */
 const LONGEST_DECODED_ROW = 8192;
+
+/** While rows are still coming, they are packed in batches of about this size. */
+const EARLY_BYTES = 16 * 1024;
 
 /** The columns of a result, and how its rows are read. */
 export interface RowFormat extends WireFormat {
@@ -26,10 +29,22 @@ export function columnTable(columns: readonly ColumnCodes[]): Uint8Array {
   return table;
 }
 
+/** The packed bytes of some rows, where that is sure to be right and likely to be quicker than ordinary rows. */
+function packed(rows: WireRows, format: RowFormat, packer: Packer): PackedRows | undefined {
+  const fields = format.columns.length <= MOST_COLUMNS ? packer.fieldsFor(format.columns) : undefined;
+  if (!fields) return undefined;
+  let decoded = 0;
+  for (const { column } of fields) if (format.table[column * COLUMN + SPELLING] === OTHER) decoded++;
+  if (decoded === fields.length) return undefined;
+  if (decoded > 0 && rows.byteLength > rows.length * LONGEST_DECODED_ROW) return undefined;
+  const bytes = packer.repack(rows.runs, format, fields);
+  return bytes && isUtf8(bytes) ? new PackedRows(bytes, rows.length, fields, 1) : undefined;
+}
+
 export class WireRows {
   length = 0;
   byteLength = 0;
-  readonly #runs: WireRun[] = [];
+  readonly runs: WireRun[] = [];
   #last: WireRun | undefined;
 
   /** Adds one whole row, with its frame. */
@@ -39,32 +54,67 @@ export class WireRows {
     if (this.#last?.bytes === bytes && this.#last.end === start) this.#last.end = end;
     else {
       this.#last = { bytes, start, end };
-      this.#runs.push(this.#last);
+      this.runs.push(this.#last);
     }
   }
 
-  /** Packed for a reader that has a packer, where that is sure to be right and likely to be quicker. */
+  /** Packed if the reader has a packer, and they can be. */
   read(format: RowFormat, packer: Packer | undefined): PackableRows {
-    return (packer && this.#packed(format, packer)) ?? this.values(format);
+    return (packer && this.length >= FEWEST_PACKED ? packed(this, format, packer) : undefined) ?? this.values(format);
   }
 
   values(format: RowFormat): SqlValue[][] {
     const rows: SqlValue[][] = [];
-    for (const { bytes, start, end } of this.#runs) {
+    for (const { bytes, start, end } of this.runs) {
       for (let at = start; at < end; at = format.rowEnd(bytes, at)) rows.push(format.rowAt(bytes, at));
     }
     return rows;
   }
+}
 
-  #packed(format: RowFormat, packer: Packer): PackedRows | undefined {
-    if (this.length < FEWEST_PACKED || format.columns.length > MOST_COLUMNS) return undefined;
-    const fields = packer.fieldsFor(format.columns);
-    if (!fields) return undefined;
-    let decoded = 0;
-    for (const { column } of fields) if (format.table[column * COLUMN + SPELLING] === OTHER) decoded++;
-    if (decoded === fields.length) return undefined;
-    if (decoded > 0 && this.byteLength > this.length * LONGEST_DECODED_ROW) return undefined;
-    const bytes = packer.repack(this.#runs, format, fields);
-    return bytes && isUtf8(bytes) ? new PackedRows(bytes, this.length, fields, 1) : undefined;
+/** One result. A long one is worked on while it comes, in the time that would be spent waiting for the server. */
+export class WireResult {
+  /** The rows that have come since the last `keepUp`. */
+  waiting = new WireRows();
+  /** The rows before those, unless the reader has taken them. */
+  readonly #batches: WireRows[] = [];
+  /** The same, packed. Undefined once one of them could not be. */
+  #packed: PackedRows[] | undefined = [];
+  #failure: { error: unknown } | undefined;
+
+  get isBehind(): boolean {
+    return this.waiting.byteLength >= EARLY_BYTES;
+  }
+
+  /** It never throws, since its caller is reading a socket. */
+  keepUp(format: RowFormat, packer: Packer): void {
+    const batch = this.waiting;
+    this.waiting = new WireRows();
+    if (this.#failure) return;
+    try {
+      if (packer.takeEarly) packer.takeEarly(format.columns, batch.read(format, packer));
+      else this.#keep(batch, format, packer);
+    } catch (error) {
+      this.#failure = { error };
+    }
+  }
+
+  /** Call it once, when all the rows have come. */
+  read(format: RowFormat, packer: Packer | undefined): PackableRows {
+    if (packer && this.#batches.length > 0 && this.waiting.length > 0) this.keepUp(format, packer);
+    if (this.#failure) throw this.#failure.error;
+    if (this.#batches.length === 0) return this.waiting.read(format, packer);
+    return this.#packed ? PackedRows.joined(this.#packed.splice(0)) : this.values(format);
+  }
+
+  values(format: RowFormat): SqlValue[][] {
+    return [...this.#batches, this.waiting].flatMap((batch) => batch.values(format));
+  }
+
+  #keep(batch: WireRows, format: RowFormat, packer: Packer): void {
+    this.#batches.push(batch);
+    const rows = this.#packed && packed(batch, format, packer);
+    if (rows && rows.fields === (this.#packed?.[0] ?? rows).fields) this.#packed?.push(rows);
+    else this.#packed = undefined;
   }
 }

@@ -93,7 +93,8 @@ class Tasks {
     }
     if (this.#isDraining) return;
     this.#isDraining = true;
-    await nextTurn();
+    // Pages whose rows came together are sent together.
+    await new Promise(process.nextTick);
     this.#writer.flush();
     this.#isDraining = false;
   }

@@ -32,6 +32,8 @@ export interface ServeOptions extends ServingOptions, AccessOptions {
   watch?: boolean | undefined;
   /** The most renderer processes. They start as they are needed. The default suits the cores and the database. */
   workers?: number | undefined;
+  /** Run pages and posts in the server's own process. That is quicker for small pages on a database server. */
+  inProcess?: boolean | undefined;
   /**
    * By default, or with true, a page on SQLite is kept for as long as it cannot have changed. False keeps nothing.
    * A number also keeps every other page, for that many milliseconds.
@@ -60,6 +62,7 @@ const SERVE_OPTIONS: OptionKinds = {
   host: { expected: 'a name or an address', test: (host) => typeof host === 'string' && host !== '' },
   watch: 'boolean',
   workers: between(1, 256),
+  inProcess: 'boolean',
   cache: {
     expected: 'true, false or a whole number of milliseconds',
     test: (cache) => typeof cache === 'boolean' || KEEP_TIME.test(cache),
@@ -70,8 +73,8 @@ const SERVE_OPTIONS: OptionKinds = {
 
 /** A client that keeps the server waiting for this long, to send or to read, is dropped. */
 const IDLE_MS = 120_000;
-/** Per turn of the event loop. Rendering in this process takes far longer than passing a job to another. */
-const REQUESTS_PER_TURN = { local: 8, passedOn: 32 };
+/** Per turn of the event loop. Running SQLite in this process takes far longer than passing a job or a query on. */
+const REQUESTS_PER_TURN = { blocking: 8, passedOn: 32 };
 const DEFAULT_HOST = '127.0.0.1';
 const MOST_WARMED_PAGES = 16;
 
@@ -106,7 +109,7 @@ class RunningSite {
     const guards = guardOptionsOf(options, options.host ?? DEFAULT_HOST);
     const { file, queriesBlock, isOwn } = new SiteDatabase(settings);
     const onError = errorListener(options);
-    const isLocal = !canUseProcesses(settings, isOwn);
+    const isLocal = options.inProcess === true || !canUseProcesses(settings, isOwn);
     this.#options = options;
     const { workers = defaultWorkers(queriesBlock) } = options;
     const supervision = { timeoutMs: settings.statementTimeoutMs, start: () => this.#start(), onError };
@@ -140,7 +143,7 @@ class RunningSite {
       });
     }
     this.#fixedEpoch = keepMs || settings.db === undefined ? 1 : 0;
-    const size = isLocal ? REQUESTS_PER_TURN.local : REQUESTS_PER_TURN.passedOn;
+    const size = isLocal && queriesBlock ? REQUESTS_PER_TURN.blocking : REQUESTS_PER_TURN.passedOn;
     const listener = inTurns(size, (exchanges) => this.#answerAll(exchanges));
     // By default Node answers 100 Continue at once, even for a body that is about to be refused.
     this.#server = createServer(listener).on('checkContinue', listener);
