@@ -15,7 +15,8 @@ import { articlePeers, salePeers } from '../templates/peers.mjs';
 import { createRows, SQL, TEMPLATE, TEXTS } from '../templates/rows.mjs';
 
 const MANY = SMOKE ? 100 : 10_000;
-const SMALL = { calls: SMOKE ? 1 : 100 };
+/** V8 optimises a function only after some thousands of calls. */
+const SMALL = { calls: SMOKE ? 1 : 100, warmup: 30, rounds: 41 };
 
 const POSTGRES = { dialect: 'postgres', time: 'timestamptz', analyze: 'VACUUM ANALYZE' };
 const MYSQL = { dialect: 'mysql', time: 'datetime', analyze: 'ANALYZE TABLE' };
@@ -36,7 +37,7 @@ async function createTable({ db, analyze }, name, columns, rows) {
 }
 
 /** Checks that all give the same document, times them, and says how many times as fast as the best peer we are. */
-async function compare({ label, db, drivers }, title, { sql, values, atLeast, calls, ...templates }) {
+async function compare({ label, db, drivers }, title, { sql, values, atLeast, calls, warmup, rounds, ...templates }) {
   const { markup = TEMPLATE, peers = articlePeers(), inside = '' } = templates;
   const compiled = template(markup);
   const ours = () => compiled.renderQueryAsync(db, sql, values);
@@ -53,7 +54,7 @@ async function compare({ label, db, drivers }, title, { sql, values, atLeast, ca
   for (const [name, render] of Object.entries(theirs)) {
     assert((await documentOf(render)) === expected, `${label}, ${title}: ${name} differs`);
   }
-  const times = await race({ Rowloom: ours, ...theirs, ...reading }, { calls });
+  const times = await race({ Rowloom: ours, ...theirs, ...reading }, { calls, warmup, rounds });
   heading(`${label}: ${title}`);
   printFigures(times);
   const ratio = Math.min(...Object.keys(theirs).map((name) => times[name])) / times.Rowloom;

@@ -42,10 +42,10 @@ export interface Packer {
   fieldsFor(columns: readonly string[]): readonly PackedField[] | undefined;
   /** `needs` has each field's need, with `UNTAGGED` where that applies. */
   inspect(bytes: Buffer, separatorLength: number, needs: Uint8Array): Inspection;
-  /** Packs a server's rows, with tags. Undefined if a value holds the separator. */
+  /** Packs a server's rows, with tags, into bytes that the next call overwrites. Undefined if a value holds the separator. */
   repack(runs: readonly WireRun[], format: WireFormat, fields: readonly PackedField[]): Buffer | undefined;
-  /** Takes the first rows of a long result while a server is still sending the rest. The result then lacks them. */
-  takeEarly?: ((columns: readonly string[], rows: PackableRows) => void) | undefined;
+  /** Takes a server's rows as they come, and is done with each batch when it returns. The result then has none. */
+  take?: ((columns: readonly string[], rows: PackableRows) => void) | undefined;
 }
 
 function realValue(digits: string): number {

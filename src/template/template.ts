@@ -14,7 +14,7 @@ import { hostKey, parseSource } from './compile/parse.js';
 import { Compiled, statementShape, tableOf } from './compile/plan-cache.js';
 import { type FormatterOptions, formatterGeneration } from './formatters.js';
 import { type ColumnUse, RowStack } from './plan.js';
-import { EarlyRows } from './render/early-rows.js';
+import { GrowingOutput } from './render/growing-output.js';
 import { packerFor } from './render/kernel/fields.js';
 import { streamRows } from './render/stream.js';
 import { toBytes } from './render/to-bytes.js';
@@ -77,7 +77,7 @@ export class Template {
 
   /** `renderQuery` for any database. */
   renderQueryAsync(db: DatabaseTarget, sql: string, parameters?: SqlParameters): Promise<Buffer<ArrayBuffer>> {
-    return withConnection(db, {}, (connection) => this.#renderAsync(connection, sql, parameters));
+    return withConnection(db, undefined, (connection) => this.#renderAsync(connection, sql, parameters));
   }
 
   /** Renders a query's rows as they are read, on any database, in flat memory. */
@@ -125,14 +125,14 @@ export class Template {
     if (db.traits.isEmbedded || this.compiled().source.hasUserCode) {
       return this.#renderResult(await db.packedResultAsync(sql, parameters, this.#packer));
     }
-    let early: EarlyRows | undefined;
-    const takeEarly = (columns: readonly string[], rows: Rows): void => {
-      early ??= new EarlyRows(this.#type, (all) => this.compiled().partsFor({ columns: all }), this.#lastLength);
-      early.add(columns, rows);
+    let output: GrowingOutput | undefined;
+    const take = (columns: readonly string[], rows: Rows): void => {
+      output ??= new GrowingOutput(this.#type, this.#lastLength);
+      output.add(() => this.compiled().partsFor({ columns }), rows);
     };
     const { fieldsFor, inspect, repack } = this.#packer;
-    const result = await db.packedResultAsync(sql, parameters, { fieldsFor, inspect, repack, takeEarly });
-    const bytes = early ? early.finish(result.columns, result.rows) : this.#renderResult(result);
+    const result = await db.packedResultAsync(sql, parameters, { fieldsFor, inspect, repack, take });
+    const bytes = output?.finish() ?? this.#renderResult(result);
     this.#lastLength = Math.min(bytes.length, LONGEST_GUESS);
     return bytes;
   }

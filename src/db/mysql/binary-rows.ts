@@ -3,7 +3,7 @@ import type { SqlValue } from '../driver.js';
 import type { PackableResult, PackableRows, Packer } from '../packed-rows.js';
 import type { Reader } from '../values.js';
 import { BINARY_ROW } from '../wire/codes.js';
-import { columnTable, type RowFormat, WireResult, WireRows } from '../wire/rows.js';
+import { columnTable, namesOf, type RowFormat, WireResult, WireRows } from '../wire/rows.js';
 import { divertRows, type PacketReader } from './internals.js';
 import { type ColumnInfo, codesFor, readerFor } from './types.js';
 
@@ -21,7 +21,7 @@ class BinaryRows implements RowFormat {
   #last: { bytes: Buffer; offset: number; row: SqlValue[] } | undefined;
 
   constructor(fields: readonly ColumnInfo[], readPacket: PacketReader) {
-    this.columns = fields.map(({ name }) => name);
+    this.columns = namesOf(fields);
     this.table = columnTable(fields.map(codesFor));
     this.#readers = fields.map(readerFor);
     this.#readPacket = readPacket;

@@ -51,6 +51,11 @@ interface ExecuteInternals {
   buildParserFromFields(fields: ColumnInfo[], connection: object): new (fields: ColumnInfo[]) => RowParser;
 }
 
+/** mysql2 calls this with `new`, which gives whatever object a function returns. A class for each query would be slow. */
+function constructed(parser: RowParser): RowParser {
+  return parser;
+}
+
 /** @internal Reads the row whose packet lies between `start` and `end`, as mysql2 would have. */
 export type PacketReader = (bytes: Buffer, start: number, end: number) => unknown[];
 
@@ -65,23 +70,21 @@ export function divertRows(
   const command = execution as ExecuteInternals;
   const build = command.buildParserFromFields;
   let packetClass: new (id: number, bytes: Buffer, start: number, end: number) => Packet;
-  let read: (packet: Packet) => unknown;
+  let described: [fields: ColumnInfo[], connection: object];
+  let parser: RowParser | undefined;
   const diverting: RowParser = {
     next(packet, fields) {
       packetClass ??= packet.constructor as typeof packetClass;
       onPacket(packet.buffer, packet.start, packet.end, fields);
     },
   };
-  command.buildParserFromFields = (fields, connection) => {
-    let parser: RowParser | undefined;
-    read = (packet) => {
-      parser ??= new (build.call(command, fields, connection))(fields);
-      return parser.next(packet, fields, command.options);
-    };
-    // mysql2 calls this with `new`, which gives whatever object a function returns.
-    return function Parser() {
-      return diverting;
-    } as never;
+  command.buildParserFromFields = (...args) => {
+    described = args;
+    return constructed.bind(undefined, diverting) as never;
   };
-  return (bytes, start, end) => read(new packetClass(0, bytes, start, end)) as unknown[];
+  return (bytes, start, end) => {
+    const [fields] = described;
+    parser ??= new (build.apply(command, described))(fields);
+    return parser.next(new packetClass(0, bytes, start, end), fields, command.options) as unknown[];
+  };
 }

@@ -277,7 +277,7 @@ export class MysqlSession implements Session {
 
   /** Also drops the prepared statement if it has had values of other types. */
   #executeOptions(statement: Statement, given: ParameterValue[], values: unknown[]): Mysql.QueryOptions {
-    const options = { ...RAW_ROWS, sql: textOf(statement), values };
+    const options = { sql: textOf(statement), values, ...RAW_ROWS };
     const types = known.get(this.identity)?.types;
     if (types && given.length > 0 && !types.admit(options.sql, given)) unprepare(this.identity, options);
     return options;

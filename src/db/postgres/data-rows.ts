@@ -2,7 +2,7 @@
 import type { SqlValue } from '../driver.js';
 import type { Reader } from '../values.js';
 import * as codes from '../wire/codes.js';
-import { type ColumnCodes, columnTable, type RowFormat } from '../wire/rows.js';
+import { type ColumnCodes, columnTable, namesOf, type RowFormat } from '../wire/rows.js';
 
 const FIRST_VALUE = 7;
 
@@ -20,7 +20,7 @@ export class DataRows implements RowFormat {
   readonly #readers: readonly (Reader | undefined)[];
 
   constructor(columns: readonly DataColumn[]) {
-    this.columns = columns.map(({ name }) => name);
+    this.columns = namesOf(columns);
     this.table = columnTable(columns.map(({ spelling }): ColumnCodes => [spelling]));
     this.#readers = columns.map(({ read }) => read);
   }

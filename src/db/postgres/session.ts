@@ -14,6 +14,7 @@ import {
 } from '../pool/session.js';
 import { changesRows, isQuery, type Statement } from '../sql/statement.js';
 import { integerValue, readColumns } from '../values.js';
+import { namesOf } from '../wire/rows.js';
 import { sendCancelRequest } from './cancel.js';
 import { refuseClientCopy } from './copy.js';
 import { endsConversation, isFatal, isFromServer, isStale } from './failures.js';
@@ -41,8 +42,6 @@ const KEY_OF_TABLE = `SELECT quote_ident(a.attname), c.relkind FROM pg_catalog.p
   JOIN pg_catalog.pg_attribute a ON a.attrelid = c.oid AND a.attnum = i.indkey[0] AND a.atttypid IN (20, 21, 23)
   WHERE c.oid = to_regclass($1) AND NOT c.relhasrules AND NOT row_security_active(c.oid)
     AND has_table_privilege(c.oid, 'SELECT')`;
-
-const namesOf = (fields: readonly ColumnInfo[]): string[] => fields.map(({ name }) => name);
 
 const keyValue = (text: string | null): number | bigint | null => (text === null ? null : integerValue(text));
 

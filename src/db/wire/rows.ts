@@ -1,6 +1,7 @@
 // A server's rows, kept as the bytes that it sent. They become packed rows without a string being made for a value, or
 // else ordinary rows. The bytes are kept until that is decided, so the query never runs twice.
 import { isUtf8 } from 'node:buffer';
+import { BoundedCache } from '../../base/cache.js';
 import type { SqlValue } from '../driver.js';
 import { type PackableRows, PackedRows, type Packer, type WireFormat, type WireRun } from '../packed-rows.js';
 import { COLUMN, MOST_COLUMNS, OTHER, SPELLING } from './codes.js';
@@ -18,6 +19,21 @@ export interface RowFormat extends WireFormat {
   columns: readonly string[];
   /** All the values of the row that starts at `offset`. */
   rowAt(bytes: Buffer, offset: number): SqlValue[];
+}
+
+const knownNames = new BoundedCache<string, readonly string[]>(256);
+
+/** The same array for the same names, by which a template finds its plan quickly. No name holds a NUL. */
+export function namesOf(columns: readonly { name: string }[]): readonly string[] {
+  let key = '';
+  for (const { name } of columns) key += `${name}\0`;
+  return (
+    knownNames.get(key) ??
+    knownNames.set(
+      key,
+      columns.map(({ name }) => name),
+    )
+  );
 }
 
 /** What the kernel is told of one column. */
@@ -38,7 +54,8 @@ function packed(rows: WireRows, format: RowFormat, packer: Packer): PackedRows |
   if (decoded === fields.length) return undefined;
   if (decoded > 0 && rows.byteLength > rows.length * LONGEST_DECODED_ROW) return undefined;
   const bytes = packer.repack(rows.runs, format, fields);
-  return bytes && isUtf8(bytes) ? new PackedRows(bytes, rows.length, fields, 1) : undefined;
+  if (!bytes || !isUtf8(bytes)) return undefined;
+  return new PackedRows(packer.take ? bytes : Buffer.from(bytes), rows.length, fields, 1);
 }
 
 export class WireRows {
@@ -92,7 +109,7 @@ export class WireResult {
     this.waiting = new WireRows();
     if (this.#failure) return;
     try {
-      if (packer.takeEarly) packer.takeEarly(format.columns, batch.read(format, packer));
+      if (packer.take) packer.take(format.columns, batch.read(format, packer));
       else this.#keep(batch, format, packer);
     } catch (error) {
       this.#failure = { error };
@@ -101,7 +118,7 @@ export class WireResult {
 
   /** Call it once, when all the rows have come. */
   read(format: RowFormat, packer: Packer | undefined): PackableRows {
-    if (packer && this.#batches.length > 0 && this.waiting.length > 0) this.keepUp(format, packer);
+    if (packer && (packer.take || this.#batches.length > 0) && this.waiting.length > 0) this.keepUp(format, packer);
     if (this.#failure) throw this.#failure.error;
     if (this.#batches.length === 0) return this.waiting.read(format, packer);
     return this.#packed ? PackedRows.joined(this.#packed.splice(0)) : this.values(format);

@@ -2,15 +2,19 @@
 import { SEPARATOR } from '../../../db/packed-codes.js';
 import { type PackedField, packedText, type WireFormat, type WireRun } from '../../../db/packed-rows.js';
 import { COLUMN } from '../../../db/wire/codes.js';
-import { ByteWriter } from '../byte-writer.js';
 import * as codes from './codes.js';
 import type { Kernel, ValuePacker } from './instance.js';
 
 /** In place of an address: the rows cannot be packed. */
 const REFUSED = 1;
 
+/** Fresh memory costs more than the packing itself, so all output goes to one buffer, unless it is larger than this. */
+const LARGEST_KEPT = 2 * 1024 * 1024;
+let kept: Buffer = Buffer.alloc(0);
+
 class Repacking implements ValuePacker {
-  readonly out = new ByteWriter();
+  #out = kept;
+  #end = 0;
   readonly #kernel: Kernel;
   readonly #format: WireFormat;
   readonly #fields: readonly PackedField[];
@@ -34,7 +38,7 @@ class Repacking implements ValuePacker {
       const size = bytes.copy(kernel.memory, codes.INPUT, offset, Math.min(end, offset + codes.PIECE));
       const outputEnd = kernel.repack(codes.INPUT + size, framing, table.length / COLUMN, this.#fields.length);
       if (outputEnd === REFUSED) return false;
-      this.out.copy(kernel.memory, codes.OUTPUT, outputEnd);
+      this.#takeOutput(outputEnd);
       const done = kernel.memory.readUInt32LE(codes.STOPPED_AT) - codes.INPUT;
       if (done === 0 && !this.#addLongRow(bytes, offset)) return false;
       offset = done === 0 ? this.#format.rowEnd(bytes, offset) : offset + done;
@@ -47,9 +51,31 @@ class Repacking implements ValuePacker {
     const text = packedText(this.#format.valueAt(this.#bytes as Buffer, this.#offset + row - codes.INPUT, column));
     if (text === undefined) return REFUSED;
     if (end + 3 * text.length <= codes.FLUSH_AT) return end + memory.write(text, end);
-    this.out.copy(memory, codes.OUTPUT, end);
-    this.out.markup(text);
+    this.#takeOutput(end);
+    this.#write(text);
     return codes.OUTPUT;
+  }
+
+  /** Without the last separator. */
+  get bytes(): Buffer {
+    return this.#out.subarray(0, this.#end - 1);
+  }
+
+  #takeOutput(end: number): void {
+    this.#end += this.#kernel.memory.copy(this.#room(end - codes.OUTPUT), this.#end, codes.OUTPUT, end);
+  }
+
+  #write(text: string): void {
+    this.#end += this.#room(Buffer.byteLength(text)).write(text, this.#end);
+  }
+
+  #room(length: number): Buffer {
+    if (this.#end + length <= this.#out.length) return this.#out;
+    const larger = Buffer.allocUnsafeSlow(Math.max(this.#end + length, 2 * this.#out.length));
+    this.#out.copy(larger, 0, 0, this.#end);
+    if (larger.length <= LARGEST_KEPT) kept = larger;
+    this.#out = larger;
+    return larger;
   }
 
   /** For a row that is longer than a piece. */
@@ -57,14 +83,14 @@ class Repacking implements ValuePacker {
     for (const { column } of this.#fields) {
       const text = packedText(this.#format.valueAt(bytes, offset, column));
       if (text === undefined) return false;
-      this.out.markup(text);
-      this.out.byte(SEPARATOR);
+      this.#write(text);
+      this.#room(1)[this.#end++] = SEPARATOR;
     }
     return true;
   }
 }
 
-/** The fields of these rows in the format of packed-codes.ts, unless a value holds the separator. */
+/** As `Packer.repack`. */
 export function repack(
   kernel: Kernel,
   runs: readonly WireRun[],
@@ -77,13 +103,10 @@ export function repack(
     memory.writeUInt16LE((fields[field] as PackedField).column, codes.FIELD_COLUMNS + 2 * field);
   }
   const repacking = new Repacking(kernel, format, fields);
-  if (runs.length > 1) repacking.out.expect(runs.reduce((size, { start, end }) => size + end - start, 0));
   kernel.valuePacker = repacking;
   try {
-    if (!runs.every((run) => repacking.add(run))) return undefined;
+    return runs.every((run) => repacking.add(run)) ? repacking.bytes : undefined;
   } finally {
     kernel.valuePacker = undefined;
   }
-  repacking.out.dropLastByte();
-  return repacking.out.take();
 }
