@@ -163,8 +163,11 @@ describe.each(['postgres', 'mysql'] as const)('rows from %s', (server) => {
 
   test.each(
     postgres
-      ? [{ pipeline: true }, { types: { getTypeParser: () => () => 'parsed' } }]
-      : [{ disableEval: true }, { bigNumberStrings: true, decimalNumbers: true, timezone: '+02:00' }],
+      ? [{ pipeline: true }, { binary: true }, { types: { getTypeParser: () => () => 'parsed' } }]
+      : [
+          { disableEval: true },
+          { typeCast: () => 'cast', bigNumberStrings: true, decimalNumbers: true, timezone: '+02:00' },
+        ],
   )('are the same for every type on a borrowed pool with the options %o', async (options) => {
     await expectEveryType(borrowed(edges.dsn, '', options), [PLAIN], ['renderQueryAsync']);
   });
