@@ -5,6 +5,7 @@ import pg from 'pg';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { IDENTIFY, identityFrom, killQuery } from '../../src/db/mysql/cancel.js';
 import { connectLike, socketOf, takeColumns, unprepare } from '../../src/db/mysql/internals.js';
+import { rawQuery } from '../../src/db/mysql/types.js';
 import { cancelTargetOf, describeStatement, keepProcess } from '../../src/db/postgres/internals.js';
 import { available, freshDatabase } from '../support/databases.js';
 
@@ -62,7 +63,7 @@ describe.skipIf(!available('mysql'))('what is used of mysql2 in private', () => 
 
   it("never kills a session on another server, or by another session's number", async () => {
     const { promised, raw } = await connection();
-    const target = identityFrom((await promised.query(IDENTIFY))[0]);
+    const target = identityFrom((await promised.query(rawQuery(raw, IDENTIFY)))[0]);
     const sleeping = promised.query('SELECT sleep(500) AS interrupted').catch(() => {});
     const ended = vi.fn();
     void sleeping.then(ended);

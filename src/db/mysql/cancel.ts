@@ -3,12 +3,12 @@
 import type * as Mysql from 'mysql2';
 import { CANCEL_TIMEOUT_MS } from '../pool/session.js';
 import { connectLike, socketOf } from './internals.js';
-import { RAW_ROWS } from './types.js';
+import { rawQuery } from './types.js';
 
 const NO_SUCH_SESSION = 1094;
 
 /** Gives the one row that `identityFrom` reads. */
-export const IDENTIFY = { ...RAW_ROWS, sql: 'SELECT CONNECTION_ID(), @@version, @@hostname, @@port, @@server_id' };
+export const IDENTIFY = 'SELECT CONNECTION_ID(), @@version, @@hostname, @@port, @@server_id';
 
 /** What is at the other end of a connection. */
 export interface ServerIdentity {
@@ -40,7 +40,7 @@ export function killQuery(
       reject(error);
     };
     killer.on('error', fail);
-    killer.query(IDENTIFY, (error, rows) => {
+    killer.query(rawQuery(killer, IDENTIFY), (error, rows) => {
       if (error) return fail(error);
       if (identityFrom(rows).server !== target.server) return fail(new Error('The address leads to several servers'));
       killer.query(`KILL QUERY ${target.sessionId}`, (error) => {

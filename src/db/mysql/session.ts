@@ -16,7 +16,7 @@ import { modeSetup } from './modes.js';
 import { checkPacket, mayPassPacket } from './packets.js';
 import { bindMysql, isTime, type TableColumn } from './parameters.js';
 import { StatementTypes } from './statement-types.js';
-import { type ColumnInfo, RAW_ROWS, readerFor } from './types.js';
+import { type ColumnInfo, rawQuery, readerFor } from './types.js';
 
 type Answer = [rows: unknown, fields: ColumnInfo[] | undefined];
 type Callback = (error: unknown, rows?: unknown, fields?: unknown) => void;
@@ -38,7 +38,7 @@ const known = new WeakMap<object, Known>();
 /** @internal */
 export const isMariadb = ({ identity }: Session): boolean => known.get(identity)?.server?.isMariadb ?? false;
 
-const PACKET_LIMIT = { ...RAW_ROWS, sql: 'SELECT @@max_allowed_packet' };
+const PACKET_LIMIT = 'SELECT @@max_allowed_packet';
 
 const NOT_PREPARABLE = 1295;
 const NO_AUTO_INCREMENT = 1467;
@@ -131,7 +131,7 @@ export class MysqlSession implements Session {
     let [answer, fields] = await this.#ask(execute).catch(async (error) => {
       if (!cannotBePrepared(error, statement)) throw await this.#unmasked(error);
       diverted = undefined;
-      return this.#ask((done) => this.identity.query({ ...RAW_ROWS, sql: options.sql }, done));
+      return this.#query(options.sql);
     });
     // A procedure gives several results, of which the first is its rows.
     if (Array.isArray(fields?.[0])) [answer, fields] = [(answer as unknown[])[0], fields[0] as ColumnInfo[]];
@@ -246,7 +246,7 @@ export class MysqlSession implements Session {
   async #identify(): Promise<void> {
     let server: ServerIdentity | undefined;
     try {
-      server = identityFrom((await this.#ask((done) => this.identity.query(IDENTIFY, done)))[0]);
+      server = identityFrom((await this.#query(IDENTIFY))[0]);
     } catch (error) {
       // Another server that speaks the protocol may lack these variables.
       if (this.broken) throw error;
@@ -265,7 +265,7 @@ export class MysqlSession implements Session {
     const connection = known.get(this.identity) as Known;
     if (connection.packetBytes !== undefined) return connection.packetBytes;
     try {
-      const [rows] = await this.#ask((done) => this.identity.query(PACKET_LIMIT, done));
+      const [rows] = await this.#query(PACKET_LIMIT);
       connection.packetBytes = Number((rows as unknown[][])[0]?.[0]) || Number.POSITIVE_INFINITY;
     } catch (error) {
       // Another server that speaks the protocol may lack the variable.
@@ -277,7 +277,7 @@ export class MysqlSession implements Session {
 
   /** Also drops the prepared statement if it has had values of other types. */
   #executeOptions(statement: Statement, given: ParameterValue[], values: unknown[]): Mysql.QueryOptions {
-    const options = { sql: textOf(statement), values, ...RAW_ROWS };
+    const options = rawQuery(this.identity, textOf(statement), values);
     const types = known.get(this.identity)?.types;
     if (types && given.length > 0 && !types.admit(options.sql, given)) unprepare(this.identity, options);
     return options;
@@ -286,6 +286,10 @@ export class MysqlSession implements Session {
   #noted(error: unknown): unknown {
     if ((error as Mysql.QueryError | undefined)?.fatal) this.broken = true;
     return error;
+  }
+
+  #query(sql: string): Promise<Answer> {
+    return this.#ask((done) => this.identity.query(rawQuery(this.identity, sql), done));
   }
 
   #ask(send: (done: Callback) => void): Promise<Answer> {
@@ -298,9 +302,7 @@ export class MysqlSession implements Session {
   async #tableFor({ target }: Statement, values: ParameterValue[]): Promise<TableColumn[] | undefined> {
     if (!target || !values.some(isTime)) return undefined;
     try {
-      const [rows] = await this.#ask((done) =>
-        this.identity.query({ ...RAW_ROWS, sql: `SHOW COLUMNS FROM ${target}` }, done),
-      );
+      const [rows] = await this.#query(`SHOW COLUMNS FROM ${target}`);
       return (rows as unknown[][]).map(([name, type]) => ({ name: String(name), type: String(type) }));
     } catch (error) {
       // The target may be an alias. If it is simply wrong, the statement itself will say so.

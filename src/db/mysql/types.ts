@@ -1,3 +1,4 @@
+import type * as Mysql from 'mysql2';
 import { compactJson, decimalValue, integerValue, narrowInteger, type Reader, timestampText } from '../values.js';
 import * as codes from '../wire/codes.js';
 import type { ColumnCodes } from '../wire/rows.js';
@@ -18,11 +19,9 @@ export interface ColumnInfo {
   extendedFormat?: string;
 }
 
-/** Set on every statement, so that the settings of a borrowed pool make no difference. */
-export const RAW_ROWS = {
+const RAW_ROWS = {
   rowsAsArray: true,
   nestTables: false,
-  typeCast: true,
   namedPlaceholders: false,
   supportBigNumbers: true,
   bigNumberStrings: false,
@@ -30,6 +29,14 @@ export const RAW_ROWS = {
   dateStrings: true,
   jsonStrings: true,
 } as const;
+
+const asUsual = (_field: unknown, next: () => unknown): unknown => next();
+
+/** The options of every statement, so that the settings of a borrowed pool make no difference. */
+export function rawQuery({ config }: Mysql.Connection, sql: string, values?: unknown[]): Mysql.QueryOptions {
+  // Only a function overrides a pool's function.
+  return { sql, values, typeCast: typeof config.typeCast === 'function' ? asUsual : true, ...RAW_ROWS };
+}
 
 const TYPE = {
   decimal: 0,

@@ -26,8 +26,8 @@ import { Reading, type Route } from './reading.js';
 import { QueryFailure, type Request, type Server, statementFor } from './session.js';
 import { Share } from './share.js';
 
-/** Of a pool's connections, one page leaves this many to the others. */
-const LEFT_TO_OTHERS = 2;
+/** The part of a pool that the visitors of one page may hold. */
+const SHARE_OF_A_PAGE = 0.8;
 
 /** What a checkout is wanted for, and what to run when that is done. */
 type Purpose = Omit<Loan, 'signal'> & { cleanUp?: string[] };
@@ -233,7 +233,7 @@ export class ServerDriver extends ServerExecutor implements Driver {
     let route = this.#routes.get(owner);
     if (!route) {
       const lender = this.#lender;
-      const share = new Share(Math.max(1, this.server.size - LEFT_TO_OTHERS));
+      const share = new Share(Math.ceil(this.server.size * SHARE_OF_A_PAGE));
       route = { lender, rules, share, convoys: this.server.hasFlights ? new Convoys(lender, rules, share) : undefined };
       this.#routes.set(owner, route);
     }

@@ -15,6 +15,7 @@ interface ClientInternals {
   /** pg's native client has none. */
   connection?: EventEmitter & { stream: Duplex };
   pipeline?: boolean;
+  binary?: boolean;
   ref(): void;
   unref(): void;
 }
@@ -39,6 +40,21 @@ export function cancelTargetOf(client: Pg.PoolClient): CancelTarget {
 /** @internal Whether the client's socket keeps the process alive. */
 export function keepProcess(client: Pg.PoolClient, keep: boolean): void {
   internals(client)[keep ? 'ref' : 'unref']();
+}
+
+/** @internal Runs a query whose values come as text. A pool's option `binary` would override the query's own. */
+export function queryAsText<Row extends unknown[]>(
+  client: Pg.PoolClient,
+  config: Pg.QueryArrayConfig,
+): Promise<Pg.QueryArrayResult<Row>> {
+  const own = internals(client);
+  const { binary = false } = own;
+  own.binary = false;
+  try {
+    return client.query<Row>(config);
+  } finally {
+    own.binary = binary;
+  }
 }
 
 /** @internal Has the server parse and describe a statement without running it, for which pg has no call. */

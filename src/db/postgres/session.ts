@@ -19,7 +19,7 @@ import { sendCancelRequest } from './cancel.js';
 import { refuseClientCopy } from './copy.js';
 import { endsConversation, isFatal, isFromServer, isStale } from './failures.js';
 import { describe, Flight, resultOf, stepsOf } from './flight.js';
-import { canConverse, cancelTargetOf, describeStatement, keepProcess } from './internals.js';
+import { canConverse, cancelTargetOf, describeStatement, keepProcess, queryAsText } from './internals.js';
 import { bindPostgres } from './parameters.js';
 import { Portal } from './portal.js';
 import { PreparedStatements } from './prepared.js';
@@ -233,7 +233,7 @@ export class PostgresSession implements Session {
   async #query(text: string, values: unknown[]): Promise<Pg.QueryArrayResult<TextRow>> {
     // The extended protocol takes one statement only, even when it has no parameters.
     const config = { text, values, ...RAW_ROWS, queryMode: 'extended' } as Pg.QueryArrayConfig;
-    return this.#watch(this.identity.query<TextRow>(config));
+    return this.#watch(queryAsText<TextRow>(this.identity, config));
   }
 
   async #lookUp(sql: string, values: string[]): Promise<string[][]> {

@@ -31,6 +31,11 @@ it('runs pages in another process than the server', async () => {
   expect([isRunning(renderer), renderer === process.pid]).toEqual([true, false]);
 });
 
+it("runs pages in the server's own process if asked to", async () => {
+  const { pid } = await site({ inProcess: true });
+  expect(await pid()).toBe(process.pid);
+});
+
 describe('a slow query on SQLite', () => {
   it('gets 503 at the time limit, is named, and costs its renderer', async () => {
     const errors: Error[] = [];

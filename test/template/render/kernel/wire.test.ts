@@ -6,6 +6,7 @@ import pg from 'pg';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { connect, qp, registerFormatter, template } from '../../../../src/rowloom.js';
 import { toBytes } from '../../../../src/template/render/to-bytes.js';
+import { numbers } from '../../../db/setup.js';
 import { available, connectForTest, sharedDatabase } from '../../../support/databases.js';
 import { proxyTo } from '../../../support/tcp-proxy.js';
 import { templates } from '../generators.js';
@@ -276,6 +277,38 @@ describe.each(['postgres', 'mysql'] as const)('rows from %s', (server) => {
     ['a missing parameter', { markup: PLAIN, sql: 'SELECT n AS a FROM edge WHERE n > :absent', parameters: {} }],
   ])('give the same error for %s', async (_, one) => {
     await expectSameError(POOLS.own(edges.dsn), one);
+  });
+
+  describe('that are long, and so are worked on as they come,', () => {
+    const long = (value: string) =>
+      `SELECT ${value} AS a, repeat('y', 100) AS b FROM (${numbers(server, 2000)}) AS up ORDER BY n`;
+    const markup = '<i row-if-changed="a" class="a"/><b class="b"/>\n';
+
+    test.each([
+      ['values that repeat across batches', 'floor(n / 7)'],
+      [
+        'the separator in one late value',
+        `CASE WHEN n = 1500 THEN concat('a', ${postgres ? 'chr(31)' : 'char(31 USING utf8mb4)'}) END`,
+      ],
+    ])('are the same with %s', async (name, value) => {
+      const kernel = watchKernel();
+      await expectSame(POOLS.own(edges.dsn), { markup, sql: long(value) }, name);
+      expect(kernel.take().rows).toBeGreaterThan(1000);
+    });
+
+    test("give a late error of the query's rather than an early one of the template's", async () => {
+      const failing = "CASE WHEN n < 1900 THEN 'no list' ELSE (SELECT 'x' FROM edge WHERE edge.n < up.n) END";
+      const one = { markup: '<i row-each="a"/><b class="b"/>', sql: long(failing) };
+      const render = (sql: string) =>
+        outcomeOf(() => WAYS.renderQueryAsync.render(POOLS.own(edges.dsn), { ...one, sql }));
+      expect([(await render(one.sql)).code, (await render(long("'no list'"))).code]).toEqual(['SQL', 'VALUE']);
+    });
+
+    test('are still in the result that getStatement() gives', async () => {
+      const main = await mainOf(POOLS.own(edges.dsn), {}).queryIntoAsync(long('n'), [], PLAIN);
+      const rows = postgres ? main.getStatement().rows : main.getStatement()[0];
+      expect([rows.length, rows.at(-1)]).toEqual([2000, [2000, 'y'.repeat(100)]]);
+    });
   });
 
   test('stay apart when several results arrive at once, and are written later', async () => {
