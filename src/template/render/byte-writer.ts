@@ -217,10 +217,12 @@ export class ByteWriter {
 
   /** Returns what was written. The writer must not be used again. */
   take(): Buffer<ArrayBuffer> {
-    const written = this.#buffer.subarray(this.#start, this.#end) as Buffer<ArrayBuffer>;
-    if (this.#buffer.length !== SLAB) return written;
-    const isCopied = written.length < COPIED;
-    spare = { slab: this.#buffer, view: this.#view, used: isCopied ? this.#start : this.#end };
-    return isCopied ? Buffer.from(written) : written;
+    const buffer = this.#buffer as Buffer<ArrayBuffer>;
+    const isCopied = this.length < COPIED && buffer.length === SLAB;
+    if (buffer.length === SLAB) spare = { slab: buffer, view: this.#view, used: isCopied ? this.#start : this.#end };
+    if (!isCopied) return buffer.subarray(this.#start, this.#end);
+    const copy = Buffer.allocUnsafe(this.length);
+    buffer.copy(copy, 0, this.#start, this.#end);
+    return copy;
   }
 }
