@@ -106,15 +106,19 @@ async function servedPage(server) {
   try {
     writeFileSync(join(site, 'index.html'), SAYINGS_PAGE);
     const peer = fileURLToPath(new URL('../servers/hono-eta.mjs', import.meta.url));
-    const contenders = { 'rowloom serve --no-cache': await serve(site, server.dsn, ['--no-cache']) };
+    const contenders = {
+      'rowloom serve --no-cache': await serve(site, server.dsn, ['--no-cache']),
+      'the same with --in-process': await serve(site, server.dsn, ['--no-cache', '--in-process']),
+    };
     for (const name of Object.keys(server.drivers)) {
       contenders[`Hono with Eta and ${name}`] = await start([peer, name, server.dsn]);
     }
     const rates = await raceServers(contenders);
-    const [ours, ...theirs] = Object.values(rates);
+    const [ours, inProcess, ...theirs] = Object.values(rates);
     heading(`${server.label}: a sorted page of 13 rows, uncached, with ${LOAD_TOOL} at 50 connections`);
     printFigures(rates, 'requests/s');
     printTarget('against the faster peer', ours / Math.max(...theirs), { atLeast: 1.1 });
+    printTarget('with --in-process', inProcess / Math.max(...theirs), { atLeast: 1.1 });
   } finally {
     await stopAll();
     rmSync(site, { recursive: true });

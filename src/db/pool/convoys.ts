@@ -15,7 +15,9 @@ import type { Share } from './share.js';
 /** A convoy has as many members as usually take this long together. */
 const USUAL_MS = 8;
 const MOST_MEMBERS = 16;
+/** The most that one slow flight raises the estimate by. */
 const RISE = 1.25;
+/** For each query, and for the convoy as a whole before the page is paused. */
 const LIMIT_MS = 100;
 const PAUSE_MS = 10_000;
 
