@@ -2,10 +2,8 @@
 // returns the end of what it wrote, or 0 to leave the value to JavaScript, and may scribble on the 32 bytes after that.
 import * as tags from '../src/db/packed-codes';
 import * as wire from '../src/db/wire/codes';
+import { REFUSED } from '../src/template/render/kernel/codes';
 import { copy, isDigits } from './values';
-
-/** In place of an address: the value cannot be packed at all. */
-export const REFUSED: u32 = 1;
 
 const MINUS: u32 = 0x2d;
 const POINT: u32 = 0x2e;

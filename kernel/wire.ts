@@ -11,9 +11,10 @@ import {
   INPUT,
   OUTPUT,
   PLACES,
+  REFUSED,
   STOPPED_AT,
 } from '../src/template/render/kernel/codes';
-import { packed, REFUSED } from './wire-values';
+import { packed } from './wire-values';
 
 /** Packs one value of the row at `row`, after the output up to `end`. Returns the new end, or REFUSED. */
 declare function packValue(end: u32, row: u32, column: u32): u32;

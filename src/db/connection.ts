@@ -16,6 +16,7 @@ import type {
 import type { PackableCursor, PackableResult, Packer } from './packed-rows.js';
 import type { ServerDriver, ServerExecutor } from './pool/driver.js';
 import type { Reading } from './pool/reading.js';
+import type { PageQueries } from './pool/route.js';
 import type { Binding } from './sqlite/binding.js';
 import type { SqliteDriver } from './sqlite/driver.js';
 import { giveAway } from './sqlite/statement.js';
@@ -212,9 +213,9 @@ export class Connection {
    * @internal For read-only queries that are asked for together, to save round trips. Call its `end` afterwards. Undefined
    * on SQLite and in a transaction, where they run one after another in any case.
    */
-  reading(owner: object, signal: Signal | undefined): Reading | undefined {
+  reading(page: PageQueries, signal: Signal | undefined): Reading | undefined {
     if (this.#sqlite || this.#scope.current().isTransaction || !this.#rules.readOnly) return undefined;
-    return (this.#driver as ServerDriver).reading(this.#rules, owner, signal);
+    return (this.#driver as ServerDriver).reading(this.#rules, page, signal);
   }
 
   /** @internal The `statement` of a result, made ready for the user to keep. */

@@ -128,7 +128,7 @@ export class Template {
     let output: GrowingOutput | undefined;
     const take = (columns: readonly string[], rows: Rows): void => {
       output ??= new GrowingOutput(this.#type, this.#lastLength);
-      output.add(() => this.compiled().partsFor({ columns }), rows);
+      output.add(() => this.compiled().partsFor(statementShape(columns)), rows);
     };
     const { fieldsFor, inspect, repack } = this.#packer;
     const result = await db.packedResultAsync(sql, parameters, { fieldsFor, inspect, repack, take });

@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import type { Limits } from '../../base/limits.js';
-import type { RowBatch, RowFormat } from '../../site/files/row-files.js';
+import type { PackableRows } from '../../db/packed-rows.js';
+import type { RowFormat } from '../../site/files/row-files.js';
 import { dbOption, limitOption, splitPair } from '../options.js';
 import { formattersOption } from '../site-options.js';
 import { printPieces, report } from '../terminal.js';
@@ -39,7 +40,7 @@ async function writeQuery(sql: string, format: RowFormat, flags: Flags): Promise
   const { ROW_PACKER, writeRowFile } = await import('../../site/files/row-files.js');
   await withConnection(flags.db, { readOnly: true }, async (db) => {
     const cursor = await new PackingChoice().cursor(db, sql, typedParameters(db.traits, flags.param ?? {}), ROW_PACKER);
-    async function* batches(): AsyncGenerator<RowBatch> {
+    async function* batches(): AsyncGenerator<PackableRows> {
       for (let rows = await cursor.read(); rows.length > 0; rows = await cursor.read()) yield rows;
     }
     try {

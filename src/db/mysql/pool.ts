@@ -48,7 +48,7 @@ function firstSettings(session: Session, { namesCollation }: OwnPool): string[] 
   return [OWN_SETTINGS, DATABASE_COLLATION, ...(isMariadb(session) ? [PARAMETER_COLLATION] : [])];
 }
 
-function setup(session: Session, { rules, isNew, transaction }: CheckoutPurpose, own: OwnPool | undefined): Setup {
+function setup(session: Session, { rules, isNew, transaction, use }: CheckoutPurpose, own: OwnPool | undefined): Setup {
   const { readOnly, statementTimeoutMs } = rules;
   const { before, after }: Setup = { before: [], after: [] };
   if (!own) {
@@ -61,6 +61,8 @@ function setup(session: Session, { rules, isNew, transaction }: CheckoutPurpose,
     after.push(setTimeLimit('@rowloom_limit', '@rowloom_limit'));
   }
   if (transaction && rules.isSerializable) before.push('SET TRANSACTION ISOLATION LEVEL SERIALIZABLE');
+  // Otherwise a nested query could see an older state than the row around it, which came over another connection.
+  if (use === 'queries') before.push('SET TRANSACTION ISOLATION LEVEL READ COMMITTED');
   if (transaction) before.push(readOnly ? 'START TRANSACTION READ ONLY' : 'START TRANSACTION');
   return { before, after, cancelAfterMs: isMariadb(session) ? undefined : statementTimeoutMs };
 }

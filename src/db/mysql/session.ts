@@ -9,6 +9,7 @@ import type { Request, RowSource, Session, Setup } from '../pool/session.js';
 import { BATCH_BYTES, BATCH_ROWS } from '../read-ahead.js';
 import { changesRows, divideScript, isQuery, type Statement } from '../sql/statement.js';
 import { integerValue, readColumns } from '../values.js';
+import { namesOf } from '../wire/rows.js';
 import { DivertedRows } from './binary-rows.js';
 import { IDENTIFY, identityFrom, killQuery, type ServerIdentity } from './cancel.js';
 import { socketOf, takeColumns, unprepare } from './internals.js';
@@ -143,14 +144,14 @@ export class MysqlSession implements Session {
     }
     if (diverted) return diverted.result(fields, packer);
     const rows = readColumns(answer as unknown[][], fields.map(readerFor));
-    const columns = fields.map(({ name }) => name);
+    const columns = namesOf(fields);
     return { columns, rows, changes: counted ? rows.length : 0, lastInsertId: null, statement: [rows, fields] };
   }
 
   async describe(statement: Statement): Promise<readonly string[]> {
     try {
       const [prepared] = await this.#ask((done) => this.identity.prepare(textOf(statement), done));
-      return takeColumns(this.identity, textOf(statement), prepared).map(({ name }) => name);
+      return namesOf(takeColumns(this.identity, textOf(statement), prepared));
     } catch (error) {
       if (cannotBePrepared(error, statement)) return [];
       throw error;
@@ -196,7 +197,7 @@ export class MysqlSession implements Session {
     await fill();
     if (failure && rows.waiting.length === 0) throw failure;
     return {
-      columns: fields.map(({ name }) => name),
+      columns: namesOf(fields),
       get runsAhead() {
         return state !== 'ended';
       },

@@ -90,11 +90,6 @@ export class Checkout {
     return this.#isBetweenFlights;
   }
 
-  /** Whether its flights are over: their transaction has ended, or the connection is lost. */
-  get isSpent(): boolean {
-    return this.flies && (!this.#isBetweenFlights || this.#session.broken);
-  }
-
   /** What puts the session in `modes`, for a savepoint at `depth`. */
   setupFor(modes: readonly Mode[], depth: number): Setup {
     return setupFor(this.#session, modes, depth);
@@ -132,8 +127,10 @@ export class Checkout {
       },
       (thrown) => {
         stop?.clear();
-        const { index, error, isUnstarted } = thrown instanceof QueryFailure ? thrown : new QueryFailure(0, thrown);
-        throw new QueryFailure(index, this.#translate(error, requestAt(index), stop?.signal), isUnstarted && mayRetry);
+        const { index, error, hindrance } = thrown instanceof QueryFailure ? thrown : new QueryFailure(0, thrown);
+        const isFinal = stop?.signal?.aborted || (hindrance === 'lostConnection' && !mayRetry);
+        const translated = this.#translate(error, requestAt(index), stop?.signal);
+        throw new QueryFailure(index, translated, isFinal ? undefined : hindrance);
       },
     );
   }

@@ -2,22 +2,21 @@
 // flight. Their flights go as one, which saves both sides most of their system calls. Each keeps a transaction of its own,
 // so none can see a setting that another made.
 //
-// Nobody must wait long behind another's slow query, so a convoy has a short time limit. If anything fails, all its members
-// go again alone, where each gets its own time limit and its own error, and the page forms no convoys for a while.
-import type { Signal } from '../cancellation.js';
-import type { Rules } from '../driver.js';
+// A convoy that fails, or is cancelled for being slow, sends its members on alone, where each gets its own error and waits
+// only for its own queries. The page then forms no convoys for a while.
+import { Cancellation, type Signal } from '../cancellation.js';
 import type { PackableResult } from '../packed-rows.js';
 import type { Checkout } from './checkout.js';
-import type { Lender } from './lender.js';
+import type { Lender, Loan } from './lender.js';
 import type { Request } from './session.js';
 import type { Share } from './share.js';
+import type { TableLocks } from './table-locks.js';
 
 /** A convoy has as many members as usually take this long together. */
 const USUAL_MS = 8;
 const MOST_MEMBERS = 16;
 /** The most that one slow flight raises the estimate by. */
 const RISE = 1.25;
-/** For each query, and for the convoy as a whole before the page is paused. */
 const LIMIT_MS = 100;
 const PAUSE_MS = 10_000;
 
@@ -34,18 +33,18 @@ interface Member {
 
 export class Convoys {
   readonly #lender: Lender;
-  readonly #rules: Rules;
-  readonly #share: Share;
+  readonly #loan: Loan & { share: Share };
+  readonly #locks: TableLocks | undefined;
   readonly #waiting: Member[] = [];
   /** One visitor's milliseconds. It falls at once and rises slowly, since a busy process only ever measures too much. */
   #cost = USUAL_MS;
   #pausedUntil = 0;
   #isBoarding = false;
 
-  constructor(lender: Lender, rules: Rules, share: Share) {
+  constructor(lender: Lender, loan: Loan & { share: Share }, locks: TableLocks | undefined) {
     this.#lender = lender;
-    this.#rules = { ...rules, statementTimeoutMs: Math.min(LIMIT_MS, rules.statementTimeoutMs ?? LIMIT_MS) };
-    this.#share = share;
+    this.#loan = loan;
+    this.#locks = locks;
   }
 
   get areForming(): boolean {
@@ -73,37 +72,46 @@ export class Convoys {
   async #board(): Promise<void> {
     this.#isBoarding = true;
     await afterPromises();
-    if (this.#waiting.length === 1 && this.#share.hasRoom) {
+    if (this.#waiting.length === 1 && this.#loan.share.hasRoom) {
       this.#isBoarding = false;
       return this.#waiting.pop()?.resolve(undefined);
     }
-    const loan = { rules: this.#rules, use: 'snapshot', share: this.#share } as const;
-    const checkout = await this.#lender.hold(loan).catch((error) => {
-      for (const { reject } of this.#waiting.splice(0)) reject(error);
+    const { rules, use, share } = this.#loan;
+    const opening = await this.#locks?.statements();
+    const earliest = this.#waiting.length;
+    const checkout = await this.#lender.hold({ rules, use, share, opening }).catch((error) => {
+      // Those who came later have not waited their full time yet.
+      for (const { reject } of this.#waiting.splice(0, earliest)) reject(error);
     });
     this.#isBoarding = false;
-    if (!checkout) return;
-    const size = checkout.flies ? this.#size : 0;
+    const size = checkout?.flies ? this.#size : 0;
     const members = this.#waiting.splice(0, size > 1 ? size : this.#waiting.length);
     if (this.#waiting.length > 0) void this.#board();
     const wanted = members.filter(({ signal }) => !signal?.aborted);
-    if (size > 1 && wanted.length > 0) await this.#send(checkout, wanted);
-    void checkout.end();
-    // Those that have their results take no notice.
+    if (checkout && size > 1 && wanted.length > 0) await this.#send(checkout, wanted);
+    void checkout?.end();
+    // This changes nothing for a member whose promise has been resolved.
     for (const { resolve } of members) resolve(undefined);
   }
 
   async #send(checkout: Checkout, members: readonly Member[]): Promise<void> {
     const startedAt = performance.now();
+    const signal = new Cancellation();
+    const giveUp = (): void => {
+      this.#pause();
+      signal.abort();
+      for (const { resolve } of members) resolve(undefined);
+    };
+    const timer = setTimeout(giveUp, LIMIT_MS);
     try {
       const groups = members.map(({ queries }) => queries);
-      const results = await checkout.queries(groups, { signal: undefined, onlyReads: true, isLast: true });
-      const ms = performance.now() - startedAt;
-      if (ms > LIMIT_MS) this.#pause();
-      else this.note(ms / members.length);
+      const results = await checkout.queries(groups, { signal, onlyReads: true, isLast: true });
+      this.note((performance.now() - startedAt) / members.length);
       for (const { queries, resolve } of members) resolve(results.splice(0, queries.length));
     } catch {
       this.#pause();
+    } finally {
+      clearTimeout(timer);
     }
   }
 

@@ -20,14 +20,10 @@ import { parameterValues } from '../sql/parameters.js';
 import { checkSql, divideScript, isQuery } from '../sql/statement.js';
 import type { Dialect } from '../traits.js';
 import type { Checkout, QueryOptions } from './checkout.js';
-import { Convoys } from './convoys.js';
 import { Lender, type Loan } from './lender.js';
-import { Reading, type Route } from './reading.js';
+import { Reading } from './reading.js';
+import { type PageQueries, type Route, routeFor } from './route.js';
 import { QueryFailure, type Request, type Server, statementFor } from './session.js';
-import { Share } from './share.js';
-
-/** The part of a pool that the visitors of one page may hold. */
-const SHARE_OF_A_PAGE = 0.8;
 
 /** What a checkout is wanted for, and what to run when that is done. */
 type Purpose = Omit<Loan, 'signal'> & { cleanUp?: string[] };
@@ -84,11 +80,11 @@ export abstract class ServerExecutor implements Executor {
       signal: rules.signal,
       onlyReads: rules.readOnly || verb === 'select',
     };
-    // A flight has nothing to offer a plain query, whose caller then gets the driver's own result object.
+    // A flight helps a query that needs a transaction around it, or whose rows can be packed.
     if (rules.readOnly || (isQuery(verb) && (packer || rules.statementTimeoutMs !== undefined))) {
       return this.#query(query, rules, request);
     }
-    return this.withCheckout({ rules, use: 'none' }, (checkout) =>
+    return this.withCheckout({ rules, use: 'statement' }, (checkout) =>
       checkout.run(request, (session) => session.result(query)),
     );
   }
@@ -100,7 +96,7 @@ export abstract class ServerExecutor implements Executor {
     const request = { sql: script, values: [], signal: rules.signal, isScript: true };
     // A script can fail between its own BEGIN and COMMIT.
     const cleanUp = mayBegin(script) ? ['ROLLBACK'] : [];
-    return this.withCheckout({ rules, use: 'none', cleanUp }, (checkout) =>
+    return this.withCheckout({ rules, use: 'statement', cleanUp }, (checkout) =>
       checkout.run(request, (session) => session.script(script)),
     );
   }
@@ -108,7 +104,7 @@ export abstract class ServerExecutor implements Executor {
   async describe(sql: string, rules: Rules): Promise<Description> {
     const statement = statementFor(sql, rules, this.server.traits);
     const request = { sql, values: [], signal: rules.signal, onlyReads: true };
-    const columns = await this.withCheckout({ rules, use: 'none' }, (checkout) =>
+    const columns = await this.withCheckout({ rules, use: 'statement' }, (checkout) =>
       checkout.run(request, (session) => session.describe(statement)),
     );
     return { columns, parameters: statement.names };
@@ -139,10 +135,10 @@ export abstract class ServerExecutor implements Executor {
       checkout.queries([[query]], { signal, onlyReads, isLast: true });
     for (;;) {
       try {
-        return (await this.withCheckout({ rules, use: 'one' }, run))[0] as PackableResult;
+        return (await this.withCheckout({ rules, use: 'query' }, run))[0] as PackableResult;
       } catch (failure) {
         if (!(failure instanceof QueryFailure)) throw failure;
-        if (!failure.isUnstarted) throw failure.error;
+        if (failure.hindrance !== 'lostConnection') throw failure.error;
       }
     }
   }
@@ -216,7 +212,7 @@ export class ServerDriver extends ServerExecutor implements Driver {
   readonly traits = this.server.traits;
   readonly name = this.server.name;
   readonly #lender = new Lender(this.server, this.settings.connectTimeoutMs);
-  readonly #routes = new WeakMap<object, Route>();
+  readonly #routes = new WeakMap<PageQueries, Route>();
 
   get handle(): unknown {
     return this.server.pool;
@@ -228,15 +224,10 @@ export class ServerDriver extends ServerExecutor implements Driver {
     return new ServerTransaction(this.server, this.settings, checkout, level);
   }
 
-  /** All the readings of one `owner`, which has one set of rules, together leave some connections to others. */
-  reading(rules: Rules, owner: object, signal: Signal | undefined): Reading {
-    let route = this.#routes.get(owner);
-    if (!route) {
-      const lender = this.#lender;
-      const share = new Share(Math.ceil(this.server.size * SHARE_OF_A_PAGE));
-      route = { lender, rules, share, convoys: this.server.hasFlights ? new Convoys(lender, rules, share) : undefined };
-      this.#routes.set(owner, route);
-    }
+  /** All the readings of one page, which has one set of rules, together leave some connections to others. */
+  reading(rules: Rules, page: PageQueries, signal: Signal | undefined): Reading {
+    const route = this.#routes.get(page) ?? routeFor(this.#lender, rules, page);
+    this.#routes.set(page, route);
     return new Reading(route, signal);
   }
 
@@ -250,7 +241,7 @@ export class ServerDriver extends ServerExecutor implements Driver {
 
   protected async stream(query: Request, rules: Rules): Promise<PackableCursor> {
     const signal = rules.signal;
-    const checkout = await this.#lender.hold({ rules, signal, use: 'none' });
+    const checkout = await this.#lender.hold({ rules, signal, use: 'statement' });
     try {
       return await checkout.cursor(query, { limits: this.settings.limits, alone: true, signal });
     } catch (error) {

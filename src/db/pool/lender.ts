@@ -4,7 +4,7 @@ import type { Rules } from '../driver.js';
 import { closedError } from '../errors.js';
 import { Checkout } from './checkout.js';
 import { connectError, serverError, waitError } from './errors.js';
-import { type CheckoutPurpose, type Server, type Session, type Setup, setupFor } from './session.js';
+import { type Server, type Session, type Setup, setupFor, type Use } from './session.js';
 import type { Share } from './share.js';
 
 /** A connection that has been idle for longer is tested before use, in case the server has restarted. */
@@ -16,8 +16,9 @@ const lastUsed = new WeakMap<object, number>();
 export interface Loan {
   rules: Rules;
   signal?: Signal | undefined;
-  /** `transaction` is one of the caller's. The others are as for `CheckoutPurpose.flights`. */
-  use: 'transaction' | CheckoutPurpose['flights'];
+  use: Use;
+  /** More statements for its first flight to open with. */
+  opening?: readonly string[] | undefined;
   /** The part of the pool that the checkout counts against. */
   share?: Share | undefined;
 }
@@ -95,9 +96,9 @@ export class Lender {
       const usedAt = lastUsed.get(session.identity);
       const isUsed = usedAt !== undefined;
       const isInDoubt = isUsed && Date.now() - usedAt > TRUSTED_IDLE_MS;
-      const flights = isCallers || !session.fly ? 'none' : use;
+      const flies = session.fly !== undefined && (use === 'query' || use === 'queries');
       // A flight that only reads is its own test, since it can be sent again on another connection.
-      const testsItself = flights !== 'none' && rules.readOnly;
+      const testsItself = flies && rules.readOnly;
       let setup: Setup = { before: [], after: [] };
       try {
         if (!isUsed) await session.identify();
@@ -105,8 +106,10 @@ export class Lender {
           rules,
           isNew: !isUsed,
           transaction: isCallers || rules.readOnly,
-          flights,
+          use,
+          flies,
         });
+        if (loan.opening) setup.around?.opening.push(...loan.opening);
         const modes = setupFor(session, (isCallers && rules.modes) || [], 0);
         setup.before.push(...modes.before);
         setup.after.push(...modes.after);
@@ -129,7 +132,7 @@ export class Lender {
         share?.giveBack();
       };
       const arrival = { mayRetry: isUsed && testsItself, isInDoubt: isInDoubt && testsItself };
-      const checkout = new Checkout(this.server, session, setup, returned, flights === 'none' ? undefined : arrival);
+      const checkout = new Checkout(this.server, session, setup, returned, flies ? arrival : undefined);
       return checkout;
     }
   }

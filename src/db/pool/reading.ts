@@ -3,30 +3,21 @@
 // from flight to flight. Elsewhere several lanes run a query each, side by side.
 import { RowloomError } from '../../base/errors.js';
 import type { Signal } from '../cancellation.js';
-import type { Rules, SqlParameters } from '../driver.js';
+import type { SqlParameters } from '../driver.js';
 import type { PackableResult, Packer } from '../packed-rows.js';
 import { parameterValues } from '../sql/parameters.js';
 import { rowSize } from '../values.js';
 import type { Checkout } from './checkout.js';
 import { afterPromises, type Convoys } from './convoys.js';
-import type { Lender } from './lender.js';
+import type { Route } from './route.js';
 import { type QueryFailure, type Request, statementFor } from './session.js';
-import type { Share } from './share.js';
 
 /** A flight ends at whichever of these it reaches first. */
 const FLIGHT_QUERIES = 1000;
 const FLIGHT_BYTES = 1024 * 1024;
 /** A page with more queries than this joins no convoy. */
 const CONVOY_QUERIES = 32;
-
-/** What all the readings of one page have in common. */
-export interface Route {
-  lender: Lender;
-  rules: Rules;
-  share: Share;
-  /** Undefined where there are no flights. */
-  convoys: Convoys | undefined;
-}
+const MOST_RETRIES = 2;
 
 export interface ReadOptions {
   packer: Packer | undefined;
@@ -46,7 +37,7 @@ function deliver(queries: readonly Waiting[], results: readonly PackableResult[]
 
 const endedError = (): RowloomError => new RowloomError('STATE', 'The page no longer waits for this query.');
 
-/** After one query fails, it is the first to reject, and then all others do with the same error. */
+/** When a query fails, its promise is rejected first. Those of the queries that have not run then get the same error. */
 export class Reading {
   readonly #route: Route;
   readonly #signal: Signal | undefined;
@@ -56,6 +47,8 @@ export class Reading {
   #lanes = 0;
   /** The lanes that are about to take from the queue. */
   #freeLanes = 0;
+  /** How often the statements ahead of its first query have failed. */
+  #openings = 0;
   #wake: (() => void) | undefined;
   #ending: { error: unknown } | undefined;
 
@@ -67,12 +60,12 @@ export class Reading {
   read(sql: string, parameters: SqlParameters, { packer, isLast }: ReadOptions): Promise<PackableResult> {
     return new Promise((resolve, reject) => {
       if (this.#ending) throw this.#ending.error ?? endedError();
-      const { lender, rules, share, convoys } = this.#route;
-      const statement = statementFor(sql, rules, lender.server.traits);
+      const { lender, loan, convoys } = this.#route;
+      const statement = statementFor(sql, loan.rules, lender.server.traits);
       const values = parameterValues(statement, parameters);
       const waiting = this.#queue.push({ statement, values, packer, isLast, resolve, reject }) - this.#next;
       this.#wake?.();
-      if (this.#lanes === 0 || (!convoys && waiting > this.#freeLanes && share.hasRoom)) void this.#runLane();
+      if (this.#lanes === 0 || (!convoys && waiting > this.#freeLanes && loan.share.hasRoom)) void this.#runLane();
     });
   }
 
@@ -94,18 +87,20 @@ export class Reading {
     this.#freeLanes++;
     let checkout: Checkout | undefined;
     try {
-      const { lender, rules, share, convoys } = this.#route;
+      const { lender, loan, convoys, locks } = this.#route;
       if (convoys?.areForming) await this.#tryConvoy(convoys);
-      if (!this.#isEmpty) checkout = await lender.hold({ rules, signal: this.#signal, use: 'snapshot', share });
+      const opening = locks && !this.#isEmpty ? await locks.statements() : undefined;
+      const { rules, use, share } = loan;
+      if (!this.#isEmpty) checkout = await lender.hold({ rules, use, share, opening, signal: this.#signal });
       while (checkout) {
         await afterPromises();
-        if (!this.#isEmpty) await this.#send(checkout);
-        else if (!checkout.isBetweenFlights || this.#ending) break;
+        if (!this.#isEmpty) {
+          if (!(await this.#send(checkout)) || (checkout.flies && !checkout.isBetweenFlights)) break;
+        } else if (!checkout.isBetweenFlights || this.#ending) break;
         else await new Promise<void>((resolve) => (this.#wake = resolve));
-        if (checkout.isSpent) break;
       }
     } catch (error) {
-      // A lane that gets no connection is not missed while another has one.
+      // This lane got no connection. If there is another lane, that one can still run the queries.
       if (this.#lanes === 1) this.end(error);
     }
     this.#freeLanes--;
@@ -129,7 +124,8 @@ export class Reading {
     if (this.#ending) this.end();
   }
 
-  async #send(checkout: Checkout): Promise<void> {
+  /** Says whether it succeeded. */
+  async #send(checkout: Checkout): Promise<boolean> {
     const queries = this.#take(checkout.flies ? FLIGHT_QUERIES : 1);
     const isLast = this.#isEmpty && queries.every((query) => query.isLast);
     this.#freeLanes--;
@@ -137,12 +133,16 @@ export class Reading {
     try {
       deliver(queries, await checkout.queries([queries], { signal: this.#signal, onlyReads: true, isLast }));
       if (startedAt !== undefined) this.#route.convoys?.note(performance.now() - startedAt);
+      return true;
     } catch (failure) {
-      const { index, error, isUnstarted } = failure as QueryFailure;
+      const { index, error, hindrance } = failure as QueryFailure;
       this.#putBack(queries);
-      if (isUnstarted && !this.#ending) return;
+      if (hindrance === 'opening') this.#route.locks?.forget();
+      const mayRetry = hindrance === 'lostConnection' || (hindrance === 'opening' && this.#openings++ < MOST_RETRIES);
+      if (mayRetry && !this.#ending) return false;
       (queries[index] as Waiting).reject(error);
       this.end(error);
+      return false;
     } finally {
       this.#freeLanes++;
     }

@@ -38,13 +38,13 @@ export interface FlightPlan {
 export class QueryFailure {
   readonly index: number;
   readonly error: unknown;
-  /** Whether the connection was lost before any query could start. */
-  readonly isUnstarted: boolean;
+  /** Why no query could start, where another try may get past that. */
+  readonly hindrance: 'lostConnection' | 'opening' | undefined;
 
-  constructor(index: number, error: unknown, isUnstarted = false) {
+  constructor(index: number, error: unknown, hindrance?: QueryFailure['hindrance']) {
     this.index = index;
     this.error = error;
-    this.isUnstarted = isUnstarted;
+    this.hindrance = hindrance;
   }
 }
 
@@ -75,6 +75,8 @@ export interface Session {
   result(request: Request): Promise<PackableResult>;
   /** Runs queries in one round trip, or throws a `QueryFailure`. Absent where the protocol or the driver can't. */
   readonly fly?: ((plan: FlightPlan) => Promise<PackableResult[]>) | undefined;
+  /** In a transaction: what would lock the tables that these queries read, and take no snapshot. */
+  locksFor?(queries: readonly Statement[]): Promise<string[]>;
   describe(statement: Statement): Promise<readonly string[]>;
   stream(request: Request): Promise<RowSource>;
   /** Asks the server, over another connection, to stop what this session is running. */
@@ -91,10 +93,13 @@ export interface Setup {
   before: string[];
   after: string[];
   /** For a checkout of flights: what goes ahead of the first query and behind the last, with no round trip of its own. */
-  around?: Pick<FlightPlan, 'opening' | 'closing'> | undefined;
+  around?: { opening: string[]; closing: string[] } | undefined;
   /** A time limit that the server cannot be left to enforce, so that the checkout cancels what passes it. */
   cancelAfterMs?: number | undefined;
 }
+
+/** What a checkout runs: the caller's transaction, any one statement, one query, or several queries of a page. */
+export type Use = 'transaction' | 'statement' | 'query' | 'queries';
 
 /** The checkout that a `Setup` is for. */
 export interface CheckoutPurpose {
@@ -103,8 +108,9 @@ export interface CheckoutPurpose {
   isNew: boolean;
   /** Whether its statements must be in a transaction. */
   transaction: boolean;
-  /** Whether it only runs flights, and whether they must all see one state of the database. */
-  flights: 'none' | 'one' | 'snapshot';
+  use: Use;
+  /** Whether its queries go in flights. */
+  flies: boolean;
 }
 
 export interface Diagnosis {

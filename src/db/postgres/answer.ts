@@ -16,8 +16,8 @@ export function startsWithAcknowledgement(bytes: Buffer): boolean {
 
 /** Who hears the answer. */
 export interface AnswerListener {
-  /** An Execute has ended. `hasMore` means that it stopped at its limit of rows. */
-  onRows(rows: WireResult, hasMore: boolean): void;
+  /** An Execute has ended. `tag` gives words such as `SELECT 3`, and is undefined if it stopped at its limit of rows. */
+  onRows(rows: WireResult, tag: (() => string) | undefined): void;
   /** The server is still sending these rows, and many of them are waiting. */
   onManyRows?: ((rows: WireResult) => void) | undefined;
   /** The server has reached the Sync. Nothing follows this. */
@@ -76,7 +76,10 @@ export class Answer {
     else if (kind === COMPLETE || kind === SUSPENDED || kind === EMPTY) {
       const rows = this.#rows;
       this.#rows = new WireResult();
-      this.#listener.onRows(rows, kind === SUSPENDED);
+      this.#listener.onRows(
+        rows,
+        kind === SUSPENDED ? undefined : () => bytes.toString('utf8', start + HEADER, end - 1),
+      );
     } else if (kind !== PARSED && kind !== BOUND && kind !== CLOSED && kind !== NO_DATA) {
       this.#isOver = kind === READY;
       if (this.#isOver) this.#listener.onReady(bytes[start + HEADER] !== IDLE);

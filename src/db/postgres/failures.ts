@@ -29,7 +29,7 @@ export function diagnose(error: unknown, values: readonly ParameterValue[]): Dia
   if (isRaised(error as DriverError) && /^(?:57P|E|25P02)/.test(state)) return { code: 'SQL', message };
   if (state.startsWith('57P') || severity === 'FATAL' || /^E[A-Z]+$/.test(state))
     return { code: 'CONNECTION', message };
-  if (state === '57014') return { code: 'LIMIT', message };
+  if (isCancelled(error)) return { code: 'LIMIT', message };
   if (state === '25P02') return { code: 'STATE', message };
   if (STORAGE_FAILURES.has(state)) return { code: 'STORAGE', message };
   if (blamesValue(error as Pg.DatabaseError, values)) return { code: 'PARAMETER', message };
@@ -40,6 +40,9 @@ export function diagnose(error: unknown, values: readonly ParameterValue[]): Dia
 /** Whether the server is about to close the connection. */
 export const isFatal = (error: unknown): boolean =>
   (error as Pg.DatabaseError | undefined)?.severity === 'FATAL' || (codeOf(error)?.startsWith('57P') ?? false);
+
+/** By a time limit or a request. */
+export const isCancelled = (error: unknown): boolean => codeOf(error) === '57014';
 
 /** Whether the server sent this error. Any other is the socket's or the driver's. */
 export const isFromServer = (error: unknown): boolean => (error as Pg.DatabaseError).severity !== undefined;

@@ -3,10 +3,9 @@
 import type Pg from 'pg';
 import type { PackableResult } from '../packed-rows.js';
 import { type FlightPlan, QueryFailure, type Request } from '../pool/session.js';
-import { isQuery } from '../sql/statement.js';
 import type { RowFormat, WireResult } from '../wire/rows.js';
 import { endsConversation } from './failures.js';
-import { converse } from './internals.js';
+import { type ConversationListener, converse } from './internals.js';
 import { Messages, type WireValue } from './messages.js';
 import { bindPostgres } from './parameters.js';
 import type { Prepared, PreparedStatements } from './prepared.js';
@@ -29,6 +28,7 @@ export interface Landed {
   /** Undefined for a statement without columns, and for one whose `format` was known. */
   fields: ColumnInfo[] | undefined;
   rows: WireResult;
+  tag: (() => string) | undefined;
 }
 
 export interface FlightOptions {
@@ -103,16 +103,17 @@ export class Flight {
     let fields: ColumnInfo[] | undefined;
     let failure: Error | undefined;
     this.ended = new Promise((resolve, reject) => {
-      converse(client, bytes, {
+      const listener: ConversationListener = {
         onFields: (described) => {
           fields = described;
         },
-        onRows: (rows) => {
+        onRows: (rows, tag) => {
           landed.push({
             query: steps[landed.length]?.query,
             prepared: statements[landed.length] as Prepared,
             fields,
             rows,
+            tag,
           });
           fields = undefined;
         },
@@ -133,26 +134,21 @@ export class Flight {
           if (failure) reject(failure);
           else resolve();
         },
-      });
+      };
+      converse(client, bytes, listener, steps.filter(({ query }) => query).length);
     });
   }
 }
 
 /** For a step whose `prepared` has its format by now. */
-export function resultOf({ prepared, rows: wire }: Landed, { statement, packer }: Request): PackableResult {
+export function resultOf({ prepared, rows: wire, tag }: Landed, { packer }: Request): PackableResult {
   const format = prepared.format as RowFormat;
   const rows = wire.read(format, packer);
   // What pg's own result would hold.
-  const summary = (): Pg.QueryArrayResult => {
+  const statement = (): object => {
+    const [command, count] = tag?.().split(' ') ?? [];
     const values = Array.isArray(rows) ? rows : wire.values(format);
-    const command = isQuery(statement.verb) ? 'SELECT' : statement.verb.toUpperCase();
-    return {
-      command,
-      rowCount: values.length,
-      oid: null as never,
-      fields: prepared.fields as Pg.FieldDef[],
-      rows: values,
-    };
+    return { command, rowCount: count ? Number(count) : null, oid: null, fields: prepared.fields, rows: values };
   };
-  return { columns: format.columns, rows, changes: 0, lastInsertId: null, statement: summary };
+  return { columns: format.columns, rows, changes: 0, lastInsertId: null, statement };
 }

@@ -16,6 +16,7 @@ interface ClientInternals {
   connection?: EventEmitter & { stream: Duplex };
   pipeline?: boolean;
   binary?: boolean;
+  connectionParameters: { query_timeout?: number | false };
   ref(): void;
   unref(): void;
 }
@@ -118,10 +119,15 @@ export function converse(
   client: Pg.PoolClient,
   messages: Buffer,
   listener: ConversationListener,
+  statements = 1,
 ): (more: Buffer) => void {
   const connection = internals(client).connection as NonNullable<ClientInternals['connection']>;
   const socket = connection.stream;
-  const parse = socket.listeners('data')[0] as (bytes: Buffer) => void;
+  /** pg's parser is among the socket's listeners, but nothing tells it from the user's. */
+  let others: ((bytes: Buffer) => void)[] = [];
+  const parse = (bytes: Buffer): void => {
+    for (const other of others) other.call(socket, bytes);
+  };
   let isAtAnswer = false;
   const onData = (chunk: Buffer): void => {
     const skipped =
@@ -130,15 +136,20 @@ export function converse(
     if (isAtAnswer) answer.take(skipped ? chunk.subarray(skipped) : chunk);
   };
   const onReady = (isInTransaction: boolean): void => {
-    socket.prependListener('data', parse).off('data', onData);
+    for (const other of others.toReversed()) socket.prependListener('data', other);
+    socket.off('data', onData);
     listener.onReady(isInTransaction);
   };
   const answer = new Answer({ onRows: listener.onRows, onManyRows: listener.onManyRows, onReady }, parse);
   const request = {
-    // pg wraps this to end its own timer, if the pool has a query_timeout.
+    // A pool's limit is meant for one statement.
+    query_timeout: (internals(client).connectionParameters.query_timeout || 0) * statements,
+    // pg wraps this to end the timer of that limit.
     callback(): void {},
     submit(): void {
-      socket.prependListener('data', onData).off('data', parse);
+      others = socket.listeners('data') as typeof others;
+      socket.prependListener('data', onData);
+      for (const other of others) socket.off('data', other);
       socket.write(messages);
     },
     handleRowDescription: ({ fields }: { fields: ColumnInfo[] }): void => listener.onFields(fields),

@@ -10,18 +10,18 @@ import { isBehindPooler, loadPg, PostgresSession } from './session.js';
 import { POSTGRES_TRAITS } from './traits.js';
 import { PostgresTypes } from './types.js';
 
-function setup(session: Session, { rules, isNew, transaction, flights }: CheckoutPurpose, own: boolean): Setup {
+function setup(session: Session, { rules, isNew, transaction, use, flies }: CheckoutPurpose, own: boolean): Setup {
   const { readOnly, statementTimeoutMs } = rules;
   // Poolers keep these two settings apart for each client, as they do no others of ours.
   // COMMIT keeps these from joining the transaction below, whose rollback would undo them.
   const before = own && isNew ? ["BEGIN; SET TimeZone = 'UTC'; SET DateStyle = 'ISO'; COMMIT"] : [];
   const isTimed = statementTimeoutMs !== undefined;
   // In a flight, a transaction costs no round trip, and so is the cheapest way to a time limit.
-  if (transaction || (isTimed && flights !== 'none' && !isBehindPooler(session))) {
-    const level = rules.isSerializable ? 'SERIALIZABLE' : flights === 'snapshot' && 'REPEATABLE READ';
+  if (transaction || (isTimed && flies && !isBehindPooler(session))) {
+    const level = rules.isSerializable ? 'SERIALIZABLE' : use === 'queries' && 'REPEATABLE READ';
     const opening = [`BEGIN${level ? ` ISOLATION LEVEL ${level}` : ''}${readOnly ? ' READ ONLY' : ''}`];
     if (isTimed) opening.push(`SET LOCAL statement_timeout = ${statementTimeoutMs}`);
-    if (flights === 'none') return { before: [...before, ...opening], after: [] };
+    if (!flies) return { before: [...before, ...opening], after: [] };
     return { before, after: [], around: { opening, closing: [readOnly ? 'ROLLBACK' : 'COMMIT'] } };
   }
   if (!isTimed) return { before, after: [] };

@@ -26,14 +26,14 @@ export class Portal {
       onFields: (fields) => {
         this.fields = fields;
       },
-      onRows: ({ waiting: rows }, hasMore) => {
+      onRows: ({ waiting: rows }, tag) => {
         this.#batch = rows;
         this.#batchRows = Math.max(
           1,
           Math.min(BATCH_ROWS, Math.floor((rows.length * BATCH_BYTES) / (rows.byteLength + 1))),
         );
-        if (hasMore) this.#wake();
-        else this.#sync();
+        if (tag) this.#sync();
+        else this.#wake();
       },
       onFailure: (error) => {
         this.#failure = error;

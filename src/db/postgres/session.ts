@@ -17,7 +17,7 @@ import { integerValue, readColumns } from '../values.js';
 import { namesOf } from '../wire/rows.js';
 import { sendCancelRequest } from './cancel.js';
 import { refuseClientCopy } from './copy.js';
-import { endsConversation, isFatal, isFromServer, isStale } from './failures.js';
+import { endsConversation, isCancelled, isFatal, isFromServer, isStale } from './failures.js';
 import { describe, Flight, resultOf, stepsOf } from './flight.js';
 import { canConverse, cancelTargetOf, describeStatement, keepProcess, queryAsText } from './internals.js';
 import { bindPostgres } from './parameters.js';
@@ -35,6 +35,14 @@ type TextRow = (string | null)[];
 const asItCame = (text: string): string => text;
 /** Values are read here, so that parsers which the program set for pg make no difference. */
 const RAW_ROWS = { rowMode: 'array', types: { getTypeParser: () => asItCame } } as const;
+
+const AT_ONCE_MS = 500;
+
+/** Of the tables and views that this transaction has locked, those that LOCK TABLE may name. */
+const LOCKED_TABLES = `SELECT DISTINCT format('%I.%I', n.nspname, c.relname) FROM pg_catalog.pg_locks l
+  JOIN pg_catalog.pg_class c ON c.oid = l.relation JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
+  WHERE l.pid = pg_backend_pid() AND c.relkind IN ('r', 'p', 'v') AND n.nspname NOT IN ('pg_catalog', 'information_schema')
+    AND has_table_privilege(c.oid, 'SELECT') AND has_schema_privilege(n.oid, 'USAGE') ORDER BY 1`;
 
 /** The table's integer primary key, where asking for it cannot make an INSERT fail. */
 const KEY_OF_TABLE = `SELECT quote_ident(a.attname), c.relkind FROM pg_catalog.pg_class c
@@ -133,19 +141,29 @@ export class PostgresSession implements Session {
     return namesOf(await this.#fields(bindPostgres(statement, []).text));
   }
 
+  async locksFor(queries: readonly Statement[]): Promise<string[]> {
+    // Parsing a query locks its tables, and those behind its views.
+    for (const query of queries) await this.describe(query);
+    const tables = await this.#lookUp(LOCKED_TABLES, []);
+    if (tables.length === 0) return [];
+    const lock = `LOCK TABLE ${tables.join(', ')} IN ACCESS SHARE MODE`;
+    await this.#query(lock, []);
+    return [lock];
+  }
+
   async stream({ statement, values, packer }: Request): Promise<RowSource> {
     const step = bindPostgres(statement, values);
     // Types are learnt first, since nothing can be looked up while the portal is open.
     await this.#learnTypes(await this.#fields(step.text));
     const portal = new Portal(this.identity, step);
-    await this.#watchOwn(portal.open());
+    await this.#watchPortal(portal.open());
     const format = this.#types.formatOf(portal.fields);
     return {
       columns: format.columns,
       runsAhead: false,
-      read: async () => (await this.#watchOwn(portal.read())).read(format, packer),
+      read: async () => (await this.#watchPortal(portal.read())).read(format, packer),
       close: async () => {
-        if (!this.broken) await this.#watchOwn(portal.close());
+        if (!this.broken) await this.#watchPortal(portal.close());
       },
     };
   }
@@ -185,20 +203,24 @@ export class PostgresSession implements Session {
     const { isFirst, isInDoubt } = plan;
     const steps = stepsOf(plan);
     const names = isFirst ? known.get(this.identity)?.names : undefined;
+    const sentAt = Date.now();
     const flight = new Flight(this.identity, steps, { names, confirmsStart: isInDoubt, types: this.#types });
     try {
-      await this.#watchOwn(flight.ended);
+      await this.#watch(flight.ended);
     } catch (error) {
       if (names && mayRetry && !this.broken && isStale(error)) {
         if (flight.isInTransaction) await this.script('ROLLBACK');
         return this.#fly({ ...plan, isInDoubt: false }, false);
       }
       const done = flight.landed.length;
-      // A server that says why it hangs up first sends what it has finished.
-      const isUnstarted = this.broken && done === 0 && !steps[0]?.query && (isInDoubt || isFromServer(error));
+      const isOpening = done < plan.opening.length;
+      // A server that says why it hangs up first sends what it has finished. A connection that was dead fails at once.
+      const wasLost = done === 0 && (isInDoubt || isFromServer(error) || Date.now() - sentAt < AT_ONCE_MS);
+      const isPassing = this.broken ? wasLost : isFromServer(error) && !isCancelled(error);
+      const hindrance = isOpening && isPassing ? (this.broken ? 'lostConnection' : 'opening') : undefined;
       // A failure to commit is the last query's.
       const index = Math.max(0, steps.slice(0, done + 1).filter(({ query }) => query).length - 1);
-      throw new QueryFailure(index, error, isUnstarted);
+      throw new QueryFailure(index, error, hindrance);
     }
     const results: PackableResult[] = [];
     for (const landed of flight.landed) {
@@ -225,8 +247,8 @@ export class PostgresSession implements Session {
     });
   }
 
-  /** For messages that we wrote ourselves. After an error of the driver's, such as its timeout, their answer is still due. */
-  #watchOwn<T>(work: Promise<T>): Promise<T> {
+  /** After an error of the driver's, such as its timeout, a portal is never closed. */
+  #watchPortal<T>(work: Promise<T>): Promise<T> {
     return this.#watch(work, endsConversation);
   }
 

@@ -19,8 +19,10 @@ export function getBaseDB<Handle = unknown>(this: Selection): Handle {
 
 /** The driver's own object for the last statement, or null after `doneWithQuery`. */
 export function getStatement<Statement = unknown>(this: Selection): Statement | null {
-  const statement = this.state.position?.statement ?? null;
-  return (statement && steps.connectionOf(this).giveAway(statement)) as Statement | null;
+  const { position } = this.state;
+  if (!position?.statement) return null;
+  position.statement = steps.connectionOf(this).giveAway(position.statement);
+  return position.statement as Statement;
 }
 
 /** The id of the row that this document's statements inserted last, or null. */

@@ -4,7 +4,7 @@
 import type { Connection } from '../../db/connection.js';
 import type { SqlParameters, SqlValue } from '../../db/driver.js';
 import { DECIMALS } from '../../db/packed-codes.js';
-import { type PackableCursor, PackedRows, type Packer } from '../../db/packed-rows.js';
+import { type PackableCursor, type PackableRows, PackedRows, type Packer } from '../../db/packed-rows.js';
 import { BATCH_ROWS } from '../../db/read-ahead.js';
 
 /** Packing this many rows saves about what it costs to prepare. */
@@ -16,12 +16,10 @@ const SAMPLE = 20;
 const RESTART_MS = 100;
 const MOST_QUERIES = 1000;
 
-type Batch = SqlValue[][] | PackedRows;
-
 const isCostly = (value: SqlValue): boolean =>
   value instanceof Uint8Array || (typeof value === 'number' && Number(value.toFixed(DECIMALS)) !== value);
 
-function hasCostlyValues(batch: Batch): boolean {
+function hasCostlyValues(batch: PackableRows): boolean {
   const sample = batch instanceof PackedRows ? batch.slice(0, SAMPLE).unpack() : batch.slice(0, SAMPLE);
   return sample.flat().filter(isCostly).length * ROWS_PER_COSTLY_VALUE > sample.length;
 }
@@ -41,7 +39,7 @@ export class PackingChoice {
     const cursor = await (this.#ordinary.has(sql)
       ? db.cursor(sql, parameters)
       : db.packedCursor(sql, parameters, packer));
-    let first: Batch | undefined = await cursor.read().catch(async (error: unknown) => {
+    let first: PackableRows | undefined = await cursor.read().catch(async (error: unknown) => {
       await cursor.close();
       throw error;
     });
@@ -53,7 +51,7 @@ export class PackingChoice {
       return db.cursor(sql, parameters);
     }
     let count = 0;
-    const read = async (): Promise<Batch> => {
+    const read = async (): Promise<PackableRows> => {
       const rows = first ?? (await cursor.read());
       first = undefined;
       count += rows.length;

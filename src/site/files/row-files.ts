@@ -2,7 +2,7 @@
 import { csvCell } from '../../base/csv-cells.js';
 import type { SqlValue } from '../../db/driver.js';
 import { NEEDS_VALUE } from '../../db/packed-codes.js';
-import { type PackedField, PackedRows, type Packer } from '../../db/packed-rows.js';
+import { type PackableRows, type PackedField, PackedRows, type Packer } from '../../db/packed-rows.js';
 import { RowStack } from '../../template/plan.js';
 import { ByteEscapes, ByteWriter, FixedBytes } from '../../template/render/byte-writer.js';
 import { CSV_CELL, CSV_ONLY_CELL, JSON_VALUE } from '../../template/render/kernel/codes.js';
@@ -22,8 +22,6 @@ export const ROW_TYPES: Record<RowFormat, string> = {
 
 export const rowFormatOf = (name: string): RowFormat | undefined =>
   ROW_FORMATS.find((format) => name.toLowerCase().endsWith(`.${format}`));
-
-export type RowBatch = SqlValue[][] | PackedRows;
 
 const fieldsByCount: (readonly PackedField[])[] = [];
 
@@ -142,7 +140,7 @@ function packedWriter(layout: Layout): (rows: PackedRows) => Buffer {
 export async function* writeRowFile(
   format: RowFormat,
   columns: readonly string[],
-  batches: AsyncIterable<RowBatch>,
+  batches: AsyncIterable<PackableRows>,
 ): AsyncGenerator<Buffer> {
   const layout = LAYOUTS[format](columns);
   let packedBytes: ((rows: PackedRows) => Buffer) | undefined;

@@ -13,12 +13,14 @@ import { Supervisor, type SupervisorOptions } from './supervisor.js';
 const BACKLOG_MS = 8;
 const FIRST_COST_MS = 1;
 const LEAST_COST_MS = 0.05;
-/** On a database server a renderer has ten connections. One page may take eight, which leaves two for other pages. */
+/** On a database server a renderer runs many jobs at once. */
 const SERVER_JOBS = 64;
+/** As many as one page may have connections. More would wait inside the renderer, where no other could take them. */
 const SERVER_JOBS_OF_A_PAGE = 8;
-const SERVER_JOBS_OF_A_QUICK_PAGE = 48;
-/** Downloads may wait long for their turn, so they get only some of a renderer's jobs. */
-const SERVER_DOWNLOADS = 32;
+/** Quick pages may have more jobs than that, and downloads may wait for their turn, but both leave room for others. */
+const SERVER_JOBS_BEFORE_RESERVE = 48;
+/** With its wait inside a busy renderer, a quick page takes less than this. */
+const QUICK_MS = 3 * BACKLOG_MS;
 const TICK_MS = 10;
 /** A renderer that is held for less than this is not worth starting another for. */
 const SOON_FREE_MS = 250;
@@ -123,24 +125,24 @@ export class RendererPool extends Supervisor<Ticket, RendererProcess> implements
     return isFull || (!this.#options.queriesBlock && left.length > 0);
   }
 
-  #hasRoom(process: RendererProcess, ticket: Ticket, mostOfPage = SERVER_JOBS_OF_A_PAGE): boolean {
+  #hasRoom(process: RendererProcess, ticket: Ticket): boolean {
     if (process.load === 0) return true;
     if (this.#options.queriesBlock) return process.backlog + ticket.cost <= BACKLOG_MS;
     if (process.load >= SERVER_JOBS) return false;
     const { file, download } = ticket.job.match;
     let ofThisPage = 0;
     for (const { job } of process.tickets) if (job.match.file === file && job.match.download === download) ofThisPage++;
-    if (ofThisPage >= mostOfPage) return false;
-    return !mayStream(ticket.job) || [...process.tickets].filter(({ job }) => mayStream(job)).length < SERVER_DOWNLOADS;
+    if (ofThisPage >= SERVER_JOBS_OF_A_PAGE) return false;
+    return !mayStream(ticket.job) || process.load < SERVER_JOBS_BEFORE_RESERVE;
   }
 
   /** When no more renderers can start, a quick page's jobs may wait inside one, where they can share their flights. */
   #overflowFor(ticket: Ticket, ready: readonly RendererProcess[]): RendererProcess | undefined {
     const { queriesBlock, workers } = this.#options;
-    const isQuick = ticket.cost < 3 * BACKLOG_MS && !mayStream(ticket.job);
+    const isQuick = ticket.cost < QUICK_MS && !mayStream(ticket.job);
     if (queriesBlock || !isQuick || ready.length < Math.min(workers, this.#cores)) return undefined;
     const least = ready.reduce((a, b) => (b.load < a.load ? b : a));
-    return this.#hasRoom(least, ticket, SERVER_JOBS_OF_A_QUICK_PAGE) ? least : undefined;
+    return least.load < SERVER_JOBS_BEFORE_RESERVE ? least : undefined;
   }
 
   /** The page whose slow queries hold every renderer but one. That one is kept for the other pages. */

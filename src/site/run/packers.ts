@@ -1,4 +1,4 @@
-// Rows that only the template reads can come from SQLite packed as bytes, and be written without becoming strings.
+// Rows that only the template reads can come packed as bytes, and be written without becoming strings.
 import type { Packer } from '../../db/packed-rows.js';
 import { type Part, partsInside } from '../../template/plan.js';
 import { packerFor } from '../../template/render/kernel/fields.js';

@@ -1,14 +1,16 @@
-// A rendering finds the row of the whole page, then the paged query's rows, then all other rows from the outside in.
+// A rendering finds the row of the whole page, and then the paged query's rows and all others from the outside in.
 // Only then is the template run, over one row that has all of those attached.
 import { RowloomError } from '../../base/errors.js';
 import type { SqlValue } from '../../db/driver.js';
+import type { PackableRows } from '../../db/packed-rows.js';
+import type { PageQueries } from '../../db/pool/route.js';
 import { firstRowsSQL } from '../../db/select/limits.js';
 import { toBytes } from '../../template/render/to-bytes.js';
 import type { Values } from '../../template/row-shape.js';
 import { toText } from '../../template/values.js';
 import type { SiteDatabase } from '../database.js';
 import { type Match, RESERVED } from '../files/routes.js';
-import { ROW_PACKER, ROW_TYPES, type RowBatch, type RowFormat, writeRowFile } from '../files/row-files.js';
+import { ROW_PACKER, ROW_TYPES, type RowFormat, writeRowFile } from '../files/row-files.js';
 import type { Outline } from '../plan/form.js';
 import { Level } from '../plan/levels.js';
 import type { DataFile, Download, PagePlan } from '../plan/plan.js';
@@ -41,6 +43,7 @@ export class Page {
   readonly #binder: Binder;
   readonly #levels: LevelRows;
   readonly #pages: PagedRows | undefined;
+  readonly #queries: PageQueries;
 
   constructor(plan: PagePlan, database: SiteDatabase, onQuery?: QueryRunner['onQuery']) {
     this.plan = plan;
@@ -48,6 +51,10 @@ export class Page {
     this.#binder = new Binder(plan, this.#runner);
     this.#levels = new LevelRows(plan, this.#runner, this.#binder);
     this.#pages = plan.paged && new PagedRows(plan, plan.paged, this.#runner);
+    const sqls = plan.top.all().flatMap(({ query }) => query?.sql ?? []);
+    // A paged query may also be counted, or tried in several orders.
+    const isSingle = !plan.paged && sqls.length === 1;
+    this.#queries = { sqls: [...new Set(sqls)], isSingle };
   }
 
   /** The same page, with its queries on another connection. */
@@ -116,7 +123,7 @@ export class Page {
 
   /** The top level's row, with all the rows inside it. Nothing else runs until it is known that there is such a page. */
   #fetch(rendering: Rendering, needsPageOfRows: boolean): Promise<unknown[] | undefined> {
-    return this.#runner.together(rendering, async () => {
+    return this.#runner.together(this.#queries, rendering, async () => {
       if (!(await this.#levels.findRoots(rendering))) return undefined;
       const paging = this.#pages && needsPageOfRows ? this.#findPage(this.#pages, rendering) : undefined;
       // There is always a first page, so its rows can travel with the others.
@@ -148,7 +155,7 @@ export class Page {
     for await (const page of bindings ? pages.all(bindings, first) : [NO_ROWS]) {
       rendering.page = page;
       const current = rendering;
-      yield await this.#write(await this.#runner.together(current, () => this.#nest(current)), current);
+      yield await this.#write(await this.#runner.together(this.#queries, current, () => this.#nest(current)), current);
       rendering = { ...rendering, number: rendering.number + 1, known: undefined, downloads: undefined };
     }
   }
@@ -210,7 +217,7 @@ export class Page {
       : start();
   }
 
-  async *#allRows(level: Level, rendering: Rendering, onRows?: () => unknown): AsyncGenerator<RowBatch> {
+  async *#allRows(level: Level, rendering: Rendering, onRows?: () => unknown): AsyncGenerator<PackableRows> {
     const query = level.query as Query;
     const bindings = await this.#levels.bindingsFor(level, rendering);
     if (!bindings) return;

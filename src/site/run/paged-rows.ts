@@ -3,6 +3,7 @@ import { countSQL, limited, OFFSET, windowSQL } from '../../db/select/limits.js'
 import type { Order, Shortcut } from '../../db/select/orders.js';
 import { countTiesSQL, doubtsAbout } from '../../db/select/ties.js';
 import { type Rows as ShownRows, unpacked } from '../../template/row-shape.js';
+import type { Level } from '../plan/levels.js';
 import type { Paged, PagePlan } from '../plan/plan.js';
 import type { Query } from '../plan/queries.js';
 import type { PageOfRows, Rendering, Rows } from '../plan/rendering.js';
@@ -35,7 +36,9 @@ export class PagedRows {
     this.#sorting = plan.sortings.get(query);
     this.#packer = packerOf(plan, query);
     this.#isLast = isLastQuery(plan, query);
-    this.#hasOthers = plan.top.all().some((level) => level.query && level.query !== query && level.purpose !== 'root');
+    const isOther = ({ query: own, purpose }: Level): boolean =>
+      purpose === 'chart' || (own !== query && purpose !== 'root');
+    this.#hasOthers = plan.top.all().slice(1).some(isOther);
     this.#windowSQL = windowSQL(query.sql, traits, paged.size + 1);
     this.#countSQL = countSQL(query.sql, traits, query.columns);
   }

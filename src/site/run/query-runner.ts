@@ -1,11 +1,11 @@
 import type { RowloomError } from '../../base/errors.js';
 import type { Cursor, SqlValue } from '../../db/driver.js';
 import { isOutage } from '../../db/failures.js';
-import type { PackableResult, Packer } from '../../db/packed-rows.js';
+import type { PackableResult, PackableRows, Packer } from '../../db/packed-rows.js';
+import type { PageQueries } from '../../db/pool/route.js';
 import type { Rows as ShownRows } from '../../template/row-shape.js';
 import type { SiteDatabase } from '../database.js';
 import { isReserved } from '../files/routes.js';
-import type { RowBatch } from '../files/row-files.js';
 import type { Level } from '../plan/levels.js';
 import { type Query, queryError } from '../plan/queries.js';
 import { PAGE_NUMBER, type Rendering, type Rows } from '../plan/rendering.js';
@@ -55,14 +55,19 @@ export class QueryRunner {
   }
 
   /** Runs `work`. On a database server, the queries that it asks for at once then travel together. */
-  together<T>(rendering: Rendering, work: () => Promise<T>): Promise<T> {
-    const reading = this.database.queriesBlock ? undefined : this.database.timed.reading(this, rendering.visit.signal);
+  together<T>(page: PageQueries, rendering: Rendering, work: () => Promise<T>): Promise<T> {
+    const isIdle = page.sqls.length === 0 || this.database.queriesBlock;
+    const reading = isIdle ? undefined : this.database.timed.reading(page, rendering.visit.signal);
     if (!reading) return work();
     rendering.together = { reading };
-    return work().finally(() => {
-      reading.end();
+    const done = (value: T): T => {
+      // After a failure the ended reading stays, and refuses the queries of any branch that is still running.
       rendering.together = undefined;
-    });
+      return value;
+    };
+    return work()
+      .then(done)
+      .finally(() => reading.end());
   }
 
   rows(levelQuery: LevelQuery, rendering: Rendering): Promise<Rows> {
@@ -90,8 +95,12 @@ export class QueryRunner {
   }
 
   /** As `batches`, for a reader that can take packed rows. */
-  packedBatches({ level, sql, bindings }: LevelQuery, rendering: Rendering, packer: Packer): AsyncGenerator<RowBatch> {
-    return this.#read<RowBatch>(level, rendering, () =>
+  packedBatches(
+    { level, sql, bindings }: LevelQuery,
+    rendering: Rendering,
+    packer: Packer,
+  ): AsyncGenerator<PackableRows> {
+    return this.#read<PackableRows>(level, rendering, () =>
       this.database.packedDownload(sql, bindings, packer, rendering.visit.signal),
     );
   }

@@ -11,17 +11,20 @@ export class GrowingOutput {
   readonly #context: OutputContext;
   readonly #out = new ByteWriter();
   readonly #stack = new RowStack();
+  readonly #expected: number;
+  #batches = 0;
   #failure: { error: unknown } | undefined;
 
-  /** `expected` is a guess at its bytes. */
+  /** `expected` is a guess at its bytes, if it has more than one batch. */
   constructor(syntax: Syntax, expected: number) {
     this.#context = { syntax, namespaces: NO_NAMESPACES };
-    this.#out.expect(expected);
+    this.#expected = expected;
   }
 
   /** A failure is kept for `finish`, since the query may yet fail, and its error comes first. */
   add(plan: () => readonly Part[], rows: Rows): void {
     if (this.#failure) return;
+    if (++this.#batches === 2) this.#out.expect(this.#expected);
     try {
       writeRows(this.#out, plan(), rows, this.#context, this.#stack);
     } catch (error) {
@@ -31,6 +34,8 @@ export class GrowingOutput {
 
   finish(): Buffer<ArrayBuffer> {
     if (this.#failure) throw this.#failure.error;
-    return this.#out.take();
+    const bytes = this.#out.take();
+    // A short output must not keep the room that was made for a long one.
+    return this.#batches > 1 && bytes.length < this.#expected / 2 ? Buffer.from(bytes) : bytes;
   }
 }

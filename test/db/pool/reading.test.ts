@@ -7,6 +7,8 @@ import { failure } from '../setup.js';
 const PATIENTLY = { timeout: 20_000, interval: 10 };
 const LIMITED = { readOnly: true, statementTimeoutMs: 600_000 };
 
+const newPage = () => ({ sqls: [], isSingle: true });
+
 /** The first row of one visitor's only query. */
 async function visit(db, page: object, sql: string, parameters = {}, signal?: Cancellation) {
   const reading = db.reading(page, signal);
@@ -20,14 +22,14 @@ async function visit(db, page: object, sql: string, parameters = {}, signal?: Ca
 describe.each(serverDialects)('the visitors of a slow page on $dialect', ({ dialect, skip }) => {
   it.skipIf(skip)('leave connections to other pages', async () => {
     const db = connectForTest(await freshDatabase(dialect), { ...LIMITED, poolSize: 5 });
-    const [page, leaving] = [{}, new Cancellation()];
+    const [page, leaving] = [newPage(), new Cancellation()];
     const sleep = `SELECT ${dialect === 'postgres' ? 'pg_sleep' : 'sleep'}(500)`;
     const slow = Array.from({ length: 8 }, () => failure(visit(db, page, sleep, {}, leaving)));
     const SLEEPERS =
       dialect === 'postgres'
         ? "SELECT count(*) FROM pg_stat_activity WHERE wait_event = 'PgSleep' AND datname = current_database()"
         : "SELECT count(*) FROM information_schema.processlist WHERE state = 'User sleep' AND db = database()";
-    await expect.poll(() => visit(db, {}, SLEEPERS), PATIENTLY).toEqual([4]);
+    await expect.poll(() => visit(db, newPage(), SLEEPERS), PATIENTLY).toEqual([4]);
     leaving.abort();
     expect((await Promise.all(slow)).map(({ name }) => name)).toEqual(Array(8).fill('AbortError'));
     expect(await Promise.all(slow.map(() => visit(db, page, 'SELECT 1')))).toEqual(Array(8).fill([1]));
@@ -45,7 +47,7 @@ describe.each(['postgres', 'pgbouncer'] as const)('visitors who arrive together 
     const clock = vi.spyOn(performance, 'now').mockImplementation(() => (now += 0.001));
     onTestFinished(() => clock.mockRestore());
     return async (sql: string, signal?: Cancellation) => {
-      const page = {};
+      const page = newPage();
       await visit(db, page, 'SELECT 1');
       return VISITORS.map((n) => visit(db, page, sql, { n }, signal));
     };
@@ -53,11 +55,13 @@ describe.each(['postgres', 'pgbouncer'] as const)('visitors who arrive together 
 
   test('share a flight, each in a transaction of their own', async () => {
     const arrive = await setUp();
-    const sql = `SELECT current_setting('statement_timeout'), coalesce(current_setting('app.user', true), ''),
-      set_config('app.user', CAST(:n AS text), true), current_setting('transaction_read_only')`;
-    // A busy machine can pass the short limit, and so send them on alone.
-    const rows = async () => Promise.all(await arrive(sql));
-    await expect.poll(rows, PATIENTLY).toEqual(VISITORS.map((n) => ['100ms', '', String(n), 'on']));
+    const sql = `SELECT pg_backend_pid(), coalesce(current_setting('app.user', true), ''),
+      set_config('app.user', CAST(:n AS text), true), current_setting('transaction_read_only'), pg_sleep(0.002)`;
+    // A busy machine can pass the convoy's time limit, and so send them on alone.
+    await vi.waitFor(async () => {
+      const rows = await Promise.all(await arrive(sql));
+      expect(rows).toEqual(VISITORS.map((n) => [rows[0][0], '', String(n), 'on', '']));
+    }, PATIENTLY);
   });
 
   test('do not get the error of one of them', async () => {
@@ -66,12 +70,12 @@ describe.each(['postgres', 'pgbouncer'] as const)('visitors who arrive together 
     expect(outcomes).toEqual([[-3], [-6], expect.stringContaining('division by zero'), [6], [3]]);
   });
 
-  test('do not wait for a slow one, who keeps the usual time limit', async () => {
+  test('do not wait for a slow one, whose query goes on', async () => {
     const leaving = new Cancellation();
-    const sql = "SELECT current_setting('statement_timeout') FROM pg_sleep(CASE WHEN :n = 1 THEN 500 ELSE 0 END)";
+    const sql = 'SELECT :n + 0 FROM pg_sleep(CASE WHEN :n = 1 THEN 500 ELSE 0 END)';
     const [slow, ...others] = await (await setUp())(sql, leaving);
     const stopped = failure(slow);
-    expect(await Promise.all(others)).toEqual(Array(4).fill(['10min']));
+    expect(await Promise.all(others)).toEqual([[2], [3], [4], [5]]);
     leaving.abort();
     expect((await stopped).name).toBe('AbortError');
   });

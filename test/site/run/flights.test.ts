@@ -1,4 +1,5 @@
 // A page's queries go to a database server together. Each must still mean what it means alone.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it, vi } from 'vitest';
 import { numbers } from '../../db/setup.js';
 import { available, connectForTest, freshDatabase, sharedDatabase } from '../../support/databases.js';
@@ -159,6 +160,23 @@ describe.each(['postgres', 'pgbouncer', 'mysql'] as const)('a level on %s', (ser
   });
 });
 
+it.skipIf(!available('mysql'))('a page on MySQL runs no more queries once one has failed', async () => {
+  const { db, dsn } = await ownOrders('mysql');
+  const slow = "SELECT id FROM orders WHERE id = 1 AND get_lock(concat(database(), ' gate'), 50)";
+  const after = listed('after', "SELECT get_lock(concat(database(), ' ran'), 0) + :id AS v");
+  // It fails late, so that the other query has started by then.
+  const bad = listed('bad', 'SELECT (SELECT id FROM orders WHERE sleep(0.2) = 0 LIMIT 2) AS v');
+  const { get } = handled(bad + nested(after, slow), { db: dsn });
+  const holder = (name: string) => db.getAsync(`SELECT is_used_lock(concat(database(), ' ${name}')) AS id`);
+  await db.transactionAsync(async (tx) => {
+    await tx.allAsync("SELECT get_lock(concat(database(), ' gate'), 0)");
+    expect((await get()).status).toBe(500);
+    await tx.allAsync("SELECT release_lock(concat(database(), ' gate'))");
+  });
+  await sleep(300);
+  expect(await holder('ran')).toEqual({ id: null });
+});
+
 describe.each(['postgres', 'pgbouncer'] as const)('a page on %s', (server) => {
   const test = it.skipIf(!available(server));
   const orders = sharedDatabase(server, createOrders);
@@ -178,6 +196,43 @@ describe.each(['postgres', 'pgbouncer'] as const)('a page on %s', (server) => {
     });
     expect((await answer).text).toBe(shown([0, 150]) + ALL_LINES);
     expect((await get()).text).toBe(shown([0, 0]) + shownForOrders(() => []));
+  });
+
+  test.each([
+    ['its only query', listed('count', 'SELECT count(*) AS v FROM line'), shown([150])],
+    ['a nested query', GOOD, ALL_LINES],
+    ['a view', listed('one', 'SELECT 1 AS v') + listed('count', 'SELECT v FROM counted'), shown([1, 150])],
+  ])('does not see a table as empty while it is reloaded, in %s', async (_, page, expected) => {
+    const { db, dsn } = await ownOrders(server);
+    await db.execAsync('CREATE TABLE kept AS TABLE line; CREATE VIEW counted AS SELECT count(*) AS v FROM line');
+    const { get } = handled(page, { db: dsn });
+    await get();
+    const WAITERS = "SELECT 1 FROM pg_locks WHERE relation = 'line'::regclass AND NOT granted";
+    let answer: ReturnType<typeof get>;
+    await db.transactionAsync(async (tx) => {
+      await tx.execAsync('TRUNCATE line; INSERT INTO line TABLE kept');
+      answer = get();
+      await vi.waitFor(async () => expect(await tx.allAsync(WAITERS)).not.toEqual([]), PATIENTLY);
+    });
+    expect(await answer).toEqual({ status: 200, text: expected });
+  });
+
+  test('goes on when a table behind its view has been renamed', async () => {
+    const { db, dsn } = await ownOrders(server);
+    await db.execAsync('CREATE VIEW shown AS TABLE line');
+    const { get } = handled(GOOD.replace('FROM line', 'FROM shown'), { db: dsn });
+    await get();
+    await db.execAsync('ALTER TABLE line RENAME TO older');
+    expect(await get()).toEqual({ status: 200, text: ALL_LINES });
+  });
+
+  test('draws a chart of its paged query from the same snapshot as a later page', async () => {
+    const rows = sql('q', "SELECT to_char(now(), 'SSSS.US') || ' ' || id AS v, id FROM orders ORDER BY id LIMIT 4");
+    const page = `${rows}<i row-query="q" row-page-size="2" row-text="v"></i><a row-next="q"></a>
+      <figure row-chart="q" row-mark="bar" row-x="v" row-y="id"></figure>`;
+    const { text } = await handled(page, { db: orders.dsn }).get('/index.page-2.html');
+    const times = text.match(/\d+\.\d{6}(?= \d)/g);
+    expect([times.length > 2, new Set(times).size]).toEqual([true, 1]);
   });
 
   test('stays in one transaction, whatever the size and depth of its levels', async () => {

@@ -74,6 +74,9 @@ export const FLUSH_AT = OUTPUT + 64 * 1024;
 export const OUTPUT_END = OUTPUT + 512 * 1024;
 export const MEMORY_SIZE = OUTPUT_END + PROGRAM_SIZE + 64;
 
+/** In place of an address, while a server's rows are packed: they cannot be. */
+export const REFUSED = 1;
+
 // Packing a server's rows has no use for STARTS, so these lie in that region.
 /** The address of the first row that was not packed. */
 export const STOPPED_AT = STARTS;

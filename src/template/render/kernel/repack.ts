@@ -5,9 +5,6 @@ import { COLUMN } from '../../../db/wire/codes.js';
 import * as codes from './codes.js';
 import type { Kernel, ValuePacker } from './instance.js';
 
-/** In place of an address: the rows cannot be packed. */
-const REFUSED = 1;
-
 /** Fresh memory costs more than the packing itself, so all output goes to one buffer, unless it is larger than this. */
 const LARGEST_KEPT = 2 * 1024 * 1024;
 let kept: Buffer = Buffer.alloc(0);
@@ -37,7 +34,7 @@ class Repacking implements ValuePacker {
       this.#offset = offset;
       const size = bytes.copy(kernel.memory, codes.INPUT, offset, Math.min(end, offset + codes.PIECE));
       const outputEnd = kernel.repack(codes.INPUT + size, framing, table.length / COLUMN, this.#fields.length);
-      if (outputEnd === REFUSED) return false;
+      if (outputEnd === codes.REFUSED) return false;
       this.#takeOutput(outputEnd);
       const done = kernel.memory.readUInt32LE(codes.STOPPED_AT) - codes.INPUT;
       if (done === 0 && !this.#addLongRow(bytes, offset)) return false;
@@ -49,7 +46,7 @@ class Repacking implements ValuePacker {
   packValue(end: number, row: number, column: number): number {
     const { memory } = this.#kernel;
     const text = packedText(this.#format.valueAt(this.#bytes as Buffer, this.#offset + row - codes.INPUT, column));
-    if (text === undefined) return REFUSED;
+    if (text === undefined) return codes.REFUSED;
     if (end + 3 * text.length <= codes.FLUSH_AT) return end + memory.write(text, end);
     this.#takeOutput(end);
     this.#write(text);

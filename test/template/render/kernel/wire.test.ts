@@ -304,6 +304,12 @@ describe.each(['postgres', 'mysql'] as const)('rows from %s', (server) => {
       expect([(await render(one.sql)).code, (await render(long("'no list'"))).code]).toEqual(['SQL', 'VALUE']);
     });
 
+    test('leave no large buffer behind a short output that follows', async () => {
+      const [db, rows] = [POOLS.own(edges.dsn), template('<p class="a"/>')];
+      await rows.renderQueryAsync(db, long("repeat('x', 1000)"));
+      expect((await rows.renderQueryAsync(db, long('n'))).buffer.byteLength).toBeLessThan(100_000);
+    });
+
     test('are still in the result that getStatement() gives', async () => {
       const main = await mainOf(POOLS.own(edges.dsn), {}).queryIntoAsync(long('n'), [], PLAIN);
       const rows = postgres ? main.getStatement().rows : main.getStatement()[0];
@@ -354,6 +360,12 @@ describe.each(['postgres', 'mysql'] as const)('rows from %s', (server) => {
         expect(String(await WAYS.renderQueryAsync.render(db, one))).toBe(expected);
       }
       await expect.poll(() => heard).toEqual(sent);
+    });
+
+    test("are the same when a borrowed pool's socket has a listener ahead of pg's", async () => {
+      const db = borrowed(edges.dsn);
+      db.handle.on('connect', (client) => client.connection.stream.prependListener('data', () => {}));
+      await expectSame(db, { markup: PLAIN, sql: 'SELECT n AS a FROM edge ORDER BY n' }, 'a listener');
     });
 
     test('are the same in an encoding other than UTF-8', async () => {
