@@ -17,6 +17,7 @@ import type { PackableCursor, PackableResult, Packer } from './packed-rows.js';
 import type { ServerDriver, ServerExecutor } from './pool/driver.js';
 import type { Reading } from './pool/reading.js';
 import type { PageQueries } from './pool/route.js';
+import type { PoolFacts } from './pool/session.js';
 import type { Binding } from './sqlite/binding.js';
 import type { SqliteDriver } from './sqlite/driver.js';
 import { giveAway } from './sqlite/statement.js';
@@ -77,7 +78,7 @@ export class Connection {
   }
 
   /** @internal A server's pool: the same object for all the Connections that share it. */
-  get pool(): { readonly size: number } | undefined {
+  get pool(): PoolFacts | undefined {
     return this.#sqlite ? undefined : (this.#driver as ServerDriver).server;
   }
 

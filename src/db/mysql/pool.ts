@@ -85,6 +85,7 @@ function mysqlServer(pool: Mysql.Pool, handle: object, name: string, own?: OwnPo
     name,
     pool: handle,
     size: poolSizeOf(pool.config?.connectionLimit),
+    isBehindPooler: false,
     hasFlights: false,
     end: own && (() => endPool(pool)),
     acquire: () =>

@@ -60,12 +60,12 @@ export class Reading {
   read(sql: string, parameters: SqlParameters, { packer, isLast }: ReadOptions): Promise<PackableResult> {
     return new Promise((resolve, reject) => {
       if (this.#ending) throw this.#ending.error ?? endedError();
-      const { lender, loan, convoys } = this.#route;
+      const { lender, loan } = this.#route;
       const statement = statementFor(sql, loan.rules, lender.server.traits);
       const values = parameterValues(statement, parameters);
-      const waiting = this.#queue.push({ statement, values, packer, isLast, resolve, reject }) - this.#next;
+      this.#queue.push({ statement, values, packer, isLast, resolve, reject });
       this.#wake?.();
-      if (this.#lanes === 0 || (!convoys && waiting > this.#freeLanes && loan.share.hasRoom)) void this.#runLane();
+      this.#addLanes();
     });
   }
 
@@ -82,6 +82,20 @@ export class Reading {
     return this.#next === this.#queue.length;
   }
 
+  /** One if there is none. Without flights, also as many as have work and can have a connection at once. */
+  #addLanes(): void {
+    const { convoys, loan } = this.#route;
+    if (this.#lanes === 0 && !this.#isEmpty) void this.#runLane();
+    while (
+      !convoys &&
+      !this.#signal?.aborted &&
+      loan.share.hasRoom &&
+      this.#queue.length - this.#next > this.#freeLanes
+    ) {
+      void this.#runLane();
+    }
+  }
+
   async #runLane(): Promise<void> {
     this.#lanes++;
     this.#freeLanes++;
@@ -94,6 +108,7 @@ export class Reading {
       if (!this.#isEmpty) checkout = await lender.hold({ rules, use, share, opening, signal: this.#signal });
       while (checkout) {
         await afterPromises();
+        this.#addLanes();
         if (!this.#isEmpty) {
           if (!(await this.#send(checkout)) || (checkout.flies && !checkout.isBetweenFlights)) break;
         } else if (!checkout.isBetweenFlights || this.#ending) break;

@@ -128,6 +128,8 @@ export interface Server {
   readonly pool: unknown;
   /** The most connections that the pool opens. */
   readonly size: number;
+  /** Whether a pooler has been found in front of the server, which may have far fewer connections than `size`. */
+  readonly isBehindPooler: boolean;
   /** Whether its protocol has flights, even if some sessions of a borrowed pool lack them. */
   readonly hasFlights: boolean;
   /** Undefined for a borrowed pool. */
@@ -136,6 +138,8 @@ export interface Server {
   setup(session: Session, purpose: CheckoutPurpose): Setup;
   diagnose(error: unknown, values: readonly ParameterValue[]): Diagnosis;
 }
+
+export type PoolFacts = Pick<Server, 'size' | 'isBehindPooler'>;
 
 /** Both drivers' default, which also stands in for a pool without a limit. */
 const USUAL_POOL_SIZE = 10;

@@ -34,16 +34,23 @@ function setup(session: Session, { rules, isNew, transaction, use, flies }: Chec
 
 function postgresServer(pool: Pg.Pool, name: string, own: boolean): Server {
   const types = new PostgresTypes();
+  let hasMetPooler = false;
   return {
     traits: POSTGRES_TRAITS,
     product: 'PostgreSQL',
     name,
     pool,
     size: poolSizeOf(pool.options?.max),
+    get isBehindPooler() {
+      return hasMetPooler;
+    },
     hasFlights: true,
     end: own ? () => pool.end() : undefined,
     acquire: async () => new PostgresSession(await pool.connect(), types, own),
-    setup: (session, purpose) => setup(session, purpose, own),
+    setup(session, purpose) {
+      hasMetPooler ||= isBehindPooler(session);
+      return setup(session, purpose, own);
+    },
     diagnose,
   };
 }

@@ -5,6 +5,7 @@
 // reads ahead of its visitor, as slotted-body.ts describes, so slow readers do not lock other downloads out either.
 import { RowloomError } from '../../base/errors.js';
 import { type Signal, throwIfAborted } from '../../db/cancellation.js';
+import type { PoolFacts } from '../../db/pool/session.js';
 
 /** The right to one connection. */
 export interface Slot {
@@ -17,7 +18,7 @@ export interface Slot {
 }
 
 export class Slots {
-  readonly #poolSize: number;
+  readonly #pool: PoolFacts;
   readonly #size: number;
   /** In the order of their arrival. */
   readonly #waiting = new Set<() => void>();
@@ -25,9 +26,9 @@ export class Slots {
   #keepable: number;
 
   /** Of ten connections downloads get six, and may keep four. Of up to three they get one, and may keep none. */
-  constructor(poolSize: number) {
-    this.#poolSize = poolSize;
-    this.#size = Math.max(1, Math.floor((poolSize * 3) / 5));
+  constructor(pool: PoolFacts) {
+    this.#pool = pool;
+    this.#size = Math.max(1, Math.floor((pool.size * 3) / 5));
     this.#free = this.#size;
     this.#keepable = Math.floor((this.#size * 2) / 3);
   }
@@ -39,13 +40,14 @@ export class Slots {
     let isKept = false;
     return {
       keep: () => {
-        if (isKept || this.#keepable === 0) return isKept;
+        // A pooler's connections are shared with other processes, and their number is not known here.
+        if (isKept || this.#keepable === 0 || this.#pool.isBehindPooler) return isKept;
         this.#keepable--;
         isKept = true;
         return true;
       },
       // Pages wait in the pool's own queue, where they cannot be seen.
-      isWanted: () => this.#waiting.size > 0 || this.#poolSize === 1,
+      isWanted: () => this.#waiting.size > 0 || this.#pool.size === 1 || this.#pool.isBehindPooler,
       release: () => {
         if (isKept) this.#keepable++;
         const [next] = this.#waiting;
@@ -74,7 +76,7 @@ export class Slots {
 
   #busyError(waitMs: number): RowloomError {
     const problem = `A download was turned away after waiting ${waitMs} ms for others`;
-    const share = `Downloads may use ${this.#size} of the pool's ${this.#poolSize} connections`;
+    const share = `Downloads may use ${this.#size} of the pool's ${this.#pool.size} connections`;
     const advice = 'Make their queries faster, raise --workers, or pass a larger pool.';
     return new RowloomError('LIMIT', `${problem}. ${share}. ${advice}`);
   }
@@ -83,8 +85,8 @@ export class Slots {
 const byPool = new WeakMap<object, Slots>();
 
 /** Sites that share a pool share its slots. */
-export function slotsOf(pool: { readonly size: number }): Slots {
-  const slots = byPool.get(pool) ?? new Slots(pool.size);
+export function slotsOf(pool: PoolFacts): Slots {
+  const slots = byPool.get(pool) ?? new Slots(pool);
   byPool.set(pool, slots);
   return slots;
 }

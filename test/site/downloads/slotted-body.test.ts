@@ -50,7 +50,7 @@ describe('slots', () => {
     [4, 2, 1],
     [10, 6, 4],
   ])('of a pool of %i are %i, and %i may be kept', async (poolSize, size, kept) => {
-    const slots = new Slots(poolSize);
+    const slots = new Slots({ size: poolSize, isBehindPooler: false });
     const taken = await Promise.all(Array.from({ length: size }, () => slots.take(LONG)));
     expect(taken.filter((slot) => slot.keep())).toHaveLength(kept);
     await expect(slots.take(1)).rejects.toMatchObject({
@@ -60,7 +60,7 @@ describe('slots', () => {
   });
 
   it('pass over a visitor who has left', async () => {
-    const [slots, leaving] = [new Slots(1), new AbortController()];
+    const [slots, leaving] = [new Slots({ size: 1, isBehindPooler: false }), new AbortController()];
     const first = await slots.take(LONG);
     const [second, third] = [slots.take(LONG, leaving.signal), slots.take(LONG)];
     leaving.abort(new Error('Left'));
@@ -70,7 +70,7 @@ describe('slots', () => {
   });
 
   it('come back from a body that is whole, or that fails to start', async () => {
-    const slots = new Slots(1);
+    const slots = new Slots({ size: 1, isBehindPooler: false });
     await slottedBody(await slots.take(1), async () => Buffer.from('a'));
     await expect(slottedBody(await slots.take(1), () => Promise.reject(new Error('No')))).rejects.toThrow('No');
     await slots.take(1);
@@ -79,7 +79,7 @@ describe('slots', () => {
 
 describe('a body that is not read', () => {
   it('holds back its query in a slot that may be kept, and else reads ahead', async () => {
-    const slots = new Slots(4);
+    const slots = new Slots({ size: 4, isBehindPooler: false });
     const [kept, ...others] = [await download(slots), await download(slots), await download(slots)];
     await expect.poll(() => others.map(({ query }) => query.isOpen), patiently).toEqual([false, false]);
     expect([kept.query, SPOOL_SPACE.used]).toEqual([{ pieces: 1, isOpen: true }, 2 * WHOLE.length]);
@@ -88,7 +88,7 @@ describe('a body that is not read', () => {
   });
 
   it.each([1, 4])('frees its slot and its space when it is returned, in a pool of %i', async (poolSize) => {
-    const slots = new Slots(poolSize);
+    const slots = new Slots({ size: poolSize, isBehindPooler: false });
     for (let round = 0; round < 5; round++) {
       const { body, query } = await download(slots);
       await body.next();
@@ -101,12 +101,12 @@ describe('a body that is not read', () => {
   it('frees its slot when it is collected', async () => {
     setFlagsFromString('--expose-gc');
     const collect = runInNewContext('gc');
-    const query = await download(new Slots(4)).then((one) => one.query);
+    const query = await download(new Slots({ size: 4, isBehindPooler: false })).then((one) => one.query);
     await expect.poll(() => collect() ?? query.isOpen, patiently).toBe(false);
   });
 
   it("gives its query's failure in place of an end", async () => {
-    const { body, query } = await download(new Slots(1), new Error('Failed'));
+    const { body, query } = await download(new Slots({ size: 1, isBehindPooler: false }), new Error('Failed'));
     await expect.poll(() => query.isOpen, patiently).toBe(false);
     await expect(textOf(body)).rejects.toThrow('Failed');
     expect(SPOOL_SPACE.used).toBe(0);
@@ -122,7 +122,7 @@ describe('without space to read ahead', () => {
     vi.stubEnv('TMPDIR', folder);
     onTestFinished(() => void vi.unstubAllEnvs());
     let text = '';
-    for await (const piece of (await download(new Slots(2))).body) {
+    for await (const piece of (await download(new Slots({ size: 2, isBehindPooler: false }))).body) {
       text += piece;
       await nextTurn();
     }
@@ -131,7 +131,7 @@ describe('without space to read ahead', () => {
 
   it('a body that is not read is broken off for the download that waits', async () => {
     withSpace(10_000);
-    const slots = new Slots(2);
+    const slots = new Slots({ size: 2, isBehindPooler: false });
     const unread = await download(slots);
     expect(await textOf((await download(slots)).body)).toBe(WHOLE);
     await expect(textOf(unread.body)).rejects.toThrow(/^A download was broken off: its visitor reads slowly/);

@@ -5,7 +5,7 @@ import mysql from 'mysql2/promise';
 import pg from 'pg';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { buildSite, createHandler } from '../../../src/site/exports.js';
-import { connectForTest, freshDatabase, serverDialects } from '../../support/databases.js';
+import { available, connectForTest, freshDatabase, serverDialects } from '../../support/databases.js';
 import { tempFolder } from '../../support/folders.js';
 import { showing } from '../serve/serving.js';
 import { contentsOf, served, sql } from '../sites.js';
@@ -83,3 +83,15 @@ describe.each(serverDialects)('downloads that nobody reads, on $dialect', ({ dia
     expect(contentsOf(out)).toEqual({ '1.csv': 'd\n1\n', '2.csv': 'd\n2\n' });
   });
 });
+
+it.skipIf(!available('pgbouncer'))(
+  "downloads that nobody reads leave a pooler's three connections to pages",
+  async () => {
+    const handler = createHandler(tempFolder(site(200)), { db: await freshDatabase('pgbouncer') });
+    onTestFinished(handler.close);
+    const get = (path: string) => handler(new Request(`http://localhost/${path}`));
+    const unread = [await get('all.csv'), await get('all.csv'), await get('all.csv')];
+    expect(await (await get('')).text()).toBe('<p>1</p>');
+    for (const response of unread) expect(isWhole(await response.text(), 200)).toBe(true);
+  },
+);
