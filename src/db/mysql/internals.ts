@@ -78,10 +78,12 @@ export function divertRows(
       onPacket(packet.buffer, packet.start, packet.end, fields);
     },
   };
-  command.buildParserFromFields = (...args) => {
+  const divert: typeof build = (...args) => {
     described = args;
     return constructed.bind(undefined, diverting) as never;
   };
+  // V8 takes a function that is written straight into a property for long-lived, which would keep these rows as long.
+  command.buildParserFromFields = divert;
   return (bytes, start, end) => {
     const [fields] = described;
     parser ??= new (build.apply(command, described))(fields);
