@@ -3,9 +3,9 @@
 import { DECIMALS, TAG_BOOLEAN, TAG_DECIMAL, TAG_INTEGER } from '../src/db/packed-codes';
 import { HIGH_MASKS, IS_XML, REPLACEMENTS } from '../src/template/render/kernel/codes';
 
-const MINUS: u32 = 0x2d;
-const POINT: u32 = 0x2e;
-const ZERO: u32 = 0x30;
+export const MINUS: u32 = 0x2d;
+export const POINT: u32 = 0x2e;
+export const ZERO: u32 = 0x30;
 
 function byteAt(address: u32): u32 {
   return load<u8>(address);

@@ -3,11 +3,8 @@
 import * as tags from '../src/db/packed-codes';
 import * as wire from '../src/db/wire/codes';
 import { REFUSED } from '../src/template/render/kernel/codes';
-import { copy, isDigits } from './values';
+import { copy, isDigits, MINUS, POINT, ZERO } from './values';
 
-const MINUS: u32 = 0x2d;
-const POINT: u32 = 0x2e;
-const ZERO: u32 = 0x30;
 /** A double holds any number of this many digits. */
 const SAFE_DIGITS: u32 = 15;
 const SCALE: f64 = 1e6;

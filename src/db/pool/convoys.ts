@@ -4,6 +4,7 @@
 //
 // A convoy that fails, or is cancelled for being slow, sends its members on alone, where each gets its own error and waits
 // only for its own queries. The page then forms no convoys for a while.
+import { afterPromises } from '../../base/ticks.js';
 import { Cancellation, type Signal } from '../cancellation.js';
 import type { PackableResult } from '../packed-rows.js';
 import type { Checkout } from './checkout.js';
@@ -19,9 +20,6 @@ const MOST_MEMBERS = 16;
 const RISE = 1.25;
 const LIMIT_MS = 100;
 const PAUSE_MS = 10_000;
-
-/** Resolves once every promise that can settle without waiting has, if it is called from the callback of a promise. */
-export const afterPromises = (): Promise<void> => new Promise(process.nextTick);
 
 interface Member {
   queries: readonly Request[];

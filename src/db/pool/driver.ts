@@ -17,16 +17,17 @@ import type { Settings } from '../options.js';
 import type { PackableCursor, PackableResult, Packer } from '../packed-rows.js';
 import { cursorOver } from '../read-ahead.js';
 import { parameterValues } from '../sql/parameters.js';
+import { statementFor } from '../sql/read-only.js';
 import { checkSql, divideScript, isQuery } from '../sql/statement.js';
 import type { Dialect } from '../traits.js';
 import type { Checkout, QueryOptions } from './checkout.js';
 import { Lender, type Loan } from './lender.js';
 import { Reading } from './reading.js';
 import { type PageQueries, type Route, routeFor } from './route.js';
-import { QueryFailure, type Request, type Server, statementFor } from './session.js';
+import { QueryFailure, type Request, type Server } from './session.js';
 
 /** What a checkout is wanted for, and what to run when that is done. */
-type Purpose = Omit<Loan, 'signal'> & { cleanUp?: string[] };
+type Purpose = Pick<Loan, 'rules' | 'use'> & { cleanUp?: string[] };
 
 const mayBegin = (script: string): boolean => /\b(begin|start)\b/i.test(script);
 
@@ -70,7 +71,7 @@ export abstract class ServerExecutor implements Executor {
     rules: Rules,
     packer?: Packer,
   ): Promise<PackableResult> {
-    const statement = statementFor(sql, rules, this.server.traits);
+    const statement = statementFor(sql, rules, this.server.traits.dialect);
     const { verb } = statement;
     if (verb === 'begin' || verb === 'start') refuseOpenTransaction(sql, this.server.traits.dialect);
     const query = { statement, values: parameterValues(statement, parameters), packer };
@@ -102,7 +103,7 @@ export abstract class ServerExecutor implements Executor {
   }
 
   async describe(sql: string, rules: Rules): Promise<Description> {
-    const statement = statementFor(sql, rules, this.server.traits);
+    const statement = statementFor(sql, rules, this.server.traits.dialect);
     const request = { sql, values: [], signal: rules.signal, onlyReads: true };
     const columns = await this.withCheckout({ rules, use: 'statement' }, (checkout) =>
       checkout.run(request, (session) => session.describe(statement)),
@@ -118,7 +119,7 @@ export abstract class ServerExecutor implements Executor {
     rules: Rules,
     packer?: Packer,
   ): Promise<PackableCursor> {
-    const statement = statementFor(sql, rules, this.server.traits);
+    const statement = statementFor(sql, rules, this.server.traits.dialect);
     if (isQuery(statement.verb))
       return this.stream({ statement, values: parameterValues(statement, parameters), packer }, rules);
     // A write must finish whether or not anyone reads its rows.

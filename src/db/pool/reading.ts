@@ -2,15 +2,17 @@
 // checkout. Where there are flights there is one lane, which sends all that is waiting together, and keeps one snapshot
 // from flight to flight. Elsewhere several lanes run a query each, side by side.
 import { RowloomError } from '../../base/errors.js';
+import { afterPromises } from '../../base/ticks.js';
 import type { Signal } from '../cancellation.js';
 import type { SqlParameters } from '../driver.js';
 import type { PackableResult, Packer } from '../packed-rows.js';
 import { parameterValues } from '../sql/parameters.js';
+import { statementFor } from '../sql/read-only.js';
 import { rowSize } from '../values.js';
 import type { Checkout } from './checkout.js';
-import { afterPromises, type Convoys } from './convoys.js';
+import type { Convoys } from './convoys.js';
 import type { Route } from './route.js';
-import { type QueryFailure, type Request, statementFor } from './session.js';
+import type { QueryFailure, Request } from './session.js';
 
 /** A flight ends at whichever of these it reaches first. */
 const FLIGHT_QUERIES = 1000;
@@ -61,7 +63,7 @@ export class Reading {
     return new Promise((resolve, reject) => {
       if (this.#ending) throw this.#ending.error ?? endedError();
       const { lender, loan } = this.#route;
-      const statement = statementFor(sql, loan.rules, lender.server.traits);
+      const statement = statementFor(sql, loan.rules, lender.server.traits.dialect);
       const values = parameterValues(statement, parameters);
       this.#queue.push({ statement, values, packer, isLast, resolve, reject });
       this.#wake?.();

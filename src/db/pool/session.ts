@@ -1,8 +1,7 @@
 import { codeOf, type ErrorCode, RowloomError } from '../../base/errors.js';
 import type { Mode, ParameterValue, Rules } from '../driver.js';
 import type { PackableResult, PackableRows, Packer } from '../packed-rows.js';
-import { requireReading } from '../sql/read-only.js';
-import { parseStatement, type Statement } from '../sql/statement.js';
+import type { Statement } from '../sql/statement.js';
 import type { Traits } from '../traits.js';
 
 /** How long a request to cancel a statement may take. */
@@ -13,13 +12,6 @@ export interface Request {
   statement: Statement;
   values: ParameterValue[];
   packer?: Packer | undefined;
-}
-
-/** Refuses a statement that `rules` do not allow. */
-export function statementFor(sql: string, rules: Rules, { dialect }: Traits): Statement {
-  const statement = parseStatement(sql, dialect);
-  if (rules.readOnly) requireReading(statement, dialect);
-  return statement;
 }
 
 /** Queries that go to the server together, between statements that begin and end their transaction. */

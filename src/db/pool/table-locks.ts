@@ -1,8 +1,8 @@
 // A snapshot is taken before its first query waits for a table's lock. If the holder of that lock was reloading or
 // rewriting the table, the snapshot then sees it as empty. So a page first locks the tables that it may read.
 import type { Rules } from '../driver.js';
+import { statementFor } from '../sql/read-only.js';
 import type { Lender } from './lender.js';
-import { statementFor } from './session.js';
 
 /** A page whose tables could not be learnt goes without locks for this long. */
 const RETRY_MS = 10_000;
@@ -38,7 +38,7 @@ export class TableLocks {
 
   async #learn(): Promise<readonly string[]> {
     const rules = this.#rules;
-    const queries = this.#sqls.map((sql) => statementFor(sql, rules, this.#lender.server.traits));
+    const queries = this.#sqls.map((sql) => statementFor(sql, rules, this.#lender.server.traits.dialect));
     return this.#lender.use({ rules, use: 'statement' }, (checkout) =>
       checkout.run({ sql: 'LOCK TABLE', values: [] }, async (session) => (await session.locksFor?.(queries)) ?? []),
     );

@@ -36,6 +36,7 @@ const asItCame = (text: string): string => text;
 /** Values are read here, so that parsers which the program set for pg make no difference. */
 const RAW_ROWS = { rowMode: 'array', types: { getTypeParser: () => asItCame } } as const;
 
+/** A connection that was already dead fails within this time. */
 const AT_ONCE_MS = 500;
 
 /** Of the tables and views that this transaction has locked, those that LOCK TABLE may name. */
@@ -213,11 +214,8 @@ export class PostgresSession implements Session {
         return this.#fly({ ...plan, isInDoubt: false }, false);
       }
       const done = flight.landed.length;
-      const isOpening = done < plan.opening.length;
-      // A server that says why it hangs up first sends what it has finished. A connection that was dead fails at once.
-      const wasLost = done === 0 && (isInDoubt || isFromServer(error) || Date.now() - sentAt < AT_ONCE_MS);
-      const isPassing = this.broken ? wasLost : isFromServer(error) && !isCancelled(error);
-      const hindrance = isOpening && isPassing ? (this.broken ? 'lostConnection' : 'opening') : undefined;
+      const mayHaveBeenDead = isInDoubt || Date.now() - sentAt < AT_ONCE_MS;
+      const hindrance = done < plan.opening.length ? this.#hindrance(error, done, mayHaveBeenDead) : undefined;
       // A failure to commit is the last query's.
       const index = Math.max(0, steps.slice(0, done + 1).filter(({ query }) => query).length - 1);
       throw new QueryFailure(index, error, hindrance);
@@ -233,6 +231,13 @@ export class PostgresSession implements Session {
       if (query) results.push(resultOf(landed, query));
     }
     return results;
+  }
+
+  /** For a flight that failed ahead of its first query, after `done` steps. */
+  #hindrance(error: unknown, done: number, mayHaveBeenDead: boolean): QueryFailure['hindrance'] {
+    if (!this.broken) return isFromServer(error) && !isCancelled(error) ? 'opening' : undefined;
+    // A server that says why it hangs up first sends what it has finished.
+    return done === 0 && (mayHaveBeenDead || isFromServer(error)) ? 'lostConnection' : undefined;
   }
 
   /** Fails `work` if the connection is lost or abandoned. */

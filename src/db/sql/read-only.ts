@@ -1,8 +1,9 @@
 import { closest } from '../../base/suggest.js';
+import type { Rules } from '../driver.js';
 import { asObstacle, statementError } from '../errors.js';
 import type { Dialect } from '../traits.js';
 import { scan } from './scanner.js';
-import { isQuery, type Statement } from './statement.js';
+import { isQuery, parseStatement, type Statement } from './statement.js';
 
 /** Pragmas whose argument names something to look at. */
 const LOOKING_PRAGMAS = new Set(
@@ -49,4 +50,11 @@ export function requireReading(statement: Statement, dialect: Dialect): void {
     throw statementError('SQL', `There is a syntax error at "${verb}": write ${meant.toUpperCase()}`, sql);
   }
   approved.add(statement);
+}
+
+/** Parses a statement, and refuses one that `rules` do not allow. */
+export function statementFor(sql: string, rules: Rules, dialect: Dialect): Statement {
+  const statement = parseStatement(sql, dialect);
+  if (rules.readOnly) requireReading(statement, dialect);
+  return statement;
 }

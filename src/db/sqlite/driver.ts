@@ -4,7 +4,7 @@ import type { Cursor, Description, Driver, Result, Rules, RunResult, SqlParamete
 import { closedError, undoneError } from '../errors.js';
 import type { PackableCursor, PackableResult, Packer } from '../packed-rows.js';
 import { cursorOver } from '../read-ahead.js';
-import { requireReading } from '../sql/read-only.js';
+import { requireReading, statementFor } from '../sql/read-only.js';
 import { checkSql, isQuery, parseStatement, type Statement, StatementCache } from '../sql/statement.js';
 import type { Traits } from '../traits.js';
 import { openSqlite } from './better-sqlite3.js';
@@ -186,7 +186,7 @@ export class SqliteDriver implements Driver {
   }
 
   async describe(sql: string, rules: Rules): Promise<Description> {
-    const parsed = this.#parse(sql, rules);
+    const parsed = statementFor(sql, rules, 'sqlite');
     this.#open(() => false);
     // Compiling alone trusts the schema as it was last read.
     this.result('SELECT 1 FROM sqlite_schema LIMIT 1', undefined, rules);
@@ -261,12 +261,6 @@ export class SqliteDriver implements Driver {
     return this.#database;
   }
 
-  #parse(sql: string, rules: Rules): Statement {
-    const parsed = parseStatement(sql, 'sqlite');
-    if (rules.readOnly) requireReading(parsed, 'sqlite');
-    return parsed;
-  }
-
   #compile(parsed: Statement): SqliteStatement {
     const database = this.#open(() => writesWhenEmpty(sqliteText(parsed)));
     try {
@@ -282,7 +276,7 @@ export class SqliteDriver implements Driver {
       if (rules.readOnly) requireReading(cached.parsed, 'sqlite');
       return cached;
     }
-    const statement = this.#compile(this.#parse(sql, rules));
+    const statement = this.#compile(statementFor(sql, rules, 'sqlite'));
     // Many pragmas do their work while they are compiled.
     return statement.parsed.verb === 'pragma' ? statement : this.#statements.set(sql, statement);
   }
@@ -302,7 +296,7 @@ export class SqliteDriver implements Driver {
     rules: Rules,
     open: (statement: SqliteStatement, values: unknown[], owner: Owner) => Opened,
   ): Opened {
-    const statement = this.#compile(this.#parse(sql, rules));
+    const statement = this.#compile(statementFor(sql, rules, 'sqlite'));
     const values = statement.bind(parameters);
     const translate = (error: unknown): Error => this.#failure(error, sql, values.length > 0);
     try {

@@ -139,8 +139,8 @@ export class RendererPool extends Supervisor<Ticket, RendererProcess> implements
   /** When no more renderers can start, a quick page's jobs may wait inside one, where they can share their flights. */
   #overflowFor(ticket: Ticket, ready: readonly RendererProcess[]): RendererProcess | undefined {
     const { queriesBlock, workers } = this.#options;
-    const isQuick = ticket.cost < QUICK_MS && !mayStream(ticket.job);
-    if (queriesBlock || !isQuick || ready.length < Math.min(workers, this.#cores)) return undefined;
+    if (queriesBlock || ready.length < Math.min(workers, this.#cores)) return undefined;
+    if (ticket.cost >= QUICK_MS || mayStream(ticket.job)) return undefined;
     const least = ready.reduce((a, b) => (b.load < a.load ? b : a));
     return least.load < SERVER_JOBS_BEFORE_RESERVE ? least : undefined;
   }

@@ -4,6 +4,7 @@ import type { Readable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { deserialize } from 'node:v8';
 import { RowloomError } from '../../base/errors.js';
+import { afterPromises } from '../../base/ticks.js';
 import { Cancellation } from '../../db/cancellation.js';
 import { compilingJob, type Head, mayStream, type Outcome } from '../jobs/jobs.js';
 import { failureOf, Renderer } from '../jobs/renderer.js';
@@ -94,7 +95,7 @@ class Tasks {
     if (this.#isDraining) return;
     this.#isDraining = true;
     // Pages whose rows came together are sent together.
-    await new Promise(process.nextTick);
+    await afterPromises();
     this.#writer.flush();
     this.#isDraining = false;
   }
