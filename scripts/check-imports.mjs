@@ -21,6 +21,7 @@ const ORDER = {
   'feed/read': ['xml', 'formats'],
   'feed/store': ['upgrades'],
   formats: ['json stream', 'csv'],
+  load: ['sources'],
   site: [
     ...[
       'formatter-module.ts',

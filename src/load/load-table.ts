@@ -1,7 +1,4 @@
 // Files into tables. The steps are: survey every value, plan the table, and store the rows in one transaction.
-//
-// That reads a file twice. For a new SQLite table, where reading is a good part of the work, a long file is stored by
-// the plan that its first rows suggest, and surveyed on the way. Only if a later row changes the plan is it read again.
 import { existsSync } from 'node:fs';
 import { argumentError, RowloomError } from '../base/errors.js';
 import type { Source } from '../base/source.js';
@@ -9,11 +6,12 @@ import { readTableAsync } from '../db/catalog.js';
 import { type DatabaseTarget, withConnection } from '../db/connect.js';
 import type { Connection } from '../db/connection.js';
 import { DataFile } from './data-file.js';
-import { Input } from './input.js';
 import { tableNameFor } from './names.js';
 import { checkLoadOptions, type LoadTableOptions } from './options.js';
-import { type LoadedColumn, planTable, type TableLoad } from './plan.js';
-import { PlanOutdated, type Stored, type StoreSettings, storeTables } from './store.js';
+import type { LoadedColumn, TableLoad } from './plan.js';
+import { Input } from './sources/input.js';
+import { TextRows } from './sources/text-rows.js';
+import { storeLoads } from './store-loads.js';
 
 /** What `loadTable` did. */
 export interface LoadedTable {
@@ -26,8 +24,6 @@ export interface LoadedTable {
   /** Each guess that may be wrong, with the flag that settles it. */
   warnings: string[];
 }
-
-const SAMPLE_ROWS = 10_000;
 
 function tableFor(source: Source, { table }: LoadTableOptions): string {
   if (table !== undefined) return table;
@@ -45,36 +41,6 @@ async function loadFor(db: Connection, table: string, { recreate }: LoadTableOpt
   db.quoteName(table);
   const structure = db.file !== null && !existsSync(db.file) ? undefined : await readTableAsync(db, table);
   return { table, files: [], structure: recreate ? undefined : structure, dropsOld: Boolean(recreate && structure) };
-}
-
-/** Gives undefined, with nothing stored, if a later row needs other types than the first rows suggested. */
-async function storeInOneReading(
-  db: Connection,
-  load: TableLoad,
-  settings: StoreSettings,
-  options: LoadTableOptions,
-): Promise<Stored[] | undefined> {
-  const [file, other] = load.files as [DataFile, DataFile?];
-  if (!db.traits.isEmbedded || load.structure || other) return undefined;
-  await file.survey(SAMPLE_ROWS);
-  if (file.isSurveyed) return undefined;
-  try {
-    return await storeTables(db, [planTable(load, db.traits, options)], settings);
-  } catch (error) {
-    // Later rows may settle an ambiguous value, or bring a missing key. If not, the second reading fails in the same way.
-    const mayBeSettled = error instanceof RowloomError && (error.code === 'VALUE' || error.code === 'COLUMN');
-    if (error instanceof PlanOutdated || mayBeSettled) return undefined;
-    throw error;
-  }
-}
-
-async function storeLoads(db: Connection, loads: TableLoad[], options: LoadTableOptions): Promise<Stored[]> {
-  const plan = (load: TableLoad): ReturnType<typeof planTable> => planTable(load, db.traits, options);
-  const settings = { replace: options.replace ?? false, replan: plan };
-  const stored = loads.length === 1 ? await storeInOneReading(db, loads[0] as TableLoad, settings, options) : undefined;
-  if (stored) return stored;
-  for (const file of loads.flatMap(({ files }) => files)) await file.survey();
-  return storeTables(db, loads.map(plan), settings);
 }
 
 /** Loads each source into the table that it or `options.table` names. Either every table changes, or none does. */
@@ -99,7 +65,7 @@ export async function loadTables(
         const input = await Input.open(sources[index] as Source, options);
         inputs.push(input);
         const load = loads.get(table) ?? (await loadFor(db, table, options));
-        load.files.push(new DataFile(input, options, (warning) => warn(table, warning)));
+        load.files.push(new DataFile(new TextRows(input, options), options, (warning) => warn(table, warning)));
         loads.set(table, load);
       }
       const stored = await storeLoads(db, [...loads.values()], options);

@@ -1,6 +1,7 @@
 import { argumentError } from '../base/errors.js';
 import type { Limits } from '../base/limits.js';
 import { between, checkOptions, isRecord, type OptionKinds } from '../base/options.js';
+import type { RowChange } from '../db/tables/changes.js';
 import { canonicalEncoding } from '../dom/encoding/decoders.js';
 import { checkDelimiter, checkHeader } from '../formats/csv/reader.js';
 import type { DateOrder } from './dates.js';
@@ -39,6 +40,8 @@ export interface LoadTableOptions {
   decimal?: DecimalMark | undefined;
   /** Texts that mean NULL, such as `n/a`. Blank always does. */
   nulls?: readonly string[] | undefined;
+  /** Read amounts of one currency and percentages as numbers, and `NA` or a dash among numbers and dates as NULL. */
+  tidy?: boolean | undefined;
   /** Join letters and their separate accents, as Unicode's form NFC does. */
   normalize?: boolean | undefined;
   /** By default the name and the first character tell. */
@@ -55,6 +58,8 @@ export interface LoadTableOptions {
   trim?: boolean | undefined;
   /** CSV: false reads a quote as any other character. */
   quotes?: boolean | undefined;
+  /** CSV: how a quote inside quotes is written. By default the file tells. */
+  escape?: 'double' | 'backslash' | undefined;
   /** CSV: fills short rows with NULL, and reads stray quotes as text. */
   forgiving?: boolean | undefined;
   /** JSON: the key of the array that holds the rows. Dots lead into nested objects, and `.` is the whole object. */
@@ -64,6 +69,8 @@ export interface LoadTableOptions {
   /** Hears each warning as it arises. They are in the result too. */
   onWarning?: ((warning: string) => void) | undefined;
   onProgress?: ((progress: LoadProgress) => void) | undefined;
+  /** With `key`: called after the commit for each row that was added or changed, and awaited. */
+  onRow?: ((change: RowChange) => unknown) | undefined;
 }
 
 export const DEFAULT_FIRST_YEAR = 1950;
@@ -85,6 +92,7 @@ const OPTIONS = {
   firstYear: between(1000, 9900),
   decimal: ['point', 'comma'],
   nulls: { expected: 'an array of strings', test: (nulls: unknown) => isListOf(nulls, isString) },
+  tidy: 'boolean',
   normalize: 'boolean',
   from: DATA_FORMATS,
   encoding: 'string',
@@ -93,12 +101,14 @@ const OPTIONS = {
   skipLines: { expected: 'an array of line numbers', test: (lines: unknown) => isListOf(lines, Number.isInteger) },
   trim: 'boolean',
   quotes: 'boolean',
+  escape: ['double', 'backslash'],
   forgiving: 'boolean',
   rows: 'string',
   limits: 'any',
   signal: 'any',
   onWarning: 'function',
   onProgress: 'function',
+  onRow: 'function',
 } as const satisfies OptionKinds & Record<keyof LoadTableOptions, unknown>;
 
 export function checkLoadOptions(options: LoadTableOptions): void {

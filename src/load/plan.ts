@@ -41,6 +41,8 @@ export interface ColumnMapping {
   index: number;
   column: string;
   convert: Converter;
+  /** What an empty string is stored as. */
+  empty: '' | null;
 }
 
 export interface TablePlan extends TableLoad {
@@ -255,7 +257,12 @@ export function planTable(load: TableLoad, traits: Traits, options: LoadTableOpt
     columns,
     key,
     mappings: byFile.map((parts) =>
-      parts.map((part) => ({ index: part.index, column: part.name, convert: converters.get(part) as Converter })),
+      parts.map((part) => ({
+        index: part.index,
+        column: part.name,
+        convert: converters.get(part) as Converter,
+        empty: null,
+      })),
     ),
     warnings: planned.flatMap(({ warnings }) => warnings),
     outcome: JSON.stringify([columns, readings]),

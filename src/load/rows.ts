@@ -50,10 +50,11 @@ export class RowWriter {
     let at = 0;
     try {
       for (; at < mappings.length; at++) {
-        const { index, convert } = mappings[at] as ColumnMapping;
+        const { index, convert, empty } = mappings[at] as ColumnMapping;
         const cell = cells[index];
-        const value = cell === '' || cell === null || cell === undefined ? null : convert(cell);
-        if (value === null && this.#isKey[at]) throw new Misfit('is blank, but the column is part of the key.');
+        const value = cell === '' ? empty : cell === null || cell === undefined ? null : convert(cell);
+        if (this.#isKey[at] && (value === null || cell === ''))
+          throw new Misfit('is blank, but the column is part of the key.');
         values[offset + at] = value;
       }
     } catch (error) {
@@ -67,7 +68,11 @@ export class RowWriter {
 
   /** In CSV, the column is the number of the field. */
   #positionOf(line: number, mapping: ColumnMapping | undefined): Position {
-    return { file: this.#file.name, line, column: mapping && !this.#file.isJson ? mapping.index + 1 : undefined };
+    return {
+      file: this.#file.name,
+      line,
+      column: mapping && this.#file.kind !== 'records' ? mapping.index + 1 : undefined,
+    };
   }
 
   /** For SQLite, with no array for each row. Says how many rows the table took. */

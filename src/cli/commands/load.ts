@@ -119,6 +119,7 @@ export function define(command: Command): void {
       'a text that means NULL, such as n/a (repeatable)',
       (text: string, earlier: string[] = []) => [...earlier, text],
     )
+    .option('--tidy', 'read amounts and percentages as numbers, and NA or a dash among them as NULL')
     .option('--normalize', 'join letters and their separate accents (Unicode NFC)')
     .optionsGroup('The file:')
     .addOption(new Option('--from <format>', 'its format (default: detected)').choices(DATA_FORMATS))
@@ -129,6 +130,12 @@ export function define(command: Command): void {
     .option('--skip-line <lines>', 'leave out the rows on these lines, such as units or totals', listOf(wholeNumber(1)))
     .option('--no-trim', 'keep the spaces around values')
     .option('--no-quotes', 'a quote is a character like any other')
+    .addOption(
+      new Option('--escape <style>', 'how a quote inside quotes is written (default: detected)').choices([
+        'double',
+        'backslash',
+      ]),
+    )
     .option('--forgiving', 'fill short rows with NULL, and read stray quotes as text')
     .option('--rows <key>', 'the key of the JSON array that holds the rows, such as data.items')
     .addOption(limitOption())

@@ -6,20 +6,20 @@ import { isAscii } from 'node:buffer';
 import type { Stats } from 'node:fs';
 import { type FileHandle, open, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { codeOf, messageOf, RowloomError } from '../base/errors.js';
-import { fileError, openNamelessFile } from '../base/files.js';
-import { decompress } from '../base/http/decompress.js';
-import { openSource, type Source, type SourceOrigin } from '../base/source.js';
+import { codeOf, messageOf, RowloomError } from '../../base/errors.js';
+import { fileError, openNamelessFile } from '../../base/files.js';
+import { decompress } from '../../base/http/decompress.js';
+import { openSource, type Source, type SourceOrigin } from '../../base/source.js';
 import {
   canonicalEncoding,
   createDecoder,
   type Decoder,
   findEncoding,
   wholeUTF8Length,
-} from '../dom/encoding/decoders.js';
-import { encodingFromSignature, labelFromContentType } from '../dom/encoding/labels.js';
-import { isMeantAsUTF8, unmarkedUTF16 } from '../formats/input-text.js';
-import type { LoadTableOptions } from './options.js';
+} from '../../dom/encoding/decoders.js';
+import { encodingFromSignature, labelFromContentType } from '../../dom/encoding/labels.js';
+import { isMeantAsUTF8, unmarkedUTF16 } from '../../formats/input-text.js';
+import type { LoadTableOptions } from '../options.js';
 
 /** V8's minor collector frees strings of this size. Larger ones raise peak memory. */
 const CHUNK_BYTES = 64 * 1024;

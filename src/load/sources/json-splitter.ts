@@ -2,12 +2,12 @@
 //
 // The walk over the outer arrays and objects is a generator. It yields each record, and `undefined` when it has run out
 // of text; the caller then appends more and resumes it. Only the text of the current record is kept.
-import { type Position, RowloomError } from '../base/errors.js';
-import { type Limits, limitError } from '../base/limits.js';
-import { didYouMean } from '../base/suggest.js';
-import { countLineBreaks } from '../formats/csv/scanner.js';
-import { jsonError, parseJSON, whyUnexpected } from '../formats/json/parse.js';
-import { isArray, isObject, type Json } from '../formats/json/value.js';
+import { type Position, RowloomError } from '../../base/errors.js';
+import { type Limits, limitError } from '../../base/limits.js';
+import { didYouMean } from '../../base/suggest.js';
+import { countLineBreaks } from '../../formats/csv/scanner.js';
+import { jsonError, parseJSON, whyUnexpected } from '../../formats/json/parse.js';
+import { isArray, isObject, type Json } from '../../formats/json/value.js';
 
 export interface JsonRecord {
   value: Json;

@@ -1,10 +1,10 @@
 // JSON records as rows of cells, with a column for each key in the order first seen.
-import { RowloomError } from '../base/errors.js';
-import { HeapGuard } from '../base/heap.js';
-import type { Records } from '../formats/csv/scanner.js';
-import { isArray, isObject, type Json, type JsonObject, stringify } from '../formats/json/value.js';
+import { RowloomError } from '../../base/errors.js';
+import { HeapGuard } from '../../base/heap.js';
+import type { Records } from '../../formats/csv/scanner.js';
+import { isArray, isObject, type Json, type JsonObject, stringify } from '../../formats/json/value.js';
+import type { Cell } from '../traits.js';
 import { JsonSplitter, type SplitterSettings } from './json-splitter.js';
-import type { Cell } from './traits.js';
 
 /** SQLite's limit. The servers' are lower, and they say so themselves. */
 export const MOST_COLUMNS = 2000;
