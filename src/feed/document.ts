@@ -1,10 +1,10 @@
 import { codeOf, messageOf, RowloomError } from '../base/errors.js';
 import type { Limits } from '../base/limits.js';
+import { Spool } from '../base/spool.js';
 import { hashOf, type ItemKey, keyOf } from './identity.js';
 import type { Feed, Item } from './model.js';
 import { scanFeed } from './read/parse.js';
 import { baseOf, repeatsToken, tokensOf, withoutTokens } from './secrets.js';
-import { Spool } from './spool.js';
 
 const HELD_BATCH = { items: 1000, characters: 1_000_000 };
 /** Small enough to die young. Garbage that reaches the old heap would lie there beside the whole input. */

@@ -4,7 +4,7 @@ import { type Fetched, holdsSecret, redactURL } from '../../base/fetch.js';
 import { hasLogin, toAddress, toURL } from '../address.js';
 import type { FeedDocument } from '../document.js';
 import type { Settings } from '../options.js';
-import { type FeedRequest, fetchFeed, readAnswer, requestNamedBy } from './request.js';
+import { type FeedRequest, readAnswer, requestFeed, requestNamedBy } from './request.js';
 
 /** The feed at its new address. The answer has that as its `permanentURL`, as if a 301 had led there. */
 export interface Arrival {
@@ -29,7 +29,7 @@ export async function followNotice(
     if (isPrivate(request) && !isPrivate(next)) {
       return `${notice}, which lacks the password or token of its present address. To follow it, import that address.`;
     }
-    const arrived = await fetchFeed(next, settings);
+    const arrived = await requestFeed(next, settings);
     if (here.includes(arrived.url)) return undefined;
     const document = await readAnswer(arrived, settings);
     const onward = document.hints.movedTo;

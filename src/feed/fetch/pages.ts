@@ -2,7 +2,7 @@ import { messageOf } from '../../base/errors.js';
 import type { Fetched } from '../../base/fetch.js';
 import { type FeedDocument, joinPages } from '../document.js';
 import type { Settings } from '../options.js';
-import { type FeedRequest, fetchFeed, readAnswer, requestNamedBy } from './request.js';
+import { type FeedRequest, readAnswer, requestFeed, requestNamedBy } from './request.js';
 
 /**
  * A feed's first page joined with as many older ones as the settings allow. It says so where there are more.
@@ -28,7 +28,7 @@ export async function withOlderPages(
     }
     try {
       request = requestNamedBy(next, request, answer);
-      answer = await fetchFeed(request, settings);
+      answer = await requestFeed(request, settings);
       const page = await readAnswer(answer, settings);
       pages.push(page);
       visited.add(next).add(answer.url);

@@ -7,7 +7,7 @@ import type { Settings } from '../options.js';
 import { timeText } from '../schedule.js';
 import type { Subscription } from '../store/channels.js';
 
-const ACCEPT =
+export const ACCEPT =
   'application/atom+xml, application/rss+xml, application/feed+json, application/rdf+xml, ' +
   'application/xml;q=0.9, text/xml;q=0.9, */*;q=0.5';
 /** A server can be stuck on 304, so its word is taken for this long and no longer. */
@@ -24,7 +24,7 @@ export interface FeedRequest {
 }
 
 /** Fetches a feed, asking for it only if it has changed. Any status is an answer. */
-export async function fetchFeed(request: FeedRequest, settings: Settings): Promise<Fetched> {
+export async function requestFeed(request: FeedRequest, settings: Settings): Promise<Fetched> {
   const { address, publicOnly } = request;
   const hold = settings.holds.on(address.url);
   if (hold) throw new RowloomError('FETCH', `Did not fetch ${redactURL(address.url)}: ${describeHold(hold)}.`);

@@ -9,7 +9,7 @@ import { type FeedDocument, readDocument } from '../document.js';
 import { storeAnswer } from '../fetch/fetch.js';
 import { tryLinkedFeeds } from '../fetch/linked-feed.js';
 import { moreWarning } from '../fetch/pages.js';
-import { type FeedRequest, fetchFeed } from '../fetch/request.js';
+import { type FeedRequest, requestFeed } from '../fetch/request.js';
 import { isOPML } from '../opml.js';
 import { IMPORT_OPTIONS, type ReadOptions, type Settings, settingsOf } from '../options.js';
 import type { ImportResult } from '../outcome.js';
@@ -123,7 +123,7 @@ async function readContent(
 export async function importAddress(store: Store, lead: Lead, settings: Settings): Promise<ImportResult | FeedList> {
   // A list may be imported every hour, but an address that the user types gets past a server stuck on 304.
   const request = { ...(await requestFor(store, lead)), isUnconditional: !lead.isListed || settings.pages > 1 };
-  const answer = await fetchFeed(request, settings);
+  const answer = await requestFeed(request, settings);
   if (answer.status === 200 && isOPML(answer.bytes)) {
     return {
       list: answer.bytes,
@@ -160,7 +160,7 @@ async function importLinkedFeed(
   return tryLinkedFeeds(page, settings, notAFeed, async (link) => {
     const address = withLoginOf(toAddress(link), pageRequest.address);
     const request = { ...pageRequest, ...(await requestFor(store, { address, chosenBy })) };
-    const result = await storeAnswer(store, request, await fetchFeed(request, settings), settings, 'import');
+    const result = await storeAnswer(store, request, await requestFeed(request, settings), settings, 'import');
     const found = `This is a web page, so the feed that it links to was imported: ${redactURL(address.url)}`;
     return { ...result, warnings: [found, ...result.warnings] };
   });

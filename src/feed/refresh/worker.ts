@@ -4,7 +4,7 @@ import { withoutFeedScheme } from '../../base/http/urls.js';
 import { hasLogin, toAddress, toURL } from '../address.js';
 import { storeAnswer } from '../fetch/fetch.js';
 import { tryLinkedFeeds } from '../fetch/linked-feed.js';
-import { type FeedRequest, fetchFeed, requestNamedBy } from '../fetch/request.js';
+import { type FeedRequest, requestFeed, requestNamedBy } from '../fetch/request.js';
 import { describeHold } from '../host-holds.js';
 import type { BatchOptions } from '../options.js';
 import { type Settings, settingsOf, stopSignal } from '../options.js';
@@ -111,7 +111,7 @@ export class RefreshWorker {
       // A row made by hand may have any text as its url.
       const address = hasLogin(known.address) ? known.address : toAddress(withoutFeedScheme(known.address.url.trim()));
       const request = { known, address, publicOnly: known.publicOnly };
-      answer = await fetchFeed(request, this.#settings);
+      answer = await requestFeed(request, this.#settings);
       return succeeded(source, await this.#storeAnswer(request, answer));
     } catch (error) {
       if (this.signal.aborted || isStoreFailure(error)) throw error;
@@ -134,7 +134,7 @@ export class RefreshWorker {
       if (codeOf(error) !== 'NOT_A_FEED' || request.known?.fingerprint !== null) throw error;
       const found = await tryLinkedFeeds<ImportResult | { twinId: number }>(answer, settings, error, async (link) => {
         const linked = requestNamedBy(link, request, answer);
-        const feed = await fetchFeed(linked, settings);
+        const feed = await requestFeed(linked, settings);
         const permanentURL = feed.permanentURL ?? toURL(linked.address).href;
         const twin = await findSubscription(this.#store.db, toAddress(permanentURL).url);
         // Returned, since an error here would lead on to the page's next link, such as the feed of its comments.

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileError } from '../base/files.js';
+import { fileError } from './files.js';
 
 /** Batches of JSON values, parked on disk until they are read back in order. */
 export class Spool<Value> {
