@@ -9,8 +9,7 @@ import { DataFile } from './data-file.js';
 import { tableNameFor } from './names.js';
 import { checkLoadOptions, type LoadTableOptions } from './options.js';
 import type { LoadedColumn, TableLoad } from './plan.js';
-import { Input } from './sources/input.js';
-import { TextRows } from './sources/text-rows.js';
+import { type OpenedRows, openRows } from './sources/open.js';
 import { storeLoads } from './store-loads.js';
 
 /** What `loadTable` did. */
@@ -57,15 +56,16 @@ export async function loadTables(
     if (!known.has(warning)) options.onWarning?.(warning);
     known.add(warning);
   };
-  const inputs: Input[] = [];
+  const inputs: OpenedRows[] = [];
   try {
     return await withConnection(target, undefined, async (db) => {
       const loads = new Map<string, TableLoad>();
       for (const [index, table] of tables.entries()) {
-        const input = await Input.open(sources[index] as Source, options);
+        const input = await openRows(sources[index] as Source, options);
         inputs.push(input);
         const load = loads.get(table) ?? (await loadFor(db, table, options));
-        load.files.push(new DataFile(new TextRows(input, options), options, (warning) => warn(table, warning)));
+        for (const rows of input.sources)
+          load.files.push(new DataFile(rows, options, (warning) => warn(table, warning)));
         loads.set(table, load);
       }
       const stored = await storeLoads(db, [...loads.values()], options);

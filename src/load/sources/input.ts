@@ -66,7 +66,7 @@ export class Input {
     this.#stats = stats;
   }
 
-  static async open(source: Source, { limits, signal }: LoadTableOptions): Promise<Input> {
+  static async open(source: Source, { limits, signal }: LoadTableOptions, name?: string): Promise<Input> {
     const opened = await openSource(source, { limits, signal });
     const isPath = (typeof source === 'string' || source instanceof URL) && opened.url === undefined;
     const unreadable = (error: unknown): never => {
@@ -74,7 +74,7 @@ export class Input {
     };
     const isFile = isPath && (await stat(opened.name).catch(unreadable)).isFile();
     const handle = isFile ? await open(opened.name).catch(unreadable) : await copyToTemporaryFile(opened.body);
-    return new Input(opened, handle, await handle.stat());
+    return new Input({ ...opened, name: name ?? opened.name }, handle, await handle.stat());
   }
 
   close(): Promise<void> {
