@@ -9,6 +9,13 @@ export function perHostOption(): Option {
   return new Option('--per-host <n>', 'fetches at once from one host (default: 4)').argParser(wholeNumber(1, 1000));
 }
 
+export function printNewOption(): Option {
+  return new Option(
+    '--print-new',
+    'print a line of JSON for each added item, and all else to standard error',
+  ).conflicts('json');
+}
+
 /** A parser for a duration in a range, such as from `1s` to `1y`. */
 export function durationBetween(least: string, most: string): (text: string) => number {
   return (text) => {

@@ -1,5 +1,6 @@
+import type { ItemChange } from '../feed/callbacks.js';
 import type { FeedOutcome, FeedReport } from '../feed/outcome.js';
-import { plural, printable, printJSON, report } from './terminal.js';
+import { jsonForTerminal, plural, printable, printJSON, printPieces, report } from './terminal.js';
 
 /** Text from a feed as one line that can neither steer the terminal nor reorder what stands beside it. */
 export function oneLine(text: string): string {
@@ -15,15 +16,24 @@ function describeCounts({ added, updated, unchanged }: FeedOutcome | FeedReport)
   return `${a} added, ${b} updated, ${c} unchanged`;
 }
 
+interface PrinterSettings {
+  json?: boolean | undefined;
+  printNew?: boolean | undefined;
+  showsUnchanged: boolean;
+}
+
 /** Prints feeds as they finish and, on a terminal, a running count below them. */
 export class FeedPrinter {
+  /** Prints each added item, if that was asked for. */
+  readonly onItem: ((change: ItemChange) => Promise<void>) | undefined;
   readonly #json: boolean;
   readonly #showsUnchanged: boolean;
   #done = 0;
   #failed = 0;
   #progressShown = false;
 
-  constructor({ json = false, showsUnchanged }: { json?: boolean | undefined; showsUnchanged: boolean }) {
+  constructor({ json = false, printNew, showsUnchanged }: PrinterSettings) {
+    this.onItem = printNew ? (change) => this.#printItem(change) : undefined;
     this.#json = json;
     this.#showsUnchanged = showsUnchanged;
   }
@@ -43,9 +53,21 @@ export class FeedPrinter {
       const message = oneLine(feed.error.message);
       report(`rowloom: ${message.includes(source) ? message : `${source}: ${message}`}`);
     } else if (!this.#json) {
-      if (this.#showsUnchanged || feed.added + feed.updated > 0) printLines([`${source}: ${describeCounts(feed)}`]);
-      for (const warning of feed.warnings) report(`warning: ${source}: ${oneLine(warning)}`);
+      if (this.#showsUnchanged || feed.added + feed.updated > 0) this.#say(`${source}: ${describeCounts(feed)}`);
     }
+    if (!this.#json) for (const warning of feed.warnings) report(`warning: ${source}: ${oneLine(warning)}`);
+  }
+
+  async #printItem({ id, change, item, channelId, channel }: ItemChange): Promise<void> {
+    if (change !== 'added') return;
+    this.clearProgress();
+    await printPieces([`${jsonForTerminal({ id, channelId, channel: channel.title, ...item })}\n`]);
+  }
+
+  /** Standard output holds nothing but the items, where those are printed. */
+  #say(line: string): void {
+    if (this.onItem) report(line);
+    else printLines([line]);
   }
 
   showProgress(): void {
@@ -66,7 +88,7 @@ export class FeedPrinter {
     const { feeds, failed } = result;
     if (this.#json) printJSON(result);
     else if (feeds.length > (this.#showsUnchanged ? 1 : 0)) {
-      printLines([`${plural(feeds.length, 'feed')}: ${describeCounts(result)}`]);
+      this.#say(`${plural(feeds.length, 'feed')}: ${describeCounts(result)}`);
     }
     if (failed > 0) process.exitCode = 1;
     if (failed > 0 && feeds.length > 1) {

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { jsonText } from '../base/json.js';
+import { jsonText, unicodeEscape } from '../base/json.js';
 
 /** Replaces control characters, so that text from a feed or a file cannot steer the terminal. */
 export function printable(text: string): string {
@@ -33,12 +33,15 @@ export async function printPieces(pieces: AsyncIterable<Piece> | Iterable<Piece>
   }
 }
 
-/** Writes a result as JSON. Integers too large for a JSON number are written as strings. */
-export function printJSON(value: unknown): void {
-  const json = jsonText(value, 2);
+/** Integers too large for a JSON number are written as strings. */
+export function jsonForTerminal(value: unknown, indent?: number): string {
   // JSON.stringify leaves these control characters raw, and terminals obey some of them.
-  const escaped = json.replace(/[\u007F-\u009F]/g, (character) => `\\u00${character.charCodeAt(0).toString(16)}`);
-  process.stdout.write(`${escaped}\n`);
+  return jsonText(value, indent).replace(/[\u007F-\u009F]/g, unicodeEscape);
+}
+
+/** Writes a result as JSON. */
+export function printJSON(value: unknown): void {
+  process.stdout.write(`${jsonForTerminal(value, 2)}\n`);
 }
 
 /** `1 item`, `2 items`. */

@@ -1,5 +1,5 @@
 import { RowloomError } from '../base/errors.js';
-import { redactURL } from '../base/fetch.js';
+import { holdsSecret, redactURL } from '../base/fetch.js';
 import { isWebURL, parseURL, withoutCredentials } from '../base/http/urls.js';
 
 /** A feed's address in the form that identifies it, with any credentials kept apart. */
@@ -40,4 +40,9 @@ export function hasLogin({ username, password }: Address): boolean {
 export function withLoginOf(address: Address, other: Address): Address {
   if (hasLogin(address) || new URL(address.url).origin !== parseURL(other.url)?.origin) return address;
   return { url: address.url, username: other.username, password: other.password };
+}
+
+/** An address that any page may show, or null if a part of it may be a token. */
+export function plainURL(url: string): string | null {
+  return isWebAddress(url) && redactURL(url) === url && !holdsSecret(url) ? url : null;
 }

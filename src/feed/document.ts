@@ -23,6 +23,8 @@ export interface FeedDocument extends Omit<Feed, 'items'> {
   dates: (string | null)[];
   /** How many pages of the feed it holds. */
   pageCount: number;
+  /** The places of the items that are not to be stored. They stay in the document, since they help to match the rest. */
+  rejected?: ReadonlySet<number>;
   batches(): Iterable<Item[]>;
   close(): void;
 }
@@ -94,6 +96,12 @@ function summarise(
     batches: () => spool?.batches() ?? held,
     close: () => spool?.close(),
   };
+}
+
+/** Each item, with its place in `keys`. */
+export function* itemsOf(document: FeedDocument): Iterable<[item: Item, index: number]> {
+  let index = 0;
+  for (const batch of document.batches()) for (const item of batch) yield [item, index++];
 }
 
 /** The pages of a feed as one document, which has the details of the first, and each item once. */

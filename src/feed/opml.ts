@@ -82,12 +82,12 @@ class OutlineReader implements XMLEvents {
       throw limitError('maxDepth', this.#limits, 'The OPML list is nested too deeply', { line, column });
     }
     if (localName(name) !== 'outline') return;
-    this.#title = (attributes.get('title') || attributes.get('text'))?.replace(/\s+/g, ' ') || null;
+    // An outline's `text` is what readers show and let people edit.
+    this.#title = (attributes.get('text') || attributes.get('title'))?.replace(/\s+/g, ' ') || null;
     // On other types of outline, `url` is a bookmark.
     const isFeed = /^(?:rss|atom|feed|podcast)$/i.test(attributes.get('type') ?? '');
     const address = attributes.get('xmlurl') || (isFeed ? attributes.get('url') : undefined);
-    // An outline's `text` is what readers show and let people edit.
-    const label = attributes.get('text')?.replace(/\s+/g, ' ') || this.#title;
+    const label = this.#title;
     if (!address && !isFeed && label) opened.folder = parent.folder ? parent.folder + INSIDE + label : label;
     this.#folders = parent.folder ? [parent.folder] : foldersIn(attributes.get('category') ?? '');
     this.#lastOutline = { depth: this.#open.length - 1, folder: parent.folder };

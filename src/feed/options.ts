@@ -4,6 +4,7 @@ import { type Limits, resolveLimits } from '../base/limits.js';
 import { between, type OptionKinds } from '../base/options.js';
 import { DAY_MS } from '../base/time.js';
 import { isWebAddress } from './address.js';
+import { Callbacks, type ItemOptions } from './callbacks.js';
 import { HostHolds } from './host-holds.js';
 import type { FeedOutcome } from './outcome.js';
 import { DEFAULT_INTERVAL_MS } from './schedule.js';
@@ -20,13 +21,13 @@ export interface ReadOptions {
 }
 
 /** What every call that reads many feeds takes. */
-export interface BatchOptions extends ReadOptions {
+export interface BatchOptions extends ReadOptions, ItemOptions {
   /** Fetches at once, in all. Default 16. */
   concurrency?: number | undefined;
   /** Fetches at once from one host. Default 4. */
   perHost?: number | undefined;
-  /** Called as each feed is done. */
-  onFeed?: ((outcome: FeedOutcome) => void) | undefined;
+  /** Called as each feed is done, and awaited. */
+  onFeed?: ((outcome: FeedOutcome) => unknown) | undefined;
 }
 
 /** The options, with their defaults. */
@@ -38,6 +39,7 @@ export interface Settings {
   pages: number;
   /** The hosts that have asked this call to wait. */
   holds: HostHolds;
+  callbacks: Callbacks;
 }
 
 const READ_OPTIONS: OptionKinds = {
@@ -47,6 +49,8 @@ const READ_OPTIONS: OptionKinds = {
   isPublicAddress: 'internal',
 };
 
+const STORE_OPTIONS: OptionKinds = { filter: 'function', onItem: 'function', ...READ_OPTIONS };
+
 export const IMPORT_OPTIONS: OptionKinds = {
   url: {
     expected: 'an http or https URL',
@@ -55,14 +59,14 @@ export const IMPORT_OPTIONS: OptionKinds = {
   },
   publicOnly: 'boolean',
   pages: between(1, 1000),
-  ...READ_OPTIONS,
+  ...STORE_OPTIONS,
 };
 
 export const BATCH_OPTIONS: OptionKinds = {
   concurrency: between(1, 1000),
   perHost: between(1, 1000),
   onFeed: 'function',
-  ...READ_OPTIONS,
+  ...STORE_OPTIONS,
 };
 
 export const WORKER_OPTIONS: OptionKinds = {
@@ -71,14 +75,17 @@ export const WORKER_OPTIONS: OptionKinds = {
   ...BATCH_OPTIONS,
 };
 
+/** With `stop`, the settings' signal also aborts when that does, as it does when a callback fails. */
 export function settingsOf(
   options: BatchOptions & {
     publicOnly?: boolean | undefined;
     intervalMs?: number | undefined;
     pages?: number | undefined;
   },
+  stop?: AbortController,
 ): Settings {
-  const { signal, lookup, isPublicAddress, publicOnly, intervalMs = DEFAULT_INTERVAL_MS } = options;
+  const signal = stop ? stopSignal(stop, options.signal) : options.signal;
+  const { lookup, isPublicAddress, publicOnly, intervalMs = DEFAULT_INTERVAL_MS } = options;
   return {
     fetch: { limits: resolveLimits(options.limits), signal, lookup, isPublicAddress, publicOnly },
     concurrency: options.concurrency ?? 16,
@@ -86,11 +93,12 @@ export function settingsOf(
     intervalMs,
     pages: options.pages ?? 1,
     holds: new HostHolds(intervalMs),
+    callbacks: new Callbacks(options, stop ?? new AbortController(), signal),
   };
 }
 
 /** A signal that aborts with `own` or with the caller's, and that any number of fetches may listen to. */
-export function stopSignal(own: AbortController, callers: AbortSignal | undefined): AbortSignal {
+function stopSignal(own: AbortController, callers: AbortSignal | undefined): AbortSignal {
   const signal = callers ? AbortSignal.any([own.signal, callers]) : own.signal;
   setMaxListeners(0, signal);
   return signal;

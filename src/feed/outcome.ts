@@ -10,13 +10,22 @@ export interface ImportResult {
   warnings: string[];
 }
 
+/** The items of a document that were written, by their place in it. */
+export type Changes = Map<number, { id: number; change: 'added' | 'updated' }>;
+
+export interface Saved {
+  result: ImportResult;
+  changes: Changes;
+}
+
 /** How one of many feeds fared. */
 export interface FeedOutcome extends Omit<ImportResult, 'channelId'> {
   /** The path or address, without any password or token. */
   source: string;
-  /** Null for a new feed that failed. */
+  /** Null for a new feed that failed, and so was not stored. */
   channelId: number | null;
-  error: { code: ErrorCode; message: string } | null;
+  /** `status` is the HTTP status of a failed fetch. It is not enumerable, so a printed outcome lacks it. */
+  error: { code: ErrorCode; message: string; status?: number } | null;
 }
 
 /** How many feeds fared: the totals of items, the number of feeds that failed, and each feed. */
@@ -28,12 +37,17 @@ export interface FeedReport {
   feeds: FeedOutcome[];
 }
 
+export const statusOf = (error: unknown): number | undefined =>
+  error instanceof RowloomError ? (error as { status?: number }).status : undefined;
+
 export function succeeded(source: string, result: ImportResult): FeedOutcome {
   return { source, ...result, error: null };
 }
 
 export function failed(source: string, channelId: number | null, cause: unknown): FeedOutcome {
   const error = { code: cause instanceof RowloomError ? cause.code : 'PARSE', message: messageOf(cause) };
+  const status = statusOf(cause);
+  if (status !== undefined) Object.defineProperty(error, 'status', { value: status });
   return { source, channelId, added: 0, updated: 0, unchanged: 0, warnings: [], error };
 }
 

@@ -45,7 +45,7 @@ export async function searchItems(db: DatabaseTarget, text: string, options: Sea
     store.db.allAsync(
       `SELECT item.item_id AS "itemId", item.channel_id AS "channelId", channel.title AS channel,
          item.title, item.link, item.published, item.excerpt
-       FROM item_search(${store.isCurrent ? QUERY : ':phrases'}) AS hit
+       FROM item_search(${store.version >= 2 ? QUERY : ':phrases'}) AS hit
        JOIN item ON item.item_id = hit.rowid
        LEFT JOIN channel ON channel.channel_id = item.channel_id
        ${channelId === null ? '' : 'WHERE item.channel_id = :channelId'}

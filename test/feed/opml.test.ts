@@ -29,7 +29,7 @@ describe('parseOPML', () => {
         <outline text=" Two\n words " title="" xmlUrl=" ${B} "></outline></outline>
         <outline text="Again" xmlUrl="${A}"/><outline xmlUrl="${C}"/>`),
     ).toEqual([
-      { url: A, title: 'Long', folders: ['News › Deep'] },
+      { url: A, title: 'short', folders: ['News › Deep'] },
       { url: B, title: 'Two words', folders: ['News'] },
       { url: C, title: null, folders: [] },
     ]);

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { Limits } from '../../base/limits.js';
-import { concurrencyOption, perHostOption } from '../feed-options.js';
+import { concurrencyOption, perHostOption, printNewOption } from '../feed-options.js';
 import { FeedPrinter } from '../feed-output.js';
 import { dbOption, jsonOption, limitOption, wholeNumber } from '../options.js';
 
@@ -12,6 +12,7 @@ interface Flags {
   perHost?: number;
   limit?: Partial<Limits>;
   json?: boolean;
+  printNew?: boolean;
 }
 
 export function define(command: Command): void {
@@ -29,12 +30,22 @@ export function define(command: Command): void {
     .addOption(perHostOption())
     .addOption(limitOption())
     .addOption(jsonOption())
+    .addOption(printNewOption())
     .addHelpText('after', '\nExample:\n  rowloom import https://example.com/feed.xml subscriptions.opml --db feeds.db')
-    .action(async (sources: string[], { db, url, pages, concurrency, perHost, limit, json }: Flags): Promise<void> => {
+    .action(async (sources: string[], flags: Flags): Promise<void> => {
+      const { db, url, pages, concurrency, perHost, limit, json, printNew } = flags;
       const { sourceFromArgument } = await import('../sources.js');
       const { importFeeds } = await import('../../feed/import/import-many.js');
-      const printer = new FeedPrinter({ json, showsUnchanged: true });
-      const options = { url, pages, concurrency, perHost, limits: limit, onFeed: printer.onFeed };
+      const printer = new FeedPrinter({ json, printNew, showsUnchanged: true });
+      const options = {
+        url,
+        pages,
+        concurrency,
+        perHost,
+        limits: limit,
+        onFeed: printer.onFeed,
+        onItem: printer.onItem,
+      };
       const inputs = [...new Set(sources)].map((source) => sourceFromArgument(source));
       await printer.follow(() => importFeeds(db, inputs, options));
     });

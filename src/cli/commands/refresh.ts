@@ -3,7 +3,7 @@ import { type Command, Option } from 'commander';
 import type { Limits } from '../../base/limits.js';
 import type { FeedOutcome } from '../../feed/outcome.js';
 import type { WorkerOptions } from '../../feed/refresh/worker.js';
-import { concurrencyOption, durationBetween, perHostOption } from '../feed-options.js';
+import { concurrencyOption, durationBetween, perHostOption, printNewOption } from '../feed-options.js';
 import { FeedPrinter, printLines } from '../feed-output.js';
 import { dbOption, jsonOption, limitOption } from '../options.js';
 import { report } from '../terminal.js';
@@ -18,6 +18,7 @@ interface Flags {
   perHost?: number;
   limit?: Partial<Limits>;
   json?: boolean;
+  printNew?: boolean;
 }
 
 export function define(command: Command): void {
@@ -32,6 +33,7 @@ export function define(command: Command): void {
     .addOption(perHostOption())
     .addOption(limitOption())
     .addOption(jsonOption())
+    .addOption(printNewOption())
     .addHelpText('after', '\nExample:\n  rowloom refresh --watch --interval 30m --db feeds.db')
     .action(async (flags: Flags): Promise<void> => {
       const { interval: intervalMs, lease: leaseMs, concurrency, perHost, limit: limits } = flags;
@@ -53,10 +55,11 @@ function interruption(): AbortSignal {
   return controller.signal;
 }
 
-async function refreshOnce({ db, all, json }: Flags, options: WorkerOptions): Promise<void> {
+async function refreshOnce({ db, all, json, printNew }: Flags, options: WorkerOptions): Promise<void> {
   const { refreshFeeds } = await import('../../feed/refresh/refresh.js');
-  const printer = new FeedPrinter({ json, showsUnchanged: false });
-  const { feeds } = await printer.follow(() => refreshFeeds(db, { ...options, all, onFeed: printer.onFeed }));
+  const printer = new FeedPrinter({ json, printNew, showsUnchanged: false });
+  const { onFeed, onItem } = printer;
+  const { feeds } = await printer.follow(() => refreshFeeds(db, { ...options, all, onFeed, onItem }));
   if (feeds.length > 0 || json) return;
   report(
     all
@@ -65,13 +68,14 @@ async function refreshOnce({ db, all, json }: Flags, options: WorkerOptions): Pr
   );
 }
 
-async function watch({ db, json }: Flags, options: WorkerOptions): Promise<void> {
+async function watch({ db, json, printNew }: Flags, options: WorkerOptions): Promise<void> {
   const { watchFeeds } = await import('../../feed/refresh/refresh.js');
-  const printer = new FeedPrinter({ json, showsUnchanged: false });
+  const printer = new FeedPrinter({ json, printNew, showsUnchanged: false });
   const onFeed = (feed: FeedOutcome): void => {
     printer.print(feed);
     if (json) printLines([JSON.stringify(feed)]);
   };
   if (process.stderr.isTTY) report('Refreshing feeds as they come due. Stop with Ctrl-C.');
-  await watchFeeds(db, { ...options, onFeed, onError: (error) => report(`rowloom: ${error.message} (Still trying.)`) });
+  const onError = (error: Error): void => report(`rowloom: ${error.message} (Still trying.)`);
+  await watchFeeds(db, { ...options, onFeed, onItem: printer.onItem, onError });
 }

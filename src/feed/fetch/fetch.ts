@@ -1,20 +1,22 @@
 // From a server's answer to the store: a 304, a notice of a move, or a feed and its older pages.
 import { RowloomError } from '../../base/errors.js';
 import { type Fetched, redactURL } from '../../base/fetch.js';
-import { toAddress } from '../address.js';
+import { toAddress, withLoginOf } from '../address.js';
 import type { FeedDocument } from '../document.js';
 import type { Settings } from '../options.js';
 import type { ImportResult } from '../outcome.js';
 import { readMoveNotice } from '../read/move-notice.js';
 import { timeText } from '../schedule.js';
 import { baseOf } from '../secrets.js';
+import { findSubscription } from '../store/channels.js';
 import { holdHost } from '../store/leases.js';
-import { saveUnchanged, saveWebFeed, type WebOrigin } from '../store/save.js';
+import { saveUnchanged, saveWebFeed, storedFingerprint, type WebOrigin } from '../store/save.js';
 import type { Store } from '../store/store.js';
+import { settleAddress } from '../store/subscriptions.js';
 import { nextFetch, scheduleText } from './asked-wait.js';
 import { type Arrival, followNotice } from './moves.js';
 import { withOlderPages } from './pages.js';
-import { type FeedRequest, readAnswer } from './request.js';
+import { type FeedRequest, readAnswer, requestFeed } from './request.js';
 
 /** An import compares the items even if the feed is as it last was, and looks at older pages. A refresh does neither. */
 export type Purpose = 'import' | 'refresh';
@@ -28,6 +30,11 @@ export async function storeAnswer(
   purpose: Purpose,
 ): Promise<ImportResult> {
   const { known } = request;
+  const twin = await requestForTwin(store, request, answer);
+  if (twin) {
+    const result = await storeAnswer(store, twin, await requestFeed(twin, settings), settings, purpose);
+    return withWarning(result, `The address leads to a feed that is already here, as channel ${result.channelId}.`);
+  }
   if (answer.status === 304 && known && (known.etag || known.lastModified)) {
     const origin = originOf(request, answer, settings, known.askedSchedule);
     return saveUnchanged(store, known, {
@@ -66,6 +73,27 @@ export async function storeAnswer(
   }
 }
 
+/**
+ * The request for the stored feed that a new address has been redirected to, if any. That feed is fetched anew, since
+ * it may have a login which the redirect lacked.
+ */
+async function requestForTwin(store: Store, request: FeedRequest, answer: Fetched): Promise<FeedRequest | undefined> {
+  const { known } = request;
+  const isRedirected = answer.permanentURL !== null || answer.url !== request.address.url;
+  if (!isRedirected || !store.isCurrent || known?.fingerprint || request.isForTwin) return undefined;
+  const passed = [answer.permanentURL ?? answer.url, answer.url].map((url) => toAddress(url).url);
+  for (const url of new Set(passed)) {
+    const stored = url === known?.address.url ? undefined : await findSubscription(store.db, url);
+    if (!stored) continue;
+    const address = withLoginOf(toAddress(url), request.address);
+    const twin = known ? await settleAddress(store, known, address) : stored;
+    if (twin.id !== stored.id) return undefined;
+    const publicOnly = request.publicOnly || twin.publicOnly;
+    return { ...request, known: twin, address: withLoginOf(address, twin.address), publicOnly, isForTwin: true };
+  }
+  return undefined;
+}
+
 function closeAndThrow(document: FeedDocument, error: unknown): never {
   document.close();
   throw error;
@@ -85,12 +113,14 @@ async function storeArrival(
 ): Promise<ImportResult> {
   const { known } = request;
   const origin = originOf(request, answer, settings, scheduleText(first.hints));
-  const document = purpose === 'import' ? await withOlderPages(first, request, answer, settings) : first;
+  const whole = purpose === 'import' ? await withOlderPages(first, request, answer, settings) : first;
   try {
-    const isAsItWas = purpose === 'refresh' && known?.fingerprint === document.fingerprint;
-    return await (isAsItWas ? saveUnchanged(store, known, origin) : saveWebFeed(store, document, origin));
+    const document = await settings.callbacks.filtered(whole);
+    const isAsItWas = purpose === 'refresh' && known?.fingerprint === storedFingerprint(document);
+    if (isAsItWas) return await saveUnchanged(store, known, origin);
+    return await settings.callbacks.store(document, () => saveWebFeed(store, document, origin));
   } finally {
-    document.close();
+    whole.close();
   }
 }
 

@@ -21,6 +21,8 @@ export interface FeedRequest {
   known: Subscription | undefined;
   /** Asks for the whole feed even if it is stored, as when the user imports its address. */
   isUnconditional?: boolean;
+  /** Whether another address has led to this stored feed, which is then taken as it is. */
+  isForTwin?: boolean;
 }
 
 /** Fetches a feed, asking for it only if it has changed. Any status is an answer. */

@@ -1,15 +1,26 @@
 import { fileURLToPath } from 'node:url';
-import { argumentError, RowloomError } from '../../base/errors.js';
+import { argumentError, codeOf, messageOf, RowloomError } from '../../base/errors.js';
 import { redactURL } from '../../base/fetch.js';
 import { checkOptions } from '../../base/options.js';
 import type { Source } from '../../base/source.js';
 import type { DatabaseTarget } from '../../db/connect.js';
 import { isWebAddress, toAddress, withLoginOf } from '../address.js';
 import { parseOPML } from '../opml.js';
-import { BATCH_OPTIONS, type BatchOptions, IMPORT_OPTIONS, type Settings, settingsOf, stopSignal } from '../options.js';
-import { type FeedOutcome, type FeedReport, failed, type ImportResult, reportOf, succeeded } from '../outcome.js';
-import { addToFolders } from '../store/folders.js';
+import { BATCH_OPTIONS, type BatchOptions, IMPORT_OPTIONS, type Settings, settingsOf } from '../options.js';
+import {
+  type FeedOutcome,
+  type FeedReport,
+  failed,
+  type ImportResult,
+  reportOf,
+  statusOf,
+  succeeded,
+} from '../outcome.js';
+import { timeText } from '../schedule.js';
+import { saveFailure } from '../store/channels.js';
+import { addLabels, type Labels } from '../store/labels.js';
 import { isStoreFailure, type Store, withNewOrExistingStore } from '../store/store.js';
+import { subscribe } from '../store/subscriptions.js';
 import { Gate, Throttle } from '../throttle.js';
 import { feedFilesIn, isFolder } from './folder.js';
 import {
@@ -27,7 +38,7 @@ export interface ImportManyOptions extends ImportOptions, BatchOptions {}
 
 /**
  * Imports feeds, folders of feeds and OPML lists, each feed in a transaction of its own. A feed that fails is
- * named in the report and stops no other. It rejects only if the database fails or the signal aborts.
+ * named in the report and stops no other. It rejects only if the database or a callback fails, or the signal aborts.
  *
  * @example
  * const { added, failed } = await importFeeds('feeds.db', ['subscriptions.opml', 'downloads']);
@@ -57,6 +68,13 @@ function nameOf(source: Source): string {
   return fd === 0 ? 'standard input' : typeof path === 'string' ? path : 'the input';
 }
 
+/** Whether a fetch failed for want of an answer, or with one that says to try again. */
+function mayPass(error: unknown): boolean {
+  const status = statusOf(error);
+  if (status !== undefined) return status === 408 || status === 429 || status >= 500;
+  return codeOf(error) === 'FETCH' || (codeOf(error) === 'LIMIT' && /limit max(?:Idle|Fetch)Ms/.test(messageOf(error)));
+}
+
 class Importer {
   readonly #store: Store;
   readonly #options: ImportManyOptions;
@@ -71,7 +89,7 @@ class Importer {
   constructor(store: Store, options: ImportManyOptions) {
     this.#store = store;
     this.#options = options;
-    this.#settings = settingsOf({ ...options, signal: stopSignal(this.#stop, options.signal) });
+    this.#settings = settingsOf(options, this.#stop);
     this.#throttle = new Throttle(this.#settings);
   }
 
@@ -93,7 +111,7 @@ class Importer {
     });
   }
 
-  async #address(lead: Lead, folders: readonly string[] = []): Promise<FeedOutcome[]> {
+  async #address(lead: Lead, labels?: Labels): Promise<FeedOutcome[]> {
     const { url } = lead.address;
     const key = `${lead.chosenBy === 'public source'} ${url}`;
     const earlier = this.#started.get(key);
@@ -104,10 +122,34 @@ class Importer {
         return importAddress(this.#store, lead, this.#settings);
       });
     this.#started.set(key, started);
-    // The first mention reports a failure.
-    const result = await (earlier ? started.catch(() => undefined) : started);
-    if (result && 'channelId' in result) await addToFolders(this.#store, result.channelId, folders);
-    return result && !earlier ? this.#finish(redactURL(url), result, !lead.isListed) : [];
+    let result: ImportResult | FeedList;
+    try {
+      result = await started;
+    } catch (error) {
+      if (labels && mayPass(error) && !this.#settings.fetch.signal?.aborted) {
+        const outcome = await this.#keepForLater(lead, labels, error);
+        return earlier ? [] : this.#announce(outcome);
+      }
+      // The first mention reports a failure.
+      if (earlier) return [];
+      throw error;
+    }
+    if (labels && 'channelId' in result) await addLabels(this.#store, result.channelId, labels);
+    return earlier ? [] : this.#finish(redactURL(url), result, !lead.isListed);
+  }
+
+  /** Subscribes to an entry of a list whose server is down, so that refreshes try it again. */
+  async #keepForLater({ address, chosenBy }: Lead, labels: Labels, error: unknown): Promise<FeedOutcome> {
+    const { channel, warnings } = await subscribe(this.#store, address, chosenBy === 'public source');
+    await addLabels(this.#store, channel.id, labels);
+    const outcome = failed(redactURL(address.url), channel.id, error);
+    if (channel.fingerprint !== null) return outcome;
+    const nextCheck = this.#settings.holds.on(address.url)?.until ?? timeText();
+    await saveFailure(this.#store.db, channel, { message: messageOf(error), gone: false, nextCheck });
+    return {
+      ...outcome,
+      warnings: ['It is subscribed all the same, and the next refresh tries it again.', ...warnings],
+    };
   }
 
   async #finish(name: string, result: ImportResult | FeedList, mayBeList: boolean): Promise<FeedOutcome[]> {
@@ -117,12 +159,12 @@ class Importer {
     const { list, contentType, from, isPublic } = result;
     const entries = parseOPML(list, { url: from?.url, contentType, limits: this.#settings.fetch.limits });
     if (entries.length === 0) throw new RowloomError('NOT_A_FEED', `${name} is an OPML file that lists no feeds.`);
-    const outcomes = entries.map(({ url, folders }) =>
+    const outcomes = entries.map(({ url, ...labels }) =>
       this.#guard(redactURL(url), () => {
         const address = from ? withLoginOf(toAddress(url), from.address) : toAddress(url);
         return this.#address(
           { address, chosenBy: isPublic ? 'public source' : 'private source', isListed: true },
-          folders,
+          labels,
         );
       }),
     );
@@ -139,12 +181,8 @@ class Importer {
     }
   }
 
-  #announce(outcome: FeedOutcome): FeedOutcome[] {
-    try {
-      this.#options.onFeed?.(outcome);
-    } catch (error) {
-      this.#stop.abort(error);
-    }
+  async #announce(outcome: FeedOutcome): Promise<FeedOutcome[]> {
+    await this.#settings.callbacks.run(() => this.#options.onFeed?.(outcome));
     return [outcome];
   }
 }

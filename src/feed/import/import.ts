@@ -5,6 +5,7 @@ import { checkOptions } from '../../base/options.js';
 import { readSource, type Source } from '../../base/source.js';
 import type { DatabaseTarget } from '../../db/connect.js';
 import { type Address, isWebAddress, toAddress, withLoginOf } from '../address.js';
+import type { ItemOptions } from '../callbacks.js';
 import { type FeedDocument, readDocument } from '../document.js';
 import { storeAnswer } from '../fetch/fetch.js';
 import { tryLinkedFeeds } from '../fetch/linked-feed.js';
@@ -20,7 +21,7 @@ import { saveLocalFeed, saveWebFeed } from '../store/save.js';
 import { type Store, withNewOrExistingStore } from '../store/store.js';
 
 /** The options of `importFeed`. */
-export interface ImportOptions extends ReadOptions {
+export interface ImportOptions extends ReadOptions, ItemOptions {
   /** For a file, bytes or a stream: the feed's address. It identifies the channel, and refreshes fetch it. */
   url?: string | URL | undefined;
   /** Refuses local files and private addresses, now and in later refreshes: for a source that a stranger gave. */
@@ -60,7 +61,7 @@ export async function importFeed(
 ): Promise<ImportResult> {
   checkOptions(options, IMPORT_OPTIONS);
   checkURLOption(source, options.url);
-  const settings = settingsOf(options);
+  const settings = settingsOf(options, options.filter || options.onItem ? new AbortController() : undefined);
   return withNewOrExistingStore(db, async (store) => {
     const result = isWebAddress(source)
       ? await importAddress(store, typedLead(source, settings), settings)
@@ -92,18 +93,18 @@ export async function importContent(
     throw withoutTypedSecret(error, source);
   });
   if ('list' in content) return content;
-  const { document, name } = content;
-  if (document.hints.nextPage !== null) document.warnings.push(moreWarning(1));
+  const { document: whole, name } = content;
+  if (whole.hints.nextPage !== null) whole.warnings.push(moreWarning(1));
   const { publicOnly = false } = settings.fetch;
   const file = typeof source === 'string' || source instanceof URL ? resolve(name) : null;
   try {
-    if (address) {
-      const check = checkWithoutFetch(nextCheck(settings.intervalMs));
-      return await saveWebFeed(store, document, { ...check, known: undefined, address, publicOnly, file });
-    }
-    return await saveLocalFeed(store, document, file);
+    const document = await settings.callbacks.filtered(whole);
+    const origin = { ...checkWithoutFetch(nextCheck(settings.intervalMs)), known: undefined, publicOnly, file };
+    return await settings.callbacks.store(document, () =>
+      address ? saveWebFeed(store, document, { ...origin, address }) : saveLocalFeed(store, document, file),
+    );
   } finally {
-    document.close();
+    whole.close();
   }
 }
 
@@ -135,12 +136,14 @@ export async function importAddress(store: Store, lead: Lead, settings: Settings
   try {
     return await storeAnswer(store, request, answer, settings, 'import');
   } catch (error) {
-    if (codeOf(error) !== 'NOT_A_FEED') throw error;
+    if (codeOf(error) !== 'NOT_A_FEED' || settings.fetch.signal?.aborted) throw error;
     return importLinkedFeed(store, request, answer, settings, error);
   }
 }
 
 async function requestFor(store: Store, { address, chosenBy }: Lead): Promise<FeedRequest> {
+  // The stored feed may have a login that the fetch needs.
+  if (store.version > 0) await store.upgrade();
   const known = store.isCurrent ? await findSubscription(store.db, address.url) : undefined;
   return {
     known,

@@ -22,12 +22,12 @@ export interface RefreshOptions extends WorkerOptions {
 /** The options of `watchFeeds`. */
 export interface WatchOptions extends WorkerOptions {
   /** Called when the database fails. The loop goes on, and recovers when the database does. */
-  onError?: ((error: Error) => void) | undefined;
+  onError?: ((error: Error) => unknown) | undefined;
 }
 
 /**
  * Fetches the feeds that are due and stores what is new. A feed that fails is named in the report, is tried
- * again later, and stops no other. It rejects only if the database fails or the signal aborts.
+ * again later, and stops no other. It rejects only if the database or a callback fails, or the signal aborts.
  *
  * @example
  * const { added, failed } = await refreshFeeds('feeds.db');
@@ -35,9 +35,9 @@ export interface WatchOptions extends WorkerOptions {
 export async function refreshFeeds(db: DatabaseTarget, options: RefreshOptions = {}): Promise<FeedReport> {
   checkOptions(options, { all: 'boolean', ...WORKER_OPTIONS });
   const outcomes: FeedOutcome[] = [];
-  const onFeed = (outcome: FeedOutcome): void => {
+  const onFeed = (outcome: FeedOutcome): unknown => {
     outcomes.push(outcome);
-    options.onFeed?.(outcome);
+    return options.onFeed?.(outcome);
   };
   await withStore(db, async (store) => {
     if (options.intervalMs !== undefined) await shortenWaits(store, options.intervalMs);
@@ -73,7 +73,7 @@ export async function watchFeeds(db: DatabaseTarget, options: WatchOptions = {})
         await watchOnce(store, worker, options).catch((error: unknown) => {
           // A newer release has upgraded the tables, and this one must not write to them.
           if (codeOf(error) === 'SCHEMA') throw error;
-          onError(error);
+          return onError(error);
         });
         await sleep(pauseMs, undefined, { signal }).catch(() => {});
       }
@@ -93,16 +93,16 @@ async function watchOnce(store: Store, worker: RefreshWorker, { intervalMs }: Wa
 }
 
 /** One outage fails every feed in hand, and then every claim. Each message is passed on once a minute. */
-function withoutRepeats(onError: WatchOptions['onError']): (error: unknown) => void {
+function withoutRepeats(onError: WatchOptions['onError']): (error: unknown) => Promise<void> {
   const seen = new Set<string>();
   let since = 0;
-  return (error) => {
+  return async (error) => {
     if (Date.now() - since > 60_000) {
       seen.clear();
       since = Date.now();
     }
     if (seen.has(messageOf(error))) return;
     seen.add(messageOf(error));
-    onError?.(error instanceof Error ? error : new Error(String(error)));
+    await onError?.(error instanceof Error ? error : new Error(String(error)));
   };
 }

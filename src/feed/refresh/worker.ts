@@ -1,4 +1,4 @@
-import { codeOf, messageOf, RowloomError } from '../../base/errors.js';
+import { codeOf, messageOf } from '../../base/errors.js';
 import { type Fetched, redactURL } from '../../base/fetch.js';
 import { withoutFeedScheme } from '../../base/http/urls.js';
 import { hasLogin, toAddress, toURL } from '../address.js';
@@ -7,12 +7,13 @@ import { tryLinkedFeeds } from '../fetch/linked-feed.js';
 import { type FeedRequest, requestFeed, requestNamedBy } from '../fetch/request.js';
 import { describeHold } from '../host-holds.js';
 import type { BatchOptions } from '../options.js';
-import { type Settings, settingsOf, stopSignal } from '../options.js';
+import { type Settings, settingsOf } from '../options.js';
 import { type FeedOutcome, failed, type ImportResult, succeeded } from '../outcome.js';
 import { nextRetry } from '../schedule.js';
-import { findSubscription, type Subscription, saveFailure } from '../store/channels.js';
+import { type Subscription, saveFailure } from '../store/channels.js';
 import { Leases, putOff, type Wanted } from '../store/leases.js';
 import { isStoreFailure, type Store } from '../store/store.js';
+import { settleAddress } from '../store/subscriptions.js';
 import { Throttle } from '../throttle.js';
 
 /** What `refreshFeeds` and `watchFeeds` both take. */
@@ -34,8 +35,8 @@ export class RefreshWorker {
   readonly #settings: Settings;
   readonly #leases: Leases;
   readonly #throttle: Throttle;
-  readonly #onFeed: ((outcome: FeedOutcome) => void) | undefined;
-  readonly #onStoreFailure: ((error: unknown) => void) | undefined;
+  readonly #onFeed: WorkerOptions['onFeed'];
+  readonly #onStoreFailure: ((error: unknown) => unknown) | undefined;
   readonly #stop = new AbortController();
   readonly #held = new Map<number, Promise<void>>();
   /** Feeds given up without a result. Until the worker ends they wait out their leases, so a full disk causes no storm. */
@@ -45,11 +46,11 @@ export class RefreshWorker {
   #wake: (() => void) | undefined;
 
   /** Without `onStoreFailure`, a failure of the database stops the worker. */
-  constructor(store: Store, options: WorkerOptions, onStoreFailure?: (error: unknown) => void) {
+  constructor(store: Store, options: WorkerOptions, onStoreFailure?: (error: unknown) => unknown) {
     const { leaseMs = DEFAULT_LEASE_MS } = options;
-    this.signal = stopSignal(this.#stop, options.signal);
     this.#store = store;
-    this.#settings = settingsOf({ ...options, signal: this.signal });
+    this.#settings = settingsOf(options, this.#stop);
+    this.signal = this.#settings.fetch.signal as AbortSignal;
     this.#leases = new Leases(store, leaseMs);
     this.#throttle = new Throttle(this.#settings);
     this.#onFeed = options.onFeed;
@@ -86,19 +87,20 @@ export class RefreshWorker {
     try {
       const outcome = await this.#throttle.run(feed.address.url, () => this.#refresh(feed));
       this.#dropped.delete(feed.id);
-      this.#callBack(() => this.#onFeed?.(outcome));
+      await this.#settings.callbacks.run(() => this.#onFeed?.(outcome));
     } catch (error) {
       this.#dropped.add(feed.id);
       if (!this.#onStoreFailure) this.stop(error);
-      else if (!this.signal.aborted) this.#callBack(() => this.#onStoreFailure?.(error));
+      else if (!this.signal.aborted) await this.#settings.callbacks.run(() => this.#onStoreFailure?.(error));
     } finally {
       this.#held.delete(feed.id);
       this.#wake?.();
     }
   }
 
-  async #refresh(known: Subscription): Promise<FeedOutcome> {
+  async #refresh(claimed: Subscription): Promise<FeedOutcome> {
     this.signal.throwIfAborted();
+    let known = claimed;
     const source = redactURL(known.address.url);
     const hold = this.#settings.holds.on(known.address.url);
     if (hold) {
@@ -108,8 +110,11 @@ export class RefreshWorker {
     }
     let answer: Fetched | undefined;
     try {
-      // A row made by hand may have any text as its url.
-      const address = hasLogin(known.address) ? known.address : toAddress(withoutFeedScheme(known.address.url.trim()));
+      // A row made by hand may have any text as its url, such as another spelling of a stored feed's.
+      const typed = toAddress(withoutFeedScheme(known.address.url.trim()));
+      const { username, password } = hasLogin(known.address) ? known.address : typed;
+      known = await settleAddress(this.#store, known, { url: typed.url, username, password });
+      const address = hasLogin(known.address) ? known.address : typed;
       const request = { known, address, publicOnly: known.publicOnly };
       answer = await requestFeed(request, this.#settings);
       return succeeded(source, await this.#storeAnswer(request, answer));
@@ -132,31 +137,13 @@ export class RefreshWorker {
       return await storeAnswer(this.#store, request, answer, settings, 'refresh');
     } catch (error) {
       if (codeOf(error) !== 'NOT_A_FEED' || request.known?.fingerprint !== null) throw error;
-      const found = await tryLinkedFeeds<ImportResult | { twinId: number }>(answer, settings, error, async (link) => {
+      return tryLinkedFeeds(answer, settings, error, async (link) => {
         const linked = requestNamedBy(link, request, answer);
         const feed = await requestFeed(linked, settings);
-        const permanentURL = feed.permanentURL ?? toURL(linked.address).href;
-        const twin = await findSubscription(this.#store.db, toAddress(permanentURL).url);
-        // Returned, since an error here would lead on to the page's next link, such as the feed of its comments.
-        if (twin && twin.id !== request.known?.id) return { twinId: twin.id };
-        return storeAnswer(
-          this.#store,
-          { ...linked, known: request.known },
-          { ...feed, permanentURL },
-          settings,
-          'refresh',
-        );
+        // The feed's address takes the place of the page's, as if that had been redirected for good.
+        const moved = { ...feed, permanentURL: feed.permanentURL ?? toURL(linked.address).href };
+        return storeAnswer(this.#store, { ...linked, known: request.known }, moved, settings, 'refresh');
       });
-      if (!('twinId' in found)) return found;
-      throw new RowloomError('FETCH', `That page's feed is already here, as channel ${found.twinId}. Remove this one.`);
-    }
-  }
-
-  #callBack(call: () => void): void {
-    try {
-      call();
-    } catch (error) {
-      this.stop(error);
     }
   }
 

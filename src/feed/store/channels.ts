@@ -1,7 +1,7 @@
 import { holdsSecret } from '../../base/fetch.js';
 import type { Connection } from '../../db/connection.js';
 import type { Row } from '../../db/driver.js';
-import { type Address, hasLogin } from '../address.js';
+import { type Address, hasLogin, plainURL } from '../address.js';
 import type { FeedDocument } from '../document.js';
 import { timeText } from '../schedule.js';
 import { withOriginsOnly } from '../secrets.js';
@@ -13,6 +13,8 @@ import { noteErasure } from './private-file.js';
 export interface Subscription {
   id: number;
   address: Address;
+  /** The address again, if it has been found to hold no token. */
+  plainURL: string | null;
   publicOnly: boolean;
   etag: string | null;
   lastModified: string | null;
@@ -37,7 +39,7 @@ export function checkWithoutFetch(nextCheck: string): Check {
   return { etag: null, lastModified: null, nextCheck, askedSchedule: null, askedUntil: null, lastDownload: null };
 }
 
-export const SUBSCRIPTION_COLUMNS = `channel_id, url, public_only, etag, last_modified, fingerprint, error_count,
+export const SUBSCRIPTION_COLUMNS = `channel_id, url, plain_url, public_only, etag, last_modified, fingerprint, error_count,
   asked_schedule, last_download,
   (SELECT username FROM channel_login WHERE channel_login.channel_id = channel.channel_id) AS username,
   (SELECT password FROM channel_login WHERE channel_login.channel_id = channel.channel_id) AS password`;
@@ -50,6 +52,7 @@ export function toSubscription(row: Row): Subscription {
   return {
     id: Number(row.channel_id),
     address: { url: String(row.url), username: String(row.username ?? ''), password: String(row.password ?? '') },
+    plainURL: row.plain_url as string | null,
     publicOnly: Boolean(row.public_only),
     etag: row.etag as string | null,
     lastModified: row.last_modified as string | null,
@@ -105,10 +108,13 @@ export async function saveDetails(
 }
 
 export async function saveAddress(tx: Connection, id: number, address: Address, publicOnly: boolean): Promise<void> {
-  const parameters = { ...address, id, publicOnly };
+  const parameters = { ...address, id, publicOnly, plainURL: plainURL(address.url) };
   const old = (await tx.getAsync('SELECT url FROM channel WHERE channel_id = :id', parameters))?.url;
   if (typeof old === 'string' && old !== address.url && holdsSecret(old)) await noteErasure(tx);
-  await tx.runAsync('UPDATE channel SET url = :url, public_only = :publicOnly WHERE channel_id = :id', parameters);
+  await tx.runAsync(
+    'UPDATE channel SET url = :url, plain_url = :plainURL, public_only = :publicOnly WHERE channel_id = :id',
+    parameters,
+  );
   await tx.runAsync('DELETE FROM channel_login WHERE channel_id = :id', parameters);
   if (!hasLogin(address)) return;
   await tx.runAsync(
@@ -127,6 +133,13 @@ export async function saveCheck(db: Connection, id: number, check: Check): Promi
   return row && Number(row.items);
 }
 
+/** Pages show `last_error` to people who have no option or flag to raise a limit with. */
+function forReaders(message: string): string {
+  return message.replace(/: the limit (\w+) is ([^ ]+)\. Raise it .*$/s, (_, name: string, value: string) =>
+    name.endsWith('Ms') ? `, so it was given up after ${Number(value) / 1000} s.` : '.',
+  );
+}
+
 export async function saveFailure(
   db: Connection,
   { id, address }: Subscription,
@@ -138,7 +151,7 @@ export async function saveFailure(
      WHERE channel_id = :id`,
     {
       ...failure,
-      message: storable(withOriginsOnly(failure.message, address.url).slice(0, 1000)),
+      message: storable(withOriginsOnly(forReaders(failure.message), address.url).slice(0, 1000)),
       id,
       now: timeText(),
     },

@@ -32,6 +32,6 @@ export interface StoreDialect {
   timeIn(seconds: string): string;
   /** Runs `work` with the triggers that index hand-written items switched off for this transaction. */
   importing<T>(tx: Connection, work: () => Promise<T>, itemCount?: number): Promise<T>;
-  /** Writes items with their categories, enclosures, pictures and search text. Only inside `importing`. */
-  writeItems(tx: Connection, channelId: number, rows: ItemRow[], now: string): Promise<void>;
+  /** Writes items with their categories, enclosures, pictures and search text. Gives their ids. Only inside `importing`. */
+  writeItems(tx: Connection, channelId: number, rows: ItemRow[], now: string): Promise<number[]>;
 }

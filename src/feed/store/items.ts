@@ -2,17 +2,13 @@ import type { Connection } from '../../db/connection.js';
 import type { FeedDocument } from '../document.js';
 import type { ItemKey } from '../identity.js';
 import type { Item } from '../model.js';
+import type { Changes } from '../outcome.js';
 import { findMatches } from './candidates.js';
 import type { ItemRow, StoreDialect } from './dialect.js';
 import { type HandMadeItem, HandMadeItems } from './hand-made.js';
 import { textOf } from './item-text.js';
 import { overrideOfEdited, Placement } from './order.js';
-
-export interface ItemCounts {
-  added: number;
-  updated: number;
-  unchanged: number;
-}
+import { adoptOrphans } from './orphans.js';
 
 /** Adds a document's new items to a channel and rewrites those that changed. The caller holds the channel's lock. */
 export async function storeItems(
@@ -21,35 +17,39 @@ export async function storeItems(
   channel: { id: number; isNew: boolean },
   document: FeedDocument,
   now: string,
-): Promise<ItemCounts> {
-  const { keys } = document;
-  const matches = channel.isNew ? [] : await findMatches(tx, dialect, channel.id, document);
-  if (keys.every((_, index) => matches[index] === 'unchanged')) return { added: 0, updated: 0, unchanged: keys.length };
+): Promise<Changes> {
+  const { keys, rejected } = document;
+  const changes: Changes = new Map();
+  const lastRead = channel.isNew ? null : await lastReadOf(tx, channel.id);
+  const hasAdopted = lastRead === null && (await adoptOrphans(tx, dialect, channel.id, document));
+  const matches = channel.isNew && !hasAdopted ? [] : await findMatches(tx, dialect, channel.id, document);
+  for (const index of rejected ?? []) matches[index] = 'unchanged';
+  if (keys.every((_, index) => matches[index] === 'unchanged')) return changes;
 
   const handMade = new HandMadeItems(channel.isNew ? [] : await handMadeIn(tx, channel.id));
   // The items of older pages were missing from the last fetch without being new.
-  const lastRead = channel.isNew || document.pageCount > 1 ? null : await lastReadOf(tx, channel.id);
-  const placement = new Placement(document.dates, now, lastRead);
-  let added = 0;
-  let updated = 0;
+  const placement = new Placement(document.dates, now, document.pageCount > 1 ? null : lastRead);
   const writeChanges = async (): Promise<void> => {
     let index = -1;
     for (const batch of document.batches()) {
       const rows: ItemRow[] = [];
+      const places: number[] = [];
       for (const item of batch) {
         const match = matches[++index];
         if (match === 'unchanged') continue;
         const id = match ? match.id : handMade.take(item);
         const override = match ? overrideOfEdited(match.sortDate, item.published, now) : placement.overrideOfNew(index);
         rows.push(toRow(item, keys[index] as ItemKey, id, override));
-        if (id === null) added++;
-        else updated++;
+        places.push(index);
       }
-      if (rows.length > 0) await dialect.writeItems(tx, channel.id, rows, now);
+      const ids = rows.length > 0 ? await dialect.writeItems(tx, channel.id, rows, now) : [];
+      for (const [at, id] of ids.entries()) {
+        changes.set(places[at] as number, { id, change: rows[at]?.item_id === null ? 'added' : 'updated' });
+      }
     }
   };
   await dialect.importing(tx, writeChanges, keys.length - matches.filter(Boolean).length);
-  return { added, updated, unchanged: keys.length - added - updated };
+  return changes;
 }
 
 async function handMadeIn(tx: Connection, id: number): Promise<HandMadeItem[]> {
@@ -63,7 +63,7 @@ async function handMadeIn(tx: Connection, id: number): Promise<HandMadeItem[]> {
 
 async function lastReadOf(tx: Connection, id: number): Promise<string | null> {
   const row = await tx.getAsync('SELECT last_success FROM channel WHERE channel_id = :id', { id });
-  return row?.last_success as string | null;
+  return (row?.last_success ?? null) as string | null;
 }
 
 function toRow(item: Item, key: ItemKey, id: number | null, override: string | null): ItemRow {

@@ -33,10 +33,12 @@ const WRITE_ITEMS = `
     SELECT id, place - 1, url, type, length
     FROM given, ROWS FROM (json_to_recordset(enclosures) AS (url text, type text, length bigint))
       WITH ORDINALITY AS list (url, type, length, place)
+  ), words AS (
+    INSERT INTO rowloom_item_words (item_id, words, pairs)
+    SELECT id, words, pairs FROM given, rowloom_index(title, author, body)
+    ON CONFLICT (item_id) DO UPDATE SET words = excluded.words, pairs = excluded.pairs
   )
-  INSERT INTO rowloom_item_words (item_id, words, pairs)
-  SELECT id, words, pairs FROM given, rowloom_index(title, author, body)
-  ON CONFLICT (item_id) DO UPDATE SET words = excluded.words, pairs = excluded.pairs`;
+  SELECT id FROM given WHERE item_id IS NULL ORDER BY id DESC`;
 
 export const postgres: StoreDialect = {
   schemaFile: 'schema.postgres.sql',
@@ -58,7 +60,9 @@ export const postgres: StoreDialect = {
   },
 
   async writeItems(tx, channelId, rows, now) {
-    await tx.runAsync(WRITE_ITEMS, { rows: storableJSON(rows), channelId, now });
+    // New rows draw their ids in order.
+    const drawn = await tx.allAsync(WRITE_ITEMS, { rows: storableJSON(rows), channelId, now });
+    return rows.map((row) => row.item_id ?? Number(drawn.pop()?.id));
   },
 };
 

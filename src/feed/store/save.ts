@@ -1,15 +1,17 @@
 import { RowloomError } from '../../base/errors.js';
-import { holdsSecret, redactURL } from '../../base/fetch.js';
+import { redactURL } from '../../base/fetch.js';
 import type { Connection } from '../../db/connection.js';
-import { type Address, hasLogin } from '../address.js';
+import type { Address } from '../address.js';
 import type { FeedDocument } from '../document.js';
-import type { ImportResult } from '../outcome.js';
+import { hashOf } from '../identity.js';
+import type { ImportResult, Saved } from '../outcome.js';
 import { timeText } from '../schedule.js';
 import {
   addChannel,
   type Check,
   checkWithoutFetch,
   detailsOf,
+  findSubscription,
   lockChannel,
   type Subscription,
   saveAddress,
@@ -18,7 +20,9 @@ import {
 } from './channels.js';
 import type { StoreDialect } from './dialect.js';
 import { storeItems } from './items.js';
+import { dropNameIfTitle } from './labels.js';
 import type { Store } from './store.js';
+import { mergeIntoTwin } from './subscriptions.js';
 
 /** Where a feed with an address came from. */
 export interface WebOrigin extends Check {
@@ -40,7 +44,7 @@ interface Target {
 const TITLE = "coalesce(title, '') = :title";
 
 /** Stores a file, bytes or a stream in one transaction. */
-export function saveLocalFeed(store: Store, document: FeedDocument, file: string | null): Promise<ImportResult> {
+export function saveLocalFeed(store: Store, document: FeedDocument, file: string | null): Promise<Saved> {
   return store.write(async (tx) => {
     await tx.lock('channels without a url');
     const found = await findLocalChannel(tx, store.dialect, document, file);
@@ -52,15 +56,26 @@ export function saveLocalFeed(store: Store, document: FeedDocument, file: string
 }
 
 /** Stores a feed that has an address in one transaction. */
-export function saveWebFeed(store: Store, document: FeedDocument, origin: WebOrigin): Promise<ImportResult> {
+export function saveWebFeed(store: Store, document: FeedDocument, origin: WebOrigin): Promise<Saved> {
   return store.write(async (tx) => {
     const exposed = guardSecret(store, origin);
     const target = await settleChannel(tx, store.dialect, origin, document);
     target.warnings.push(...exposed);
     const result = await saveItems(tx, store.dialect, target, document);
-    await saveDetails(tx, target.id, document, { ...checkOf(origin), file: null });
+    await saveDetails(
+      tx,
+      target.id,
+      { ...document, fingerprint: storedFingerprint(document) },
+      { ...checkOf(origin), file: null },
+    );
+    if (origin.known?.fingerprint === null) await dropNameIfTitle(tx, target.id);
     return result;
   });
+}
+
+/** It covers what a filter left out, so that a refresh under another filter looks at the items again. */
+export function storedFingerprint({ fingerprint, rejected }: FeedDocument): string {
+  return rejected?.size ? hashOf(`${fingerprint} ${[...rejected].join()}`) : fingerprint;
 }
 
 /** Records that a stored feed has nothing new, though it may have moved. */
@@ -72,14 +87,13 @@ export async function saveUnchanged(store: Store, known: Subscription, origin: W
   };
   if (keepsAddress(origin)) return save(store.db, []);
   return store.write(async (tx) =>
-    save(tx, [...guardSecret(store, origin), ...(await moveChannel(tx, store.dialect, known, origin))]),
+    save(tx, [...guardSecret(store, origin), ...(await moveChannel(tx, store.dialect, known, origin)).warnings]),
   );
 }
 
 /** Returns warnings. */
 function guardSecret(store: Store, origin: WebOrigin): string[] {
-  const isSecret = hasLogin(origin.address) || holdsSecret(origin.address.url);
-  return isSecret && !keepsAddress(origin) ? store.guardSecret() : [];
+  return keepsAddress(origin) ? [] : store.guardSecretIn(origin.address);
 }
 
 async function saveItems(
@@ -87,9 +101,15 @@ async function saveItems(
   dialect: StoreDialect,
   target: Target,
   document: FeedDocument,
-): Promise<ImportResult> {
-  const counts = await storeItems(tx, dialect, target, document, timeText());
-  return { channelId: target.id, ...counts, warnings: [...document.warnings, ...target.warnings] };
+): Promise<Saved> {
+  const changes = await storeItems(tx, dialect, target, document, timeText());
+  const counts = {
+    added: 0,
+    updated: 0,
+    unchanged: document.keys.length - (document.rejected?.size ?? 0) - changes.size,
+  };
+  for (const { change } of changes.values()) counts[change]++;
+  return { result: { channelId: target.id, ...counts, warnings: [...document.warnings, ...target.warnings] }, changes };
 }
 
 /** A feed without an address is known by what it says of itself, and by its path where that is not enough. */
@@ -126,7 +146,7 @@ async function settleChannel(
   document: FeedDocument,
 ): Promise<Target> {
   const { known, address } = origin;
-  if (known) return { id: known.id, isNew: false, warnings: await moveChannel(tx, dialect, known, origin) };
+  if (known) return moveChannel(tx, dialect, known, origin);
 
   await tx.lock(address.url);
   const subscribed = await lockChannel(tx, dialect, 'url = :url', { url: address.url });
@@ -141,28 +161,32 @@ async function settleChannel(
   return { id, isNew: adopted === undefined, warnings: [] };
 }
 
-/** Locks a stored channel and gives it its new address, if it has one. Returns warnings. */
+/** Locks a stored channel and gives it its new address, if it has one. */
 async function moveChannel(
   tx: Connection,
   dialect: StoreDialect,
   known: Subscription,
   origin: WebOrigin,
-): Promise<string[]> {
+): Promise<Target> {
   const { url } = origin.address;
+  const stays = (...warnings: string[]): Target => ({ id: known.id, isNew: false, warnings });
   const moves = url !== known.address.url;
   if (moves) await tx.lock(url);
   const locked = await lockChannel(tx, dialect, 'channel_id = :id', { id: known.id });
   if (locked === undefined) throw removedError(known);
-  if (keepsAddress(origin)) return [];
+  if (keepsAddress(origin)) return stays();
 
-  const other = moves && (await tx.getAsync('SELECT channel_id FROM channel WHERE url = :url', { url }));
-  if (other && Number(other.channel_id) !== known.id) {
-    return [
-      `The feed has moved to ${redactURL(url)}, which is already channel ${other.channel_id}. Remove one of the two.`,
-    ];
+  const twin = moves && (await findSubscription(tx, url));
+  if (twin && twin.id !== known.id) {
+    // Two new addresses of one feed were fetched at the same time, and the other was stored first.
+    if (await mergeIntoTwin(tx, dialect, known, twin, origin.address))
+      return { id: twin.id, isNew: false, warnings: [] };
+    return stays(
+      `The feed has moved to ${redactURL(url)}, which is already channel ${twin.id}. Remove one of the two.`,
+    );
   }
   await saveAddress(tx, known.id, origin.address, origin.publicOnly);
-  return moves ? [`The feed has moved to ${redactURL(url)}, which is now its address.`] : [];
+  return moves ? stays(`The feed has moved to ${redactURL(url)}, which is now its address.`) : stays();
 }
 
 function keepsAddress({ known, address, publicOnly }: WebOrigin): boolean {

@@ -6,14 +6,18 @@ import { migrate, type Owner, storedVersion, VERSIONS_TABLE } from '../../db/mig
 import type { StoreDialect } from './dialect.js';
 import { isQueryPathTable, upgradeQueryPathTables, withoutForeignKeys } from './upgrades/querypath.js';
 import { upgradeTo2 } from './upgrades/upgrade-to-2.js';
+import { upgradeTo3 } from './upgrades/upgrade-to-3.js';
 
 /** The steps from each released version to the next. An empty database gets a schema file instead. */
-const MIGRATIONS = [upgradeTo2];
+const MIGRATIONS = [upgradeTo2, upgradeTo3];
 
 export const SCHEMA_VERSION: number = MIGRATIONS.length + 1;
 
 export type SchemaState =
-  { kind: 'absent' } | { kind: 'querypath'; tables: string[] } | { kind: 'older' } | { kind: 'current' };
+  | { kind: 'absent' }
+  | { kind: 'querypath'; tables: string[] }
+  | { kind: 'older'; version: number }
+  | { kind: 'current' };
 
 const schemas = new Map<StoreDialect, string>();
 
@@ -57,7 +61,7 @@ function stateAt(version: number, existing: string[], db: Connection): SchemaSta
         'Restore a backup, or import into a new database.',
     );
   }
-  return version === SCHEMA_VERSION ? { kind: 'current' } : { kind: 'older' };
+  return version === SCHEMA_VERSION ? { kind: 'current' } : { kind: 'older', version };
 }
 
 function ownerOf(dialect: StoreDialect): Owner {

@@ -107,5 +107,6 @@ export const sqlite: StoreDialect = {
       const values = [ids[index] as number, title, author, body, ...pairColumns(title, author, body)];
       tx.run(item_id === null ? INSERT_WORDS : REPLACE_WORDS, values);
     }
+    return ids;
   },
 };

@@ -1,14 +1,16 @@
 import { existsSync } from 'node:fs';
 import { codeOf, messageOf, RowloomError } from '../../base/errors.js';
+import { holdsSecret } from '../../base/fetch.js';
 import { type DatabaseTarget, isAddress, withConnection } from '../../db/connect.js';
 import type { Connection } from '../../db/connection.js';
 import { obstacleOf } from '../../db/failures.js';
 import type { Dialect } from '../../db/traits.js';
+import { type Address, hasLogin } from '../address.js';
 import { Gate } from '../throttle.js';
 import type { StoreDialect } from './dialect.js';
 import { postgres } from './postgres.js';
 import { eraseDeleted, isReadableByAll, makePrivate } from './private-file.js';
-import { inspectSchema, migrateStore, type SchemaState } from './schema.js';
+import { inspectSchema, migrateStore, SCHEMA_VERSION, type SchemaState } from './schema.js';
 import { sqlite } from './sqlite.js';
 
 /** A database's feed tables, which need not exist until the first write. */
@@ -37,6 +39,12 @@ export class Store {
     return this.#state.kind === 'current';
   }
 
+  /** The version of the tables as they are, or 0 if there are none of ours. */
+  get version(): number {
+    const state = this.#state;
+    return state.kind === 'current' ? SCHEMA_VERSION : state.kind === 'older' ? state.version : 0;
+  }
+
   /** Runs `work` in one transaction, after creating or upgrading the tables if they need it. */
   async write<T>(work: (tx: Connection) => Promise<T>): Promise<T> {
     await this.upgrade();
@@ -47,10 +55,10 @@ export class Store {
     return this.#writers.run(() => this.db.transactionAsync(work));
   }
 
-  /** Call before storing a password or token. It closes a new file to other users, and warns of an older one. */
-  guardSecret(): string[] {
+  /** Call before storing an address. For a password or token, it closes a new file to other users, and warns of an older one. */
+  guardSecretIn(address: Address): string[] {
     const { file } = this.db;
-    if (file === null) return [];
+    if (file === null || !(hasLogin(address) || holdsSecret(address.url))) return [];
     if (this.#isNewFile) makePrivate(file);
     if (!isReadableByAll(file)) return [];
     return [
@@ -104,7 +112,7 @@ export function withNewOrExistingStore<T>(target: DatabaseTarget, work: (store: 
 }
 
 /**
- * Runs `work` on a store that exists, upgrading it if it is old. Work that only reads can take version 1 as it is:
+ * Runs `work` on a store that exists, upgrading it if it is old. Work that only reads can take an old version as it is:
  * `if writable` leaves that alone where we may not write, and `never` everywhere.
  */
 export function withStore<T>(

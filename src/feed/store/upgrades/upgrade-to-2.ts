@@ -1,6 +1,5 @@
 // The upgrade from version 1 of the feed tables. It runs in one transaction, and never drops or copies `channel` or
 // `item`, so the ids, and whatever the user has added to those tables or built on them, stay as they are.
-import { readFileSync } from 'node:fs';
 import { holdsSecret } from '../../../base/fetch.js';
 import type { Connection } from '../../../db/connection.js';
 import type { Binding } from '../../../db/sqlite/binding.js';
@@ -10,17 +9,15 @@ import type { StoreDialect } from '../dialect.js';
 import { textOf } from '../item-text.js';
 import { pairColumns } from '../pairs.js';
 import { storableJSON } from '../postgres.js';
+import { frozenSQL } from './frozen-sql.js';
 
 const BATCH_SIZE = 200;
 const OLD_ORDER = 'coalesce(published, first_seen)';
 const NEW_ORDER = 'coalesce(sort_override, published, first_seen)';
 
-const frozenSQL = (file: string): string =>
-  readFileSync(new URL(`../../../../migrations/${file}`, import.meta.url), 'utf8');
-
 export async function upgradeTo2(tx: Connection, dialect: StoreDialect): Promise<void> {
-  if (tx.dialect === 'sqlite') upgradeSqlite(tx);
-  else await upgradePostgres(tx);
+  if (tx.dialect === 'sqlite') upgradeSqlite(tx, frozenSQL(dialect, 2));
+  else await upgradePostgres(tx, frozenSQL(dialect, 2));
   await dialect.importing(tx, () => correctVersion1Rows(tx));
 }
 
@@ -30,9 +27,9 @@ export async function correctVersion1Rows(tx: Connection): Promise<void> {
   await removeSecrets(tx);
 }
 
-function upgradeSqlite(tx: Connection): void {
+function upgradeSqlite(tx: Connection, sql: string): void {
   const rank = tx.get("SELECT v FROM item_search_config WHERE k = 'rank'")?.v;
-  tx.exec(frozenSQL('feed-2.sql'));
+  tx.exec(sql);
   redefineSortDate(tx);
   const isUsersRank = rank !== undefined && rank !== 'bm25(10.0, 4.0, 1.0)';
   if (isUsersRank) tx.run("INSERT INTO item_search (item_search, rank) VALUES ('rank', ?)", [rank]);
@@ -69,8 +66,8 @@ function redefineSortDate(tx: Connection): void {
   }
 }
 
-async function upgradePostgres(tx: Connection): Promise<void> {
-  await tx.execAsync(frozenSQL('feed-2.postgres.sql'));
+async function upgradePostgres(tx: Connection, sql: string): Promise<void> {
+  await tx.execAsync(sql);
   // The words have the letters that entities stood for, and the text those of a run too long to be a word.
   const unspaced = await tx.allAsync(
     `SELECT item_id FROM item JOIN rowloom_item_words USING (item_id)
