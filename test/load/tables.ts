@@ -35,3 +35,11 @@ export async function databaseWith(dialect: Dialect, schema: string) {
     },
   };
 }
+
+/** Loads `text` into the table `t` of a new SQLite database, and gives its rows and the warnings as one text too. */
+export async function loadText(text: string | Buffer | string[], options: LoadTableOptions = {}) {
+  const db = connectForTest(':memory:');
+  const sources = (Array.isArray(text) ? text : [text]).map((one) => Buffer.from(one));
+  const loaded = await loadTable(db, sources, { table: 't', ...options });
+  return { ...loaded, all: db.all('SELECT * FROM t'), said: loaded.warnings.join('\n') };
+}

@@ -3,7 +3,11 @@
 // Each candidate delimiter cuts the sample into rows. The header is the first row, unless titles or notes stand above a
 // fuller row of words. The delimiter that gives the largest share of rows as wide as their header wins.
 import { DEFAULT_LIMITS } from '../../base/limits.js';
-import { countLineBreaks, type FieldStyle, RecordScanner } from './scanner.js';
+import { startOfNotes } from './notes-below.js';
+import { filledCount, followsGap, isFilled, isValue, type SampleRow } from './sample-rows.js';
+import { type FieldStyle, RecordScanner } from './scanner.js';
+
+export type { SampleRow };
 
 /** CSV never holds a NUL, so this delimiter makes each line one field. */
 const SINGLE_COLUMN = '\0';
@@ -11,11 +15,6 @@ const SINGLE_COLUMN = '\0';
 const DELIMITERS = ['\t', ';', ',', '|'];
 const SAMPLE_ROWS = 200;
 const MOST_ROWS_ABOVE = 40;
-
-export interface SampleRow {
-  fields: string[];
-  line: number;
-}
 
 /** The start of a file, and what the caller has settled. */
 export interface Sample {
@@ -33,7 +32,7 @@ export interface Layout {
   delimiter: string;
   /** Titles and notes. */
   above: SampleRow[];
-  /** The header, if there is one, and the rows after it. */
+  /** The header, if there is one, and the rows after it, without any notes below them. */
   table: SampleRow[];
   /** Another delimiter that fits as well. */
   rival?: string | undefined;
@@ -45,27 +44,10 @@ interface Trial extends Layout {
   evenness: number;
 }
 
-const isFilled = (field: string | undefined): boolean => field !== undefined && field.trim() !== '';
-const filledCount = ({ fields }: SampleRow): number => fields.filter(isFilled).length;
-
-/** A number, date, time or truth value. */
-const isValue = (field: string): boolean =>
-  /^\s*(?:true|false|[-+($€£]{0,2}\d[\d\s.,:/'TZ+-]*[)%€]?)\s*$/i.test(field.slice(0, 60));
-
 /** Years and months are common as column names, so they prove nothing. */
 const isUnlikeAName = (field: string): boolean => isValue(field) && !/^\s*(?:19|20)\d\d(?:-\d\d)?\s*$/.test(field);
 
 export const holdsValues = ({ fields }: SampleRow): boolean => fields.some(isUnlikeAName);
-
-/** Whether an empty row stands before this one. */
-function followsGap(rows: SampleRow[], index: number): boolean {
-  const [previous, row] = [rows[index - 1], rows[index]];
-  return (
-    previous !== undefined &&
-    row !== undefined &&
-    row.line > previous.line + 1 + countLineBreaks(previous.fields.join())
-  );
-}
 
 /** A later row that may be the real header: words that fill more cells than the first row, or that start a new block. */
 export function rivalHeader(table: SampleRow[]): SampleRow | undefined {
@@ -132,15 +114,30 @@ function headerIndex(rows: SampleRow[]): number {
   return header;
 }
 
+/** Notes below a short table would outvote its rows. The table is the first longest run of rows of one width. */
+function withoutNotes(rows: SampleRow[]): SampleRow[] {
+  let [start, length] = [0, 0];
+  for (let from = 0, to = 1; to <= rows.length; to++) {
+    const width = (rows[from] as SampleRow).fields.length;
+    if (rows[to]?.fields.length === width) continue;
+    if (width > 1 && to - from > length) [start, length] = [from, to - from];
+    from = to;
+  }
+  if (length < 2) return rows;
+  const fits = ({ fields }: SampleRow): boolean => fields.length === rows[start]?.fields.length;
+  return rows.slice(0, start + 1 + startOfNotes(rows.slice(start + 1), fits));
+}
+
 function tryDelimiter(sample: Sample, delimiter: string): Trial {
   const quotes = sample.quotes === 'none' ? 'none' : 'loose';
   const scanner = new RecordScanner({ delimiter, trim: 'none', quotes }, sample.firstLine, DEFAULT_LIMITS);
   const records = scanner.scan(sample.text, true);
   const whole = sample.isWhole || records.rows.length < 2 ? records.rows : records.rows.slice(0, -1);
-  const rows = whole
+  const all = whole
     .slice(0, SAMPLE_ROWS)
     .map((fields, index) => ({ fields, line: records.lines[index] as number }))
     .filter(({ fields, line }) => !sample.skipLines.has(line) && !isFence(fields));
+  const rows = withoutNotes(all);
   const start = sample.mayHaveTitle ? headerIndex(rows) : 0;
   const table = rows.slice(start);
   const width = table[0]?.fields.length ?? 0;

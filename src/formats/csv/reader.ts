@@ -3,25 +3,20 @@
 // It first gathers a sample, from which it settles the layout. From then on each piece goes straight to the scanner.
 import { argumentError, describeValue, RowloomError } from '../../base/errors.js';
 import type { Limits } from '../../base/limits.js';
-import { detectLayout, holdsValues, isFence, type Layout, rivalHeader } from './layout.js';
+import { alignedFormat } from './aligned.js';
+import { detectLayout, holdsValues, type Layout, rivalHeader } from './layout.js';
 import { countLineBreaks, csvError, type FieldStyle, RecordScanner, type Records } from './scanner.js';
+import { type RowSettings, TableRows } from './table-rows.js';
 
-export interface CsvSettings {
-  file?: string | undefined;
+export interface CsvSettings extends RowSettings {
   limits: Limits;
   delimiter?: string | undefined;
-  /** The line of the column names, true to find it, or false if there is none. */
-  header?: boolean | number | undefined;
   /** Whether spaces around fields that have no quotes are dropped. */
   trim?: boolean | undefined;
   /** False where a quote is a character like any other. */
   quotes?: boolean | undefined;
-  forgiving?: boolean | undefined;
-  /** Undefined where the caller has no such option, so that no message offers it. */
-  skipLines?: readonly number[] | undefined;
-  /** Whether rows may differ in length, where there is no header. */
-  isRagged?: boolean | undefined;
-  onWarning?: ((warning: string) => void) | undefined;
+  /** Whether text that is laid out with spaces is an error, rather than one column. */
+  refusesAligned?: boolean | undefined;
 }
 
 const SAMPLE_LENGTH = 64 * 1024;
@@ -47,28 +42,25 @@ function fromLine(text: string, line: number): string {
   return text.slice(breaks.lastIndex);
 }
 
-const usedLength = (fields: readonly string[]): number => fields.findLastIndex((field) => field.trim() !== '') + 1;
-
 export class CsvReader {
-  /** The header's fields, trimmed, once the first rows have been read. With no header they are all empty. */
-  names: string[] = [];
   /** Known once the first rows have been read. */
   delimiter = ',';
   readonly #settings: CsvSettings;
   readonly #skipLines: ReadonlySet<number>;
   #sample = '';
   #scanner: RecordScanner | undefined;
-  /** The line of the first row, once that has been read. */
-  #firstLine: number | undefined;
-  /** How many fields a row needs. Unnamed columns at the right are a spreadsheet's leftovers, and may be missing. */
-  #leastWidth = 0;
-  #hasRepeatedHeader = false;
+  #table: TableRows | undefined;
 
   constructor(settings: CsvSettings) {
     checkDelimiter(settings.delimiter);
     checkHeader(settings.header);
     this.#settings = settings;
     this.#skipLines = new Set(settings.skipLines);
+  }
+
+  /** The header's fields, trimmed, once the first rows have been read. With no header they are all empty. */
+  get names(): string[] {
+    return this.#table?.names ?? [];
   }
 
   /** The line on which the text so far ends. */
@@ -79,14 +71,15 @@ export class CsvReader {
   /** The rows that `piece` completes. Each has a field for each of `names`. */
   read(piece: string, isLast: boolean): Records {
     this.#refuseNul(piece);
-    if (this.#scanner) return this.#checked(this.#scanner.scan(piece, isLast));
+    if (this.#scanner && this.#table) return this.#table.take(this.#scanner.scan(piece, isLast), isLast);
     this.#sample += piece;
     const wanted = SAMPLE_LENGTH + LONG_LINE * Number(this.#settings.header ?? 0);
     if (!isLast && this.#sample.length < wanted) return { rows: [], lines: [] };
-    const { scanner, text } = this.#settleLayout(isLast);
+    const { scanner, layout, text } = this.#settleLayout(isLast);
+    this.#table = new TableRows(this.#settings, layout);
     this.#scanner = scanner;
     this.#sample = '';
-    return this.#checked(scanner.scan(text, isLast));
+    return this.#table.take(scanner.scan(text, isLast), isLast);
   }
 
   #refuseNul(piece: string): void {
@@ -98,7 +91,7 @@ export class CsvReader {
   }
 
   /** A scanner for the file, and the text so far from the header on. */
-  #settleLayout(isLast: boolean): { scanner: RecordScanner; text: string } {
+  #settleLayout(isLast: boolean): { scanner: RecordScanner; layout: Layout; text: string } {
     const { header = true, forgiving, quotes = true, limits, file } = this.#settings;
     const named = SEPARATOR_LINE.exec(this.#sample)?.[1];
     const givenLine = typeof header === 'number' ? header : undefined;
@@ -118,6 +111,7 @@ export class CsvReader {
       const position = { file, line: givenLine };
       throw new RowloomError('PARSE', 'There are no column names on this line. Check --header.', { position });
     }
+    if (named === undefined) this.#refuseAligned(start, layout);
     this.#warnOfGuesses(layout);
     this.delimiter = layout.delimiter;
     // Programs that write tabs seldom quote, so there a field may well start with a quotation.
@@ -128,7 +122,13 @@ export class CsvReader {
       quotes: quotes ? quoting : 'none',
     };
     const line = tableLine ?? firstLine;
-    return { scanner: new RecordScanner(style, line, limits, file), text: fromLine(this.#sample, line) };
+    return { scanner: new RecordScanner(style, line, limits, file), layout, text: fromLine(this.#sample, line) };
+  }
+
+  #refuseAligned(text: string, layout: Layout): void {
+    const { refusesAligned, delimiter, forgiving, file } = this.#settings;
+    const format = refusesAligned && delimiter === undefined && !forgiving && alignedFormat(text, layout);
+    if (format) throw new RowloomError('PARSE', `${file} is not CSV, but ${format}`);
   }
 
   #padding({ delimiter, table }: Layout): FieldStyle['trim'] {
@@ -159,66 +159,5 @@ export class CsvReader {
       const advice = 'If it is a row, pass --no-header; if the names are lower down, --header LINE.';
       onWarning(`Line ${first.line} was taken for the column names, but it holds numbers or dates. ${advice}`);
     }
-  }
-
-  #checked(records: Records): Records {
-    const { rows, lines } = records;
-    let kept = 0;
-    for (let index = 0; index < rows.length; index++) {
-      const fields = rows[index] as string[];
-      const line = lines[index] as number;
-      const isPlain = fields.length === this.names.length && fields.length > 1 && this.#skipLines.size === 0;
-      if (!isPlain && !this.#admit(fields, line)) continue;
-      if (fields[0] === this.names[0]) this.#warnIfHeader(fields, line);
-      rows[kept] = fields;
-      lines[kept++] = line;
-    }
-    rows.length = kept;
-    lines.length = kept;
-    return records;
-  }
-
-  /** Files that were joined end to end have a header each. */
-  #warnIfHeader(fields: string[], line: number): void {
-    const isHeader = this.names.length > 1 && this.names.every((name, column) => name === fields[column]);
-    if (!isHeader || this.#hasRepeatedHeader) return;
-    this.#hasRepeatedHeader = true;
-    this.#settings.onWarning?.(`Line ${line} repeats the column names, and counts as a row.${this.#skipAdvice(line)}`);
-  }
-
-  #skipAdvice(line: number): string {
-    return this.#settings.skipLines ? ` --skip-line ${line} leaves it out.` : '';
-  }
-
-  /** Whether an unusual record is a row of the table. If so, it is given the table's width. */
-  #admit(fields: string[], line: number): boolean {
-    const { header = true, forgiving, isRagged, file } = this.#settings;
-    if (this.#skipLines.has(line) || isFence(fields)) return false;
-    const used = usedLength(fields);
-    if (used === 0 && this.names.length !== 1) return false;
-    if (this.#firstLine === undefined) {
-      this.#firstLine = line;
-      this.names = fields.map((name) => (header ? name.trim() : ''));
-      this.#leastWidth = used;
-      return !header;
-    }
-    if (!header && isRagged) return true;
-    const width = this.names.length;
-    const isShort = fields.length < this.#leastWidth && !forgiving;
-    if (isShort || used > width) throw csvError(this.#whyMisfit(fields.length) + this.#skipAdvice(line), file, line);
-    while (fields.length < width) fields.push('');
-    fields.length = width;
-    return true;
-  }
-
-  #whyMisfit(count: number): string {
-    const first = this.#settings.header === false ? 'the row' : 'the header';
-    const isShort = count < this.#leastWidth;
-    const width = isShort ? this.#leastWidth : this.names.length;
-    const counts = `this row has ${count} field${count === 1 ? '' : 's'}, but ${first} on line ${this.#firstLine} has ${width}`;
-    const advice = isShort
-      ? 'Check the row, or pass --forgiving to leave its last columns empty'
-      : `Quote any field that holds ${JSON.stringify(this.delimiter)}, or name the right delimiter or header line`;
-    return `${counts}. ${advice}.`;
   }
 }

@@ -88,6 +88,6 @@ export class TextRows implements RowSource {
       });
     }
     const style = { delimiter: delimiter ?? (format === 'tsv' ? '\t' : undefined), header, trim, quotes, forgiving };
-    return new CsvReader({ file, limits, skipLines, onWarning: warn, ...style });
+    return new CsvReader({ file, limits, skipLines, onWarning: warn, refusesAligned: true, ...style });
   }
 }
