@@ -46,12 +46,20 @@ export class RowloomError extends Error {
   override readonly name: string = 'RowloomError';
   readonly code: ErrorCode;
   readonly position: Position | undefined;
+  /** The HTTP status of a failed fetch, where that is what went wrong. Other errors lack the property. */
+  declare readonly status?: number;
 
-  constructor(code: ErrorCode, message: string, details: { cause?: unknown; position?: Position | undefined } = {}) {
+  constructor(
+    code: ErrorCode,
+    message: string,
+    details: { cause?: unknown; position?: Position | undefined; status?: number | undefined } = {},
+  ) {
     const where = describePosition(details.position ?? {});
     super(where ? `${where}: ${message}` : message, details.cause === undefined ? {} : { cause: details.cause });
     this.code = code;
     this.position = details.position;
+    const status = details.status ?? (details.cause instanceof RowloomError ? details.cause.status : undefined);
+    if (status !== undefined) this.status = status;
   }
 }
 

@@ -78,7 +78,8 @@ function reasonFor(error: unknown, attempt: Attempt): string {
 
 /** The error for a final status outside 2xx. */
 export function statusError(url: string | URL, status: number): RowloomError {
-  return new RowloomError('FETCH', `Cannot fetch ${redactURL(url)}: the server answered ${describeStatus(status)}.`);
+  const message = `Cannot fetch ${redactURL(url)}: the server answered ${describeStatus(status)}.`;
+  return new RowloomError('FETCH', message, { status });
 }
 
 function describeStatus(status: number): string {
