@@ -21,6 +21,9 @@ export const BLOCK_ELEMENTS = setOf(
    option p plaintext pre search section summary table tbody td tfoot th thead tr ul xmp`,
 );
 
+/** Whether the words on the two sides of this element's tags are apart, even with no white space between them. */
+export const separatesWords = (name: string): boolean => name === 'br' || BLOCK_ELEMENTS.has(name);
+
 /** The name that HTML's rules know a node by, or '' for anything that is not in HTML's namespace. */
 export function htmlName(node: Node): string {
   return isElement(node) && node.namespaceURI === NS.html ? (node.localName as string) : '';

@@ -2,7 +2,18 @@ export { type CopyResult, copyFeeds } from './copy.js';
 export { type ImportOptions, importFeed } from './import/import.js';
 export { type ImportManyOptions, importFeeds } from './import/import-many.js';
 export { type FeedSummary, listFeeds } from './list.js';
-export type { Channel, Enclosure, Feed, FeedFormat, FeedHints, Item, ItemImage } from './model.js';
+export type {
+  Channel,
+  Enclosure,
+  Feed,
+  FeedFormat,
+  FeedHints,
+  FieldPaths,
+  FieldValues,
+  Item,
+  ItemImage,
+  ItemWithFields,
+} from './model.js';
 export { writeOPML } from './opml.js';
 export type { FeedOutcome, FeedReport, ImportResult } from './outcome.js';
 export { type PruneOptions, type PruneResult, pruneItems } from './prune.js';

@@ -47,6 +47,19 @@ export interface Item {
   images: ItemImage[];
 }
 
+/** The option `fields`: each field's name, and its path in an item. */
+export type FieldPaths = Readonly<Record<string, string>>;
+
+/** The text at each path, or `null`. A path that ends in `[]` gives a list of every value. */
+export type FieldValues<Paths extends FieldPaths = FieldPaths> = {
+  -readonly [Name in keyof Paths]: Paths[Name] extends `${string}[]` ? string[] : string | null;
+};
+
+/** An item that was read with the option `fields`. */
+export interface ItemWithFields<Paths extends FieldPaths = FieldPaths> extends Item {
+  fields: FieldValues<Paths>;
+}
+
 /** What a feed says about fetching it. */
 export interface FeedHints {
   /** The seconds to wait between fetches: the longer of `ttl` and the syndication module's period. */
@@ -67,10 +80,10 @@ export interface FeedHints {
 export type FeedFormat = 'rss' | 'rdf' | 'atom' | 'json';
 
 /** A feed as `parseFeed` reads it, in one shape for every format. */
-export interface Feed {
+export interface Feed<Entry extends Item = Item> {
   format: FeedFormat;
   channel: Channel;
-  items: Item[];
+  items: Entry[];
   hints: FeedHints;
   /** One sentence for each kind of repair that the document needed. */
   warnings: string[];

@@ -3,6 +3,7 @@ import type { Channel, Enclosure, Feed, FeedHints, Item, ItemImage } from '../mo
 import { readDate } from './dates.js';
 import { WrittenHints } from './hints.js';
 import { distinctImages, type OfferedImage } from './images.js';
+import type { OwnFields } from './own-fields.js';
 import type { Repairs } from './repairs.js';
 import { absoluteHTML, absoluteURL, resolveBase } from './urls.js';
 
@@ -11,6 +12,8 @@ export interface Reading {
   url: string | undefined;
   limits: Limits;
   repairs: Repairs;
+  /** Undefined without the option `fields`. */
+  own: OwnFields | undefined;
   onItem: (item: Item) => void;
 }
 

@@ -3,15 +3,25 @@ import { HeapGuard } from '../../base/heap.js';
 import { type Limits, limitError, resolveLimits } from '../../base/limits.js';
 import { checkOptions } from '../../base/options.js';
 import { decodePieces } from '../../dom/encoding/decode.js';
-import type { Feed, Item } from '../model.js';
+import type { Feed, FieldPaths, Item, ItemWithFields } from '../model.js';
 import { readJSONFeed, startOfJSON } from './formats/json-feed.js';
 import { readXMLFeed } from './formats/xml-feed.js';
 import { refuseBinary } from './not-a-feed.js';
+import { OwnFields } from './own-fields.js';
+import { readOwnPaths } from './own-paths.js';
 import { Repairs } from './repairs.js';
 import { TextWindow } from './text-window.js';
 
-/** What is known of a feed besides its bytes. */
-export interface ParseFeedOptions {
+/** What to keep of each item besides the usual. */
+export interface FieldOptions {
+  /** Names and paths, as in `{ salary: 'job:salary', size: 'enclosure@length' }`. Each item gets them as `fields`. */
+  fields?: FieldPaths | undefined;
+  /** The URIs of prefixes in those paths, which then match whatever prefix the feed uses. */
+  namespaces?: Readonly<Record<string, string>> | undefined;
+}
+
+/** What is known of a feed besides its bytes, and what to keep of it. */
+export interface ParseFeedOptions extends FieldOptions {
   /** The address that the feed came from: the base of its relative links. */
   url?: string | undefined;
   /** The Content-Type header that came with it, for its charset. */
@@ -29,8 +39,14 @@ const ITEM_BYTES = 512;
  * @example
  * const { channel, items } = parseFeed(readFileSync('news.xml'), { url: 'https://example.com/news.xml' });
  */
+export function parseFeed<const Paths extends FieldPaths>(
+  input: Uint8Array | string,
+  options: ParseFeedOptions & { fields: Paths },
+): Feed<ItemWithFields<Paths>>;
+/** Reads an RSS, RDF, Atom or JSON feed. A damaged one is repaired, and anything else is a NOT_A_FEED error. */
+export function parseFeed(input: Uint8Array | string, options?: ParseFeedOptions): Feed;
 export function parseFeed(input: Uint8Array | string, options: ParseFeedOptions = {}): Feed {
-  checkOptions(options, { url: 'any', contentType: 'any', limits: 'any' });
+  checkOptions(options, { url: 'any', contentType: 'any', fields: 'any', namespaces: 'any', limits: 'any' });
   const items: Item[] = [];
   const { format, channel, hints, warnings } = readFeed(input, options, (item) => items.push(item));
   return { format, channel, items, hints, warnings };
@@ -40,7 +56,7 @@ export function parseFeed(input: Uint8Array | string, options: ParseFeedOptions 
 export function scanFeed(
   input: Uint8Array | string,
   options: ParseFeedOptions,
-  onItem: (item: Item) => void,
+  onItem: (item: Item & Partial<ItemWithFields>) => void,
 ): Omit<Feed, 'items'> {
   return readFeed(input, options, (item) => {
     // Callers keep these to tell items apart, and a slice would keep its whole piece of the document alive.
@@ -61,6 +77,8 @@ function readFeed(
   onItem: (item: Item) => void,
 ): Omit<Feed, 'items'> {
   const limits = checkArguments(input, options);
+  const paths = readOwnPaths(options.fields, options.namespaces);
+  const own = paths && new OwnFields(paths);
   const repairs = new Repairs();
   const open = (): TextWindow => {
     if (typeof input === 'string') return new TextWindow([input].values(), repairs);
@@ -72,13 +90,14 @@ function readFeed(
   const heap = new HeapGuard('This feed');
   const keep = (item: Item): void => {
     heap.reserve(ITEM_BYTES);
-    onItem(item);
+    onItem(own ? own.addTo(item) : item);
   };
-  const reading = { url: options.url, limits, repairs, onItem: keep };
+  const reading = { url: options.url, limits, repairs, own, onItem: keep };
   const feed = heap.watch(() => {
     const window = open();
     return startOfJSON(window) >= 0 ? readJSONFeed(window, open, reading) : readXMLFeed(window, reading);
   });
+  for (const warning of own?.warnings() ?? []) repairs.add(warning);
   return { ...feed, warnings: repairs.warnings() };
 }
 

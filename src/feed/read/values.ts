@@ -1,11 +1,13 @@
 import { decodeHTMLStrict } from 'entities/decode';
 import { decode } from '../../dom/encoding/decode.js';
+import { separatesWords } from '../../dom/html-elements.js';
 import { withLineBreaks, withParagraphs } from './paragraphs.js';
 import type { Repairs } from './repairs.js';
 import { foldSpace, htmlToText } from './text.js';
 import { cleanText } from './text-window.js';
 import { escapeHTML, joinAsHTML, joinAsXHTML, type Part, splitContent } from './xml/markup.js';
 import type { XMLReader } from './xml/reader.js';
+import { localName } from './xml/tags.js';
 
 /**
  * What an element holds when it has no `type` to say so. Atom means `text`; an RSS description is `html`;
@@ -32,6 +34,7 @@ const ANY_MARKUP = new RegExp(
   `</[a-z]|/>|<[!?]|<[a-z][\\w:-]{0,40}\\s[^<>=]{0,200}=\\s?["']|<(?:${ELEMENTS}|${MORE_ELEMENTS})(?:\\s{0,9}>|\\s[^<>=]{0,200}=)`,
   'i',
 );
+const HTML_ELEMENT = new RegExp(`^(?:${ELEMENTS}|img|wbr)$`);
 /** What may be markup, or white space to fold. Most titles and names have neither. */
 const NEEDS_A_LOOK = /[<&\t\n\r\f\u00a0]| {2}/;
 const ESCAPED_CDATA = /^<!\[CDATA\[([\s\S]*)\]\]>$/i;
@@ -65,6 +68,20 @@ export function linesAsHTML(text: string): string {
 export function readString(xml: XMLReader, source: string = xml.source()): string {
   if (!source.includes('<')) return xml.document.references.resolve(source).trim();
   return unwrapped(textOf(splitContent(source, xml.document), xml, false).trim(), xml.document.repairs);
+}
+
+/** The current element as a field of the user's own: as `readString`, but its child elements' words stay apart. */
+export function readOwnValue(xml: XMLReader, source: string): string {
+  if (!source.includes('<')) return readString(xml, source);
+  const parts = splitContent(source, xml.document);
+  // With nothing closed, as in "Vec<String>", a < is text.
+  const hasElements = parts.some((part) => part.kind === 'tag' && (part.tag.isEnd || part.tag.isEmpty));
+  if (!hasElements) return unwrapped(textOf(parts, xml, true).trim(), xml.document.repairs);
+  const isInline = (name: string): boolean => HTML_ELEMENT.test(name) && !separatesWords(name);
+  const spaced = parts.map(
+    (part): Part => (part.kind === 'tag' && !isInline(localName(part.tag.name)) ? { kind: 'text', source: ' ' } : part),
+  );
+  return foldSpace(textOf(spaced, xml, false));
 }
 
 /** The current element as one line of plain text. */

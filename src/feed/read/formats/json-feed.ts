@@ -5,6 +5,7 @@ import { cleanText, type TextWindow } from '../text-window.js';
 import { isWebAddress, resolveBase } from '../urls.js';
 import { holdsTags, linesAsHTML, plainTextOf } from '../values.js';
 import { JSONReader } from './json-reader.js';
+import { pickFromJSON } from './own-json.js';
 
 type Members = Record<string, unknown>;
 
@@ -20,7 +21,7 @@ export function startOfJSON(window: TextWindow): number {
 export function readJSONFeed(
   window: TextWindow,
   reopen: () => TextWindow,
-  { url: address, limits, repairs, onItem }: Reading,
+  { url: address, limits, repairs, own, onItem }: Reading,
 ): FeedHead {
   const url = resolveBase(address, null);
   const start = startOfJSON(window);
@@ -34,8 +35,10 @@ export function readJSONFeed(
   const json = new JSONReader(reopen(), start, limits, repairs);
   readMembers(json, repairs, (source) => {
     const item = json.parse(source);
-    if (isObject(item)) onItem(itemDraft(withExactId(item, source), repairs).toItem(channel, url));
-    else if (item !== undefined) repairs.note('badJSONValue', source);
+    if (isObject(item)) {
+      if (own) pickFromJSON(item, () => json.parse(withLongNumbersQuoted(source)), own, repairs);
+      onItem(itemDraft(withExactId(item, source), repairs).toItem(channel, url));
+    } else if (item !== undefined) repairs.note('badJSONValue', source);
   });
   return { format: 'json', channel: channel.toChannel(url), hints: channel.toHints(url) };
 }
@@ -71,6 +74,14 @@ function withExactId(item: Members, source: string): Members {
   if (typeof item.id !== 'number' || Number.isSafeInteger(item.id)) return item;
   const written = [...source.matchAll(/"id"\s*:\s*(\d+)/g)].find(([, digits]) => Number(digits) === item.id);
   return { ...item, id: written?.[1] ?? item.id };
+}
+
+function withLongNumbersQuoted(source: string): string {
+  let isInString = false;
+  return source.replace(/\\.|"|(?<![\w.+-])-?\d{16,}(?![\w.])/g, (token) => {
+    if (token === '"') isInString = !isInString;
+    return isInString || !/^-?\d/.test(token) ? token : `"${token}"`;
+  });
 }
 
 function isObject(value: unknown): value is Members {

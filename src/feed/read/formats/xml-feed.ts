@@ -10,6 +10,7 @@ import { rawAttribute } from '../xml/tags.js';
 import { ATOM } from './atom.js';
 import type { FieldReader } from './fields.js';
 import { MODULES } from './modules.js';
+import { pickFromChild, pickFromItem } from './own-xml.js';
 import { RSS } from './rss.js';
 
 function readersOf(part: 'channel' | 'item'): Map<string, FieldReader> {
@@ -107,13 +108,14 @@ class FeedWalk {
 
   #readItem(): void {
     const xml = this.#xml;
-    const { repairs, onItem } = this.#reading;
+    const { repairs, own, onItem } = this.#reading;
     const draft = new Draft(repairs);
     const { name: written, isEmpty, attributes } = xml.tag;
     if (attributes.length > 0) {
       const about = xml.attribute('rdf:about') ?? xml.attribute('about');
       draft.offer('guid', RANK.atom, about);
       draft.offer('link', RANK.lastResort, resolveBase(about, null));
+      if (own) pickFromItem(xml, own);
     }
     const outer = xml.enter();
     const isComplete = isEmpty || this.#readFields(draft, written);
@@ -125,6 +127,7 @@ class FeedWalk {
   /** Reads to the end of an item, and says whether it has one. */
   #readFields(draft: Draft, itemName: string): boolean {
     const xml = this.#xml;
+    const { own } = this.#reading;
     while (xml.next()) {
       const { name, tag } = xml;
       if (tag.isEnd && isItem(name)) return true;
@@ -141,6 +144,7 @@ class FeedWalk {
           reader(xml, draft);
         }
         xml.source();
+        if (own) pickFromChild(xml, own);
       }
     }
     return false;

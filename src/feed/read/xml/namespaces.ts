@@ -32,14 +32,27 @@ const MIXED_CASE = /^(RDF|Channel|pubDate|lastBuildDate|textInput|managingEditor
 
 /** The prefix that readers know a namespace by, or undefined for one that they don't know. */
 export function vocabularyOf(uri: string): string | undefined {
-  const bare = uri.trim().toLowerCase().slice(0, 100);
-  const key = bare.replace(/^https?:\/\/(www\.)?|[/#]{1,2}$/g, '');
+  const key = keyOf(uri.trim().slice(0, 100));
   return VOCABULARIES.find(([, pattern]) => pattern.test(key))?.[0];
+}
+
+/** The vocabulary that a prefix stands for: by its URI if it has one, and else by custom. */
+export function usualVocabularyOf(prefix: string, uri?: string): string | undefined {
+  return uri === undefined ? USUAL_PREFIXES.get(prefix) : vocabularyOf(uri);
+}
+
+/** Publishers misspell a namespace's scheme, letter case and last character, so those don't count. */
+function keyOf(uri: string): string {
+  return uri.toLowerCase().replace(/^https?:\/\/(www\.)?|[/#]{1,2}$/g, '');
+}
+
+export function isSameNamespace(uri: string, other: string): boolean {
+  return uri === other || keyOf(uri.trim()) === keyOf(other.trim());
 }
 
 /** The namespaces in force. Gives each element the one name that readers match: `title`, `atom:link`, `dc:creator`. */
 export class NamespaceScope {
-  readonly #declared = new Map<string, string>();
+  readonly #declared = new Map<string, { vocabulary: string; uri: string }>();
   readonly #names = new Map<string, string>();
   readonly #parent: NamespaceScope | null;
   readonly #repairs: Repairs;
@@ -57,7 +70,22 @@ export class NamespaceScope {
   /** Declares `prefix`, or the default namespace for ''. With `isNative`, the feed's own elements are in it. */
   declare(prefix: string, uri: string, isNative = false): void {
     const vocabulary = isNative || uri === '' ? this.#native : vocabularyOf(uri);
-    this.#declared.set(prefix.toLowerCase(), vocabulary ?? (uri === this.#nativeURI ? this.#native : FOREIGN));
+    const otherwise = uri === this.#nativeURI ? this.#native : FOREIGN;
+    this.#declared.set(prefix.toLowerCase(), { vocabulary: vocabulary ?? otherwise, uri });
+  }
+
+  /** `prefix` is in lower case, and '' for the default namespace. */
+  uriOf(prefix: string): string | undefined {
+    return this.#lookUp(prefix)?.uri;
+  }
+
+  vocabularyFor(prefix: string): string {
+    return this.#lookUp(prefix)?.vocabulary ?? (prefix === '' ? this.#native : (USUAL_PREFIXES.get(prefix) ?? FOREIGN));
+  }
+
+  /** Whether the elements with this prefix are the format's own, and no module's. */
+  isNative(prefix: string): boolean {
+    return this.vocabularyFor(prefix) === this.#native;
   }
 
   nameOf(written: string): string {
@@ -73,11 +101,9 @@ export class NamespaceScope {
     const colon = written.indexOf(':');
     const prefix = written.slice(0, Math.max(colon, 0)).toLowerCase();
     const local = written.slice(colon + 1);
-    let vocabulary = this.#lookUp(prefix);
-    if (vocabulary === undefined) {
-      vocabulary = prefix === '' ? this.#native : (USUAL_PREFIXES.get(prefix) ?? FOREIGN);
-      if (prefix !== '' && vocabulary !== FOREIGN) this.#repairs.note('undeclaredPrefix', prefix);
-    }
+    const vocabulary = this.vocabularyFor(prefix);
+    if (prefix !== '' && vocabulary !== FOREIGN && !this.#lookUp(prefix))
+      this.#repairs.note('undeclaredPrefix', prefix);
     const lower = local.toLowerCase();
     const isOwn = vocabulary === this.#native;
     if (isOwn && lower !== local && !MIXED_CASE.test(local) && FEED_ELEMENTS.test(lower)) {
@@ -86,7 +112,7 @@ export class NamespaceScope {
     return vocabulary + lower;
   }
 
-  #lookUp(prefix: string): string | undefined {
+  #lookUp(prefix: string): { vocabulary: string; uri: string } | undefined {
     return this.#declared.get(prefix) ?? (this.#parent ? this.#parent.#lookUp(prefix) : undefined);
   }
 }

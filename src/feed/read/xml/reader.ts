@@ -64,6 +64,7 @@ export class XMLReader {
   readonly #ends: EndFinder;
   #position: number;
   #hasContent = false;
+  #source = '';
   #known: Map<string, KnownTag> | undefined;
   #last: KnownTag | undefined;
 
@@ -124,7 +125,13 @@ export class XMLReader {
     this.#hasContent = false;
     const source = this.#takeContent();
     reserveFor(source);
+    this.#source = source;
     return source;
+  }
+
+  /** The current element's content once more, after `source` has moved past it. */
+  get lastSource(): string {
+    return this.tag.isEmpty ? '' : this.#source;
   }
 
   #takeContent(): string {
