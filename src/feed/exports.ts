@@ -1,4 +1,5 @@
 export { type CopyResult, copyFeeds } from './copy.js';
+export { type FeedValidators, type FetchedFeed, type FetchFeedOptions, fetchFeed } from './fetch/fetch-feed.js';
 export { type ImportOptions, importFeed } from './import/import.js';
 export { type ImportManyOptions, importFeeds } from './import/import-many.js';
 export { type FeedSummary, listFeeds } from './list.js';
