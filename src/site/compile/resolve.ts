@@ -61,6 +61,7 @@ const DIRECTIVES: Record<PageDirective, Directive> = {
   'row-save': { read: readForms },
   'row-redirect': { read: readForms },
   'row-error': { read: readForms },
+  'row-rows': { read: readForms },
 };
 
 function recordOf(attribute: string): Directive {

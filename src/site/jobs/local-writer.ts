@@ -11,6 +11,7 @@ import {
   SqliteTransactions,
   type Transactions,
 } from '../forms/post/transactions.js';
+import { UploadReader } from '../forms/post/uploaded-rows.js';
 import { StalePageError } from '../run/failures.js';
 import { type Post, type PostOutcome, rejected, type Writer } from './posts.js';
 import { failureOf, Renderer, type RendererOptions } from './renderer.js';
@@ -23,6 +24,7 @@ interface OpenDatabase {
   /** Reads pages through a read-only view of `db`, so that they are read inside a post's transaction. */
   renderer: Renderer;
   transactions: Transactions;
+  uploads: UploadReader;
 }
 
 export class LocalWriter implements Writer {
@@ -40,9 +42,11 @@ export class LocalWriter implements Writer {
       if (this.#restarting) await this.#restarting;
       const opened = this.#opened ?? this.#open();
       if (!opened) return rejected(405, 'This site has no database.');
-      const { db, renderer, transactions } = opened;
+      const { db, renderer, transactions, uploads } = opened;
       for (let isFirst = true; ; isFirst = false) {
         const submission = new Submission(await renderer.pageOf(job), job, posted, db.traits);
+        const reading = submission.readUploads(uploads);
+        if (reading) await reading;
         const failure = await transactions.store(submission);
         if (!failure) return { kind: 'stored', location: submission.location(target) };
         if (!(isFirst && failure.error instanceof StalePageError)) return await outcomeOf(submission, failure, db);
@@ -75,7 +79,8 @@ export class LocalWriter implements Writer {
     const db = connect(target, { create: false, busyTimeoutMs: 0, statementTimeoutMs, limits });
     const renderer = new Renderer({ ...options, settings: { ...options.settings, db } });
     const Kind = db.traits.isEmbedded ? SqliteTransactions : ServerTransactions;
-    this.#opened = { db, renderer, transactions: new Kind(db, Math.min(PATIENCE_MS, statementTimeoutMs)) };
+    const transactions = new Kind(db, Math.min(PATIENCE_MS, statementTimeoutMs));
+    this.#opened = { db, renderer, transactions, uploads: new UploadReader(db.traits, limits, statementTimeoutMs) };
     return this.#opened;
   }
 }

@@ -11,6 +11,9 @@ import { digestOf, stampOf, type Watch } from './stamps.js';
 /** True for a post whose form was rendered from a row that has changed since. */
 export const STALE = 'site_stale';
 
+/** With row-rows, the file field `sheet` also supplies :sheet_rows. */
+export const ROWS = '_rows';
+
 /** Where a stored post leads. Undefined where that is not on the site. */
 export type Redirect = (parameter: (name: string) => SqlValue, from: string) => string | undefined;
 
@@ -39,6 +42,8 @@ export interface Form {
   lists: Set<string>;
   /** The fields that are never sent back to the visitor. */
   secrets: Set<string>;
+  /** For each parameter that row-rows supplies, the name of its file field. */
+  uploadedRows: Map<string, string>;
 }
 
 /** As little of the page as tells whether a form is there, and what it allows. */

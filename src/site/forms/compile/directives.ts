@@ -1,4 +1,4 @@
-// row-action, row-check, row-save, row-redirect and row-error.
+// row-action, row-check, row-save, row-redirect, row-error and row-rows.
 import { didYouMean } from '../../../base/suggest.js';
 import { unlessRefused } from '../../../db/failures.js';
 import { link } from '../../../dom/edit.js';
@@ -12,7 +12,7 @@ import type { Attachment } from '../../../template/row-shape.js';
 import { encodePart } from '../../../template/urls.js';
 import { boundTo, type DirectiveContext, named, referenceTo } from '../../directives/context.js';
 import type { Statement } from '../../plan/action.js';
-import { type Form, Mark } from '../../plan/form.js';
+import { type Form, Mark, ROWS } from '../../plan/form.js';
 import type { Features } from '../../plan/plan.js';
 import { typeOf } from '../controls/entry.js';
 import { canShareName, formAround, MARKER, parameterOf, sendsValue, sharedNameProblem } from '../controls/fields.js';
@@ -67,6 +67,7 @@ class FormReader {
       filled: new Set(),
       lists: new Set(),
       secrets: new Set(),
+      uploadedRows: this.#uploadedRowsOf(controls),
     };
     const { names = [], redirect: follow } = redirect ? readRedirect(redirect, context.page.site) : {};
     form.redirect = follow;
@@ -92,6 +93,32 @@ class FormReader {
       if (isRefused) directives.tests.push({ test: 'present', name: isRefused });
       element.setAttribute(ERROR_SLOT, name);
     }
+  }
+
+  /** Refuses each row-rows that is not on a named file field of a form that writes. */
+  checkUploads(actions: readonly Found[]): void {
+    const context = this.#context;
+    for (const { element, value, position } of named(this.#found, 'row-rows')) {
+      const name = element.getAttribute('name');
+      const rows = parameterOf(name ?? '') + ROWS;
+      const controls = actions.map((action) => this.#controlsOf(action.element)).find((all) => all.includes(element));
+      let problem: string | undefined;
+      if (htmlName(element) !== 'input' || typeOf(element) !== 'file') problem = 'belongs on an <input type="file">.';
+      else if (!controls) problem = 'belongs in a form that has a row-action.';
+      else if (!name || boundTo(context, element, 'name')) problem = 'needs a fixed name on its field, for :NAME_rows.';
+      else if (value.trim() !== '') problem = `takes no value. The rows are in :${rows}.`;
+      else if (controls.some((control) => parameterOf(control.getAttribute('name') ?? '') === rows)) {
+        problem = `supplies :${rows}, and so does the field of that name. Rename one of the two fields.`;
+      }
+      if (problem) context.refuse(`row-rows ${problem}`, position);
+    }
+  }
+
+  #uploadedRowsOf(controls: readonly dom.Element[]): Map<string, string> {
+    const names = named(this.#found, 'row-rows').flatMap(
+      ({ element }) => (controls.includes(element) && element.getAttribute('name')) || [],
+    );
+    return new Map(names.map((name) => [parameterOf(name) + ROWS, name]));
   }
 
   #matchError({ element, position }: Found, name: string): void {
@@ -254,6 +281,7 @@ function isInPlace(context: DirectiveContext, { element, directive, position }: 
 export async function readForms(context: DirectiveContext, all: readonly Found[]): Promise<Partial<Features>> {
   const reader = new FormReader(context, all);
   const actions = named(all, 'row-action');
+  reader.checkUploads(actions);
   for (const found of named(all, 'row-action', 'row-check', 'row-redirect')) {
     if (isInPlace(context, found, actions) && actions.includes(found)) await reader.read(found);
   }

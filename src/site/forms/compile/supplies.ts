@@ -6,7 +6,7 @@ import { positionOf } from '../../../dom/positions.js';
 import type { Name } from '../../../template/row-shape.js';
 import { boundTo, type DirectiveContext } from '../../directives/context.js';
 import { INSERT_ID, savesRow } from '../../plan/action.js';
-import { type Form, STALE } from '../../plan/form.js';
+import { type Form, ROWS, STALE } from '../../plan/form.js';
 import { SITE_COLUMNS } from '../../plan/rendering.js';
 import { FILE_FACTS } from '../controls/accept.js';
 import { REMOVAL } from '../controls/changes.js';
@@ -42,6 +42,9 @@ export class Supplies {
       const facts = typeOf(control) === 'file' ? FILE_FACTS.map((ending) => name + ending) : [];
       for (const one of name ? [name, ...facts, control.getAttribute('dirname')] : []) {
         if (one && !this.#fields.has(one)) this.#fields.set(one, control);
+      }
+      for (const [rows, field] of form.uploadedRows) {
+        if (field === control.getAttribute('name')) this.#fields.set(rows, control);
       }
     }
   }
@@ -95,7 +98,9 @@ export class Supplies {
         name,
         known.filter((other) => other !== name),
       ) || ' Add a field of that name, or return it from an earlier statement.';
-    if (name === INSERT_ID) advice = ' It has a value only after an INSERT.';
+    const file = name.endsWith(ROWS) && this.#fields.get(name.slice(0, -ROWS.length));
+    if (file && typeOf(file) === 'file') advice = ' Put row-rows on the file field.';
+    else if (name === INSERT_ID) advice = ' It has a value only after an INSERT.';
     else if (name === STALE) advice = ' It has a value only in a form inside a row-query.';
     else if (name.startsWith('site_')) advice = didYouMean(name, SITE_COLUMNS) || ' No field can set a site_ name.';
     const message = `${user}, which nothing supplies: the form on line ${at.line} ${has}.${advice}`;

@@ -6,7 +6,7 @@ import { inputType } from '../../../dom/form-controls.js';
 import type { Element } from '../../../dom/nodes.js';
 import { toText } from '../../../template/values.js';
 import type { Message } from '../../plan/action.js';
-import type { Posted, Upload } from './body.js';
+import { fileNameOf, type Posted, type Upload } from './body.js';
 import { asSubmitted, type Verdict } from './entry.js';
 import { type Choice, type Field, MARKER, parameterOf } from './fields.js';
 
@@ -103,11 +103,7 @@ function judgeFile(
       ? { problem: 'Choose a file.' }
       : { value: null };
   }
-  // Some clients send the whole path.
-  const facts = {
-    _name: file.name.slice(Math.max(...['/', '\\'].map((mark) => file.name.lastIndexOf(mark))) + 1),
-    _type: file.type,
-  };
+  const facts = { _name: fileNameOf(file), _type: file.type };
   for (const ending of FILE_FACTS) if (!values.has(name + ending)) values.set(name + ending, facts[ending] || null);
   return { value: file.bytes };
 }

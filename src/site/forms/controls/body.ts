@@ -8,6 +8,10 @@ export interface Upload {
   bytes: Uint8Array;
 }
 
+/** Some clients send the whole path. */
+export const fileNameOf = ({ name }: Upload): string =>
+  name.slice(Math.max(name.lastIndexOf('/'), name.lastIndexOf('\\')) + 1);
+
 /** What was sent under each name, in order. */
 export type Posted = Map<string, (string | Upload)[]>;
 

@@ -13,9 +13,11 @@ import type { Page } from '../../run/page.js';
 import { accept } from '../controls/accept.js';
 import { BadPost, type Posted } from '../controls/body.js';
 import { changedFields } from '../controls/changes.js';
-import { MARKER } from '../controls/fields.js';
+import type { Verdict } from '../controls/entry.js';
+import { MARKER, parameterOf } from '../controls/fields.js';
 import { Execution } from './action.js';
 import { RenderedForms, type ShownForm } from './shown-form.js';
+import type { UploadReader } from './uploaded-rows.js';
 import { violationMessages } from './violations.js';
 
 const NOT_OFFERED = 'The page does not offer this form, or no longer does. Nothing was saved.';
@@ -41,6 +43,8 @@ export class Submission {
   readonly #markerText: string;
   readonly #marker: Marker;
   readonly #traits: Traits;
+  /** What the file of each field with row-rows has given, by parameter. */
+  readonly #uploads = new Map<string, Verdict>();
   #rendering: Rendering;
   #shown: ShownForm | undefined;
   #values: ReadonlyMap<string, SqlValue> = new Map();
@@ -65,6 +69,17 @@ export class Submission {
     this.#posted = posted;
     this.#traits = traits;
     this.#rendering = startRendering(visit);
+  }
+
+  /** Call it once, before `judge` and outside the transaction. Undefined if the form has nothing to read. */
+  readUploads(reader: UploadReader): Promise<unknown> | undefined {
+    const { uploadedRows } = this.#form;
+    if (uploadedRows.size === 0) return undefined;
+    const readings = [...uploadedRows].map(async ([parameter, field]) => {
+      const [file] = this.#posted.get(field) ?? [];
+      this.#uploads.set(parameter, typeof file === 'object' ? await reader.read(file) : { value: null });
+    });
+    return Promise.all(readings);
   }
 
   /** Validates the post against the form as the page would show it now. Throws or rejects if it is invalid. */
@@ -100,7 +115,9 @@ export class Submission {
     const { steps = [], isComplete = false } = this.#execution ?? {};
     const attempt = { steps, isComplete, fields: [...this.#values.keys()] };
     const messages = error instanceof Refused ? error.messages : await violationMessages(error, attempt, db);
-    return messages && { status: 422, refusal: this.refusal(messages) };
+    // What is said of :sheet_rows goes beside the field `sheet`.
+    const placed = messages?.map(({ field, text }) => ({ field: field && this.#fieldOf(field), text }));
+    return placed && { status: 422, refusal: this.refusal(placed) };
   }
 
   /** Says which statement an error is about. */
@@ -146,12 +163,23 @@ export class Submission {
     if (key !== '' && key !== mark?.key) throw new Refused([{ field: null, text: ROW_CHANGED }]);
     if (this.#form.whenStale === 'refuse' && this.#isStale) throw new Refused([{ field: null, text: ROW_IS_NEWER }]);
     const { values, messages } = accept(fields, this.#posted, this.#traits);
+    for (const [parameter, verdict] of this.#uploads) {
+      const field = this.#fieldOf(parameter);
+      // `accept` has refused a file for a field that this rendering lacks or disables.
+      const isAccepted = fields.get(field)?.kind === 'file' && values.has(parameterOf(field));
+      if (verdict.problem === undefined) values.set(parameter, verdict.value);
+      else if (isAccepted) messages.push({ field, text: verdict.problem });
+    }
     if (messages.length > 0) throw new Refused(messages);
     this.#values = values;
     this.#execution = new Execution(this.#form.action, {
       valueOf: (name) => this.#given(name),
       isChanged: (name) => this.#isChanged(name),
     });
+  }
+
+  #fieldOf(parameter: string): string {
+    return this.#form.uploadedRows.get(parameter) ?? parameter;
   }
 
   get #isStale(): boolean {
@@ -178,7 +206,7 @@ export class Submission {
       this.#rendering.visit.match.values.has(name) ||
       fromRows.some((one) => one.name === name);
     if (isShadowed || !(fromFields.has(name) || this.#values.has(name))) return undefined;
-    return this.#changes.has(name);
+    return this.#changes.has(parameterOf(this.#fieldOf(name)));
   }
 
   #given(name: string): SqlValue {

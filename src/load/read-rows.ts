@@ -1,0 +1,118 @@
+// An uploaded file as a JSON array of objects, with the names and types that a new table would give its columns.
+import { describeValue, RowloomError } from '../base/errors.js';
+import type { Limits } from '../base/limits.js';
+import type { ParameterValue } from '../db/driver.js';
+import { Misfit } from '../db/tables/fit.js';
+import type { Traits } from '../db/traits.js';
+import { DataFile } from './data-file.js';
+import type { LoadedType, LoadTableOptions } from './options.js';
+import { type ColumnMapping, planTable, type TablePlan } from './plan.js';
+import type { RowSource } from './row-source.js';
+import { openRows } from './sources/open.js';
+import { type Cell, textOfCell } from './traits.js';
+
+/** As many as a table of SQLite's can have. Each column costs memory, and a line of commas names millions. */
+const MOST_COLUMNS = 2000;
+/** The least that a value takes as JSON besides its text, as in `"a":1,`. */
+const BYTES_PER_VALUE = 4;
+
+export interface UploadReading {
+  /** Of the database that gets the rows, which decides how times are spelt. */
+  traits: Traits;
+  /** The JSON may have `maxFormBytes`, as if it had been posted itself. */
+  limits: Limits;
+  signal: AbortSignal | undefined;
+}
+
+/** `name` hints at the format. It is the visitor's word, and is never opened. */
+export async function readRowsAsJSON(bytes: Uint8Array, name: string, reading: UploadReading): Promise<string> {
+  const { traits, limits, signal } = reading;
+  const options: LoadTableOptions = { limits: limitsFor(bytes, limits), signal };
+  const { sources, close } = await openRows(bytes, options, name);
+  try {
+    await refuseTooMuch(sources, reading);
+    const files = sources.map((source) => new DataFile(source, options, () => {}));
+    for (const file of files) await file.survey();
+    if (files.every(({ headers }) => headers.length === 0)) return '[]';
+    const plan = planTable({ table: name, files, structure: undefined, dropsOld: false }, traits, options);
+    const objects: string[] = [];
+    let size = 1;
+    for await (const object of objectsOf(plan)) {
+      size += Buffer.byteLength(object) + 1;
+      if (size > limits.maxFormBytes) throw tooMuch(limits);
+      objects.push(object);
+    }
+    return `[${objects.join(',')}]`;
+  } finally {
+    await close();
+  }
+}
+
+function limitsFor(_bytes: Uint8Array, limits: Limits): Limits {
+  const { maxBytes, maxRecordBytes, maxFormBytes } = limits;
+  return {
+    ...limits,
+    maxBytes: Math.min(maxBytes, maxFormBytes),
+    maxRecordBytes: Math.min(maxRecordBytes, maxFormBytes),
+  };
+}
+
+function tooMuch({ maxFormBytes }: Limits): RowloomError {
+  const problem = `Its rows take more than ${maxFormBytes} bytes, the limit maxFormBytes.`;
+  return new RowloomError('LIMIT', `${problem} Send it in smaller parts.`);
+}
+
+/** A first reading that keeps nothing, and stops as soon as the rows are sure not to fit. */
+async function refuseTooMuch(sources: readonly RowSource[], { limits, signal }: UploadReading): Promise<void> {
+  let [size, columns] = [0, 0];
+  for (const source of sources) {
+    for await (const { rows } of source.batches(() => {})) {
+      signal?.throwIfAborted();
+      if (columns + source.headers.length > MOST_COLUMNS) {
+        throw new RowloomError('LIMIT', `It has more than ${MOST_COLUMNS} columns.`);
+      }
+      for (const row of rows) {
+        size += BYTES_PER_VALUE;
+        for (const cell of row) if (cell) size += BYTES_PER_VALUE + textOfCell(cell).length;
+      }
+      if (size > limits.maxFormBytes) throw tooMuch(limits);
+    }
+    columns += source.headers.length;
+  }
+}
+
+/** Each row as JSON. It has every column, also where its own file of an archive lacks one. */
+async function* objectsOf({ files, columns, mappings }: TablePlan): AsyncIterable<string> {
+  for (const [index, file] of files.entries()) {
+    const members = columns.map(({ name, type }) => {
+      const mapping = mappings[index]?.find(({ column }) => column === name);
+      return { key: JSON.stringify(name), type, mapping };
+    });
+    for await (const { rows, lines } of file.batches('storing')) {
+      for (const [at, row] of rows.entries()) {
+        const written = members.map(({ key, type, mapping }) => {
+          const value = mapping ? converted(row[mapping.index], mapping, file.name, lines[at]) : null;
+          return `${key}:${valueAsJSON(value, type)}`;
+        });
+        yield `{${written.join(',')}}`;
+      }
+    }
+  }
+}
+
+function converted(cell: Cell | undefined, mapping: ColumnMapping, file: string, line?: number): ParameterValue {
+  if (cell === null || cell === undefined) return null;
+  try {
+    return cell === '' ? mapping.empty : mapping.convert(cell);
+  } catch (error) {
+    if (!(error instanceof Misfit)) throw error;
+    const message = `In the column "${mapping.column}", ${describeValue(textOfCell(cell))} ${error.message}`;
+    throw new RowloomError('VALUE', message, { position: { file, line } });
+  }
+}
+
+function valueAsJSON(value: ParameterValue, type: LoadedType): string {
+  if (value === null || value === undefined) return 'null';
+  if (type === 'boolean') return value ? 'true' : 'false';
+  return type === 'json' || typeof value === 'bigint' ? String(value) : JSON.stringify(value);
+}
