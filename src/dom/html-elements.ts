@@ -21,8 +21,13 @@ export const BLOCK_ELEMENTS = setOf(
    option p plaintext pre search section summary table tbody td tfoot th thead tr ul xmp`,
 );
 
+export const endsLine = (name: string): boolean => name === 'br' || BLOCK_ELEMENTS.has(name);
+
+/** Drawn as a box within the line. Not `img`, which may stand for a letter of a word. */
+const BOXES = setOf('audio button embed iframe object select textarea video');
+
 /** Whether the words on the two sides of this element's tags are apart, even with no white space between them. */
-export const separatesWords = (name: string): boolean => name === 'br' || BLOCK_ELEMENTS.has(name);
+export const separatesWords = (name: string): boolean => endsLine(name) || BOXES.has(name);
 
 /** The name that HTML's rules know a node by, or '' for anything that is not in HTML's namespace. */
 export function htmlName(node: Node): string {

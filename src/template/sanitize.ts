@@ -7,7 +7,7 @@ import * as dom from '../dom/nodes.js';
 import { parseHTMLFragment } from '../dom/parse/html.js';
 import { writeChildren } from '../dom/write/write.js';
 import { enclosing } from './html-contexts.js';
-import { allowedHTML, BLOCKS, HEADINGS, isSafeAttribute, quicklyAllowedHTML } from './sanitize/allow-list.js';
+import { allowedHTML, BLOCKS, HEADINGS, isSafeAttribute, PHRASES, quicklyAllowedHTML } from './sanitize/allow-list.js';
 import { connectFragments, finishArticle } from './sanitize/articles.js';
 import { separateMath } from './sanitize/math.js';
 import { settledHTML, settledUntrustedHTML } from './sanitize/settled.js';
@@ -26,17 +26,26 @@ const schemesIn = (around: string): string[] => around.match(/\S+(?=:)/g) ?? [];
 
 /** Replaces an element by its children. A block leaves line breaks where it stood. */
 function unwrapWithBreaks(element: dom.Element): void {
-  const parent = element.parentNode as dom.Node;
-  const breakBefore = (node: dom.Node | null): void => {
-    const previous = node?.previousSibling;
-    if (!node || !previous || previous.nodeName === 'br') return;
-    link(parent, dom.createElement(dom.documentOf(parent), 'br', dom.NS.html), node);
-  };
-  const isBlock = BLOCKS.has(element.nodeName);
-  const next = element.nextSibling;
-  if (isBlock) breakBefore(element);
+  if (!BLOCKS.has(element.nodeName)) {
+    unwrap(element);
+    return;
+  }
+  const next = outermostAt(element, 'nextSibling').nextSibling;
+  breakBefore(outermostAt(element, 'previousSibling'));
   unwrap(element);
-  if (isBlock) breakBefore(next);
+  breakBefore(next);
+}
+
+/** The block, or the outermost inline element that starts or ends with it, as a link around a heading does. */
+function outermostAt(block: dom.Element, side: 'previousSibling' | 'nextSibling'): dom.Node {
+  let node: dom.Node = block;
+  while (!node[side] && node.parentNode && PHRASES.has(node.parentNode.nodeName)) node = node.parentNode;
+  return node;
+}
+
+function breakBefore(node: dom.Node | null): void {
+  if (!node?.previousSibling || node.previousSibling.nodeName === 'br') return;
+  link(node.parentNode as dom.Node, dom.createElement(dom.documentOf(node), 'br', dom.NS.html), node);
 }
 
 /** Gives a list item that has none a list, so that it cannot close an item of the template. */

@@ -1,11 +1,7 @@
 import { decodeHTML } from 'entities/decode';
 import { argumentError } from '../../base/errors.js';
-import { setOf } from '../../dom/html-elements.js';
+import { separatesWords } from '../../dom/html-elements.js';
 import { nextHTMLTag } from './html-tags.js';
-
-/** Elements that keep the words on either side apart. */
-const SEPARATING = setOf(`address article aside blockquote br caption center dd details div dl dt fieldset figcaption
-  figure footer form h1 h2 h3 h4 h5 h6 header hr legend li main nav ol option p pre section summary table td th tr ul`);
 
 const UNFOLDED = /[ \t\n\r\f\u00a0]{2,}|[\t\n\r\f]/g;
 
@@ -35,7 +31,7 @@ export function htmlToText(html: string, maxLength: number = Number.POSITIVE_INF
       enough = text.length * 2;
     }
     if (!tag) break;
-    if (SEPARATING.has(tag.name)) text += ' ';
+    if (separatesWords(tag.name)) text += ' ';
     at = tag.next;
   }
   return cut(foldSpace(text), maxLength);

@@ -1,10 +1,11 @@
 // What untrusted HTML may keep, and the call to sanitize-html that removes the rest.
 import type sanitizeHtml from 'sanitize-html';
 import { sanitizer } from '#packages';
-import { setOf } from '../../dom/html-elements.js';
+import { separatesWords, setOf } from '../../dom/html-elements.js';
 import { urlSyntax } from '../../dom/url-attributes.js';
 import { isSafeURL, isSafeURLList, URL_SCHEMES } from '../urls.js';
 import { ArticleNotes, MAY_NEED_NOTES, NOTES } from './articles.js';
+import { type Fate, WordBreaks } from './breaks.js';
 import { MATH_ATTRIBUTES, MATH_ELEMENTS, MATH_SOURCES } from './math.js';
 
 export const HEADINGS = setOf('h1 h2 h3 h4 h5 h6');
@@ -92,23 +93,43 @@ export function isSafeAttribute(element: string, name: string, value: string, sc
 const MOST_OPEN_TAGS = 1000;
 const TOO_DEEP = Symbol('too deep');
 
+/** MathML is left out, since none of it separates words. */
+const FATES = new Map<string, Fate>([
+  ...[...BLOCKS, ...PHRASES].map((name) => [name, 'kept'] as const),
+  ...[...HIDDEN, ...MATH_SOURCES].map((name) => [name, 'hidden'] as const),
+]);
+
+function fateOf(name: string, depth: number): Fate {
+  const fate = FATES.get(name) ?? 'removed';
+  return fate === 'kept' && depth >= DEEPEST ? 'removed' : fate;
+}
+
+function textOnly(html: string): string {
+  const gapFor = (tag: string): string => (separatesWords(/\w+/.exec(tag)?.[0].toLowerCase() ?? '') ? ' ' : '');
+  return html
+    .replace(/<[^<>]*>/g, gapFor)
+    .replaceAll('<', '&lt;')
+    .replace(/ {2,}/g, ' ')
+    .trim();
+}
+
 function filter(html: string, policy: sanitizeHtml.IOptions, notes?: ArticleNotes): string {
-  // Each tag takes three characters or more.
-  if (!notes && html.length <= 3 * MOST_OPEN_TAGS) return sanitizer()(html, policy);
-  let open = 0;
-  const onOpenTag = (): void => {
-    if (++open > MOST_OPEN_TAGS) throw TOO_DEEP;
+  const breaks = new WordBreaks(fateOf);
+  const onOpenTag = (name: string): void => {
+    breaks.open(name);
+    if (breaks.depth > MOST_OPEN_TAGS) throw TOO_DEEP;
   };
   const onCloseTag = (name: string): void => {
-    open--;
+    breaks.close(name);
     notes?.close(name);
   };
   const transformTags = notes && { '*': notes.open.bind(notes) };
+  const textFilter = (text: string): string => breaks.text(text);
   try {
-    return sanitizer()(html, { ...policy, onOpenTag, onCloseTag, transformTags });
+    return sanitizer()(html, { ...policy, onOpenTag, onCloseTag, textFilter, transformTags });
   } catch (error) {
     if (error !== TOO_DEEP) throw error;
-    return html.replace(/<[^<>]*>/g, '').replaceAll('<', '&lt;');
+    return textOnly(html);
   }
 }
 

@@ -1,7 +1,7 @@
 // Presentation MathML, which browsers draw by themselves.
-import { unwrap } from '../../dom/edit.js';
-import { setOf } from '../../dom/html-elements.js';
-import { type Element, elementsBelow, NS } from '../../dom/nodes.js';
+import { link, unwrap } from '../../dom/edit.js';
+import { separatesWords, setOf } from '../../dom/html-elements.js';
+import { createText, documentOf, type Element, elementsBelow, NS } from '../../dom/nodes.js';
 import { enclosing } from '../html-contexts.js';
 
 /** Not `mglyph`, `malignmark` or `annotation-xml`, at which a parser changes namespace in odd ways. */
@@ -48,7 +48,11 @@ export function separateMath(elements: readonly Element[]): void {
     const belongsInMath = MATH_ELEMENTS.has(element.nodeName);
     const isInMath = enclosing(element.parentNode)[0]?.namespaceURI === NS.mathml;
     const isInPlace = belongsInMath ? isMath && isInMath !== (element.nodeName === 'math') : !isMath && !isInMath;
-    if (!isInPlace) unwrap(element);
+    if (isInPlace) continue;
+    if (separatesWords(element.nodeName)) {
+      for (const before of [element.firstChild, null]) link(element, createText(documentOf(element), ' '), before);
+    }
+    unwrap(element);
   }
   for (const element of elements) {
     if (element.nodeName !== 'math' || !element.parentNode) continue;

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { BLOCK_ELEMENTS } from '../../../src/dom/html-elements.js';
 import { htmlToText } from '../../../src/feed/read/text.js';
 
 it.each([
@@ -28,4 +29,12 @@ it('gives the start of the whole text at any length', () => {
       expect(htmlToText(source, length)).toBe(htmlToText(source).slice(0, length).trimEnd());
     }),
   );
+});
+
+it.each([...BLOCK_ELEMENTS, 'br', 'button', 'video'])('keeps the words around <%s> apart', (name) => {
+  expect(htmlToText(`one<${name}>two</${name}>three`)).toBe('one two three');
+});
+
+it('keeps the words around a frame apart', () => {
+  expect(htmlToText('one<iframe src="/a">gone</iframe>two')).toBe('one two');
 });
