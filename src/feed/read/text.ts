@@ -1,7 +1,12 @@
 import { decodeHTML } from 'entities/decode';
 import { argumentError } from '../../base/errors.js';
-import { separatesWords } from '../../dom/html-elements.js';
+import { separatesWords, setOf } from '../../dom/html-elements.js';
 import { nextHTMLTag } from './html-tags.js';
+
+/** An item with no guid or link is known by its title, so a new space at one of these would make it a new item. */
+const JOINING_IN_TITLES = setOf(`audio body button col colgroup dialog dir embed frame frameset hgroup html iframe
+  listing menu object optgroup plaintext search select tbody textarea tfoot thead video xmp`);
+const separatesInTitles = (name: string): boolean => separatesWords(name) && !JOINING_IN_TITLES.has(name);
 
 const UNFOLDED = /[ \t\n\r\f\u00a0]{2,}|[\t\n\r\f]/g;
 
@@ -14,6 +19,15 @@ export function foldSpace(text: string): string {
 export function htmlToText(html: string, maxLength: number = Number.POSITIVE_INFINITY): string {
   if (typeof html !== 'string') throw argumentError('html', 'a string', html);
   if (!(maxLength >= 0)) throw argumentError('maxLength', '0 or more', maxLength);
+  return visibleText(html, maxLength, separatesWords);
+}
+
+/** As `htmlToText`, for the titles and names that go into the identity and fingerprint of an item. */
+export function htmlToTitle(html: string): string {
+  return visibleText(html, Number.POSITIVE_INFINITY, separatesInTitles);
+}
+
+function visibleText(html: string, maxLength: number, separates: (name: string) => boolean): string {
   let text = '';
   // Folding only shortens, so it can wait until there may be enough.
   let enough = maxLength + 16;
@@ -31,7 +45,7 @@ export function htmlToText(html: string, maxLength: number = Number.POSITIVE_INF
       enough = text.length * 2;
     }
     if (!tag) break;
-    if (separatesWords(tag.name)) text += ' ';
+    if (separates(tag.name)) text += ' ';
     at = tag.next;
   }
   return cut(foldSpace(text), maxLength);

@@ -3,7 +3,7 @@ import { decode } from '../../dom/encoding/decode.js';
 import { separatesWords } from '../../dom/html-elements.js';
 import { withLineBreaks, withParagraphs } from './paragraphs.js';
 import type { Repairs } from './repairs.js';
-import { foldSpace, htmlToText } from './text.js';
+import { foldSpace, htmlToTitle } from './text.js';
 import { cleanText } from './text-window.js';
 import { escapeHTML, joinAsHTML, joinAsXHTML, type Part, splitContent } from './xml/markup.js';
 import type { XMLReader } from './xml/reader.js';
@@ -53,7 +53,7 @@ export function holdsTags(text: string): boolean {
 export function plainTextOf(text: string, repairs: Repairs): string {
   if (!NEEDS_A_LOOK.test(text)) return text.trim();
   // Text that is nothing but a tag is about that tag.
-  if (holdsTags(text)) return htmlToText(text) || foldSpace(text);
+  if (holdsTags(text)) return htmlToTitle(text) || foldSpace(text);
   const unescaped = text.includes('&') ? decodeHTMLStrict(text) : text;
   if (unescaped !== text) repairs.note('doubleEscaped');
   return foldSpace(unescaped);
@@ -88,7 +88,7 @@ export function readOwnValue(xml: XMLReader, source: string): string {
 export function readText(xml: XMLReader, usual: Usual = 'either', source: string = xml.source()): string {
   const kind = declaredKind(xml) ?? usual;
   const { text, isHTML } = readValue(xml, source, kind, usual);
-  if (isHTML) return htmlToText(text);
+  if (isHTML) return htmlToTitle(text);
   const isPlain = kind === 'binary' || (kind === 'text' && !isLooseCDATA(xml, source));
   return isPlain ? foldSpace(text) : plainTextOf(text, xml.document.repairs);
 }

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { BLOCK_ELEMENTS } from '../../../src/dom/html-elements.js';
-import { htmlToText } from '../../../src/feed/read/text.js';
+import { htmlToText, htmlToTitle } from '../../../src/feed/read/text.js';
 
 it.each([
   ['<p>One</p><p>two<br>three</p>', 'One two three'],
@@ -33,6 +33,10 @@ it('gives the start of the whole text at any length', () => {
 
 it.each([...BLOCK_ELEMENTS, 'br', 'button', 'video'])('keeps the words around <%s> apart', (name) => {
   expect(htmlToText(`one<${name}>two</${name}>three`)).toBe('one two three');
+});
+
+it('gives a title the spaces that stored identities have', () => {
+  expect(htmlToTitle('<header>one</header><p>two</p>th<button>re</button>e')).toBe('one two three');
 });
 
 it('keeps the words around a frame apart', () => {
