@@ -8,11 +8,10 @@ import { DataFile } from './data-file.js';
 import type { LoadedType, LoadTableOptions } from './options.js';
 import { type ColumnMapping, planTable, type TablePlan } from './plan.js';
 import type { RowSource } from './row-source.js';
+import { MOST_COLUMNS } from './sources/json-reader.js';
 import { openRows } from './sources/open.js';
 import { type Cell, textOfCell } from './traits.js';
 
-/** As many as a table of SQLite's can have. Each column costs memory, and a line of commas names millions. */
-const MOST_COLUMNS = 2000;
 /** The least that a value takes as JSON besides its text, as in `"a":1,`. */
 const BYTES_PER_VALUE = 4;
 
@@ -64,11 +63,14 @@ function tooMuch({ maxFormBytes }: Limits): RowloomError {
 
 /** A first reading that keeps nothing, and stops as soon as the rows are sure not to fit. */
 async function refuseTooMuch(sources: readonly RowSource[], { limits, signal }: UploadReading): Promise<void> {
-  let [size, columns] = [0, 0];
+  let size = 0;
+  const columns = new Set<string>();
   for (const source of sources) {
     for await (const { rows } of source.batches(() => {})) {
       signal?.throwIfAborted();
-      if (columns + source.headers.length > MOST_COLUMNS) {
+      // Each reader limits its own columns, but the files of an archive add theirs up.
+      for (const header of source.headers) columns.add(header);
+      if (columns.size > MOST_COLUMNS) {
         throw new RowloomError('LIMIT', `It has more than ${MOST_COLUMNS} columns.`);
       }
       for (const row of rows) {
@@ -77,7 +79,6 @@ async function refuseTooMuch(sources: readonly RowSource[], { limits, signal }: 
       }
       if (size > limits.maxFormBytes) throw tooMuch(limits);
     }
-    columns += source.headers.length;
   }
 }
 

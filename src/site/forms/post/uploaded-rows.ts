@@ -10,7 +10,6 @@ const NOT_THE_FILES: readonly ErrorCode[] = ['FILE', 'FILE_NOT_FOUND', 'STORAGE'
 /** Advice on flags and options is for those who run `load`, and a visitor can't follow it. */
 const FOR_OPERATORS = /(?:^|[\s(=])--[a-z]|\bthe option\b/;
 const TOO_SLOW = { problem: 'This file takes too long to read. Send it in smaller parts.' };
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export class UploadReader {
   readonly #traits: Traits;
@@ -39,7 +38,7 @@ export class UploadReader {
     if (upload.bytes.length === 0) return { problem: 'This file is empty.' };
     const { readRowsAsJSON } = await import('../../../load/read-rows.js');
     const name = fileNameOf(upload) || 'The file';
-    const signal = AbortSignal.timeout(Math.min(Math.ceil(this.#timeoutMs), LONGEST_TIMER_MS));
+    const signal = AbortSignal.timeout(this.#timeoutMs);
     try {
       return {
         value: await readRowsAsJSON(upload.bytes, name, { traits: this.#traits, limits: this.#limits, signal }),
