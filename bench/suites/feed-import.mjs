@@ -1,18 +1,18 @@
 import assert from 'node:assert/strict';
-import { fork } from 'node:child_process';
-import { once } from 'node:events';
 import { mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { connect } from 'rowloom';
-import { importFeed, importFeeds, refreshFeeds } from 'rowloom/feed';
+import { importFeed } from 'rowloom/feed';
 import { INSTALL_ADVICE, isInstalled, startServer } from '../../scripts/servers.mjs';
 import { importWithFeedsmith } from '../feeds/feedsmith-import.mjs';
+import { buildFirstRelease, FIRST_RELEASE } from '../feeds/first-release.mjs';
 import { generateFeed } from '../feeds/generate.mjs';
-import { heading, inFreshProcess, printFigures, printTarget, race, SMOKE } from '../measure.mjs';
+import { heading, inFreshProcess, median, printFigures, printTarget, race, SMOKE } from '../measure.mjs';
 
 const FEEDS = SMOKE ? 10 : 1000;
 const folder = mkdtempSync(join(tmpdir(), 'rowloom-bench-'));
+const firstRelease = buildFirstRelease(join(folder, 'first-release'));
 const megabytes = (file) => (statSync(file).size / 1e6).toFixed(0);
 
 async function rowsOf(dsn, sql) {
@@ -67,38 +67,38 @@ function hugeFeed() {
   }
 }
 
-async function refreshes(name, dsn, sizeQuery) {
-  const server = fork(new URL('../feeds/feed-server.mjs', import.meta.url));
-  const origin = `http://127.0.0.1:${(await once(server, 'message'))[0]}`;
-  // All the feeds are on one host here, which would otherwise hold the fetches to four at once.
-  const options = { perHost: 16 };
-  const rates = {};
-  const time = async (label, addedToEach, work) => {
-    const start = performance.now();
-    const { feeds, failed, added } = await work();
-    rates[label] = FEEDS / ((performance.now() - start) / 1000);
-    assert.deepEqual([feeds.length, failed, added], [FEEDS, 0, FEEDS * addedToEach]);
-  };
-  try {
-    heading(`${FEEDS} feeds of 20 items from a loopback server into ${name}, by one worker`);
-    const urls = Array.from({ length: FEEDS }, (_, index) => `${origin}/${index}`);
-    await time('first import', 20, () => importFeeds(dsn, urls, options));
-    await time('refresh, 304', 0, () => refreshFeeds(dsn, { ...options, all: true }));
-    await (await fetch(`${origin}/advance`)).arrayBuffer();
-    await time('refresh, 5 new items in each', 5, () => refreshFeeds(dsn, { ...options, all: true }));
-    printFigures(rates, 'feeds/s');
-    const [{ bytes }] = await rowsOf(dsn, sizeQuery);
-    printFigures({ 'stored for an item, indexes included': Number(bytes) / (FEEDS * 25) }, 'bytes');
-  } finally {
-    server.disconnect();
+/** `emptyDatabase` gives the DSN of a new one each time. */
+async function refreshes(name, emptyDatabase, sizeQuery) {
+  heading(`${FEEDS} feeds of 20 items from a loopback server into ${name}, by one worker`);
+  const runs = { first: [], now: [] };
+  let dsn;
+  for (let round = 0; round < (SMOKE ? 1 : 5); round++) {
+    for (const [release, module] of Object.entries({ first: firstRelease, now: import.meta.resolve('rowloom/feed') })) {
+      dsn = await emptyDatabase();
+      if (module)
+        runs[release].push(inFreshProcess(new URL('../feeds/refresh-once.mjs', import.meta.url), module, dsn, FEEDS));
+    }
   }
+  const rate = (release, job) => median(runs[release].map((run) => run[job]));
+  const jobs = { 'first import': 'first', 'refresh, 304': 'unchanged', 'refresh, 5 new items in each': 'changed' };
+  printFigures(Object.fromEntries(Object.entries(jobs).map(([label, job]) => [label, rate('now', job)])), 'feeds/s');
+  const [{ bytes }] = await rowsOf(dsn, sizeQuery);
+  printFigures({ 'stored for an item, indexes included': Number(bytes) / (FEEDS * 25) }, 'bytes');
+  if (!firstRelease) return heading(`There is no commit ${FIRST_RELEASE} here to compare with.`);
+  printFigures({ [`refresh, 5 new items in each, at ${FIRST_RELEASE}`]: rate('first', 'changed') }, 'feeds/s');
+  printTarget(`against ${FIRST_RELEASE}`, rate('now', 'changed') / rate('first', 'changed'), { atLeast: 1 });
 }
 
 async function onPostgres() {
   if (!isInstalled('postgres')) return heading(`PostgreSQL is not installed, so it was left out. ${INSTALL_ADVICE}`);
   const server = await startServer('postgres');
   const size = 'SELECT sum(pg_total_relation_size(relid)) AS bytes FROM pg_stat_user_tables';
-  await refreshes('PostgreSQL (same machine, fsync off)', server.dsn, size).finally(() => server.remove());
+  const emptyDatabase = async () => {
+    const db = connect(server.dsn);
+    await db.execAsync('DROP SCHEMA public CASCADE; CREATE SCHEMA public').finally(() => db.close());
+    return server.dsn;
+  };
+  await refreshes('PostgreSQL (same machine, fsync off)', emptyDatabase, size).finally(() => server.remove());
 }
 
 process.env.no_proxy = '127.0.0.1';
@@ -106,7 +106,7 @@ try {
   await againstFeedsmith();
   hugeFeed();
   const size = 'SELECT page_count * page_size AS bytes FROM pragma_page_count, pragma_page_size';
-  await refreshes('SQLite', join(folder, 'many.db'), size);
+  await refreshes('SQLite', () => emptied('many.db'), size);
   await onPostgres();
 } finally {
   rmSync(folder, { recursive: true, force: true });

@@ -38,7 +38,7 @@ export interface FeedReport {
 }
 
 export const statusOf = (error: unknown): number | undefined =>
-  error instanceof RowloomError ? (error as { status?: number }).status : undefined;
+  error instanceof RowloomError ? error.status : undefined;
 
 export function succeeded(source: string, result: ImportResult): FeedOutcome {
   return { source, ...result, error: null };

@@ -3,7 +3,7 @@
 import { HeapGuard } from '../../base/heap.js';
 import type { Connection } from '../../db/connection.js';
 import type { Row } from '../../db/driver.js';
-import type { FeedDocument } from '../document.js';
+import { type FeedDocument, itemsOf } from '../document.js';
 import type { ItemKey } from '../identity.js';
 import type { StoreDialect } from './dialect.js';
 import { textOf } from './item-text.js';
@@ -15,6 +15,8 @@ const LOOKUP_SIZE = 5000;
 const TEXTS_AT_ONCE = 200;
 /** A feed can give one link or title to all that it ever posted. Only this many more than it lists are compared. */
 const LOOK_BACK = 1000;
+/** With a bare parameter here, SQLite would compile the statement anew for each run. */
+const LIMIT = 'LIMIT CAST(:most AS integer)';
 /** Roughly the memory that it takes to look up or group one item, and to hold its traits. */
 const BYTES_PER_KEY = 400;
 const BYTES_PER_ITEM = 800;
@@ -41,22 +43,29 @@ export function storedTraits(row: Row): Traits {
 export async function findMatches(
   tx: Connection,
   dialect: StoreDialect,
-  channelId: number,
+  channel: { id: number; hasPruned: boolean },
   document: FeedDocument,
 ): Promise<(Match | undefined)[]> {
   const { keys } = document;
   const guard = new HeapGuard('The comparison of this feed with its stored items');
   guard.reserve(keys.length * BYTES_PER_KEY);
-  const lookup = new Lookup(tx, dialect, channelId, new Set(keys.map((key) => key.fingerprint)));
-  const stored = await lookup.keys([...new Set(keys.map((key) => key.identity))]);
+  const lookup = new Lookup(tx, dialect, channel.id, new Set(keys.map((key) => key.fingerprint)));
+  const stored = await lookup.keys([...new Set(keys.map((key) => key.identity))], channel.hasPruned);
   const fingerprints = new Set(stored.map((key) => key.fingerprint));
   const matches = keys.map((key): Match | undefined => (fingerprints.has(key.fingerprint) ? 'unchanged' : undefined));
   if (!matches.includes(undefined)) return matches;
 
-  const { changed, clues } = readChanged(document, matches, guard);
+  const clues = cluesOf(document, matches);
   const shared = new Set([...repeatedIdentities(keys), ...repeatedIdentities(stored)]);
   const named = stored.filter(({ identity }) => clues.identities.has(identity) && !shared.has(identity));
-  const candidates = [...(await lookup.items(clues, named, guard)), ...(await lookup.pruned(clues))];
+  const candidates = [
+    ...(await lookup.items(clues, named, guard)),
+    ...(channel.hasPruned ? await lookup.pruned(clues) : []),
+  ];
+  // As a rule the changed items are simply new, and their traits would take longer than all the rest.
+  if (candidates.length === 0) return matches;
+
+  const changed = traitsOfChanged(document, matches, guard);
   guard.reserve((changed.size + candidates.length) * BYTES_PER_KEY);
   const pairs = matchItems([...changed.values()], candidates, {
     shared,
@@ -73,39 +82,36 @@ export async function findMatches(
 }
 
 /** The values by which a stored item is worth comparing. */
-type Clues = Record<'identities' | 'titles' | 'excerpts' | 'dates' | 'links', Set<string | null>>;
+type Clues = Record<'identities' | 'dates' | 'texts', Set<string | null>>;
 
-function readChanged(
+function cluesOf(document: FeedDocument, matches: readonly (Match | undefined)[]): Clues {
+  const clues: Clues = { identities: new Set(), dates: new Set(), texts: new Set() };
+  let count = 0;
+  for (const [item, index] of itemsOf(document)) {
+    if (matches[index]) continue;
+    clues.identities.add((document.keys[index] as ItemKey).identity);
+    clues.dates.add(item.published);
+    // The longer values are slices, which would keep the whole of a large feed in memory.
+    if (++count > LOOKUP_SIZE) continue;
+    clues.texts.add(item.title).add(textOf(item).excerpt).add(item.link);
+  }
+  return clues;
+}
+
+function traitsOfChanged(
   document: FeedDocument,
   matches: readonly (Match | undefined)[],
   guard: HeapGuard,
-): { changed: Map<number, Incoming>; clues: Clues } {
+): Map<number, Incoming> {
   const changed = new Map<number, Incoming>();
-  const clues: Clues = {
-    identities: new Set(),
-    titles: new Set(),
-    excerpts: new Set(),
-    dates: new Set(),
-    links: new Set(),
-  };
-  let index = -1;
-  for (const batch of document.batches()) {
-    for (const item of batch) {
-      if (matches[++index]) continue;
-      guard.reserve(BYTES_PER_ITEM);
-      const { identity } = document.keys[index] as ItemKey;
-      const { body, excerpt } = textOf(item);
-      changed.set(index, { identity, ...traitsOf({ ...item, body, enclosure: item.enclosures[0]?.url ?? null }) });
-      clues.identities.add(identity);
-      clues.dates.add(item.published);
-      // The longer values are slices, which would keep the whole of a large feed in memory.
-      if (changed.size > LOOKUP_SIZE) continue;
-      clues.titles.add(item.title);
-      clues.excerpts.add(excerpt);
-      clues.links.add(item.link);
-    }
+  for (const [item, index] of itemsOf(document)) {
+    if (matches[index]) continue;
+    guard.reserve(BYTES_PER_ITEM);
+    const { identity } = document.keys[index] as ItemKey;
+    const source = { ...item, body: textOf(item).body, enclosure: item.enclosures[0]?.url ?? null };
+    changed.set(index, { identity, ...traitsOf(source) });
   }
-  return { changed, clues };
+  return changed;
 }
 
 function repeatedIdentities(keys: readonly ItemKey[]): string[] {
@@ -113,7 +119,7 @@ function repeatedIdentities(keys: readonly ItemKey[]): string[] {
   return keys.map((key) => key.identity).filter((identity) => seen.size === seen.add(identity).size);
 }
 
-const listOf = (values: Set<string | null>): string => storableJSON([...values].filter((value) => value !== null));
+const listOf = (values: Iterable<string | null>): string => storableJSON([...values].filter((value) => value !== null));
 
 /** Queries about one channel's items. */
 class Lookup {
@@ -131,13 +137,13 @@ class Lookup {
     this.#listed = listed;
   }
 
-  async keys(identities: string[]): Promise<StoredKey[]> {
+  async keys(identities: string[], hasPruned: boolean): Promise<StoredKey[]> {
     const wanted = `channel_id = :id AND ${this.#among('identity', ':identities')}`;
+    const pruned = hasPruned ? `UNION ALL SELECT NULL, identity, fingerprint FROM item_pruned WHERE ${wanted}` : '';
     const stored: StoredKey[] = [];
     for (let start = 0; start < identities.length; start += LOOKUP_SIZE) {
       const rows = await this.#tx.allAsync(
-        `SELECT item_id, identity, fingerprint FROM item WHERE ${wanted}
-         UNION ALL SELECT NULL, identity, fingerprint FROM item_pruned WHERE ${wanted}`,
+        `SELECT item_id, identity, fingerprint FROM item WHERE ${wanted} ${pruned}`,
         { id: this.#id, identities: JSON.stringify(identities.slice(start, start + LOOKUP_SIZE)) },
       );
       for (const row of rows) stored.push(row as unknown as StoredKey);
@@ -147,20 +153,17 @@ class Lookup {
 
   /** The items that are `named`, and the latest of those that fit a clue. */
   async items(clues: Clues, named: readonly StoredKey[], guard: HeapGuard): Promise<Candidate[]> {
-    const tests = Object.entries({
-      identity: ':identities',
-      title: ':titles',
-      excerpt: ':excerpts',
-      published: ':dates',
-      link: ':links',
-    });
-    const fitsClue =
-      clues.identities.size > LOOKUP_SIZE ? 'TRUE' : tests.map((test) => this.#among(...test)).join(' OR ');
-    const lists = Object.fromEntries(Object.entries(clues).map(([name, values]) => [name, listOf(values)]));
+    // One list serves all the columns, since each further list costs SQLite a temporary index.
+    const tests = ['identity', 'title', 'excerpt', 'published', 'link'].map((column) => this.#among(column, ':clues'));
+    const fitsClue = clues.identities.size > LOOKUP_SIZE ? 'TRUE' : tests.join(' OR ');
     const alike = await this.#tx.allAsync(
       `SELECT item_id FROM item WHERE channel_id = :id AND identity IS NOT NULL AND (${fitsClue})
-       ORDER BY sort_date DESC, item_id LIMIT :most`,
-      { ...lists, id: this.#id, most: this.#listed.size + LOOK_BACK },
+       ORDER BY sort_date DESC, item_id ${LIMIT}`,
+      {
+        clues: listOf([...clues.identities, ...clues.dates, ...clues.texts]),
+        id: this.#id,
+        most: this.#listed.size + LOOK_BACK,
+      },
     );
     const ids = [...new Set([...alike, ...named].map((row) => row.item_id))].filter((id) => id !== null);
     const candidates: Candidate[] = [];
@@ -184,7 +187,7 @@ class Lookup {
     // Of a pruned item's traits only the date can be looked up, so the latest are compared whatever they are.
     const rows = await this.#tx.allAsync(
       `${select} AND (${this.#among('identity', ':identities')} OR ${this.#among('published', ':dates')})
-       UNION SELECT * FROM (${select} ORDER BY published DESC NULLS FIRST LIMIT :most) AS latest`,
+       UNION SELECT * FROM (${select} ORDER BY published DESC NULLS FIRST ${LIMIT}) AS latest`,
       {
         id: this.#id,
         identities: listOf(clues.identities),

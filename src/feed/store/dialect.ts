@@ -31,7 +31,9 @@ export interface StoreDialect {
   /** SQL for the time on the database's own clock, which all workers share, plus `seconds` (an SQL expression). */
   timeIn(seconds: string): string;
   /** Runs `work` with the triggers that index hand-written items switched off for this transaction. */
-  importing<T>(tx: Connection, work: () => Promise<T>, itemCount?: number): Promise<T>;
-  /** Writes items with their categories, enclosures, pictures and search text. Gives their ids. Only inside `importing`. */
+  importing<T>(tx: Connection, work: () => Promise<T>): Promise<T>;
+  /** Runs `work`, which calls `writeItems` for about so many new items. */
+  writingItems(tx: Connection, work: () => Promise<void>, itemCount: number): Promise<void>;
+  /** Writes items with their categories, enclosures, pictures and search text. Gives their ids. Only inside `writingItems`. */
   writeItems(tx: Connection, channelId: number, rows: ItemRow[], now: string): Promise<number[]>;
 }

@@ -10,6 +10,15 @@ import { textOf } from './item-text.js';
 import { overrideOfEdited, Placement } from './order.js';
 import { adoptOrphans } from './orphans.js';
 
+/** One look at a channel, which spares most of them several queries. */
+interface History {
+  lastRead: string | null;
+  hasHandMade: boolean;
+  hasPruned: boolean;
+}
+
+const NO_HISTORY: History = { lastRead: null, hasHandMade: false, hasPruned: false };
+
 /** Adds a document's new items to a channel and rewrites those that changed. The caller holds the channel's lock. */
 export async function storeItems(
   tx: Connection,
@@ -20,13 +29,14 @@ export async function storeItems(
 ): Promise<Changes> {
   const { keys, rejected } = document;
   const changes: Changes = new Map();
-  const lastRead = channel.isNew ? null : await lastReadOf(tx, channel.id);
+  const { lastRead, hasHandMade, hasPruned } = channel.isNew ? NO_HISTORY : await historyOf(tx, channel.id);
   const hasAdopted = lastRead === null && (await adoptOrphans(tx, dialect, channel.id, document));
-  const matches = channel.isNew && !hasAdopted ? [] : await findMatches(tx, dialect, channel.id, document);
+  const matches =
+    channel.isNew && !hasAdopted ? [] : await findMatches(tx, dialect, { id: channel.id, hasPruned }, document);
   for (const index of rejected ?? []) matches[index] = 'unchanged';
   if (keys.every((_, index) => matches[index] === 'unchanged')) return changes;
 
-  const handMade = new HandMadeItems(channel.isNew ? [] : await handMadeIn(tx, channel.id));
+  const handMade = new HandMadeItems(hasHandMade ? await handMadeIn(tx, channel.id) : []);
   // The items of older pages were missing from the last fetch without being new.
   const placement = new Placement(document.dates, now, document.pageCount > 1 ? null : lastRead);
   const writeChanges = async (): Promise<void> => {
@@ -48,7 +58,7 @@ export async function storeItems(
       }
     }
   };
-  await dialect.importing(tx, writeChanges, keys.length - matches.filter(Boolean).length);
+  await dialect.writingItems(tx, writeChanges, keys.length - matches.filter(Boolean).length);
   return changes;
 }
 
@@ -61,9 +71,18 @@ async function handMadeIn(tx: Connection, id: number): Promise<HandMadeItem[]> {
   return rows as unknown as HandMadeItem[];
 }
 
-async function lastReadOf(tx: Connection, id: number): Promise<string | null> {
-  const row = await tx.getAsync('SELECT last_success FROM channel WHERE channel_id = :id', { id });
-  return (row?.last_success ?? null) as string | null;
+async function historyOf(tx: Connection, id: number): Promise<History> {
+  const row = await tx.getAsync(
+    `SELECT last_success, EXISTS (SELECT 1 FROM item WHERE channel_id = :id AND identity IS NULL) AS hand_made,
+       EXISTS (SELECT 1 FROM item_pruned WHERE channel_id = :id) AS pruned
+     FROM channel WHERE channel_id = :id`,
+    { id },
+  );
+  return {
+    lastRead: row?.last_success as string | null,
+    hasHandMade: Boolean(row?.hand_made),
+    hasPruned: Boolean(row?.pruned),
+  };
 }
 
 function toRow(item: Item, key: ItemKey, id: number | null, override: string | null): ItemRow {

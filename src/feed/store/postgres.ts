@@ -3,7 +3,8 @@ import type { StoreDialect } from './dialect.js';
 const COLUMNS = `guid, title, link, author, image, published, updated,
   identity, fingerprint, excerpt, description, content, sort_override`;
 
-// One statement for a batch. Its parts share a snapshot, so the DELETEs see only the old rows.
+// One statement for a batch. Its parts share a snapshot, so the DELETEs see only the old rows. To save two round trips it
+// does the work of `importing` itself: `items` cannot start before `given` has, and is done when it has been counted.
 const WRITE_ITEMS = `
   WITH given AS MATERIALIZED (
     SELECT coalesce(item_id, nextval((SELECT pg_get_serial_sequence('item', 'item_id')::regclass))) AS id, *
@@ -11,10 +12,12 @@ const WRITE_ITEMS = `
       item_id bigint, guid text, title text, link text, author text, image text, published text, updated text,
       identity text, fingerprint text, excerpt text, description text, content text, sort_override text,
       body text, categories text[], enclosures json, images json)
+    WHERE (SELECT set_config('rowloom.importing', 'on', TRUE)) = 'on'
   ), items AS (
     INSERT INTO item (item_id, channel_id, first_seen, ${COLUMNS})
     SELECT id, CAST(:channelId AS bigint), CAST(:now AS text), ${COLUMNS} FROM given
     ON CONFLICT (item_id) DO UPDATE SET (${COLUMNS}) = (${COLUMNS.replace(/\w+/g, 'excluded.$&')})
+    RETURNING 1
   ), old_categories AS (
     DELETE FROM item_category WHERE item_id = ANY (ARRAY(SELECT item_id FROM given WHERE item_id IS NOT NULL))
   ), old_enclosures AS (
@@ -38,7 +41,9 @@ const WRITE_ITEMS = `
     SELECT id, words, pairs FROM given, rowloom_index(title, author, body)
     ON CONFLICT (item_id) DO UPDATE SET words = excluded.words, pairs = excluded.pairs
   )
-  SELECT id FROM given WHERE item_id IS NULL ORDER BY id DESC`;
+  SELECT (SELECT CAST(json_agg(id ORDER BY id DESC) AS text) FROM given WHERE item_id IS NULL) AS drawn,
+    set_config('rowloom.importing', 'off', TRUE), count(*)
+  FROM items`;
 
 export const postgres: StoreDialect = {
   schemaFile: 'schema.postgres.sql',
@@ -59,10 +64,13 @@ export const postgres: StoreDialect = {
     return result;
   },
 
+  writingItems: (_tx, work) => work(),
+
   async writeItems(tx, channelId, rows, now) {
     // New rows draw their ids in order.
-    const drawn = await tx.allAsync(WRITE_ITEMS, { rows: storableJSON(rows), channelId, now });
-    return rows.map((row) => row.item_id ?? Number(drawn.pop()?.id));
+    const written = await tx.getAsync(WRITE_ITEMS, { rows: storableJSON(rows), channelId, now });
+    const drawn: number[] = JSON.parse(String(written?.drawn));
+    return rows.map((row) => row.item_id ?? (drawn.pop() as number));
   },
 };
 

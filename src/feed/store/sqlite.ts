@@ -65,8 +65,9 @@ function writeRows(tx: Connection, channelId: number, rows: ItemRow[], now: stri
 /** SQLite has one writer at a time, so a transaction needs no further locks. */
 export const sqlite: StoreDialect = {
   schemaFile: 'schema.sql',
-  // Statement journals are small, but would spill into a file.
-  tuning: 'PRAGMA temp_store = MEMORY',
+  // Statement journals are small, but would spill into a file. Every feed rewrites the same few pages of each index, so
+  // a longer log (32 MB) means fewer of them to copy back.
+  tuning: 'PRAGMA temp_store = MEMORY; PRAGMA wal_autocheckpoint = 4000',
   forUpdate: '',
   forDelete: '',
   skipLocked: '',
@@ -74,16 +75,20 @@ export const sqlite: StoreDialect = {
   among: (column, parameter) => `${column} IN (SELECT value FROM json_each(${parameter}))`,
   timeIn: (seconds) => `strftime('%Y-%m-%dT%H:%M:%SZ', 'now', ${seconds} || ' seconds')`,
 
-  async importing(tx, work, itemCount = 0) {
+  async importing(tx, work) {
+    tx.run('INSERT INTO rowloom_importing (active) VALUES (1)');
+    const result = await work();
+    tx.run('DELETE FROM rowloom_importing');
+    return result;
+  },
+
+  async writingItems(tx, work, itemCount) {
     // Even an idle trigger makes SQLite copy every row of an INSERT to a temporary table. No one else sees it missing.
     const trigger =
       itemCount >= MANY_ITEMS && tx.get("SELECT sql FROM sqlite_master WHERE name = 'rowloom_item_inserted'");
     if (trigger) tx.exec('DROP TRIGGER rowloom_item_inserted');
-    tx.run('INSERT INTO rowloom_importing (active) VALUES (1)');
-    const result = await work();
-    tx.run('DELETE FROM rowloom_importing');
+    await this.importing(tx, work);
     if (trigger) tx.exec(String(trigger.sql));
-    return result;
   },
 
   async writeItems(tx, channelId, rows, now) {
