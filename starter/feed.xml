@@ -10,7 +10,7 @@
       coalesce(item.display_title, channel.title, 'Untitled') AS headline, coalesce(item.author, channel.title, 'Unknown') AS byline,
       coalesce(item.updated, item.sort_date) AS changed, coalesce(item.content, item.description) AS body, item.item_id
     FROM item
-    LEFT JOIN channel ON channel.channel_id = item.channel_id
+    LEFT JOIN rowloom_channel AS channel ON channel.channel_id = item.channel_id
     ORDER BY item.sort_date DESC, item.item_id
     LIMIT 50
   </script>

@@ -8,56 +8,10 @@ import { qp } from '../../src/rowloom.js';
 import { buildSite, createHandler, serveSite } from '../../src/site/exports.js';
 import { browserPath, launchBrowser } from '../support/browser.js';
 import { startServing } from '../support/command.js';
-import { connectForTest, dialects, freshDatabase } from '../support/databases.js';
+import { connectForTest, dialects } from '../support/databases.js';
 import { tempFolder } from '../support/folders.js';
 import { playingPublic, redirect, startServer } from '../support/server.js';
-
-/** Its items are "Quay 1" and so on, newest first. */
-function feedOf(title, count) {
-  const item = (n) =>
-    `<item><guid>${title}${n}</guid><title>${title} ${n}</title><pubDate>${29 - n} Jan 2020 00:00 GMT</pubDate></item>`;
-  const items = Array.from({ length: count }, (_, at) => item(at + 1));
-  return Buffer.from(`<rss><channel><title>${title}</title>${items.join('')}</channel></rss>`);
-}
-
-/** Items 1 to 21 are of the feed Quay, and 22 to 24 of Lock. */
-async function stored(dialect) {
-  const db = await freshDatabase(dialect);
-  await importFeed(db, feedOf('Quay', 21));
-  await importFeed(db, feedOf('Lock', 3));
-  return db;
-}
-
-function visitor(send, origin) {
-  const get = (path) => send(new Request(new URL(path, origin)));
-  const text = async (path) => (await get(path)).text();
-  /** Reads a form now, and gives a function that posts it. */
-  const form = async (path, selector) => {
-    const inputs = qp(await text(path), selector).first();
-    const [names, values] = ['name', 'value'].map((part) => inputs.values(`[type="hidden"]::attr(${part})`));
-    expect(names, `${selector} on ${path}`).toContain('row-form');
-    return async (typed = {}) => {
-      const body = new URLSearchParams({
-        ...Object.fromEntries(names.map((name, at) => [name, values[at]])),
-        ...typed,
-      });
-      const reply = await send(new Request(new URL(path, origin), { method: 'POST', body, redirect: 'manual' }));
-      return reply.headers.get('location') ?? reply.status;
-    };
-  };
-  const press = async (path, label) => (await form(path, `form:has([aria-label="${label}"])`))();
-  const subscribe = async (address) => (await form('/feeds.html', '.subscribe'))({ address });
-  return { get, text, form, press, subscribe, titles: async (path) => qp(await text(path)).values('.entry h3') };
-}
-
-async function reader(dialect) {
-  const db = await stored(dialect);
-  const site = createHandler('starter', { db, allowWrites: true });
-  onTestFinished(() => site.close());
-  const sql = connectForTest(db);
-  const column = async (query) => (await sql.allAsync(query)).map((row) => Object.values(row)[0]);
-  return { db, sql, column, ...visitor(site, 'http://localhost') };
-}
+import { feedOf, reader, stored, visitor } from './visiting.js';
 
 describe.each(dialects.slice(0, 2))('the starter as a reader on $dialect', ({ dialect, skip }) => {
   it.skipIf(skip)('marks and stars from any list, and comes back to the same place', async () => {
@@ -75,8 +29,8 @@ describe.each(dialects.slice(0, 2))('the starter as a reader on $dialect', ({ di
     await sql.execAsync('INSERT INTO rowloom_read (item_id) VALUES (2), (3), (4), (5)');
     expect(await press('/unread.html', 'Mark as read: Quay 1')).toBe('/unread.html#item-22');
     expect(await press('/unread.page-2.html', 'Mark as read: Quay 21')).toBe('/unread.html');
-    expect(await (await form('/item/24.html', '.finish'))()).toBe('/item/6.html');
-    expect(await (await form('/item/20.html', '.finish'))()).toBe('/unread.html');
+    expect(await (await form('/item/24.html', '.finish'))({ among: 'all' })).toBe('/item/6.html');
+    expect(await (await form('/item/20.html', '.finish'))({ among: 'all' })).toBe('/unread.html');
     expect([await markRead({ item: '999' }), await markRead({ state: 'other' })]).toEqual(['/', '/#item-17']);
     // PostgreSQL refuses a value of the wrong type, where SQLite finds no row for it.
     expect(await markRead({ item: 'x' })).toBe(dialect === 'sqlite' ? '/' : 422);
@@ -147,8 +101,8 @@ describe.each(dialects.slice(0, 2))('the starter as a reader on $dialect', ({ di
     const again = await subscribe(outside.url());
     await refreshFeeds(db, playingPublic(outside));
     expect([await titles(again), await text(again)]).toEqual([
-      [],
-      expect.stringContaining('already here, as channel 3'),
+      ['Weir 1', 'Weir 2'],
+      expect.stringContaining('you already have'),
     ]);
     expect(await column('SELECT channel_id FROM channel WHERE url IS NOT NULL AND NOT public_only')).toEqual([]);
   });

@@ -60,8 +60,13 @@ export const date: FormatMaker = (locale, argument) => {
   return (value) => month(typeof value === 'string' && /^\d{4}-(?:0[1-9]|1[0-2])$/.test(value) ? `${value}-01` : value);
 };
 
-export const datetime: FormatMaker = (locale, argument) =>
-  intlDates(locale, { dateStyle: chosen(argument, LENGTHS) }, { timeStyle: 'short' });
+export const datetime: FormatMaker = (locale, argument) => {
+  const dateStyle = chosen(argument, [...LENGTHS, 'zone']);
+  if (dateStyle !== 'zone') return intlDates(locale, { dateStyle }, { timeStyle: 'short' });
+  // Intl takes no zone's name beside a style, so these spell out the long one.
+  const day = { year: 'numeric', month: 'long', day: 'numeric' } as const;
+  return intlDates(locale, day, { hour: 'numeric', minute: '2-digit', timeZoneName: 'short' });
+};
 
 export const time: FormatMaker = ({ locale, timeZone }, argument) => {
   const timeStyle = chosen(argument, ['short', 'medium']);
