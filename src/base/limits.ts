@@ -10,6 +10,8 @@ export interface Limits {
   maxDepth: number;
   /** Bytes of text that DTD entities may produce. */
   maxEntityBytes: number;
+  /** How many times its own size an archive or a gzipped file may unpack to, once that is over 64 MiB. */
+  maxExpansion: number;
   /** Milliseconds that a fetch may go without progress. */
   maxIdleMs: number;
   /** Milliseconds that a fetch may take in all. */
@@ -27,6 +29,7 @@ export const DEFAULT_LIMITS: Readonly<Limits> = Object.freeze({
   maxRecordBytes: 32 * MIB,
   maxDepth: 512,
   maxEntityBytes: MIB,
+  maxExpansion: 200,
   maxIdleMs: 30_000,
   maxFetchMs: 300_000,
   maxRedirects: 10,
@@ -51,4 +54,14 @@ export function resolveLimits(changes?: Partial<Limits>): Readonly<Limits> {
 export function limitError(name: keyof Limits, limits: Limits, what: string, position?: Position): RowloomError {
   const advice = `Raise it with the option limits.${name}, or --limit ${name}=N on the command line.`;
   return new RowloomError('LIMIT', `${what}: the limit ${name} is ${limits[name]}. ${advice}`, { position });
+}
+
+/** Up to this size any ratio does little harm, and a small file of blanks may well pack a thousand to one. */
+const FREE_EXPANSION = 64 * MIB;
+
+/** Refuses a decompression bomb: `packed` bytes of the file `name` that make `unpacked` bytes. */
+export function checkExpansion(name: string, packed: number, unpacked: number, limits: Limits): void {
+  if (unpacked <= FREE_EXPANSION || unpacked <= packed * limits.maxExpansion) return;
+  const ratio = Math.ceil(unpacked / Math.max(packed, 1));
+  throw limitError('maxExpansion', limits, `${name} expands to ${ratio} times its size, as a zip bomb does`);
 }

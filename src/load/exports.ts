@@ -3,3 +3,4 @@ export * from '../formats/exports.js';
 export { type LoadedTable, loadTable } from './load-table.js';
 export type { LoadedType, LoadProgress, LoadTableOptions } from './options.js';
 export type { LoadedColumn } from './plan.js';
+export type { LoadSource } from './sources/kinds.js';

@@ -1,14 +1,15 @@
 // Files into tables. The steps are: survey every value, plan the table, and store the rows in one transaction.
 import { existsSync } from 'node:fs';
 import { argumentError, RowloomError } from '../base/errors.js';
-import type { Source } from '../base/source.js';
 import { readTableAsync } from '../db/catalog.js';
 import { type DatabaseTarget, withConnection } from '../db/connect.js';
 import type { Connection } from '../db/connection.js';
 import { DataFile } from './data-file.js';
-import { tableNameFor } from './names.js';
-import { checkLoadOptions, type LoadTableOptions } from './options.js';
+import { looseName, tableNameFor } from './names.js';
+import { checkLoadOptions, type LoadedType, type LoadTableOptions } from './options.js';
 import type { LoadedColumn, TableLoad } from './plan.js';
+import type { RowSource } from './row-source.js';
+import { isListOfSources, type LoadSource } from './sources/kinds.js';
 import { type OpenedRows, openRows } from './sources/open.js';
 import { storeLoads } from './store-loads.js';
 
@@ -24,12 +25,20 @@ export interface LoadedTable {
   warnings: string[];
 }
 
-function tableFor(source: Source, { table }: LoadTableOptions): string {
-  if (table !== undefined) return table;
+/** One source, or one file of an archive, and the table that it goes to. */
+interface Placed {
+  table: string;
+  rows: RowSource;
+}
+
+function nameOf(source: LoadSource): string {
   const isNamed = typeof source === 'string' || source instanceof URL;
   const file = isNamed ? String(source) : (source as { path?: unknown } | undefined)?.path;
-  const name = typeof file === 'string' ? tableNameFor(file) : '';
-  if (name !== '') return name;
+  return typeof file === 'string' ? tableNameFor(file) : '';
+}
+
+function tableFor(name: string, { table }: LoadTableOptions): string {
+  if (table !== undefined || name !== '') return table ?? name;
   throw new RowloomError(
     'ARGUMENT',
     'This source has no name to give the table. Name it with --table, or the option table.',
@@ -42,33 +51,74 @@ async function loadFor(db: Connection, table: string, { recreate }: LoadTableOpt
   return { table, files: [], structure: recreate ? undefined : structure, dropsOld: Boolean(recreate && structure) };
 }
 
-/** Loads each source into the table that it or `options.table` names. Either every table changes, or none does. */
+/** A feed has columns that nobody chose, so a table takes those that it has. A key that it lacks is still an error. */
+function narrow(rows: RowSource, { structure }: TableLoad, { key = [] }: LoadTableOptions): void {
+  if (!structure) return;
+  const wanted = new Set([...structure.columns.map(({ name }) => name), ...[key].flat()].map(looseName));
+  rows.narrow?.((header) => wanted.has(looseName(header)));
+}
+
+/** The types that a format fixes. A column that is already there keeps its own, unless it is of that kind or has none. */
+function fixedTypes({ types = {}, headers }: RowSource, { structure }: TableLoad): [string, LoadedType][] {
+  return Object.entries(types).filter(([header, type]) => {
+    // Objects have no headers until they are read.
+    if (headers.length > 0 && !headers.includes(header)) return false;
+    const kind = structure?.columns.find(({ name }) => looseName(name) === looseName(header))?.holds.kind;
+    return kind === undefined || kind === 'any' || kind === type;
+  });
+}
+
+/** A named type holds for every table of a load, so only those on which all its sources agree can be added. */
+function withTypes(options: LoadTableOptions, fixed: [string, LoadedType][][], tableCount: number): LoadTableOptions {
+  const isShared = ([header]: [string, LoadedType]): boolean =>
+    tableCount === 1 || fixed.every((types) => types.some(([other]) => other === header));
+  const types = fixed.flat().filter(isShared);
+  return types.length === 0 ? options : { ...options, types: { ...Object.fromEntries(types), ...options.types } };
+}
+
+/**
+ * Loads each source into the table that it or `options.table` names. The files of an archive that has several count as
+ * sources of their own. Either every table changes, or none does.
+ */
 export async function loadTables(
   target: DatabaseTarget,
-  sources: readonly Source[],
+  sources: readonly LoadSource[],
   options: LoadTableOptions,
 ): Promise<LoadedTable[]> {
   checkLoadOptions(options);
-  const tables = sources.map((source) => tableFor(source, options));
-  const warnings = new Map(tables.map((table) => [table, new Set<string>()]));
+  const tables = sources.map((source) => tableFor(nameOf(source), options));
+  const warnings = new Map<string, Set<string>>();
   const warn = (table: string, warning: string): void => {
-    const known = warnings.get(table) as Set<string>;
+    const known = warnings.get(table) ?? new Set();
     if (!known.has(warning)) options.onWarning?.(warning);
-    known.add(warning);
+    warnings.set(table, known.add(warning));
   };
-  const inputs: OpenedRows[] = [];
+  const opened: OpenedRows[] = [];
+  const open = async (source: LoadSource, table: string): Promise<Placed[]> => {
+    const input = await openRows(source, options);
+    opened.push(input);
+    const isSplit = new Set(input.paths.values()).size > 1;
+    const placed = input.sources.map((rows) => ({
+      rows,
+      table: isSplit ? tableFor(tableNameFor(input.paths.get(rows) as string), options) : table,
+    }));
+    for (const warning of input.warnings) warn(placed[0]?.table ?? table, warning);
+    return placed;
+  };
   try {
     return await withConnection(target, undefined, async (db) => {
       const loads = new Map<string, TableLoad>();
-      for (const [index, table] of tables.entries()) {
-        const input = await openRows(sources[index] as Source, options);
-        inputs.push(input);
-        const load = loads.get(table) ?? (await loadFor(db, table, options));
-        for (const rows of input.sources)
+      const fixed: [string, LoadedType][][] = [];
+      for (const [index, source] of sources.entries()) {
+        for (const { table, rows } of await open(source, tables[index] as string)) {
+          const load = loads.get(table) ?? (await loadFor(db, table, options));
+          loads.set(table, load);
+          narrow(rows, load, options);
+          fixed.push(fixedTypes(rows, load));
           load.files.push(new DataFile(rows, options, (warning) => warn(table, warning)));
-        loads.set(table, load);
+        }
       }
-      const stored = await storeLoads(db, [...loads.values()], options);
+      const stored = await storeLoads(db, [...loads.values()], withTypes(options, fixed, loads.size));
       return stored.map(({ plan: { table, structure, columns }, rows, warnings: late }) => {
         for (const warning of late) warn(table, warning);
         const loaded = columns.map(({ sqlType: _, ...column }) => column);
@@ -76,25 +126,32 @@ export async function loadTables(
       });
     });
   } finally {
-    await Promise.all(inputs.map((input) => input.close()));
+    await Promise.all(opened.map((input) => input.close()));
   }
 }
 
 /**
- * Loads CSV, TSV, JSON or JSON Lines, gzipped or not, into a table, which is created with types that fit all the rows if
- * it is not there. Several sources go into the one table. Memory stays flat, and either every row is stored or none is.
+ * Loads rows into a table, which is created with types that fit all of them if it is not there. The source is CSV, JSON,
+ * a workbook, an HTML table, a feed or an archive of those, or else an iterable of objects or a selection of a `<table>`.
+ * Several sources go into the one table. Either every row is stored or none is.
  *
  * @example
  * const { rows, columns, warnings } = await loadTable('shop.db', 'sales.csv', { key: 'id', dateOrder: 'dmy' });
+ * await loadTable('shop.db', [{ id: 1, name: 'Tea' }], { table: 'product', key: 'id' });
  */
 export async function loadTable(
   db: DatabaseTarget,
-  source: Source | readonly Source[],
+  source: LoadSource | readonly LoadSource[],
   options: LoadTableOptions = {},
 ): Promise<LoadedTable> {
   checkLoadOptions(options);
-  const sources: readonly Source[] = Array.isArray(source) ? source : [source];
-  if (sources.length === 0) throw argumentError('The source', 'a file, or an array of at least one', source);
-  const [loaded] = await loadTables(db, sources, { ...options, table: tableFor(sources[0] as Source, options) });
+  const sources = isListOfSources(source) ? source : [source];
+  const isEmpty = Array.isArray(source) && source.length === 0;
+  if (isEmpty && options.table === undefined)
+    throw argumentError('The source', 'a file, or an array of at least one', source);
+  const [loaded] = await loadTables(db, sources, {
+    ...options,
+    table: tableFor(nameOf(sources[0] as LoadSource), options),
+  });
   return loaded as LoadedTable;
 }

@@ -29,7 +29,8 @@ export function baseName(file: string): string {
   return (path.split(/[/\\]/).at(-1) as string).replace(/\.gz$/i, '');
 }
 
-export const tableNameFor = (file: string): string => plainName(baseName(file).replace(/(?<=.)\.[a-z]+$/i, ''));
+export const tableNameFor = (file: string): string =>
+  plainName(baseName(file).replace(/(?<=.)\.(?:(?:csv|tsv|txt|jsonl?|ndjson|xlsx)\.zip|[a-z]+)$/i, ''));
 
 /** Equal for names that differ only in case, spaces and punctuation. */
 export const looseName = (name: string): string => plainName(name).replaceAll('_', '');

@@ -3,6 +3,7 @@ import type { Limits } from '../base/limits.js';
 import { between, checkOptions, isRecord, type OptionKinds } from '../base/options.js';
 import type { RowChange } from '../db/tables/changes.js';
 import { canonicalEncoding } from '../dom/encoding/decoders.js';
+import type { FieldOptions } from '../feed/read/parse.js';
 import { checkDelimiter, checkHeader } from '../formats/csv/reader.js';
 import type { DateOrder } from './dates.js';
 import type { DecimalMark } from './numbers.js';
@@ -44,15 +45,15 @@ export interface LoadTableOptions {
   tidy?: boolean | undefined;
   /** Join letters and their separate accents, as Unicode's form NFC does. */
   normalize?: boolean | undefined;
-  /** By default the name and the first character tell. */
+  /** By default its name and its first bytes tell. A JSON Feed is JSON, unless this is `feed`. */
   from?: (typeof DATA_FORMATS)[number] | undefined;
   /** The encoding of bytes that have no byte order mark. */
   encoding?: string | undefined;
   /** CSV: the character between fields. */
   delimiter?: string | undefined;
-  /** CSV: the line that holds the column names, or false if none does. */
+  /** The line that holds the column names, or false if none does. */
   header?: boolean | number | undefined;
-  /** CSV: lines whose rows are left out, such as a row of units or totals. */
+  /** Lines whose rows are left out, such as a row of units or totals. */
   skipLines?: readonly number[] | undefined;
   /** CSV: false keeps the spaces around values that have no quotes. */
   trim?: boolean | undefined;
@@ -62,8 +63,17 @@ export interface LoadTableOptions {
   escape?: 'double' | 'backslash' | undefined;
   /** CSV: fills short rows with NULL, and reads stray quotes as text. */
   forgiving?: boolean | undefined;
-  /** JSON: the key of the array that holds the rows. Dots lead into nested objects, and `.` is the whole object. */
+  /**
+   * JSON: the key of the array that holds the rows. Dots lead into nested objects, and `.` is the whole object.
+   * HTML: a selector for the table, or for its rows.
+   */
   rows?: string | undefined;
+  /** A workbook's sheet: its name, or its place from 1. By default the first that has cells. */
+  sheet?: string | number | undefined;
+  /** A feed: more columns, by their paths in an item, as in `{ salary: 'job:salary' }`. */
+  fields?: FieldOptions['fields'];
+  /** The URIs of the prefixes in those paths. */
+  namespaces?: FieldOptions['namespaces'];
   limits?: Partial<Limits> | undefined;
   signal?: AbortSignal | undefined;
   /** Hears each warning as it arises. They are in the result too. */
@@ -104,6 +114,12 @@ const OPTIONS = {
   escape: ['double', 'backslash'],
   forgiving: 'boolean',
   rows: 'string',
+  sheet: {
+    expected: "a sheet's name, or its place from 1",
+    test: (sheet: unknown) => isString(sheet) || Number.isInteger(sheet),
+  },
+  fields: { expected: 'an object such as { salary: "job:salary" }', test: isRecord },
+  namespaces: { expected: 'an object of prefixes and URIs', test: isRecord },
   limits: 'any',
   signal: 'any',
   onWarning: 'function',

@@ -1,4 +1,5 @@
 import type { Records } from '../formats/csv/scanner.js';
+import type { LoadedType } from './options.js';
 import type { Cell } from './traits.js';
 
 /** One table's worth of rows, in any format. It can be read more than once, and gives the same batches each time. */
@@ -16,6 +17,10 @@ export interface RowSource {
   readonly headers: readonly string[];
   /** What divides the fields of CSV, which hints at its decimal mark. */
   readonly delimiter?: string | undefined;
+  /** The types that the format fixes, by header. They come before those that the values suggest. */
+  readonly types?: Readonly<Record<string, LoadedType>>;
+  /** Where the columns are the format's and not the user's, drops those that are not wanted. Call it before reading. */
+  narrow?(isWanted: (header: string) => boolean): void;
   /** How much of it the latest reading has passed, from 0 to 1. */
   readonly share: number;
   /** A batch may be empty, and a row shorter than `headers`. */

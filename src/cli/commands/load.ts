@@ -5,17 +5,20 @@ import type { Limits } from '../../base/limits.js';
 import type { LoadedTable } from '../../load/load-table.js';
 import type { LoadedType, LoadProgress, LoadTableOptions } from '../../load/options.js';
 import { DATA_FORMATS, LOADED_TYPES } from '../../load/types.js';
+import { addPair } from '../document-options.js';
 import { delimiterOf, headerOption, printData } from '../formats-io.js';
 import { dbOption, jsonOption, limitOption, splitPair, wholeNumber } from '../options.js';
 import { sourceFromArgument } from '../sources.js';
 import { plural, printable, printJSON, report } from '../terminal.js';
 
-interface Flags extends Omit<LoadTableOptions, 'types' | 'nulls' | 'skipLines' | 'limits'> {
+interface Flags extends Omit<LoadTableOptions, 'types' | 'nulls' | 'skipLines' | 'fields' | 'namespaces' | 'limits'> {
   db: string;
   json?: boolean;
   type?: Record<string, LoadedType>;
   null?: string[];
   skipLine?: number[];
+  field?: [name: string, path: string][];
+  namespace?: [prefix: string, uri: string][];
   limit?: Partial<Limits>;
 }
 
@@ -23,6 +26,8 @@ const EXAMPLES = `
 Examples:
   rowloom load sales.csv && rowloom init site --all && rowloom serve site
   rowloom load 2025.csv 2026.csv.gz --table sale --key order_id --date-order dmy
+  rowloom load budget.xlsx --sheet 2026 --table budget
+  rowloom load https://jobs.example/feed.xml --table job --key guid --field pay=job:salary
   curl -s https://shop.example/api/products | rowloom load - --table product --replace`;
 
 const AGAIN = 'To load it again with other flags, add --recreate, which drops the table first.';
@@ -76,13 +81,25 @@ function summary({ table, created, rows, columns }: LoadedTable, database: strin
 async function run(files: string[], flags: Flags): Promise<void> {
   const { loadTables } = await import('../../load/load-table.js');
   const { withConnection } = await import('../../db/connect.js');
-  const { db: target, json, type: types, null: nulls, skipLine: skipLines, limit: limits, delimiter, ...rest } = flags;
+  const { db: target, json, field, namespace, ...named } = flags;
+  const { type: types, null: nulls, skipLine: skipLines, limit: limits, delimiter, ...rest } = named;
+  const [fields, namespaces] = [field, namespace].map((pairs) => pairs && Object.fromEntries(pairs));
   const progress = progressLine();
   const onWarning = (warning: string): void => {
     progress.clear();
     report(`rowloom: warning: ${warning}`);
   };
-  const options = { ...rest, types, nulls, skipLines, limits, delimiter: delimiterOf(delimiter), onWarning };
+  const options = {
+    ...rest,
+    types,
+    nulls,
+    skipLines,
+    fields,
+    namespaces,
+    limits,
+    delimiter: delimiterOf(delimiter),
+    onWarning,
+  };
   await withConnection(target, undefined, async (db) => {
     const loading = loadTables(db, files.map(sourceFromArgument), { ...options, onProgress: progress.show });
     const tables = await loading.finally(progress.clear);
@@ -95,8 +112,8 @@ async function run(files: string[], flags: Flags): Promise<void> {
 
 export function define(command: Command): void {
   command
-    .description('turn CSV, TSV, JSON or JSON Lines files into typed tables')
-    .argument('<files...>', 'files, which may be gzipped, http(s) addresses, or - for standard input')
+    .description('turn CSV, JSON, workbooks, HTML tables and feeds into typed tables')
+    .argument('<files...>', 'files, which may be zipped or gzipped, http(s) addresses, or - for standard input')
     .addOption(dbOption())
     .option('--table <name>', 'one table for all the files (default: a table named after each file)')
     .option('--key <columns>', 'update the row that has the same values here, rather than add one', listOf(String))
@@ -137,7 +154,14 @@ export function define(command: Command): void {
       ]),
     )
     .option('--forgiving', 'fill short rows with NULL, and read stray quotes as text')
-    .option('--rows <key>', 'the key of the JSON array that holds the rows, such as data.items')
+    .option('--rows <key>', 'where the rows are: a key in JSON, such as data.items, or a selector in HTML')
+    .option('--sheet <name>', "a workbook's sheet, by name or number (default: the first)")
+    .option(
+      '--field <name=path>',
+      'one more column from each item of a feed, such as pay=job:salary (repeatable)',
+      addPair,
+    )
+    .option('--namespace <prefix=uri>', 'bind a prefix for --field (repeatable)', addPair)
     .addOption(limitOption())
     .addHelpText('after', EXAMPLES)
     .action(run);

@@ -1,14 +1,14 @@
-// A source as text that can be read more than once: for its types, and again to store it.
+// A source as bytes or text that can be read more than once: for its types, and again to store it.
 //
 // A file is read in place. Anything else is first copied to a temporary file, which also means that a slow pipe or
 // server never holds a lock on the database.
 import { isAscii } from 'node:buffer';
-import type { Stats } from 'node:fs';
 import { type FileHandle, open, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { codeOf, messageOf, RowloomError } from '../../base/errors.js';
-import { fileError, openNamelessFile } from '../../base/files.js';
+import { fileError, openNamelessFile, readStreamBytes } from '../../base/files.js';
 import { decompress } from '../../base/http/decompress.js';
+import { checkExpansion, type Limits, resolveLimits } from '../../base/limits.js';
 import { openSource, type Source, type SourceOrigin } from '../../base/source.js';
 import {
   canonicalEncoding,
@@ -18,18 +18,18 @@ import {
   wholeUTF8Length,
 } from '../../dom/encoding/decoders.js';
 import { encodingFromSignature, labelFromContentType } from '../../dom/encoding/labels.js';
+import { chunksOf } from '../../formats/file-chunks.js';
 import { isMeantAsUTF8, unmarkedUTF16 } from '../../formats/input-text.js';
+import { ZipArchive, type ZipEntry } from '../../formats/zip.js';
 import type { LoadTableOptions } from '../options.js';
 
-/** V8's minor collector frees strings of this size. Larger ones raise peak memory. */
-const CHUNK_BYTES = 64 * 1024;
-
-const OTHER_FILES: [start: string, advice: string][] = [
-  ['PK\x03\x04', 'a workbook or a zip archive. Save the sheet as CSV first, or unpack the archive'],
-  ['\xd0\xcf\x11\xe0', 'an Excel workbook. Save the sheet as CSV first'],
-  ['SQLite format 3\0', 'a SQLite database. Name it with --db'],
-  ['%PDF-', 'a PDF file'],
-];
+/** Enough for the signature of any binary format. */
+const HEAD_BYTES = 512;
+/** gzip is no bomb if this much of it gives less than this ratio. Less would be no proof, since the file is read ahead. */
+const GZIP_PROBE_BYTES = 512 * 1024;
+const MODEST_RATIO = 50;
+/** Enough for what stands before the root element of a document. */
+const START_LENGTH = 32 * 1024;
 
 /** A piece of a source's text. */
 export interface TextPiece {
@@ -38,47 +38,163 @@ export interface TextPiece {
   invalidIn?: string | undefined;
 }
 
+/** Where an input's bytes are: in a file, or in an entry of an archive. They may still be gzipped. */
+interface Content {
+  size: number;
+  chunks(): AsyncIterable<Uint8Array>;
+  /** Only a file has one. */
+  handle?: FileHandle;
+}
+
+/** Hears of bytes that are being unpacked, from a source or from anything inside it, and throws if they are too many. */
+type Charge = (bytes: number) => void;
+
+/** A failure of `body` is passed on as it is. */
 async function copyToTemporaryFile(body: AsyncIterable<Uint8Array>): Promise<FileHandle> {
-  let handle: FileHandle | undefined;
+  const unwritable = (error: unknown): never => {
+    throw fileError('write', `a temporary file in ${tmpdir()}`, error);
+  };
+  const handle = await openNamelessFile().catch(unwritable);
   try {
-    handle = await openNamelessFile();
-    for await (const chunk of body) await handle.writeFile(chunk);
+    for await (const chunk of body) await handle.writeFile(chunk).catch(unwritable);
     return handle;
   } catch (error) {
-    await handle?.close();
-    const isFromDisk = /^E[A-Z]+$/.test(codeOf(error) ?? '');
-    throw isFromDisk ? fileError('write', `a temporary file in ${tmpdir()}`, error) : error;
+    await handle.close();
+    throw error;
   }
+}
+
+async function contentOf(handle: FileHandle, name: string): Promise<Content> {
+  const { size, mtimeMs } = await handle.stat();
+  async function* chunks(): AsyncIterable<Uint8Array> {
+    yield* chunksOf(handle);
+    const now = await handle.stat();
+    if (now.size === size && now.mtimeMs === mtimeMs) return;
+    throw new RowloomError('FILE', `${name} changed while it was being loaded. Load it again once it is complete.`);
+  }
+  return { size, chunks, handle };
 }
 
 export class Input {
   readonly name: string;
+  readonly url: string | undefined;
   readonly contentType: string | undefined;
+  /** In bytes, before any gzip is undone. */
+  readonly size: number;
   /** How much of it the latest reading has passed, from 0 to 1. */
   share = 0;
-  readonly #handle: FileHandle;
-  readonly #stats: Stats;
+  readonly #content: Content;
+  readonly #options: LoadTableOptions;
+  readonly #limits: Limits;
+  readonly #charge: Charge;
+  #isGzipped = false;
+  /** How many of the bytes that gzip gave have been charged, so that a second reading adds none. */
+  #charged = 0;
+  #copy: FileHandle | undefined;
 
-  private constructor({ name, contentType }: SourceOrigin, handle: FileHandle, stats: Stats) {
-    this.name = name;
-    this.contentType = contentType;
-    this.#handle = handle;
-    this.#stats = stats;
+  private constructor(origin: SourceOrigin, content: Content, options: LoadTableOptions, charge?: Charge) {
+    this.name = origin.name;
+    this.url = origin.url;
+    this.contentType = origin.contentType;
+    this.size = content.size;
+    this.#content = content;
+    this.#options = options;
+    this.#limits = resolveLimits(options.limits);
+    let total = 0;
+    this.#charge =
+      charge ??
+      ((bytes) => {
+        total += bytes;
+        checkExpansion(this.name, this.size, total, this.#limits);
+      });
   }
 
-  static async open(source: Source, { limits, signal }: LoadTableOptions, name?: string): Promise<Input> {
-    const opened = await openSource(source, { limits, signal });
+  static async open(source: Source, options: LoadTableOptions, name?: string): Promise<Input> {
+    const opened = await openSource(source, { limits: options.limits, signal: options.signal });
+    const origin = { ...opened, name: name ?? opened.name };
     const isPath = (typeof source === 'string' || source instanceof URL) && opened.url === undefined;
     const unreadable = (error: unknown): never => {
       throw fileError('read', opened.name, error);
     };
     const isFile = isPath && (await stat(opened.name).catch(unreadable)).isFile();
-    const handle = isFile ? await open(opened.name).catch(unreadable) : await copyToTemporaryFile(opened.body);
-    return new Input({ ...opened, name: name ?? opened.name }, handle, await handle.stat());
+    if (!isFile) return Input.of(opened.body, origin, options);
+    return new Input(origin, await contentOf(await open(opened.name).catch(unreadable), origin.name), options);
   }
 
-  close(): Promise<void> {
-    return this.#handle.close();
+  /** Bytes that can be read only once. */
+  static async of(body: AsyncIterable<Uint8Array>, origin: SourceOrigin, options: LoadTableOptions): Promise<Input> {
+    return new Input(origin, await contentOf(await copyToTemporaryFile(body), origin.name), options);
+  }
+
+  /** One file of the archive that this input is. */
+  inside(archive: ZipArchive, entry: ZipEntry): Input {
+    const content = { size: entry.uncompressedSize, chunks: () => archive.read(entry) };
+    return new Input({ name: `${this.name}/${entry.fileName}` }, content, this.#options, this.#charge);
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.#content.handle?.close(), this.#copy?.close()]);
+  }
+
+  /** The first bytes. Of gzip it reads enough to find a bomb, which takes far less time than storing its rows would. */
+  async head(): Promise<Buffer> {
+    let head: Buffer = Buffer.alloc(0);
+    let length = 0;
+    for await (const chunk of this.bytes()) {
+      if (head.length < HEAD_BYTES) head = Buffer.concat([head, chunk.subarray(0, HEAD_BYTES)]);
+      length += chunk.length;
+      const packed = this.share * this.size;
+      const isModest = packed >= GZIP_PROBE_BYTES && length < packed * MODEST_RATIO;
+      if (this.#isGzipped ? isModest : length >= HEAD_BYTES) break;
+    }
+    return head;
+  }
+
+  /** The first of the text, without the white space before it. */
+  async start(encoding: string | undefined): Promise<string> {
+    let start = '';
+    for await (const { text } of this.pieces(encoding, () => {})) {
+      start = (start + text).trimStart();
+      if (start.length >= START_LENGTH) break;
+    }
+    return start;
+  }
+
+  /** For the formats that are parsed in memory. */
+  whole(): Promise<Buffer> {
+    return readStreamBytes(this.bytes(), this.name, this.#limits);
+  }
+
+  /** An archive is read from its end, so one that is itself packed is first unpacked to a temporary file. */
+  async archive(): Promise<ZipArchive> {
+    const { handle } = this.#content;
+    if (!handle || this.#isGzipped) this.#copy = await copyToTemporaryFile(this.bytes());
+    const settings = { name: this.name, limits: this.#limits, signal: this.#options.signal, charge: this.#charge };
+    return ZipArchive.open(this.#copy ?? (handle as FileHandle), settings);
+  }
+
+  /** The bytes from the start, with any gzip undone. */
+  async *bytes(): AsyncIterable<Uint8Array> {
+    let length = 0;
+    try {
+      // Bytes that don't start as gzip does are passed through.
+      for await (const chunk of decompress(this.#chunks(), 'gzip')) {
+        this.#options.signal?.throwIfAborted();
+        length += chunk.length;
+        if (this.#isGzipped && length > this.#charged) {
+          checkExpansion(this.name, this.share * this.size, length, this.#limits);
+          this.#charge(length - this.#charged);
+          this.#charged = length;
+        }
+        yield chunk;
+      }
+    } catch (cause) {
+      this.#options.signal?.throwIfAborted();
+      if (!codeOf(cause)?.startsWith('Z_')) throw fileError('read', this.name, cause);
+      throw new RowloomError('PARSE', `Cannot unzip ${this.name}: ${messageOf(cause)}. It is damaged or cut short.`, {
+        cause,
+      });
+    }
   }
 
   /** The text from its start. Bytes with no label are ASCII until some are not, and those choose the encoding. */
@@ -98,10 +214,9 @@ export class Input {
     };
     /** The start of a character that the next chunk may complete, while the encoding is open. */
     let held: Buffer = Buffer.alloc(0);
-    for await (const chunk of this.#unzipped()) {
+    for await (const chunk of this.bytes()) {
       let bytes = held.length > 0 ? Buffer.concat([held, chunk]) : (chunk as Buffer);
       if (isFirst) {
-        this.#refuseOtherFiles(bytes);
         const signature = encodingFromSignature(bytes, 'text');
         encoding = signature?.encoding ?? this.#namedEncoding(asked) ?? unmarkedUTF16(bytes);
         bytes = bytes.subarray(signature?.skip);
@@ -122,45 +237,13 @@ export class Input {
     return label === undefined ? undefined : (findEncoding(label) ?? undefined);
   }
 
-  #refuseOtherFiles(head: Buffer): void {
-    const start = head.toString('latin1', 0, 16);
-    const [, advice] = OTHER_FILES.find(([signature]) => start.startsWith(signature)) ?? [];
-    if (advice) throw new RowloomError('PARSE', `${this.name} is not CSV or JSON, but ${advice}.`);
-  }
-
-  async *#unzipped(): AsyncIterable<Uint8Array> {
-    try {
-      // Bytes that don't start as gzip does are passed through.
-      yield* decompress(this.#chunks(), 'gzip');
-    } catch (cause) {
-      if (!codeOf(cause)?.startsWith('Z_')) throw fileError('read', this.name, cause);
-      throw new RowloomError('PARSE', `Cannot unzip ${this.name}: ${messageOf(cause)}. It is damaged or cut short.`, {
-        cause,
-      });
-    }
-  }
-
-  async *#chunks(): AsyncIterable<Buffer> {
-    const readAt = (position: number): Promise<{ buffer: Buffer; bytesRead: number }> => {
-      const reading = this.#handle.read(Buffer.allocUnsafe(CHUNK_BYTES), 0, CHUNK_BYTES, position);
-      // A reader that stops early never awaits the chunk that was read ahead.
-      reading.catch(() => {});
-      return reading;
-    };
+  async *#chunks(): AsyncIterable<Uint8Array> {
     let position = 0;
-    for (let next = readAt(0); ; ) {
-      const { buffer, bytesRead } = await next;
-      if (bytesRead === 0) break;
-      position += bytesRead;
-      next = readAt(position);
-      this.share = Math.min(1, position / this.#stats.size);
-      yield buffer.subarray(0, bytesRead);
+    for await (const chunk of this.#content.chunks()) {
+      if (position === 0) this.#isGzipped = chunk[0] === 0x1f && chunk[1] === 0x8b;
+      position += chunk.length;
+      this.share = Math.min(1, position / this.size);
+      yield chunk;
     }
-    const now = await this.#handle.stat();
-    if (now.size === this.#stats.size && now.mtimeMs === this.#stats.mtimeMs) return;
-    throw new RowloomError(
-      'FILE',
-      `${this.name} changed while it was being loaded. Load it again once it is complete.`,
-    );
   }
 }

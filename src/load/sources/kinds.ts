@@ -1,0 +1,58 @@
+// What a program may pass as a source. A file's chunks and a program's rows both come as iterables, and only their
+// first item tells which.
+import { argumentError } from '../../base/errors.js';
+import type { Source } from '../../base/source.js';
+import { Selection } from '../../query/selection.js';
+import type { LoadTableOptions } from '../options.js';
+
+/** A path, an address, bytes or a stream; objects, each of which is a row; or a selection of a `<table>`. */
+export type LoadSource = Source | Iterable<object> | AsyncIterable<object> | Selection;
+
+type Classified =
+  | { kind: 'bytes'; source: Source }
+  | { kind: 'objects'; rows: Iterable<unknown> | AsyncIterable<unknown> }
+  | { kind: 'selection'; selection: Selection };
+
+const EXPECTED = 'a path, an http or https URL, bytes, a stream, an iterable of objects or a selection of a table';
+
+const isChunk = (value: unknown): value is string | Uint8Array =>
+  typeof value === 'string' || value instanceof Uint8Array;
+const isAsync = (value: unknown): value is AsyncIterable<unknown> =>
+  typeof (value as AsyncIterable<unknown> | undefined)?.[Symbol.asyncIterator] === 'function';
+
+/** Whether an array lists sources, rather than rows. */
+export function isListOfSources(source: unknown): source is readonly LoadSource[] {
+  const first: unknown = Array.isArray(source) ? source[0] : undefined;
+  return isChunk(first) || first instanceof URL || first instanceof Selection || isAsync(first);
+}
+
+async function classifyStream(stream: AsyncIterable<unknown>, { from }: LoadTableOptions): Promise<Classified> {
+  const { readableObjectMode, fd, path } = stream as { readableObjectMode?: boolean; fd?: unknown; path?: unknown };
+  if (readableObjectMode === false) return { kind: 'bytes', source: stream as Source };
+  const iterator = stream[Symbol.asyncIterator]();
+  const pending = Promise.resolve(iterator.next());
+  let isFirst = true;
+  const next = (): Promise<IteratorResult<unknown>> => {
+    const result = isFirst ? pending : iterator.next();
+    isFirst = false;
+    return result;
+  };
+  const close = async (): Promise<IteratorResult<unknown>> =>
+    (await iterator.return?.()) ?? { done: true, value: undefined };
+  const whole = { fd, path, [Symbol.asyncIterator]: () => ({ next, return: close }) };
+  // A failure is reported by the reader of files, which meets it again.
+  const first = await pending.catch(() => undefined);
+  const isFile = !first || (first.done ? from !== undefined || stream instanceof ReadableStream : isChunk(first.value));
+  return isFile ? { kind: 'bytes', source: whole as Source } : { kind: 'objects', rows: whole };
+}
+
+export async function classify(source: unknown, options: LoadTableOptions): Promise<Classified> {
+  options.signal?.throwIfAborted();
+  if (isChunk(source) || source instanceof URL) return { kind: 'bytes', source };
+  if (source instanceof Selection) return { kind: 'selection', selection: source };
+  if (isAsync(source)) return classifyStream(source, options);
+  if (typeof source === 'object' && source !== null && Symbol.iterator in source) {
+    return { kind: 'objects', rows: source as Iterable<unknown> };
+  }
+  throw argumentError('The source', EXPECTED, source);
+}

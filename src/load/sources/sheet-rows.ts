@@ -1,0 +1,61 @@
+// Chooses the sheet of a workbook that a load takes.
+import { describeValue, RowloomError } from '../../base/errors.js';
+import { didYouMean } from '../../base/suggest.js';
+import type { Sheet, Workbook } from '../../formats/xlsx-workbook.js';
+import type { LoadTableOptions } from '../options.js';
+import type { RowSource } from '../row-source.js';
+import { GridRows } from './grid-rows.js';
+import type { Input } from './input.js';
+import { listed } from './listed.js';
+
+const shown = ({ name, isHidden }: Sheet): string => describeValue(name) + (isHidden ? ' (hidden)' : '');
+
+/** A name comes before a place, since sheets are often named for years. Hidden ones have no place among the tabs. */
+function namedSheet(sheets: readonly Sheet[], wanted: string | number, file: string): Sheet {
+  const text = String(wanted);
+  const folded = (name: string): string => name.normalize().trim().toLowerCase();
+  const byName = sheets.find(({ name }) => name === text) ?? sheets.find(({ name }) => folded(name) === folded(text));
+  const byPlace = /^\d+$/.test(text) ? sheets.filter(({ isHidden }) => !isHidden)[Number(text) - 1] : undefined;
+  const sheet = typeof wanted === 'number' ? (byPlace ?? byName) : (byName ?? byPlace);
+  if (sheet) return sheet;
+  const names = sheets.map(({ name }) => name);
+  const problem = `${file} has no sheet ${describeValue(wanted)}. Its sheets are ${listed(sheets.map(shown))}.`;
+  throw new RowloomError('ARGUMENT', problem + didYouMean(text, names));
+}
+
+/** The first that shows and is not empty, and a warning if another has cells too. */
+async function firstSheet(book: Workbook, file: string): Promise<{ sheet: Sheet; warning?: string }> {
+  const filled: Sheet[] = [];
+  for (const sheet of book.sheets) if (!(await book.isEmpty(sheet))) filled.push(sheet);
+  const sheet = filled.find(({ isHidden }) => !isHidden) ?? filled[0];
+  if (!sheet) throw new RowloomError('PARSE', `${file} is empty, so nothing was loaded.`);
+  if (filled.length === 1) return { sheet };
+  const others = listed(filled.filter((other) => other !== sheet).map(shown));
+  const warning = `The rows were taken from the sheet ${shown(sheet)}, and ${others} left out. --sheet NAME chooses one.`;
+  return { sheet, warning };
+}
+
+export async function sheetRows(book: Workbook, { name, size }: Input, options: LoadTableOptions): Promise<RowSource> {
+  const { sheet, warning } =
+    options.sheet === undefined
+      ? await firstSheet(book, name)
+      : { sheet: namedSheet(book.sheets, options.sheet, name) };
+  const spans = await book.merges(sheet);
+  if (options.sheet !== undefined && (await book.isEmpty(sheet))) {
+    throw new RowloomError('PARSE', `The sheet ${shown(sheet)} of ${name} is empty, so nothing was loaded.`);
+  }
+  return new GridRows(
+    {
+      name,
+      kind: 'sheet',
+      bytes: size,
+      spans,
+      share: () => book.share,
+      rows(warn) {
+        if (warning) warn(warning);
+        return book.rows(sheet, warn);
+      },
+    },
+    options,
+  );
+}
