@@ -6,6 +6,8 @@ import { bare, copy, escaped, isDigit } from './values';
 export const QUOTE: u8 = 0x22;
 const APOSTROPHE: u8 = 0x27;
 const MINUS: u8 = 0x2d;
+/** Its two bytes of UTF-8, as one load reads them. */
+const NO_BREAK_SPACE: u16 = 0xa0c2;
 /** The digits of 2^53, which is 9007199254740992. */
 const DIGITS_AT_LIMIT: u32 = 16;
 
@@ -16,8 +18,11 @@ function isPartOfNumber(byte: u32): bool {
   );
 }
 
-/** As in base/csv-cells.ts, for text that is not empty. */
-function isFormula(start: u32, end: u32): bool {
+/** As `isFormula` or `isGuarded` in base/csv-cells.ts. */
+function needsGuard(from: u32, end: u32): bool {
+  let start = from;
+  while (start < end && load<u8>(start) === APOSTROPHE) start++;
+  if (start === end) return false;
   const first = load<u8>(start);
   // = @ tab CR
   if (first === 0x3d || first === 0x40 || first === 0x09 || first === 0x0d) return true;
@@ -42,19 +47,26 @@ function needsQuotes(start: u32, end: u32): bool {
   return false;
 }
 
+/** Whether text that is not empty starts or ends with a control, a space or a no-break space. */
+function isPadded(start: u32, end: u32): bool {
+  if (load<u8>(start) <= 0x20 || load<u8>(end - 1) <= 0x20) return true;
+  return end - start > 1 && (load<u16>(start) === NO_BREAK_SPACE || load<u16>(end - 2) === NO_BREAK_SPACE);
+}
+
 export function closeQuote(out: u32): u32 {
   store<u8>(out, QUOTE);
   return out + 1;
 }
 
-/** `isAlone` where the line has no other cell. Readers skip an empty line, so an empty cell then gets quotes. */
+/** `isAlone` where the line has no other cell. Readers skip an empty line, so NULL then gets quotes too. */
 export function csvCell(tag: u32, start: u32, end: u32, table: u32, first: u32, isAlone: bool): u32 {
-  if (tag === packed.TAG_NULL || start === end) return isAlone ? closeQuote(closeQuote(first)) : first;
+  if (tag === packed.TAG_NULL) return isAlone ? closeQuote(closeQuote(first)) : first;
+  if (start === end) return closeQuote(closeQuote(first));
   if (tag !== 0) return bare(tag, start, end, first);
-  const isQuoted = needsQuotes(start, end);
+  const isQuoted = needsQuotes(start, end) || isPadded(start, end);
   let out = first;
   if (isQuoted) store<u8>(out++, QUOTE);
-  if (isFormula(start, end)) store<u8>(out++, APOSTROPHE);
+  if (needsGuard(start, end)) store<u8>(out++, APOSTROPHE);
   return isQuoted ? closeQuote(escaped(start, end, table, out)) : copy(start, end, out);
 }
 

@@ -1,8 +1,16 @@
 /** A spreadsheet runs a cell that starts like a formula. Signed numbers and phone numbers can call nothing. */
 export const isFormula = (text: string): boolean => /^[=+\-@\t\r]/.test(text) && !/^[+-][\d .,()eE%+-]*$/.test(text);
 
-/** Text as one cell of a CSV file. Quoting every likely delimiter lets a reader detect the real one. */
-export function csvCell(value: string): string {
-  const text = isFormula(value) ? `'${value}` : value;
-  return /[",\n\r;\t|]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-}
+/** Whether text is a formula behind one or more apostrophes. */
+export const isGuarded = (text: string): boolean => text.startsWith("'") && isFormula(text.replace(/^'+/, ''));
+
+/**
+ * Quoting every likely delimiter lets a reader detect the real one. Quotes also keep the spaces around a text from
+ * being trimmed, and tell an empty text from NULL.
+ */
+export const quotedIfNeeded = (text: string): string =>
+  /[",\n\r;\t|]|^[\0- \u00a0]|[\0- \u00a0]$|^$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+
+/** Text as one cell of a download. Text that looks guarded is guarded again, so that a reader can undo it. */
+export const csvCell = (value: string): string =>
+  quotedIfNeeded(isFormula(value) || isGuarded(value) ? `'${value}` : value);

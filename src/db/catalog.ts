@@ -10,6 +10,7 @@ import { SQLITE_CATALOG } from './sqlite/catalog.js';
 import { conflictClauses } from './sqlite/conflicts.js';
 import { runSteps, runStepsAsync, type Steps } from './steps.js';
 import type { Dialect } from './traits.js';
+import { readUnit, type Unit } from './units.js';
 import { catalogText as text } from './values.js';
 
 /** Names a table or view. */
@@ -30,6 +31,8 @@ export interface CatalogColumn {
   /** As the database words it, in lower case up to any bracket: `varchar(40)`. SQLite allows none, which is ''. */
   type: string;
   holds: ValueType;
+  /** Of numbers that were loaded as amounts or percentages. */
+  unit?: Unit;
   notNull: boolean;
   /** As SQL, so text has its quotes. */
   default: string | undefined;
@@ -75,7 +78,7 @@ export interface TableStructure {
 interface CatalogQueries {
   /** Schema (NULL if the bare name finds it), name, and whether it is a view. The database's own are left out. */
   tables: string;
-  /** Of one table, in order: name, type, NOT NULL, default, is generated, is auto-numbered, rights, facts of the type. */
+  /** Of one table, in order: name, type, NOT NULL, default, is generated, is auto-numbered, rights, facts of the type, comment. */
   columns: string;
   typeOf(type: string, facts: string): ValueType;
   /** Of one table, a row for each column of each unique key: key, is primary, column (NULL for an expression). */
@@ -106,7 +109,8 @@ function byKey(rows: Rows): Rows[] {
 }
 
 function columnOf(row: SqlValue[], dialect: Dialect): CatalogColumn {
-  const [name, written, notNull, fallback, isGenerated, isAutoNumbered, rights, facts] = row;
+  const [name, written, notNull, fallback, isGenerated, isAutoNumbered, rights, facts, comment] = row;
+  const unit = readUnit(text(comment));
   // What follows the bracket may be the choices of an enum, whose case matters.
   const type = text(written).replace(/^[^(]*/, (word) => word.toLowerCase());
   const may = (right: string): boolean => text(rights).includes(right);
@@ -114,6 +118,7 @@ function columnOf(row: SqlValue[], dialect: Dialect): CatalogColumn {
     name: text(name),
     type,
     holds: CATALOGS[dialect].typeOf(type, text(facts)),
+    ...(unit && { unit }),
     notNull: Boolean(notNull),
     default: /^null$/i.test(text(fallback)) ? undefined : optionalText(fallback),
     isGenerated: Boolean(isGenerated),

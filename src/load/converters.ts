@@ -10,6 +10,7 @@ import type { Reading } from './infer.js';
 import { plainValue, readNumeral, wholeValue } from './numbers.js';
 import type { LoadedType } from './options.js';
 import type { ColumnSurvey } from './survey.js';
+import { meansNoValue } from './tidy.js';
 import * as is from './traits.js';
 import { type Cell, simpleNumberTraits, textOfCell, truthTraits } from './traits.js';
 
@@ -30,7 +31,9 @@ export interface Conversion {
   reading: Reading;
   survey: ColumnSurvey;
   traits: Traits;
-  isJson: boolean;
+  /** Whether a string is a value as JSON has it: a blank one is not NULL, and none holds JSON of its own. */
+  hasStrings: boolean;
+  tidy: boolean;
   firstYear: number;
 }
 
@@ -55,6 +58,16 @@ function asText(cell: NonNullable<Cell>): string | null {
   return isBlank(text) ? null : text;
 }
 
+/** Whether a blank text is a value in this column, as it is in no enum and no column of another type. */
+export const keepsBlanks = ({ type, holds }: Target): boolean =>
+  type === 'text' && (!holds || (holds.kind === 'text' && !holds.choices));
+
+function textConverter({ target, hasStrings }: Conversion): Converter {
+  if (!keepsBlanks(target)) return asText;
+  if (hasStrings) return textOfCell;
+  return (cell) => (typeof cell !== 'string' ? textOfCell(cell) : isBlank(cell) ? null : cell);
+}
+
 const HEXADECIMAL = /^(?:\\x|0x)?((?:[\da-f]{2})*)$/i;
 
 function bytesConverter(): Converter {
@@ -72,14 +85,20 @@ function textIntoBytes({ target: { holds, isNamed }, traits }: Conversion): Conv
     if (text === null) return null;
     // PostgreSQL reads the backslashes of its own exports.
     if (traits.infersParameterTypes && text.includes('\\')) return isNamed ? Buffer.from(text) : text;
-    const [, digits = ''] = HEXADECIMAL.exec(text) ?? [];
+    const [hexadecimal, digits = ''] = HEXADECIMAL.exec(text) ?? [];
+    if (!isNamed && hexadecimal?.startsWith('\\x')) return Buffer.from(digits, 'hex');
     if (isNamed || isUtf8(Buffer.from(digits, 'hex')) || text.length === holds?.length) return text;
     throw new Misfit('may be text, or bytes in hexadecimal. Say which, with --type NAME=text or --type NAME=bytes.');
   };
 }
 
 /** A cell as JavaScript and SQL write a number. */
-function numeralText(text: string, cell: NonNullable<Cell>, { reading: { mark }, target }: Conversion): string {
+function numeralText(text: string, cell: NonNullable<Cell>, conversion: Conversion): string {
+  const {
+    reading: { mark, unit },
+    target,
+    tidy,
+  } = conversion;
   if (typeof cell === 'object' && cell.kind === 'number') return text;
   const simple = simpleNumberTraits(text);
   if (simple & is.NEEDS_COMMA) return text.replace(',', '.');
@@ -91,8 +110,15 @@ function numeralText(text: string, cell: NonNullable<Cell>, { reading: { mark },
   }
   const numeral = mark === 'comma' ? (withComma ?? withPoint) : (withPoint ?? withComma);
   if (!numeral) throw new Misfit('is not a number. If it means no value, name it with --null.');
-  if (!target.isNamed && (numeral.standing === 'code' || numeral.unit)) {
-    throw new Misfit(`would lose its ${numeral.unit ? 'unit' : 'first characters'} as a number. --type accepts that.`);
+  if (!target.isNamed && numeral.unit && !unit) {
+    throw new Misfit(
+      tidy
+        ? 'has a unit that other values of its column do not share. --type reads the numbers alone.'
+        : 'would lose its unit as a number. --type accepts that. So does --tidy, where a column has one unit.',
+    );
+  }
+  if (!target.isNamed && numeral.standing === 'code') {
+    throw new Misfit('would lose its first characters as a number. --type accepts that.');
   }
   if (numeral.unit !== '%') return numeral.text;
   const [digits, exponent = 0] = numeral.text.split('e');
@@ -164,10 +190,10 @@ function dateConverter(conversion: Conversion): Converter {
 const timeConverter = (conversion: Conversion): Converter =>
   trimming((text) => conversion.traits.spellTime(timeText(text, conversion)));
 
-function jsonConverter({ isJson }: Conversion): Converter {
+function jsonConverter({ hasStrings }: Conversion): Converter {
   return trimming((text, cell) => {
     if (typeof cell !== 'string') return text;
-    if (isJson) return JSON.stringify(cell);
+    if (hasStrings) return JSON.stringify(cell);
     try {
       JSON.parse(text);
     } catch {
@@ -203,12 +229,18 @@ export function datesIntoText(conversion: Conversion): Converter {
   return fitting(isDate ? dateConverter(conversion) : trimming((text) => timeText(text, conversion)), conversion);
 }
 
+/** For a column in which NA and its like are NULL. */
+export const withoutMissing =
+  (convert: Converter): Converter =>
+  (cell) =>
+    typeof cell === 'string' && meansNoValue(cell.trim()) ? null : convert(cell);
+
 export const converterFor = (conversion: Conversion): Converter => fitting(plainConverter(conversion), conversion);
 
 function plainConverter(conversion: Conversion): Converter {
   switch (conversion.target.type) {
     case 'text':
-      return conversion.target.holds?.kind === 'bytes' ? textIntoBytes(conversion) : asText;
+      return conversion.target.holds?.kind === 'bytes' ? textIntoBytes(conversion) : textConverter(conversion);
     case 'bytes':
       return bytesConverter();
     case 'integer':

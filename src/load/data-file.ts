@@ -47,7 +47,8 @@ export class DataFile {
     return this.#source.kind;
   }
 
-  get isJson(): boolean {
+  /** Whether its values have types of their own, as those of JSON and of a sheet do. */
+  get isTyped(): boolean {
     return this.kind !== 'text';
   }
 
@@ -57,7 +58,7 @@ export class DataFile {
 
   /** Differs whenever the surveys have learnt something new. */
   get findings(): string {
-    return this.surveys.map(({ some, every }) => `${some} ${every}`).join();
+    return this.surveys.map(({ findings }) => findings).join();
   }
 
   /** Reads until the surveys cover the file, or at least `mostRows` of it. */
@@ -78,8 +79,9 @@ export class DataFile {
       if (this.#options.normalize) normalize(batch);
       rows += batch.rows.length;
       if (rows > this.#surveyedRows) {
+        const settings = { isTyped: this.isTyped, firstYear: this.firstYear, tidy: Boolean(this.#options.tidy) };
         this.surveys.forEach((survey, column) => {
-          survey.add(batch, column, this.isJson, this.firstYear);
+          survey.add(batch, column, settings);
         });
         this.#surveyedRows = rows;
       }
@@ -93,7 +95,10 @@ export class DataFile {
 
   #clearNulls({ rows }: Records<Cell>): void {
     for (const row of rows) {
-      for (let column = 0; column < row.length; column++) if (this.#nulls.has(row[column])) row[column] = null;
+      for (let column = 0; column < row.length; column++) {
+        const cell = row[column];
+        if (this.#nulls.has(typeof cell === 'object' && cell?.kind === 'blank' ? cell.text : cell)) row[column] = null;
+      }
     }
   }
 

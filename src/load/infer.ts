@@ -1,24 +1,24 @@
 // From the survey of a column to its type and its way of writing numbers and dates.
 //
-// A value is converted only where it has one meaning. What settles `1,234` or `03/04/2026` is, in this order: the
-// caller, the column's other values, and the file's other columns. If nothing does, the column stays text and says why.
+// A value is converted only where it has one meaning. Otherwise the column stays text and says why.
 import { describeValue } from '../base/errors.js';
-import type { DataFile } from './data-file.js';
+import type { Unit } from '../db/units.js';
 import type { DateOrder } from './dates.js';
-import { NAME_OF_A_CODE, NAME_OF_A_LIST, NAME_OF_A_QUANTITY, NAME_OF_A_VERSION } from './lookalikes.js';
+import {
+  AMBIGUOUS_DATE,
+  AMBIGUOUS_NUMBER,
+  DECIMAL_FLAG,
+  type Habits,
+  hasBoth,
+  ORDER_FLAG,
+  settleMark,
+  settleOrder,
+} from './habits.js';
+import { NAME_OF_A_CODE, NAME_OF_A_LIST, NAME_OF_A_QUANTITY, NAME_OF_A_VERSION, shown } from './lookalikes.js';
 import type { DecimalMark } from './numbers.js';
 import { DEFAULT_FIRST_YEAR, type LoadedType, type LoadTableOptions } from './options.js';
-import type { ColumnSurvey, Example } from './survey.js';
+import type { ColumnSurvey } from './survey.js';
 import * as is from './traits.js';
-
-/** How a file writes, as far as its columns show and agree. */
-export interface Habits {
-  mark: DecimalMark | undefined;
-  order: DateOrder | undefined;
-  /** A file with semicolons between its fields often has decimal commas, so its `1.234` may mean thousands. */
-  delimiter: string;
-  isJson: boolean;
-}
 
 /** How one column of one file is read. */
 export interface Reading {
@@ -27,6 +27,8 @@ export interface Reading {
   /** Undefined where nothing settles it. */
   mark: DecimalMark | undefined;
   order: DateOrder | undefined;
+  /** With --tidy, the one unit that its numbers have. */
+  unit: Unit | undefined;
   /** Each warning continues "The column "name" …". This one applies unless the caller has named the column's type. */
   typeWarning?: string | undefined;
   /** These warnings apply whenever the column's values are converted. */
@@ -35,79 +37,19 @@ export interface Reading {
 
 type Verdict = Pick<Reading, 'type' | 'typeWarning'>;
 
-interface Settled<Choice> {
-  choice: Choice | undefined;
-  guess?: string;
-}
-
-const AMBIGUOUS_NUMBER = is.AMBIGUOUS_POINT | is.AMBIGUOUS_COMMA;
-const AMBIGUOUS_DATE = is.AMBIGUOUS_DAY | is.AMBIGUOUS_DOTTED_DAY;
 const NAME_OF_A_DATE =
   /date|datum|dato|(?:^|_)(?:day|when|time|timestamp)$|_(?:at|on)$|^(?:created|updated|modified|ordered|shipped|posted|joined|born|due)$/;
 /** A spreadsheet's number for a day between 1982 and 2036. */
 const SERIAL_DATE = /^[34]\d{4}(?:[.,]\d+)?$/;
-const DECIMAL_FLAG = '--decimal point or --decimal comma';
-const ORDER_FLAG = '--date-order dmy or --date-order mdy';
-export const ORDER_NAMES: Record<DateOrder, string> = { dmy: 'day first', mdy: 'month first' };
+/** How a download and PostgreSQL write bytes. An example may be cut short. */
+const BYTES = /^\\x[\da-f]{2,}$/;
 
-const shown = ({ text, line }: Pick<Example, 'text' | 'line'>): string => `${describeValue(text)} on line ${line}`;
 const asText = (reason: string): Verdict => ({ type: 'text', typeWarning: `stays text: ${reason}` });
-const hasBoth = (traits: number, one: number, other: number): boolean => (traits & (one | other)) === (one | other);
-
-function provenMark(traits: number): DecimalMark | undefined {
-  if (hasBoth(traits, is.NEEDS_POINT, is.NEEDS_COMMA)) return undefined;
-  if (traits & is.NEEDS_POINT) return 'point';
-  return traits & is.NEEDS_COMMA ? 'comma' : undefined;
-}
-
-function provenOrder(traits: number): DateOrder | undefined {
-  if (hasBoth(traits, is.NEEDS_DMY, is.NEEDS_MDY)) return undefined;
-  if (traits & is.NEEDS_DMY) return 'dmy';
-  return traits & is.NEEDS_MDY ? 'mdy' : undefined;
-}
-
-export function habitsOf({ surveys, delimiter, isJson }: DataFile): Habits {
-  let traits = 0;
-  for (const { every, some } of surveys) {
-    const isCodes = some & (is.CODE | is.DOUBTFUL);
-    if (every & (is.NUMBER | is.DATE) && !isCodes) traits |= some;
-  }
-  return { mark: provenMark(traits), order: provenOrder(traits), delimiter, isJson };
-}
-
-function settleMark(survey: ColumnSurvey, habits: Habits, asked: DecimalMark | undefined): Settled<DecimalMark> {
-  const { some } = survey;
-  const proven = provenMark(some);
-  if (!(some & AMBIGUOUS_NUMBER)) return { choice: proven };
-  if (some & (is.NEEDS_POINT | is.NEEDS_COMMA)) return { choice: asked && asked !== proven ? undefined : proven };
-  if (asked) return { choice: asked };
-  const hasOnlyPoints = !(some & is.AMBIGUOUS_COMMA);
-  const expectsPoint = habits.mark === 'point' || (habits.mark === undefined && habits.delimiter !== ';');
-  if (hasOnlyPoints && expectsPoint) return { choice: 'point' };
-  // In a file of commas, another column's "1,2" is as likely a list, and must not turn 1.234 into 1234.
-  if (!habits.mark || (hasOnlyPoints && habits.delimiter === ',')) return { choice: undefined };
-  const example = shown(survey.firstWith(AMBIGUOUS_NUMBER));
-  const guess = `was read with a decimal ${habits.mark}, as other columns are (${example}). ${DECIMAL_FLAG} settles it.`;
-  return { choice: habits.mark, guess };
-}
-
-function settleOrder(survey: ColumnSurvey, habits: Habits, asked: DateOrder | undefined): Settled<DateOrder> {
-  const { some } = survey;
-  const proven = provenOrder(some);
-  if (!(some & AMBIGUOUS_DATE)) return { choice: proven };
-  if (some & (is.NEEDS_DMY | is.NEEDS_MDY)) return { choice: asked && asked !== proven ? undefined : proven };
-  if (asked) return { choice: asked };
-  const choice = habits.order ?? (some & is.AMBIGUOUS_DAY ? undefined : 'dmy');
-  if (!choice) return { choice };
-  const like = habits.order ? 'other columns are' : 'dates with dots are written';
-  const example = shown(survey.firstWith(AMBIGUOUS_DATE));
-  return { choice, guess: `was read ${ORDER_NAMES[choice]}, as ${like} (${example}). ${ORDER_FLAG} settles it.` };
-}
 
 /** For a column of numbers that may be versions, codes or lists. Undefined where nothing suggests that. */
 function lookalikeVerdict(name: string, survey: ColumnSurvey, habits: Habits): Verdict | undefined {
   const { some, every, paddings } = survey;
-  if (habits.isJson) return undefined;
+  if (habits.kind !== 'text' || survey.units.first) return undefined;
   const kept = (example: string, what: string): Verdict =>
     asText(`${example} may be ${what}. --type ${name}=number reads it as a number.`);
   const first = (traits: number): string => shown(survey.firstWith(traits));
@@ -122,8 +64,14 @@ function lookalikeVerdict(name: string, survey: ColumnSurvey, habits: Habits): V
   return { type: 'number', typeWarning: `holds numbers, so ${shown(paddings.padded)} lost its last 0. ${advice}` };
 }
 
-function numberVerdict(name: string, survey: ColumnSurvey, mark: DecimalMark | undefined, isAsked: boolean): Verdict {
-  const { some } = survey;
+function numberVerdict(
+  name: string,
+  survey: ColumnSurvey,
+  mark: DecimalMark | undefined,
+  kind: Habits['kind'],
+  { decimal, tidy }: LoadTableOptions,
+): Verdict {
+  const { some, units, counts } = survey;
   const first = (traits: number): string => shown(survey.firstWith(traits));
   const mayHaveFraction = some & (is.FRACTION_IF_POINT | is.FRACTION_IF_COMMA);
   const flag = `--type ${name}=${mayHaveFraction || some & is.HAS_UNIT ? 'number' : 'integer'}`;
@@ -132,19 +80,31 @@ function numberVerdict(name: string, survey: ColumnSurvey, mark: DecimalMark | u
       ? asText(`a number would lose digits of ${first(is.CODE)}. ${flag} accepts that.`)
       : { type: 'text' };
   }
-  if (some & is.QUOTED) return asText(`${first(is.QUOTED)} is a string in the JSON. ${flag} reads it as a number.`);
-  if (some & is.HAS_UNIT) return asText(`${first(is.HAS_UNIT)} has a unit. ${flag} reads the number alone.`);
-  if (some & is.DOUBTFUL && !(some & is.SURE)) {
+  if (some & is.HAS_UNIT && !tidy) {
+    return asText(`${first(is.HAS_UNIT)} has a unit. --tidy reads a column of one unit as numbers, and ${flag} any.`);
+  }
+  if (units.first && units.misfit) {
+    const values = `${shown(units.first)} and ${shown(units.misfit)}`;
+    return asText(`${values} do not have the same unit. ${flag} reads the numbers alone.`);
+  }
+  // A unit or an NA explains why numbers were saved as strings.
+  if (some & is.QUOTED && !(tidy && (units.first || counts.missing > 0))) {
+    const what = kind === 'sheet' ? 'text in the sheet' : 'a string';
+    return asText(`${first(is.QUOTED)} is ${what}. ${flag} reads it as a number.`);
+  }
+  if (some & is.DOUBTFUL && !(some & is.SURE) && !units.first) {
     return asText(`${first(is.DOUBTFUL)} may be a code. ${flag} reads it as a number.`);
   }
   if (hasBoth(some, is.NEEDS_POINT, is.NEEDS_COMMA)) {
     return asText(`${first(is.NEEDS_POINT)} needs a decimal point, but ${first(is.NEEDS_COMMA)} a decimal comma.`);
   }
   if (!mark && some & AMBIGUOUS_NUMBER) {
-    if (isAsked) return asText(`${first(is.NEEDS_POINT | is.NEEDS_COMMA)} contradicts --decimal.`);
+    if (decimal) return asText(`${first(is.NEEDS_POINT | is.NEEDS_COMMA)} contradicts --decimal.`);
     return asText(`${first(AMBIGUOUS_NUMBER)} is ambiguous, as thousands or as decimals. ${DECIMAL_FLAG} settles it.`);
   }
-  const type = some & (mark === 'comma' ? is.FRACTION_IF_COMMA : is.FRACTION_IF_POINT) ? 'number' : 'integer';
+  // The next file's amounts may have cents, although these have none.
+  const type =
+    units.first || some & (mark === 'comma' ? is.FRACTION_IF_COMMA : is.FRACTION_IF_POINT) ? 'number' : 'integer';
   if (type === 'number' && some & is.LARGE) return asText(`beside fractions, ${first(is.LARGE)} would lose digits.`);
   if (!NAME_OF_A_DATE.test(name) || !SERIAL_DATE.test(survey.firstWith(is.NUMBER).text)) return { type };
   const advice = `If they are a spreadsheet's serial dates, pass --type ${name}=${type === 'number' ? 'datetime' : 'date'}.`;
@@ -182,24 +142,29 @@ function truthVerdict({ some, every }: ColumnSurvey): Verdict {
 }
 
 /** Text, with a warning where a few values spoil a column of another kind. */
-function mixedVerdict(survey: ColumnSurvey, isJson: boolean): Verdict {
-  const { all, numbers, dates, truths } = survey.counts;
+function mixedVerdict(survey: ColumnSurvey, { kind }: Habits, name: string): Verdict {
+  const { all, numbers, dates, truths, words } = survey.counts;
   const kinds = [
     { kind: is.NUMBER, count: survey.some & is.CODE ? 0 : numbers, noun: 'a number' },
     { kind: is.DATE, count: dates, noun: 'a date' },
     { kind: is.TRUTH, count: survey.some & is.SURE ? truths : 0, noun: 'true or false' },
   ];
-  const most = kinds.find(({ count }) => count * 2 >= all);
-  if (!most) return { type: 'text' };
+  const most = kinds.find(({ count }) => count > 0 && count * 2 >= all);
+  if (!most) {
+    const first = words === all && all > 0 ? survey.firstWith(is.WORDS) : undefined;
+    if (!first || !BYTES.test(first.text)) return { type: 'text' };
+    return asText(`${shown(first)} may be bytes in hexadecimal. --type ${name}=bytes reads it so.`);
+  }
   const misfit = survey.firstOtherThan(most.kind);
-  const orSkip = isJson ? '' : `; to leave its row out, --skip-line ${misfit.line}`;
-  const advice = `If it means no value, pass --null ${describeValue(misfit.text)}${orSkip}.`;
+  const orSkip = kind === 'records' ? '' : `; to leave its row out, --skip-line ${misfit.line}`;
+  const orTidy = misfit.traits === is.NO_VALUE ? '--tidy or ' : '';
+  const advice = `If it means no value, pass ${orTidy}--null ${describeValue(misfit.text)}${orSkip}.`;
   return asText(`${shown(misfit)} is not ${most.noun}. ${advice}`);
 }
 
 export function readingOf(name: string, survey: ColumnSurvey, habits: Habits, options: LoadTableOptions): Reading {
   const { some, every } = survey;
-  const mark = settleMark(survey, habits, options.decimal);
+  const mark = settleMark(name, survey, habits, options.decimal);
   const order = settleOrder(survey, habits, options.dateOrder);
   const guesses = [mark.guess, order.guess].filter((guess) => guess !== undefined);
   if (some & is.SHORT_YEAR && options.firstYear === undefined) {
@@ -213,13 +178,13 @@ export function readingOf(name: string, survey: ColumnSurvey, habits: Habits, op
     const example = shown(survey.firstWith(is.NEEDS_COMMA));
     guesses.push(`was read with a decimal comma (${example}). If it holds lists, pass --type ${name}=text.`);
   }
-  const reading = { mark: mark.choice, order: order.choice, guesses };
+  const reading = { mark: mark.choice, order: order.choice, unit: survey.units.unit(mark.choice), guesses };
   if (some === is.BLANK) return { ...reading, type: undefined };
   if (every & is.NUMBER) {
-    const verdict = numberVerdict(name, survey, mark.choice, Boolean(options.decimal));
+    const verdict = numberVerdict(name, survey, mark.choice, habits.kind, options);
     return { ...reading, ...((verdict.type !== 'text' && lookalikeVerdict(name, survey, habits)) || verdict) };
   }
   if (every & is.DATE) return { ...reading, ...dateVerdict(name, survey, order.choice, Boolean(options.dateOrder)) };
   if (every & is.TRUTH) return { ...reading, ...truthVerdict(survey) };
-  return { ...reading, ...(every & is.NESTED ? { type: 'json' } : mixedVerdict(survey, habits.isJson)) };
+  return { ...reading, ...(every & is.NESTED ? { type: 'json' } : mixedVerdict(survey, habits, name)) };
 }

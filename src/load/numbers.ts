@@ -1,5 +1,6 @@
 // Numbers as people and spreadsheets write them. Nothing here decides what a column is: it only says what one text can mean.
 
+import { CURRENCY } from '../base/currencies.js';
 import { fitsDouble } from '../db/tables/digits.js';
 
 /** The mark between a number's whole part and its fraction. */
@@ -17,12 +18,13 @@ export interface Numeral {
 }
 
 const LONGEST = 400;
-const CURRENCY = String.raw`\p{Sc}|kr\.?|EUR|USD|GBP|CHF`;
 const SHAPE = new RegExp(
-  String.raw`^(\()?([-+−])?(?:(${CURRENCY})\s?([-−])?)?([\d.,](?:[\d.,'’ \u00a0\u202f]*\d)?)(?:[eE]([-+]?\d{1,3}))?` +
-    String.raw`(?:\s?(${CURRENCY}|%))?([-−])?(\))?$`,
+  String.raw`^(\()?([-+−])?(?:(${CURRENCY})\s*([-+−(])?)?([\d.,](?:[\d.,'’ \u00a0\u202f]*\d)?)(?:[eE]([-+]?\d{1,3}))?` +
+    String.raw`(\)|[.,][-–])?(?:\s*(${CURRENCY}|%))?([-−])?(\))?$`,
   'u',
 );
+/** The accounting format of spreadsheets writes zero so. */
+const NO_AMOUNT = new RegExp(String.raw`^(?:(${CURRENCY})\s*[-–—]|[-–—]\s*(${CURRENCY}))$`, 'u');
 /** The whole part, its separator of thousands, and the fraction. India groups by two above the thousands. */
 const DIGITS: Record<DecimalMark, RegExp> = {
   point: /^(\d*|[1-9]\d{0,2}([,'’ \u00a0\u202f])\d{3}(?:\2\d{3})*|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.(\d+))?$/,
@@ -55,14 +57,24 @@ function standingOf({ whole, separator, hasFraction, sign, exponent, isAccounted
   return separator ? 'sure' : 'neutral';
 }
 
+function noAmount(text: string): Numeral | undefined {
+  const [, before, after] = (text.length <= LONGEST && NO_AMOUNT.exec(text)) || [];
+  const unit = before ?? after;
+  return unit === undefined ? undefined : { text: '0', hasFraction: false, standing: 'neutral', unit };
+}
+
 /** What trimmed text means with this decimal mark, if it is a number at all. */
 export function readNumeral(text: string, mark: DecimalMark): Numeral | undefined {
   const shape = text.length <= LONGEST ? SHAPE.exec(text) : null;
-  if (!shape) return undefined;
-  const [, open, outerSign, unitBefore, innerSign, digits = '', exponent, unitAfter, lastSign, close] = shape;
+  if (!shape) return noAmount(text);
+  const [, open, outerSign, unitBefore, innerSign, digits = '', exponent, tail, unitAfter, lastSign, close] = shape;
   const signs = [open, outerSign, innerSign, lastSign].filter((sign) => sign !== undefined);
   const parts = DIGITS[mark].exec(digits);
-  if (!parts || signs.length > 1 || Boolean(open) !== Boolean(close) || (unitBefore && unitAfter)) return undefined;
+  const isBracketed = signs[0] === '(';
+  const isBalanced = Number(isBracketed) === Number(tail === ')') + Number(close === ')');
+  // `12,-` is a whole amount, where it has a currency.
+  const hasStrayTail = tail !== undefined && tail !== ')' && !(unitBefore ?? unitAfter);
+  if (!parts || signs.length > 1 || !isBalanced || hasStrayTail || (unitBefore && unitAfter)) return undefined;
   const [, whole = '', separator, fraction] = parts;
   const [sign] = signs;
   const hasFraction = fraction !== undefined;
@@ -71,7 +83,14 @@ export function readNumeral(text: string, mark: DecimalMark): Numeral | undefine
   return {
     text: minus + plainWhole + (hasFraction ? `.${fraction}` : '') + (exponent === undefined ? '' : `e${exponent}`),
     hasFraction: hasFraction || exponent !== undefined,
-    standing: standingOf({ whole, separator, hasFraction, sign, exponent, isAccounted: Boolean(open ?? lastSign) }),
+    standing: standingOf({
+      whole,
+      separator,
+      hasFraction,
+      sign,
+      exponent,
+      isAccounted: isBracketed || Boolean(lastSign),
+    }),
     unit: unitBefore ?? unitAfter,
   };
 }
@@ -87,10 +106,11 @@ export function wholeValue(text: string): number | bigint | undefined {
 }
 
 /**
- * The value of at most 15 digits, with perhaps a minus and a point, and null for white space. It is faster than
+ * The value of at most 15 digits, with perhaps a minus and a point, and null for blank text. It is faster than
  * Number(), and as exact: both operands of the division are whole numbers that a double holds.
  */
 export function plainValue(text: string): number | null {
+  if (text === '') return null;
   const isNegative = text.charCodeAt(0) === 0x2d;
   let digits = 0;
   let divisor = 0;

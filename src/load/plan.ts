@@ -3,17 +3,18 @@
 // A new table takes its types from the values of all its files. A table that is already there keeps its own.
 import { RowloomError } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
-import type { CatalogColumn, TableStructure } from '../db/catalog.js';
-import type { TypeKind } from '../db/sql/value-types.js';
-import type { ColumnType } from '../db/tables/definitions.js';
+import type { TableStructure } from '../db/catalog.js';
 import type { Traits } from '../db/traits.js';
-import { type Converter, converterFor, datesIntoText, type Target } from './converters.js';
+import { type ColumnMapping, type ColumnPlan, type FileColumn, type LoadedColumn, planColumn } from './column-plan.js';
 import type { DataFile } from './data-file.js';
-import { habitsOf, ORDER_NAMES, type Reading, readingOf } from './infer.js';
+import { habitsOf } from './habits.js';
+import { readingOf } from './infer.js';
 import { columnNames, looseName, plainName } from './names.js';
-import type { LoadedType, LoadTableOptions } from './options.js';
+import type { LoadTableOptions } from './options.js';
 import type { ColumnSurvey } from './survey.js';
 import * as is from './traits.js';
+
+export type { ColumnMapping, LoadedColumn };
 
 /** A table and the files that go into it. */
 export interface TableLoad {
@@ -25,70 +26,14 @@ export interface TableLoad {
   dropsOld: boolean;
 }
 
-/** One column of a loaded table. */
-export interface LoadedColumn {
-  name: string;
-  /** Its name in the file. */
-  header: string;
-  type: LoadedType;
-  /** How its values were written, where that is not the usual way: `decimal comma`, `day first` or `month first`. */
-  spelling?: string;
-}
-
-/** One column of one file, on its way to a column of the table. */
-export interface ColumnMapping {
-  /** Its place in the file's rows. */
-  index: number;
-  column: string;
-  convert: Converter;
-  /** What an empty string is stored as. */
-  empty: '' | null;
-}
-
 export interface TablePlan extends TableLoad {
-  columns: (LoadedColumn & { sqlType: ColumnType })[];
+  columns: ColumnPlan['column'][];
   key: string[];
   /** For each of `files`. */
   mappings: ColumnMapping[][];
   warnings: string[];
   /** Equal for two plans that store the same values in the same table. */
   outcome: string;
-}
-
-interface FileColumn {
-  file: DataFile;
-  index: number;
-  header: string;
-  name: string;
-  survey: ColumnSurvey;
-  reading: Reading;
-}
-
-/** Any other kind of column gets text. */
-const LOADED_AS: Partial<Record<TypeKind, LoadedType>> = {
-  boolean: 'boolean',
-  integer: 'integer',
-  decimal: 'number',
-  single: 'number',
-  double: 'number',
-  bits: 'integer',
-  date: 'date',
-  datetime: 'datetime',
-  json: 'json',
-};
-
-/** What a column that is already there takes. Undefined for one of SQLite's that takes anything. */
-function declaredTarget(
-  { holds }: CatalogColumn,
-  namedType: LoadedType | undefined,
-  inferred: LoadedType,
-): Omit<Target, 'isNamed'> | undefined {
-  const { kind, length } = holds;
-  if (kind === 'any') return undefined;
-  // Amounts with a currency sign are text, which the server reads itself.
-  if (kind === 'money' && isKindred(namedType ?? inferred, 'number')) return { type: 'number', holds };
-  if (kind === 'bytes' && namedType === 'bytes') return { type: namedType, holds };
-  return { type: kind === 'bitString' && length === 1 ? 'boolean' : (LOADED_AS[kind] ?? 'text'), holds };
 }
 
 /** The one of `names` that a person means by `wanted`. */
@@ -112,12 +57,33 @@ function nameInTable(name: string, header: string, file: DataFile, { table, stru
   throw new RowloomError('COLUMN', problem + advice, { position: { file: file.name } });
 }
 
+/** Whether a column is SQLite's own number for each row, which a generated site's download has for its links. */
+function isRowAddress(file: DataFile, index: number, { structure }: TableLoad): boolean {
+  const header = file.headers[index] as string;
+  const { every } = file.surveys[index] as ColumnSurvey;
+  if (file.headers.length === 1 || !(every & is.NUMBER)) return false;
+  // Other programs write a column named rowid too, so a new table gets that one.
+  if (!structure) return header === '_rowid';
+  const names = structure.columns.map(({ name }) => name);
+  return /^_?rowid$/.test(header) && !names.some((name) => name.toLowerCase() === header);
+}
+
+/** One line for each thing that --tidy did in a file, since it may do the same to many columns. */
+function tidyReport(planned: readonly ColumnPlan[]): string[] {
+  const columnsBy = new Map<string, string[]>();
+  for (const { column, tidied } of planned) {
+    for (const what of tidied) columnsBy.set(what, [...(columnsBy.get(what) ?? []), `"${column.name}"`]);
+  }
+  return [...columnsBy].map(([what, names]) => `${what} in ${names.join(', ')}.`);
+}
+
 function columnsOf(file: DataFile, load: TableLoad, traits: Traits, options: LoadTableOptions): FileColumn[] {
   const habits = habitsOf(file);
   const columns = columnNames(file.headers).flatMap((plain, index) => {
     const [header, survey] = [file.headers[index] as string, file.surveys[index] as ColumnSurvey];
     // A column with neither a name nor a value is a spreadsheet's leftover.
-    if (header === '' && survey.some === is.BLANK) return [];
+    if (header === '' && survey.some === is.BLANK && survey.counts.missing === 0) return [];
+    if (isRowAddress(file, index, load)) return [];
     const allowed = traits.systemColumns.includes(plain) ? `${plain}_` : plain;
     const name = load.structure ? nameInTable(allowed, header, file, load) : allowed;
     return [{ file, index, header, name, survey, reading: readingOf(name, survey, habits, options) }];
@@ -136,97 +102,6 @@ function named(wanted: string, role: string, all: readonly FileColumn[]): string
   throw new RowloomError('COLUMN', problem + didYouMean(wanted, names));
 }
 
-/** The type that holds the values of one column in every file. */
-function commonType(parts: readonly FileColumn[]): LoadedType {
-  const filled = parts.filter(({ reading }) => reading.type !== undefined);
-  const types = new Set(filled.map(({ reading }) => reading.type as LoadedType));
-  const having = (traits: number): number => filled.filter(({ survey }) => survey.some & traits).length;
-  if (types.has('number') && !having(is.LARGE)) types.delete('integer');
-  if (types.has('datetime')) types.delete('date');
-  const mixesZones = having(is.HAS_ZONE) > 0 && having(is.HAS_ZONE) < filled.length;
-  return types.size === 1 && !mixesZones ? ([...types][0] as LoadedType) : 'text';
-}
-
-function sqlTypeOf(type: LoadedType, parts: readonly FileColumn[]): ColumnType {
-  if (type === 'number') return 'real';
-  if (type !== 'datetime') return type;
-  return parts.some(({ survey }) => survey.some & is.HAS_ZONE) ? 'zonedTime' : 'localTime';
-}
-
-function spellingOf(type: LoadedType, { mark, order }: Reading): string | undefined {
-  if (type === 'number' || type === 'integer') return mark === 'comma' ? 'decimal comma' : undefined;
-  return order && (type === 'date' || type === 'datetime') ? ORDER_NAMES[order] : undefined;
-}
-
-interface ColumnPlan {
-  column: TablePlan['columns'][number];
-  converters: Converter[];
-  warnings: string[];
-}
-
-/** What the caller said of one column, and what its table says. */
-interface ColumnRules {
-  traits: Traits;
-  namedType: LoadedType | undefined;
-  /** Whether the caller passed an option that is meant to change a column's type. */
-  expectsTypes: boolean;
-}
-
-const KINDRED: Partial<Record<LoadedType, LoadedType>> = { integer: 'number', datetime: 'date' };
-const isKindred = (one: LoadedType, other: LoadedType): boolean => (KINDRED[one] ?? one) === (KINDRED[other] ?? other);
-const isDateType = (type: LoadedType): boolean => isKindred(type, 'date');
-const RECREATE = '--recreate makes the table anew.';
-
-/** Why a column is text in the table, although this file's values are of another type. */
-function whyText({ reading }: FileColumn, isDeclared: boolean, { expectsTypes }: ColumnRules): string | undefined {
-  if (reading.type === undefined || reading.type === 'text') return undefined;
-  if (!isDeclared) return 'stays text, to hold the values of the other files too.';
-  const isWorthSaying = expectsTypes && reading.type !== 'json' && !isDateType(reading.type);
-  return isWorthSaying ? `is text in the table, so its values were stored as written. ${RECREATE}` : undefined;
-}
-
-function planColumn(parts: FileColumn[], load: TableLoad, rules: ColumnRules): ColumnPlan {
-  const { traits, namedType } = rules;
-  const { name, header, reading: firstReading } = parts[0] as FileColumn;
-  const existing = load.structure?.columns.find((column) => column.name === name);
-  const inferred = commonType(parts);
-  const declared = existing && declaredTarget(existing, namedType, inferred);
-  if (declared && namedType && !isKindred(declared.type, namedType)) {
-    const problem = `The column "${name}" of "${load.table}" is ${declared.type}, and cannot become ${namedType}.`;
-    throw new RowloomError('SCHEMA', `${problem} ${RECREATE}`);
-  }
-  const target: Target = { ...(declared ?? { type: namedType ?? inferred }), isNamed: namedType !== undefined };
-  const { type } = target;
-  const keepsDatesAsText = type === 'text' && !namedType && isDateType(inferred);
-  const isUntypedInteger = existing && !declared && (type === 'integer' || type === 'boolean');
-  const warnings: string[] = [];
-  const converters = parts.map((part) => {
-    const { file, survey, reading } = part;
-    const conversion = { target, reading, survey, traits, isJson: file.isJson, firstYear: file.firstYear };
-    const convertsDates = keepsDatesAsText && !(survey.every & is.PLAIN);
-    const said = [
-      ...(type !== 'text' || convertsDates ? reading.guesses : []),
-      !declared && !namedType && reading.typeWarning,
-      convertsDates && `is text, and its dates were stored as ISO 8601. --type ${name}=text keeps them as written.`,
-      type === 'text' && !namedType && whyText(part, declared !== undefined, rules),
-    ];
-    for (const warning of said) if (warning) warnings.push(`${file.name}: The column "${name}" ${warning}`);
-    if (convertsDates) return datesIntoText(conversion);
-    return isUntypedInteger ? asInteger(converterFor(conversion)) : converterFor(conversion);
-  });
-  const spelling = spellingOf(type, firstReading);
-  const column = { name, header, type, ...(spelling && { spelling }), sqlType: sqlTypeOf(type, parts) };
-  return { column, converters, warnings };
-}
-
-/** Numbers reach SQLite as reals, and a column with no type would keep them so. */
-function asInteger(convert: Converter): Converter {
-  return (cell) => {
-    const value = convert(cell);
-    return typeof value === 'number' ? BigInt(value) : value;
-  };
-}
-
 export function planTable(load: TableLoad, traits: Traits, options: LoadTableOptions): TablePlan {
   const byFile = load.files.map((file) => columnsOf(file, load, traits, options));
   const all = byFile.flat();
@@ -239,14 +114,21 @@ export function planTable(load: TableLoad, traits: Traits, options: LoadTableOpt
   const key = [...new Set(filled.flatMap(keyIn))];
   const typeEntries = all.length > 0 ? Object.entries(options.types ?? {}) : [];
   const types = new Map(typeEntries.map(([name, type]) => [named(name, 'The typed name', all), type]));
-  const expectsTypes = Boolean(options.decimal ?? options.nulls ?? options.skipLines);
-  const converters = new Map<FileColumn, Converter>();
+  const expectsTypes = Boolean(options.decimal || options.nulls || options.skipLines || options.tidy);
+  const rules = { table: load.table, traits, expectsTypes, tidy: Boolean(options.tidy) };
+  const mappings = new Map<FileColumn, ColumnMapping>();
   const planned = [...new Set(all.map(({ name }) => name))].map((name) => {
     const parts = all.filter((column) => column.name === name);
-    const plan = planColumn(parts, load, { traits, namedType: types.get(name), expectsTypes });
-    for (const [index, part] of parts.entries()) converters.set(part, plan.converters[index] as Converter);
+    const existing = load.structure?.columns.find((column) => column.name === name);
+    const plan = planColumn(parts, { ...rules, existing, namedType: types.get(name) });
+    for (const [index, part] of parts.entries()) mappings.set(part, plan.mappings[index] as ColumnMapping);
     return plan;
   });
+  const addresses = load.files.flatMap((file) =>
+    file.headers
+      .filter((_, index) => isRowAddress(file, index, load))
+      .map((header) => `${file.name}: The column "${header}" was left out, as the row numbers of a download.`),
+  );
   const columns = planned.map(({ column }) => column);
   const typeOf = new Map(columns.map(({ name, type }) => [name, type]));
   const readings = all.map(
@@ -256,15 +138,8 @@ export function planTable(load: TableLoad, traits: Traits, options: LoadTableOpt
     ...load,
     columns,
     key,
-    mappings: byFile.map((parts) =>
-      parts.map((part) => ({
-        index: part.index,
-        column: part.name,
-        convert: converters.get(part) as Converter,
-        empty: null,
-      })),
-    ),
-    warnings: planned.flatMap(({ warnings }) => warnings),
+    mappings: byFile.map((parts) => parts.map((part) => mappings.get(part) as ColumnMapping)),
+    warnings: [...addresses, ...planned.flatMap(({ warnings }) => warnings), ...tidyReport(planned)],
     outcome: JSON.stringify([columns, readings]),
   };
 }

@@ -4,6 +4,7 @@ import { fitsDouble } from '../db/tables/digits.js';
 import type { JsonNumber } from '../formats/json/value.js';
 import { isRealDay, readDate } from './dates.js';
 import { type Numeral, readNumeral, wholeValue } from './numbers.js';
+import { meansNoValue } from './tidy.js';
 
 /** An array or object of a JSON file, as JSON. */
 export interface Nested {
@@ -11,8 +12,14 @@ export interface Nested {
   text: string;
 }
 
-/** A value as a file has it. CSV has only strings. */
-export type Cell = string | boolean | JsonNumber | Nested | null | undefined;
+/** A field of CSV that is empty or only spaces, and whose quotes show that it is a text and not NULL. */
+export interface BlankText {
+  kind: 'blank';
+  text: string;
+}
+
+/** A value as a source has it. */
+export type Cell = string | boolean | JsonNumber | Nested | BlankText | null | undefined;
 
 /** A blank value has no traits. */
 export const BLANK = 0;
@@ -30,6 +37,9 @@ export const PLAIN = 1 << 5;
 export const DOUBTFUL = 1 << 6;
 export const SURE = 1 << 7;
 
+/** All the traits of `NA`, a dash and their like, which may be words or stand for no value. */
+export const NO_VALUE: number = WORDS | DOUBTFUL;
+
 export const NEEDS_POINT = 1 << 8;
 export const NEEDS_COMMA = 1 << 9;
 /** `1.234` and `1,234`, which are two numbers each. */
@@ -42,7 +52,7 @@ export const LARGE = 1 << 14;
 /** Digits that a number would lose. */
 export const CODE = 1 << 15;
 export const HAS_UNIT = 1 << 16;
-/** A JSON string, which stays one. */
+/** A string among values that have types of their own. It stays one. */
 export const QUOTED = 1 << 17;
 
 /** `2026-03-25 10:00-11:00`, whose end may be a time zone or a second time. */
@@ -178,6 +188,7 @@ function textTraits(given: string, firstYear: number): number {
   if (isIsoDay(given)) return DATE | PLAIN;
   const text = given.trim();
   if (text === '') return BLANK;
+  if (meansNoValue(text)) return NO_VALUE;
   const traits = truthTraits(text) || dateTraits(text, firstYear) || numberTraits(text) || WORDS;
   return text === given ? traits : traits & ~PLAIN;
 }
@@ -188,16 +199,17 @@ function jsonNumberTraits(text: string): number {
   return NUMBER | SURE | size | (hasFraction ? FRACTION_IF_POINT | FRACTION_IF_COMMA : 0);
 }
 
-export function traitsOf(cell: Cell, isJson: boolean, firstYear: number): number {
+export function traitsOf(cell: Cell, isTyped: boolean, firstYear: number): number {
   if (typeof cell === 'string') {
     const traits = textTraits(cell, firstYear);
-    if (!isJson) return traits;
+    if (!isTyped) return traits;
     if (traits & TRUTH) return WORDS;
     return traits & NUMBER ? traits | QUOTED : traits;
   }
   if (cell === null || cell === undefined) return BLANK;
   if (typeof cell === 'boolean') return truthTraits(String(cell));
-  return cell.kind === 'number' ? jsonNumberTraits(cell.text) : NESTED;
+  if (cell.kind === 'number') return jsonNumberTraits(cell.text);
+  return cell.kind === 'nested' ? NESTED : BLANK;
 }
 
 /** A cell that is not blank, as it was written. */

@@ -83,3 +83,34 @@ describe('text that is laid out with spaces', () => {
     expect((await loadText(lines(...text))).rows).toBe(text.length - 1);
   });
 });
+
+describe('a backslash before a quote', () => {
+  const texts = async (fields: string[], options = {}, delimiter = ',') => {
+    const text = lines(`id${delimiter}text`, ...fields.map((field, id) => id + delimiter + field));
+    return (await loadText(text, options)).all.map((row) => row.text);
+  };
+
+  it.each([
+    [String.raw`"the \"big\" one"`, 'the "big" one', ','],
+    [String.raw`"5\""`, '5"', ','],
+    [String.raw`"say \", then go"`, 'say ", then go', ','],
+    [String.raw`"\"a\" \\ C:\dir"`, String.raw`"a" \ C:\dir`, ';'],
+    [String.raw`"the \"big\" one"`, 'the "big" one', '\t'],
+  ])('escapes it in %s', async (field, text, delimiter) => {
+    expect(await texts([field, '"plain"', '""'], {}, delimiter)).toEqual([text, 'plain', null]);
+  });
+
+  it('is a character like any other where the file reads without escapes', async () => {
+    expect(await texts(['"C:\\dir\\"', '"\\\\host\\"', '"a\\""b"'])).toEqual(['C:\\dir\\', '\\\\host\\', 'a\\"b']);
+  });
+
+  it('is named where it first comes late, with the flag that reads it', async () => {
+    const fields = [...Array(10_000).fill('"plain"'), String.raw`"a \"b\""`];
+    await expect(texts(fields)).rejects.toThrow(/:10002: .*backslash.*--escape backslash/);
+    expect((await texts(fields, { escape: 'backslash' })).at(-1)).toBe('a "b"');
+  });
+
+  it('is no escape where the caller says so', async () => {
+    await expect(texts([String.raw`"a \"b\""`], { escape: 'double' })).rejects.toThrow('text follows a closing quote');
+  });
+});

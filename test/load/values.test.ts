@@ -4,12 +4,7 @@ import { type LoadTableOptions, loadTable } from '../../src/load/exports.js';
 import { tableNameFor } from '../../src/load/names.js';
 import { plainValue } from '../../src/load/numbers.js';
 import { connectForTest } from '../support/databases.js';
-
-async function load(text: string | Buffer, options: LoadTableOptions = {}) {
-  const db = connectForTest(':memory:');
-  const loaded = await loadTable(db, Buffer.from(text), { table: 't', ...options });
-  return { ...loaded, all: db.all('SELECT * FROM t'), said: loaded.warnings.join('\n') };
-}
+import { loadText as load } from './tables.js';
 
 /** Loads the values as the column `v`, beside a column of words. */
 async function column(values: string[], options: LoadTableOptions = {}, delimiter = ',') {
@@ -245,7 +240,7 @@ describe('JSON', () => {
       '[{"a":"12","b":"true","c":123456789012345678901234567890,"d":1.234,"e":"4 Mar 2026","f":"","a":1e5}]',
     );
     expect(all).toEqual([
-      { a: '12', b: 'true', c: '123456789012345678901234567890', d: 1.234, e: '2026-03-04', f: null, a_2: 100000 },
+      { a: '12', b: 'true', c: '123456789012345678901234567890', d: 1.234, e: '2026-03-04', f: '', a_2: 100000 },
     ]);
   });
 

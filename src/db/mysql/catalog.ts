@@ -19,7 +19,7 @@ export const MYSQL_CATALOG = {
       END,
       extra LIKE '%VIRTUAL GENERATED%' OR extra LIKE '%STORED GENERATED%',
       extra LIKE '%auto_increment%',
-      privileges
+      privileges, NULL, column_comment
     FROM information_schema.columns WHERE ${OF_TABLE} ORDER BY ordinal_position`,
   typeOf: columnType,
 

@@ -32,7 +32,8 @@ export const POSTGRES_CATALOG = {
         'category', t.typcategory,
         'labels', (SELECT json_agg(enumlabel ORDER BY enumsortorder) FROM pg_catalog.pg_enum WHERE enumtypid = t.oid),
         'delimiter', CASE WHEN base.is_element THEN t.typdelim END,
-        'zero', CASE WHEN t.typname = 'money' THEN 0::money::text END)
+        'zero', CASE WHEN t.typname = 'money' THEN 0::money::text END),
+      col_description(a.attrelid, a.attnum)
     FROM pg_catalog.pg_attribute a
     JOIN pg_catalog.pg_type own ON own.oid = a.atttypid
     CROSS JOIN LATERAL (

@@ -11,7 +11,10 @@ export const SQLITE_CATALOG = {
     WHERE schema = 'main' AND type <> 'shadow' AND name NOT GLOB 'sqlite_*'`,
 
   // A primary key that has no index is another name for the rowid. Hidden is 2 or 3 for a generated column.
-  columns: `SELECT name, type, "notnull" OR is_rowid, dflt_value, hidden > 1, is_rowid, 'select insert update' FROM (
+  // SQLite has no comments on columns, so a unit is part of the type: REAL '$0.00'.
+  columns: `SELECT name, type, "notnull" OR is_rowid, dflt_value, hidden > 1, is_rowid, 'select insert update', NULL,
+      CASE WHEN type GLOB 'REAL ''*''' THEN trim(substr(type, 6), '''') END
+    FROM (
       SELECT *, pk > 0 AND NOT EXISTS (SELECT 1 FROM pragma_index_list(:table, :schema) WHERE origin = 'pk') AS is_rowid
       FROM pragma_table_xinfo(:table, :schema) WHERE hidden <> 1
     ) ORDER BY cid`,

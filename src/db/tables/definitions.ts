@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import type { TableStructure } from '../catalog.js';
 import type { Connection } from '../connection.js';
 import type { Dialect } from '../traits.js';
+import { type Unit, unitFormat } from '../units.js';
 
 // SQLite has no types for dates and keeps their ISO 8601 text as it is. The declared name tells later loads what they are.
 const COLUMN_TYPES = {
@@ -23,7 +24,10 @@ const COLUMN_TYPES = {
 export type ColumnType = keyof typeof COLUMN_TYPES;
 
 export interface TableDefinition {
-  columns: readonly { name: string; sqlType: ColumnType }[];
+  /** Needed where a column has a unit. */
+  table?: string;
+  /** A unit stands for real numbers in that unit. */
+  columns: readonly { name: string; sqlType: ColumnType | Unit }[];
   key: readonly string[];
 }
 
@@ -56,17 +60,32 @@ export function keyTypeSQL(type: ColumnType, dialect: Dialect, keyLength: number
   return dialect === 'mysql' && type === 'bytes' ? `VARBINARY(${bytes})` : COLUMN_TYPES[type][dialect];
 }
 
-/** What follows the name in CREATE TABLE. */
-export function definitionSQL(db: Connection, { columns, key }: TableDefinition): string {
+/** What follows the name in CREATE TABLE. On PostgreSQL, a further statement follows for each column with a unit. */
+export function definitionSQL(db: Connection, { table = '', columns, key }: TableDefinition): string {
   const { dialect } = db;
-  const definitions = columns.map(({ name, sqlType: type }) => {
-    const typeSQL = key.includes(name)
-      ? `${keyTypeSQL(type, dialect, key.length)} NOT NULL`
-      : COLUMN_TYPES[type][dialect];
-    return `${db.quoteName(name)} ${typeSQL}`;
+  let comments = '';
+  const definitions = columns.map(({ name, sqlType }) => {
+    const type = typeof sqlType === 'string' ? sqlType : 'real';
+    const isKey = key.includes(name);
+    const words = [db.quoteName(name), isKey ? keyTypeSQL(type, dialect, key.length) : COLUMN_TYPES[type][dialect]];
+    if (typeof sqlType !== 'string') {
+      // No unit has a quote or a backslash.
+      const format = `'${unitFormat(sqlType)}'`;
+      if (dialect === 'postgres') comments += `; COMMENT ON COLUMN ${db.quoteName(table)}.${words[0]} IS ${format}`;
+      else words.push(dialect === 'mysql' ? `COMMENT ${format}` : format);
+    }
+    return words.join(' ') + (isKey ? ' NOT NULL' : '');
   });
   if (key.length > 0) definitions.push(`PRIMARY KEY (${nameList(db, key)})`);
-  return `(${definitions.join(', ')})${dialect === 'mysql' ? ' CHARACTER SET utf8mb4' : ''}`;
+  return `(${definitions.join(', ')})${dialect === 'mysql' ? ' CHARACTER SET utf8mb4' : ''}${comments}`;
+}
+
+/** Bytes as the text `\x00ff`, which a load reads back as bytes. */
+export function hexadecimalSQL(dialect: Dialect, bytes: string): string {
+  if (dialect === 'postgres') return `chr(92) || 'x' || encode(${bytes}, 'hex')`;
+  // What a backslash means in MySQL's strings depends on its mode.
+  if (dialect === 'mysql') return `concat(char(92 USING ascii), 'x', lower(hex(${bytes})))`;
+  return `CASE WHEN typeof(${bytes}) = 'blob' THEN char(92) || 'x' || lower(hex(${bytes})) ELSE ${bytes} END`;
 }
 
 const onConflict = ({ traits }: Connection, { overrulesReplace }: Destination): string =>

@@ -23,6 +23,7 @@ export interface Sample {
   firstLine: number;
   delimiter: string | undefined;
   quotes: FieldStyle['quotes'];
+  escape?: FieldStyle['escape'];
   /** False where the first row is known to start the table. */
   mayHaveTitle: boolean;
   skipLines: ReadonlySet<number>;
@@ -36,12 +37,15 @@ export interface Layout {
   table: SampleRow[];
   /** Another delimiter that fits as well. */
   rival?: string | undefined;
+  /** Undefined where quotes are doubled, and the caller has not said so. */
+  escape?: FieldStyle['escape'];
 }
 
 interface Trial extends Layout {
   width: number;
   /** The share of the table's rows that are as wide as its first, less a penalty for misplaced quotes. */
   evenness: number;
+  strayQuotes: number;
 }
 
 /** Years and months are common as column names, so they prove nothing. */
@@ -130,7 +134,8 @@ function withoutNotes(rows: SampleRow[]): SampleRow[] {
 
 function tryDelimiter(sample: Sample, delimiter: string): Trial {
   const quotes = sample.quotes === 'none' ? 'none' : 'loose';
-  const scanner = new RecordScanner({ delimiter, trim: 'none', quotes }, sample.firstLine, DEFAULT_LIMITS);
+  const style = { delimiter, trim: 'none', quotes, escape: sample.escape } as const;
+  const scanner = new RecordScanner(style, sample.firstLine, DEFAULT_LIMITS);
   const records = scanner.scan(sample.text, true);
   const whole = sample.isWhole || records.rows.length < 2 ? records.rows : records.rows.slice(0, -1);
   const all = whole
@@ -143,8 +148,9 @@ function tryDelimiter(sample: Sample, delimiter: string): Trial {
   const width = table[0]?.fields.length ?? 0;
   const even = table.filter(({ fields }) => fields.length === width).length / Math.max(table.length, 1);
   // The end of a sample may cut one quoted field short.
-  const penalty = scanner.strayQuotes > (sample.isWhole ? 0 : 1) ? 0.25 : 0;
-  return { delimiter, above: rows.slice(0, start), table, width, evenness: even - penalty };
+  const strayQuotes = Math.max(0, scanner.strayQuotes - (sample.isWhole ? 0 : 1));
+  const evenness = even - (strayQuotes > 0 ? 0.25 : 0);
+  return { delimiter, above: rows.slice(0, start), table, width, evenness, strayQuotes, escape: sample.escape };
 }
 
 /** The line that opens or closes a Markdown code block. */
@@ -181,7 +187,7 @@ function cutsSingleColumn(trial: Trial): boolean {
 const fitOf = ({ evenness, table, above }: Trial): number =>
   (evenness * table.length + above.length / 2) / (table.length + above.length);
 
-function bestOf(trials: Trial[]): Layout {
+function bestOf(trials: Trial[]): Trial {
   const most = Math.max(...trials.map(fitOf));
   const tied = trials.filter((trial) => fitOf(trial) === most).sort((one, other) => other.width - one.width);
   const [best, next] = tied as [Trial, Trial?];
@@ -193,7 +199,7 @@ function bestOf(trials: Trial[]): Layout {
   return { ...winner, rival: isSettled ? undefined : rival.delimiter };
 }
 
-export function detectLayout(sample: Sample): Layout {
+function bestDelimiter(sample: Sample): Trial {
   if (sample.delimiter !== undefined) return tryDelimiter(sample, sample.delimiter);
   const untitled = { ...sample, mayHaveTitle: false };
   const trials = DELIMITERS.filter((delimiter) => sample.text.includes(delimiter))
@@ -206,4 +212,14 @@ export function detectLayout(sample: Sample): Layout {
   const single = tryDelimiter(untitled, SINGLE_COLUMN);
   const hasCommas = sample.text.includes(',');
   return hasCommas && hasOnlyProseCommas(single.table) ? single : { ...single, delimiter: ',' };
+}
+
+/** Backslashes are taken for escapes only where that mends the file, since `"C:\dir\"` is a whole field without them. */
+export function detectLayout(sample: Sample): Layout {
+  if (sample.escape !== undefined || sample.quotes === 'none' || !sample.text.includes('\\"'))
+    return bestDelimiter(sample);
+  const doubled = bestDelimiter(sample);
+  if (doubled.evenness === 1) return doubled;
+  const escaped = bestDelimiter({ ...sample, escape: 'backslash' });
+  return escaped.strayQuotes === 0 && escaped.evenness > doubled.evenness ? escaped : doubled;
 }

@@ -4,6 +4,7 @@
 import { argumentError, describeValue, RowloomError } from '../../base/errors.js';
 import type { Limits } from '../../base/limits.js';
 import { alignedFormat } from './aligned.js';
+import { isLikeDownload } from './downloads.js';
 import { detectLayout, holdsValues, type Layout, rivalHeader } from './layout.js';
 import { countLineBreaks, csvError, type FieldStyle, RecordScanner, type Records } from './scanner.js';
 import { type RowSettings, TableRows } from './table-rows.js';
@@ -15,8 +16,12 @@ export interface CsvSettings extends RowSettings {
   trim?: boolean | undefined;
   /** False where a quote is a character like any other. */
   quotes?: boolean | undefined;
-  /** Whether text that is laid out with spaces is an error, rather than one column. */
-  refusesAligned?: boolean | undefined;
+  escape?: FieldStyle['escape'];
+  /**
+   * Whether the rows go into a table. Then text that is laid out with spaces is an error, rather than one column, a
+   * download's marks are noted, and messages may name --escape.
+   */
+  isLoad?: boolean | undefined;
 }
 
 const SAMPLE_LENGTH = 64 * 1024;
@@ -63,6 +68,11 @@ export class CsvReader {
     return this.#table?.names ?? [];
   }
 
+  /** In a file that is like a download, the columns of each row that start with an apostrophe or are blank in quotes. */
+  get marked(): RecordScanner['marked'] {
+    return this.#scanner?.marked;
+  }
+
   /** The line on which the text so far ends. */
   get lastLine(): number {
     return this.#scanner?.lastLine ?? 1 + countLineBreaks(this.#sample);
@@ -103,6 +113,7 @@ export class CsvReader {
       firstLine,
       delimiter: this.#settings.delimiter ?? named,
       quotes: quotes ? 'strict' : 'none',
+      escape: this.#settings.escape,
       mayHaveTitle: header === true,
       skipLines: this.#skipLines,
     });
@@ -120,15 +131,27 @@ export class CsvReader {
       delimiter: this.delimiter,
       trim: this.#padding(layout),
       quotes: quotes ? quoting : 'none',
+      escape: layout.escape,
+      escapeAdvice: this.#escapeAdvice(layout),
+      marks: this.#settings.isLoad && this.#settings.trim && isLikeDownload(start, layout),
     };
     const line = tableLine ?? firstLine;
     return { scanner: new RecordScanner(style, line, limits, file), layout, text: fromLine(this.#sample, line) };
   }
 
   #refuseAligned(text: string, layout: Layout): void {
-    const { refusesAligned, delimiter, forgiving, file } = this.#settings;
-    const format = refusesAligned && delimiter === undefined && !forgiving && alignedFormat(text, layout);
+    const { isLoad, delimiter, forgiving, file } = this.#settings;
+    const format = isLoad && delimiter === undefined && !forgiving && alignedFormat(text, layout);
     if (format) throw new RowloomError('PARSE', `${file} is not CSV, but ${format}`);
+  }
+
+  #escapeAdvice(layout: Layout): string | undefined {
+    if (this.#settings.escape !== undefined) return undefined;
+    const advise = (problem: string, flag: string): string =>
+      this.#settings.isLoad ? `${problem} If that is wrong, pass --escape ${flag}.` : problem;
+    return layout.escape === 'backslash'
+      ? advise('A backslash was taken to escape the quote after it, as in the first rows.', 'double')
+      : advise('A backslash before a quote was not taken to escape it.', 'backslash');
   }
 
   #padding({ delimiter, table }: Layout): FieldStyle['trim'] {
@@ -139,7 +162,7 @@ export class CsvReader {
     return delimiter !== '\t' && later.length > 0 && later.every((name) => name.startsWith(' ')) ? 'start' : 'none';
   }
 
-  #warnOfGuesses({ delimiter, rival, above, table }: Layout): void {
+  #warnOfGuesses({ delimiter, rival, above, table, escape: style }: Layout): void {
     const [first] = table;
     const { header = true, onWarning } = this.#settings;
     if (!first || !onWarning) return;
@@ -147,6 +170,10 @@ export class CsvReader {
     if (rival !== undefined) {
       const [chosen, other] = [delimiter, rival].map(describeValue);
       onWarning(`Fields were divided at ${chosen}, but ${other} fits as well. --delimiter settles it.`);
+    }
+    if (style !== this.#settings.escape) {
+      const advice = this.#settings.isLoad ? ' --escape settles it.' : '';
+      onWarning(`A backslash before a quote or another backslash was read as an escape.${advice}`);
     }
     const [title] = above;
     if (title) {

@@ -13,6 +13,12 @@ export interface FieldStyle {
   trim: 'none' | 'start' | 'both';
   /** `strict` refuses a field whose quotes don't enclose it, `loose` reads that field as it is, and `none` has no quoting. */
   quotes: 'strict' | 'loose' | 'none';
+  /** With `backslash`, `\"` is a quote, and inside quotes `\\` is a backslash. A doubled quote is read in either style. */
+  escape?: 'double' | 'backslash' | undefined;
+  /** What to advise where a backslash may be the cause of an error. */
+  escapeAdvice?: string | undefined;
+  /** Whether to note, in `marked`, the fields that mean more in a download. */
+  marks?: boolean | undefined;
 }
 
 /** Records, and the line on which each starts. */
@@ -25,6 +31,8 @@ const LF = 0x0a;
 const CR = 0x0d;
 const SPACE = 0x20;
 const QUOTE = 0x22;
+const APOSTROPHE = 0x27;
+const BACKSLASH = 0x5c;
 const NO_BREAK_SPACE = 0xa0;
 
 /** What a scan gives in place of an offset. */
@@ -53,7 +61,23 @@ function isBlank(fields: readonly string[]): boolean {
   return fields.every((field) => field.trim() === '' || field === '\x1a');
 }
 
+/** The offset of the quote that closes a field in which backslashes escape, or -1. */
+function closingQuote(text: string, from: number): number {
+  for (let at = from; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code === QUOTE && text.charCodeAt(at + 1) !== QUOTE) return at;
+    if (code === QUOTE || code === BACKSLASH) at++;
+  }
+  return -1;
+}
+
+/** Other backslashes stay, since some programs escape only quotes. */
+const unescaped = (value: string): string =>
+  value.includes('"') || value.includes('\\\\') ? value.replace(/\\([\\"])|"(")/g, '$1$2') : value;
+
 export class RecordScanner {
+  /** The columns of each record that start with an apostrophe, or are blank inside quotes. Undefined until one does. */
+  marked: WeakMap<string[], number[]> | undefined;
   /** How many fields were read as they are, although they start with a quote. */
   strayQuotes = 0;
   readonly #style: FieldStyle;
@@ -109,6 +133,7 @@ export class RecordScanner {
   /** Adds the fields of the record at `start`, and gives the offset after its line break. */
   #record(text: string, start: number, fields: string[], isLast: boolean): number {
     const { delimiter, trim, quotes } = this.#style;
+    const hasEscapes = this.#style.escape === 'backslash';
     const separator = delimiter.charCodeAt(0);
     const isShort = delimiter.length === 1;
     const hasQuoting = quotes !== 'none';
@@ -117,7 +142,7 @@ export class RecordScanner {
     for (let at = start; at < length; at += delimiter.length) {
       const from = at;
       const first = text.charCodeAt(at);
-      const mayBeQuoted = hasQuoting && (first === QUOTE || first === SPACE);
+      const mayBeQuoted = hasQuoting && first <= APOSTROPHE && first >= SPACE;
       const afterQuotes = mayBeQuoted ? this.#quoted(text, at, fields, isLast) : NOT_QUOTED;
       if (afterQuotes === UNFINISHED) return UNFINISHED;
       if (afterQuotes !== NOT_QUOTED) at = afterQuotes;
@@ -128,7 +153,7 @@ export class RecordScanner {
           if (code <= CR && (code === LF || code === CR)) break;
         }
         if (at === length) return UNFINISHED;
-        const field = text.slice(from, at);
+        const field = hasEscapes ? replaceEach(text.slice(from, at), '\\"', '"') : text.slice(from, at);
         const isPadded = trim !== 'none' && at > from && (isPadding(first) || isPadding(text.charCodeAt(at - 1)));
         if (!isPadded) fields.push(field);
         else fields.push(trim === 'both' ? field.trim() : field.trimStart());
@@ -151,31 +176,45 @@ export class RecordScanner {
   #quoted(text: string, start: number, fields: string[], isLast: boolean): number {
     const open = this.#afterSpaces(text, start);
     if (open === text.length) return UNFINISHED;
-    if (text.charCodeAt(open) !== QUOTE) return NOT_QUOTED;
-    let close = text.indexOf('"', open + 1);
+    const { delimiter, marks } = this.#style;
+    if (text.charCodeAt(open) !== QUOTE) {
+      if (marks && text.charCodeAt(open) === APOSTROPHE) this.#mark(fields);
+      return NOT_QUOTED;
+    }
+    const hasEscapes = this.#style.escape === 'backslash';
+    let close = hasEscapes ? closingQuote(text, open + 1) : text.indexOf('"', open + 1);
     let hasDoubled = false;
     for (; close >= 0 && close + 1 < text.length && text.charCodeAt(close + 1) === QUOTE; hasDoubled = true) {
       close = text.indexOf('"', close + 2);
     }
     if (close < 0) {
       const reason = 'a quote in the row that starts here is never closed. Close it, or double it inside quotes.';
-      return isLast ? this.#stray(reason, this.#line) : UNFINISHED;
+      return isLast ? this.#stray(reason, this.#line, text.slice(open)) : UNFINISHED;
     }
     const end = this.#afterSpaces(text, close + 1);
     const next = end < text.length ? text.charCodeAt(end) : 0;
-    const { delimiter } = this.#style;
     let value = text.slice(open + 1, close);
     if (next !== LF && next !== CR && !text.startsWith(delimiter, end)) {
       if (!isLast && end + delimiter.length > text.length) return UNFINISHED;
       const advice = 'Write a quote inside a field as "", name the delimiter, or pass --forgiving.';
-      return this.#stray(`text follows a closing quote. ${advice}`, this.#line + this.#innerLines);
+      return this.#stray(`text follows a closing quote. ${advice}`, this.#line + this.#innerLines, `${value}"`);
     }
     if (value.includes('\n') || value.includes('\r')) {
       this.#innerLines += countLineBreaks(value);
       value = replaceEach(value, '\r\n', '\n');
     }
-    fields.push(hasDoubled ? replaceEach(value, '""', '"') : value);
+    if (marks && (value.charCodeAt(0) === APOSTROPHE || value.trim() === '')) this.#mark(fields);
+    if (hasEscapes) fields.push(unescaped(value));
+    else fields.push(hasDoubled ? replaceEach(value, '""', '"') : value);
     return end;
+  }
+
+  /** Notes the field that is about to be added. */
+  #mark(fields: string[]): void {
+    this.marked ??= new WeakMap();
+    const columns = this.marked.get(fields);
+    if (columns) columns.push(fields.length);
+    else this.marked.set(fields, [fields.length]);
   }
 
   #afterSpaces(text: string, start: number): number {
@@ -184,8 +223,11 @@ export class RecordScanner {
     return at;
   }
 
-  #stray(reason: string, line: number): number {
-    if (this.#style.quotes === 'strict') throw csvError(reason, this.#file, line);
+  #stray(reason: string, line: number, field: string): number {
+    const { quotes, escapeAdvice } = this.#style;
+    if (quotes === 'strict') {
+      throw csvError(escapeAdvice && field.includes('\\"') ? `${reason} ${escapeAdvice}` : reason, this.#file, line);
+    }
     this.strayQuotes++;
     return NOT_QUOTED;
   }

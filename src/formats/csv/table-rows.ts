@@ -125,7 +125,8 @@ export class TableRows {
     return this.#settings.skipLines ? ` --skip-line ${line} leaves it out.` : '';
   }
 
-  #whyMisfit({ length: count }: readonly string[]): string {
+  #whyMisfit(fields: readonly string[]): string {
+    const count = fields.length;
     const first = this.#settings.header === false ? 'the row' : 'the header';
     const isShort = count < this.#leastWidth;
     const width = isShort ? this.#leastWidth : this.names.length;
@@ -133,6 +134,7 @@ export class TableRows {
     const advice = isShort
       ? 'Check the row, or pass --forgiving to leave its last columns empty'
       : `Quote any field that holds ${JSON.stringify(this.#layout.delimiter)}, or name the right delimiter or header line`;
-    return `${counts}. ${advice}.`;
+    const mayBeEscaped = !isShort && this.#layout.escape === undefined && fields.some((field) => field.endsWith('\\'));
+    return `${counts}. ${advice}.${mayBeEscaped ? ' A backslash was not taken to escape what follows it.' : ''}`;
   }
 }

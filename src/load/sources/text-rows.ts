@@ -1,4 +1,5 @@
 // The rows of CSV and JSON, which are read from text a piece at a time.
+import { isGuarded } from '../../base/csv-cells.js';
 import { RowloomError } from '../../base/errors.js';
 import { resolveLimits } from '../../base/limits.js';
 import { CsvReader } from '../../formats/csv/reader.js';
@@ -15,6 +16,24 @@ const SEPARATE_ACCENTS =
 
 /** macOS writes é as e and an accent, which looks the same but equals no é that is typed. */
 const hasSeparateAccents = (text: string): boolean => /[\u0300-\u036f]/.test(text) && text.normalize() !== text;
+
+const GUARDS = "The ' that a download puts before text such as =A1 was removed. --no-trim keeps it.";
+
+/** Undoes what a download does to its texts. */
+function readMarks(records: Records, { marked, names }: CsvReader, warn: (warning: string) => void): Records<Cell> {
+  for (const fields of marked ? records.rows : []) {
+    for (const column of marked?.get(fields) ?? []) {
+      const written = fields[column];
+      if (written === undefined) continue;
+      const text = isGuarded(written) ? written.slice(1) : written;
+      if (text !== written) warn(GUARDS);
+      // In a single column, NULL has quotes too.
+      const isBlankText = text.trim() === '' && (text !== '' || names.length > 1);
+      (fields as Cell[])[column] = isBlankText ? { kind: 'blank', text } : text;
+    }
+  }
+  return records;
+}
 
 export class TextRows implements RowSource {
   readonly name: string;
@@ -45,20 +64,26 @@ export class TextRows implements RowSource {
       }
       reader ??= this.#readerFor(text.trimStart(), warn);
       if (!this.#options.normalize && hasSeparateAccents(text)) warn(SEPARATE_ACCENTS);
-      yield* this.#feed(reader, blanks + text, false);
+      yield* this.#feed(reader, blanks + text, false, warn);
       blanks = '';
       if (!invalidIn) continue;
       const message = `These bytes are not valid ${invalidIn}. Name the right encoding with --encoding, or save the file as UTF-8.`;
       throw new RowloomError('ENCODING', message, { position: { file: this.name, line: reader.lastLine } });
     }
-    if (reader) yield* this.#feed(reader, '', true);
+    if (reader) yield* this.#feed(reader, '', true, warn);
     const isEmpty = !reader || (reader instanceof CsvReader && reader.names.length === 0);
     // With --replace, the empty output of a failed export would otherwise empty the table.
     if (isEmpty) throw new RowloomError('PARSE', `${this.name} is empty, so nothing was loaded.`);
   }
 
-  *#feed(reader: CsvReader | JsonReader, text: string, isLast: boolean): Iterable<Records<Cell>> {
-    const batches = reader instanceof CsvReader ? [reader.read(text, isLast)] : reader.batches(text, isLast);
+  *#feed(
+    reader: CsvReader | JsonReader,
+    text: string,
+    isLast: boolean,
+    warn: (warning: string) => void,
+  ): Iterable<Records<Cell>> {
+    const batches =
+      reader instanceof CsvReader ? [readMarks(reader.read(text, isLast), reader, warn)] : reader.batches(text, isLast);
     if (reader instanceof CsvReader && reader.names.length > 0) this.delimiter = reader.delimiter;
     for (const batch of batches) {
       if (reader.names.length > this.headers.length) {
@@ -88,6 +113,14 @@ export class TextRows implements RowSource {
       });
     }
     const style = { delimiter: delimiter ?? (format === 'tsv' ? '\t' : undefined), header, trim, quotes, forgiving };
-    return new CsvReader({ file, limits, skipLines, onWarning: warn, refusesAligned: true, ...style });
+    return new CsvReader({
+      file,
+      limits,
+      skipLines,
+      onWarning: warn,
+      isLoad: true,
+      escape: this.#options.escape,
+      ...style,
+    });
   }
 }

@@ -46,7 +46,8 @@ interface Layout {
   escapes: ByteEscapes;
 }
 
-const csvValue = (value: SqlValue): string => (typeof value === 'number' ? toText(value) : csvCell(toText(value)));
+const csvValue = (value: SqlValue): string =>
+  typeof value === 'number' || value === null ? toText(value) : csvCell(toText(value));
 
 /** Readers skip an empty line. */
 const onlyCsvValue = (value: SqlValue): string => csvValue(value) || '""';

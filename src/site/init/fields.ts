@@ -20,7 +20,7 @@ export function listedColumns(table: Table, most: number, without: readonly Colu
   const columns = table.columns.filter((column) => !without.includes(column));
   const telling = [
     ...table.relations.flatMap((relation) => relation.columns),
-    ...columns.filter(({ format }) => format === MONEY_FORMAT).slice(-2),
+    ...columns.filter(({ format, unit }) => format === MONEY_FORMAT || unit).slice(-2),
     ...columns.filter(({ kind }) => kind === 'date' || kind === 'time').slice(0, 1),
   ];
   const wanted = new Set([...table.key, ...table.label, ...telling, ...columns.filter(({ isLong }) => !isLong)]);

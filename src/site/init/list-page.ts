@@ -1,10 +1,11 @@
+import { hexadecimalSQL } from '../../db/tables/definitions.js';
 import { listActions } from './editing-links.js';
 import { listedColumns, rowsTable } from './fields.js';
 import { facetScripts, facetsOf, filterControls, whereClause } from './filters.js';
 import { block, page, type SharedFiles, script, text } from './markup.js';
 import type { Table } from './model.js';
 import { RowQuery } from './row-query.js';
-import { orderBy } from './sql.js';
+import { orderBy, wrapped } from './sql.js';
 
 const MOST_COLUMNS = 14;
 const PAGE_SIZE = 50;
@@ -16,20 +17,22 @@ const PAGER = block('<nav class="pager" row-paging="rows" aria-label="Pages">', 
   '<a row-next="rows" rel="next">Next</a>',
 ]);
 
+/** The table's own columns under their own names, so that the file can be loaded back. */
 function wholeTable(table: Table): string {
-  const query = new RowQuery(table);
-  for (const column of table.columns) query.value(column);
-  return `${script('rows', [...query.sql, ...orderBy(table)]).join('\n')}\n`;
+  const values = table.columns.map(({ sql, kind }) =>
+    kind === 'bytes' ? `${hexadecimalSQL(table.traits.dialect, `t.${sql}`)} AS ${sql}` : `t.${sql}`,
+  );
+  return `${script('rows', [...wrapped('SELECT', values), `FROM ${table.sql} t`, ...orderBy(table)]).join('\n')}\n`;
 }
 
-/** A table's list, and a data file with every column if the list has no room for them all. */
+/** A table's list, and a data file of the table as it is if the list's download is not that. */
 export function listFiles(table: Table, shared: SharedFiles): [path: string, content: string][] {
   const { slug, listFile: file } = table.paths as NonNullable<Table['paths']>;
   // Where rows have no pages, the list is the only place to see a column.
   const listed = table.key.length > 0 ? listedColumns(table, MOST_COLUMNS) : table.columns;
-  const isWhole = listed.length === table.columns.length;
   const query = new RowQuery(table);
   const fields = query.listFields(listed);
+  const isWhole = listed.length === table.columns.length && !query.hasDerivedValues;
   const facets = facetsOf(table);
   const downloads = [
     '<a row-download="rows.csv">CSV</a> <a row-download="rows.json">JSON</a>',

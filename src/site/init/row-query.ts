@@ -1,5 +1,6 @@
 // Builds the SELECT behind a table's rows together with the markup that shows them, so that the two cannot disagree.
 
+import { currencyCode } from '../../base/currencies.js';
 import { quoteName } from '../../db/traits.js';
 import type { ShownColumn } from './fields.js';
 import { attribute, text } from './markup.js';
@@ -14,6 +15,11 @@ const rowPath = (table: Table, names: readonly string[]): string =>
   `/${table.paths?.slug}/${names.map((name) => `{${name}}`).join('/')}`;
 
 const hasRowPages = ({ paths, key }: Table): boolean => paths !== undefined && key.length > 0;
+
+function headingOf({ name, unit }: Column): string {
+  const isSignShown = !unit || unit.sign === '%' || currencyCode(unit.sign) !== undefined;
+  return wordsOf(name) + (isSignShown ? '' : ` (${unit.sign})`);
+}
 
 export class RowQuery {
   readonly #table: Table;
@@ -36,6 +42,12 @@ export class RowQuery {
     return [...wrapped('SELECT', items), `FROM ${this.#table.sql} t`];
   }
 
+  /** Whether it selects anything but columns as they are, such as the name of a related row. */
+  get hasDerivedValues(): boolean {
+    const own = new Set([...this.#table.columns, ...this.#table.key].map(({ sql }) => `t.${sql}`));
+    return [...this.#selected.keys()].some((expression) => !own.has(expression));
+  }
+
   /** Selects an expression, and gives the name of its result column. */
   select(expression: string, ...wishes: string[]): string {
     const known = this.#selected.get(expression);
@@ -54,7 +66,7 @@ export class RowQuery {
       return this.select(expression, column.name.replace(/^[\s!.#'-]+|[{}:]/gu, '').trim());
     this.#selected.set(expression, {
       name: column.name,
-      item: isRowid ? `${expression} AS ${column.sql}` : expression,
+      item: isRowid ? `${expression} AS ${column.name}` : expression,
     });
     return column.name;
   }
@@ -88,7 +100,7 @@ export class RowQuery {
     const isAmount = format !== undefined && kind !== 'date';
     const sample = isAmount || kind === 'number' ? '1' : text(wordsOf(column.name));
     return {
-      heading: this.#table.columns.includes(column) ? wordsOf(column.name) : 'row',
+      heading: this.#table.columns.includes(column) ? headingOf(column) : 'row',
       sortBy: column.isSortable ? name : undefined,
       style: isAmount ? 'number' : kind === 'date' || kind === 'time' ? 'nowrap' : undefined,
       directives: isLink ? '' : shows,

@@ -1,10 +1,12 @@
 // Judges a table's columns by their types and by its first rows. SQLite's types promise nothing, so both are needed.
 
+import { currencyCode } from '../../base/currencies.js';
 import type { CatalogColumn } from '../../db/catalog.js';
 import type { Connection } from '../../db/connection.js';
 import type { SqlValue } from '../../db/driver.js';
 import { canSort } from '../../db/select/orders.js';
 import type { TypeKind } from '../../db/sql/value-types.js';
+import type { Unit } from '../../db/units.js';
 import { imageURL } from '../../template/images.js';
 import { type Column, type ColumnKind, MONEY_FORMAT } from './model.js';
 import { wordsOf } from './names.js';
@@ -43,8 +45,22 @@ function kindOf(column: CatalogColumn, values: readonly SqlValue[], hasLooseType
   return declared;
 }
 
-function formatOf({ name, holds }: CatalogColumn, kind: ColumnKind, values: readonly SqlValue[]): string | undefined {
+/** Numbers that were loaded with a unit show with it. A sign that names no one currency goes into the heading. */
+function unitFormatOf({ sign, decimals: [least, most] }: Unit): string {
+  if (sign === '%') return `percent ${least === most ? most : `${least}-${most}`}`;
+  const code = currencyCode(sign);
+  // Whole amounts show without cents, unless a later row has some.
+  const decimals = most === 0 ? '0-2' : Math.max(2, most);
+  return code ? `currency ${code} ${decimals}` : `number ${decimals}`;
+}
+
+function formatOf(
+  { name, holds, unit }: CatalogColumn,
+  kind: ColumnKind,
+  values: readonly SqlValue[],
+): string | undefined {
   if (kind === 'date') return 'date medium';
+  if (kind === 'number' && unit) return unitFormatOf(unit);
   if (kind !== 'number' || NUMBERING.test(wordsOf(name))) return undefined;
   const isMoney = holds.scale === 2 || (MONEY.test(wordsOf(name)) && values.some((value) => Number(value) % 1));
   const hasOnlyCents = values.every((value) => Math.abs(Number(value) - Number(Number(value).toFixed(2))) < 1e-9);

@@ -50,11 +50,13 @@ async function fitsAddress(db: Connection, table: string, key: readonly Column[]
 }
 
 function rowidOf({ columns, hasRowid }: TableStructure): Column | undefined {
-  const name = ['rowid', '_rowid_', 'oid'].find((one) => !columns.some((column) => column.name.toLowerCase() === one));
-  if (!hasRowid || !name) return undefined;
+  const sql = ['rowid', '_rowid_', 'oid'].find((one) => !columns.some((column) => column.name.toLowerCase() === one));
+  if (!hasRowid || !sql) return undefined;
+  // A list's download has this column, and by this name a load knows to leave it out.
+  const name = '_rowid';
   const catalog = { name, type: 'integer', notNull: true, default: undefined, isGenerated: true, isAutoNumbered: true };
   const rights = { select: true, insert: false, update: false };
-  return { ...catalog, rights, holds: { kind: 'integer' }, sql: name, kind: 'number', isLong: false, isSortable: true };
+  return { ...catalog, rights, holds: { kind: 'integer' }, sql, kind: 'number', isLong: false, isSortable: true };
 }
 
 async function keyOf(db: Connection, table: string, structure: TableStructure, columns: Column[]): Promise<Column[]> {

@@ -34,9 +34,11 @@ const intlNumbers = (locale: string, options: Intl.NumberFormatOptions): Format 
 
 function decimals(argument: string): Intl.NumberFormatOptions {
   if (argument === '') return {};
-  const count = Number(argument);
-  if (!/^\d+$/.test(argument) || count > 20) throw badArgument('a number of decimals from 0 to 20', argument);
-  return { minimumFractionDigits: count, maximumFractionDigits: count };
+  const [, least = '', most = least] = /^(\d+)(?:-(\d+))?$/.exec(argument) ?? [];
+  if (least === '' || Number(most) > 20 || Number(least) > Number(most)) {
+    throw badArgument('a number of decimals from 0 to 20', argument);
+  }
+  return { minimumFractionDigits: Number(least), maximumFractionDigits: Number(most) };
 }
 
 export const number: FormatMaker = ({ locale }, argument) => {

@@ -97,18 +97,23 @@ describe('reading', () => {
   });
 
   it('gives the same records however the text is cut into pieces', () => {
-    const scanned = (pieces: string[], delimiter: string) => {
-      const scanner = new RecordScanner({ delimiter, trim: 'both', quotes: 'loose' }, 1, DEFAULT_LIMITS);
+    const scanned = (pieces: string[], delimiter: string, style: 'double' | 'backslash') => {
+      const scanner = new RecordScanner({ delimiter, trim: 'both', quotes: 'loose', escape: style }, 1, DEFAULT_LIMITS);
       return pieces.flatMap((piece, index) => {
         const { rows, lines } = scanner.scan(piece, index === pieces.length - 1);
         return rows.map((fields, row) => [lines[row], ...fields]);
       });
     };
-    const pieces = fc.array(fc.string({ unit: fc.constantFrom(...'aa,, ""\r\n'), maxLength: 5 }), { minLength: 1 });
+    const pieces = fc.array(fc.string({ unit: fc.constantFrom(...'aa,, ""\\\r\n'), maxLength: 5 }), { minLength: 1 });
     fc.assert(
-      fc.property(pieces, fc.constantFrom(',', ',,', ' '), (cut, delimiter) => {
-        expect(scanned(cut, delimiter)).toEqual(scanned([cut.join('')], delimiter));
-      }),
+      fc.property(
+        pieces,
+        fc.constantFrom(',', ',,', ' '),
+        fc.constantFrom('double', 'backslash'),
+        (cut, delimiter, style) => {
+          expect(scanned(cut, delimiter, style)).toEqual(scanned([cut.join('')], delimiter, style));
+        },
+      ),
       { numRuns: 2000 },
     );
   });
