@@ -2,9 +2,9 @@
 import { RowloomError } from '../../base/errors.js';
 import { HeapGuard } from '../../base/heap.js';
 import type { Records } from '../../formats/csv/scanner.js';
-import { isArray, isObject, type Json, type JsonObject, stringify } from '../../formats/json/value.js';
+import { isArray, isObject, type Json, type JsonArray, type JsonObject, stringify } from '../../formats/json/value.js';
 import type { Cell } from '../traits.js';
-import { JsonSplitter, type SplitterSettings } from './json-splitter.js';
+import { type JsonRow, JsonSplitter, ONE_ROW, type SplitterSettings } from './json-splitter.js';
 
 /** SQLite's limit. The servers' are lower, and they say so themselves. */
 export const MOST_COLUMNS = 2000;
@@ -18,6 +18,17 @@ export function tooManyColumns(file: string, line: number): RowloomError {
 const cellOf = (value: Json): Cell =>
   isArray(value) || isObject(value) ? { kind: 'nested', text: stringify(value) } : value;
 
+/** Whether a record seems to have the rows inside it: an array that is longer than the record, or a list of lists. */
+function holdsTable(record: Json): boolean {
+  const values = isObject(record) ? record.entries.map(([, value]) => value) : isArray(record) ? record.items : [];
+  const isTable = ({ items }: JsonArray): boolean =>
+    items.length > Math.max(3, values.length) || (items.length > 1 && (isArray(items[0]) || isObject(items[0])));
+  return (
+    values.length > 0 &&
+    (values.every((value) => isArray(value) || isObject(value)) || values.filter(isArray).some(isTable))
+  );
+}
+
 export class JsonReader {
   /** It grows as keys turn up. An array's items have no names. */
   readonly names: string[] = [];
@@ -27,6 +38,8 @@ export class JsonReader {
   /** The columns of each key. One that is repeated within an object has several. */
   readonly #columns = new Map<string, number[]>();
   #isFirst = true;
+  #rowCount = 0;
+  #onlyRow: Json | undefined;
 
   constructor(settings: SplitterSettings & { hasHeader: boolean }) {
     this.#settings = settings;
@@ -49,23 +62,30 @@ export class JsonReader {
           isDone = Boolean(next.done);
           if (next.done) return;
           const { value, line } = next.value;
-          const row = this.#rowOf(value, line);
+          const row = this.#rowOf(next.value);
           if (!row) continue;
+          this.#onlyRow = this.#rowCount++ === 0 ? value : undefined;
           batch.rows.push(row);
           batch.lines.push(line);
         }
       });
       yield batch;
     }
+    const isAsked = this.#settings.rows !== undefined;
+    if (isLast && !isAsked && this.#onlyRow && holdsTable(this.#onlyRow)) this.#settings.warn(ONE_ROW);
   }
 
-  #rowOf(value: Json, line: number): Cell[] | undefined {
+  #rowOf({ value, line, isNames }: JsonRow): Cell[] | undefined {
     const isFirst = this.#isFirst;
     this.#isFirst = false;
     if (isObject(value)) return this.#cellsOf(value.entries, line);
     if (!isArray(value)) return value === null ? undefined : this.#cellsOf([['value', value]], line);
     const { items } = value;
     if (items.length > MOST_COLUMNS) throw tooManyColumns(this.#settings.file, line);
+    if (isNames) {
+      this.names.push(...(items as string[]));
+      return undefined;
+    }
     if (isFirst && this.#settings.hasHeader && items.length > 0 && items.every((item) => typeof item === 'string')) {
       this.#settings.warn('The first array was taken for the column names. If it is a row, pass --no-header.');
       this.names.push(...items);
