@@ -14,6 +14,8 @@ import { type Cell, textOfCell } from './traits.js';
 
 /** The least that a value takes as JSON besides its text, as in `"a":1,`. */
 const BYTES_PER_VALUE = 4;
+/** The XML of a workbook is several times as long as the JSON of its rows. */
+const UNPACKED_PER_POSTED = 8;
 
 export interface UploadReading {
   /** Of the database that gets the rows, which decides how times are spelt. */
@@ -33,7 +35,9 @@ export async function readRowsAsJSON(bytes: Uint8Array, name: string, reading: U
     const files = sources.map((source) => new DataFile(source, options, () => {}));
     for (const file of files) await file.survey();
     if (files.every(({ headers }) => headers.length === 0)) return '[]';
-    const plan = planTable({ table: name, files, structure: undefined, dropsOld: false }, traits, options);
+    const types = Object.fromEntries(sources.flatMap((source) => Object.entries(source.types ?? {})));
+    const load = { table: name, files, structure: undefined, dropsOld: false };
+    const plan = planTable(load, traits, { ...options, types });
     const objects: string[] = [];
     let size = 1;
     for await (const object of objectsOf(plan)) {
@@ -47,12 +51,13 @@ export async function readRowsAsJSON(bytes: Uint8Array, name: string, reading: U
   }
 }
 
-function limitsFor(_bytes: Uint8Array, limits: Limits): Limits {
-  const { maxBytes, maxRecordBytes, maxFormBytes } = limits;
+function limitsFor(bytes: Uint8Array, limits: Limits): Limits {
+  const { maxBytes, maxRecordBytes, maxExpansion, maxFormBytes } = limits;
   return {
     ...limits,
     maxBytes: Math.min(maxBytes, maxFormBytes),
     maxRecordBytes: Math.min(maxRecordBytes, maxFormBytes),
+    maxExpansion: Math.min(maxExpansion, Math.ceil((UNPACKED_PER_POSTED * maxFormBytes) / bytes.length)),
   };
 }
 
@@ -63,21 +68,20 @@ function tooMuch({ maxFormBytes }: Limits): RowloomError {
 
 /** A first reading that keeps nothing, and stops as soon as the rows are sure not to fit. */
 async function refuseTooMuch(sources: readonly RowSource[], { limits, signal }: UploadReading): Promise<void> {
-  let size = 0;
+  let [count, characters] = [0, 0];
   const columns = new Set<string>();
   for (const source of sources) {
     for await (const { rows } of source.batches(() => {})) {
       signal?.throwIfAborted();
       // Each reader limits its own columns, but the files of an archive add theirs up.
-      for (const header of source.headers) columns.add(header);
+      for (const header of source.headers) if (header !== '') columns.add(header);
       if (columns.size > MOST_COLUMNS) {
         throw new RowloomError('LIMIT', `It has more than ${MOST_COLUMNS} columns.`);
       }
-      for (const row of rows) {
-        size += BYTES_PER_VALUE;
-        for (const cell of row) if (cell) size += BYTES_PER_VALUE + textOfCell(cell).length;
-      }
-      if (size > limits.maxFormBytes) throw tooMuch(limits);
+      count += rows.length;
+      for (const row of rows) for (const cell of row) if (cell) characters += textOfCell(cell).length;
+      // Every row gets every column, however few the file gives it.
+      if (count * Math.max(columns.size, 1) * BYTES_PER_VALUE + characters > limits.maxFormBytes) throw tooMuch(limits);
     }
   }
 }

@@ -1,5 +1,7 @@
+import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
+import { loadTable } from '../../../../src/load/exports.js';
 import { checkSite } from '../../../../src/site/exports.js';
 import { dialects } from '../../../support/databases.js';
 import { tempFolder } from '../../../support/folders.js';
@@ -46,6 +48,15 @@ describe.each(dialects)('row-rows on $dialect', ({ dialect, skip }) => {
     expect(await guestsIn(db)).toEqual(STORED);
   });
 
+  it.skipIf(skip).each(['"a\\u0000b", "age": 1', '"\\ud800", "age": 1', '"A", "age": "old"'])(
+    'takes or refuses the name %s, and does not fail',
+    async (members) => {
+      const site = handled(guestPage(dialect), await database(GUESTS, dialect));
+      const { status } = await site.post('/', upload(`[{"full_name": ${members}}]`, 'a.json'));
+      expect([status, site.errors]).toEqual([expect.toBeOneOf([303, 422]), []]);
+    },
+  );
+
   it.skipIf(skip)('stores no row if the table refuses one', async () => {
     const db = await database(GUESTS, dialect);
     expect((await handled(guestPage(dialect), db).post('/', upload(`${CSV}Ada,1\n`))).status).toBe(422);
@@ -68,12 +79,30 @@ describe('row-rows', () => {
       '[{"zip":"01234","price":1.5,"paid":true,"day":"2026-03-25","big":9007199254740993}]',
     ],
     ['a.json', '[{"a": [1], "b": "7"}, {"c": false}]', '[{"a":[1],"b":"7","c":null},{"a":null,"b":null,"c":false}]'],
+    [
+      'a.opml',
+      '<opml><body><outline text="1984" xmlUrl="https://a.example/"/></body></opml>',
+      '[{"url":"https://a.example/","title":"1984","folder":null}]',
+    ],
     ['a.csv.gz', gzipSync('n\n1\n'), '[{"n":1}]'],
     ['a.csv', 'only,names\n', '[]'],
     ['a.json', '[]', '[]'],
     ['a.csv', 'path\npackage.json\n', '[{"path":"package.json"}]'],
   ])('names and types values as load does: %s %#', async (name, content, json) => {
     expect(await sent(upload(content, name))).toMatchObject({ status: 303, json });
+  });
+
+  it('gives the rows that load stores of a workbook', async () => {
+    const [db, file] = [await database(GUESTS), 'test/fixtures/workbooks/orders.xlsx'];
+    const { columns } = await loadTable(db, file);
+    const rows: object[] = JSON.parse((await sent(upload(readFileSync(file), 'orders.xlsx'))).json as string);
+    expect(Object.keys(rows[0] as object)).toEqual(columns.map(({ name }) => name));
+    expect(rows.map(Object.values)).toEqual(await rowsOf(db, 'SELECT * FROM orders'));
+  });
+
+  it("gives a feed's lists as JSON", async () => {
+    const { json } = await sent(upload('<rss><channel><item><category>A</category></item></channel></rss>', 'a.xml'));
+    expect(JSON.parse(json as string)).toMatchObject([{ title: null, categories: ['A'] }]);
   });
 
   it('chooses types by all the rows', async () => {
