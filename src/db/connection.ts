@@ -246,6 +246,17 @@ export class Connection {
     if (this.traits.namedLock) await this.runAsync(this.traits.namedLock.take, { name });
   }
 
+  /**
+   * @internal `transactionAsync`, once others of the same name have ended. A nested one does not wait on MySQL, which
+   * would not notice a deadlock between this lock and the rows that the outer transaction holds.
+   */
+  transactionInTurn<T>(turn: string, work: (db: Connection) => Promise<T>): Promise<T> {
+    return new Connection(this.#driver, { ...this.#rules, turn }, this.#scope).transactionAsync(async (tx) => {
+      if (!this.traits.namedLock?.release) await tx.lock(turn);
+      return work(tx);
+    });
+  }
+
   /** @internal This connection if it already keeps `rules`, else a view of it that does. */
   restricted(rules: Rules): Connection {
     const readOnly = rules.readOnly || this.#rules.readOnly;

@@ -58,6 +58,8 @@ export interface Rules {
   signal?: Signal | undefined;
   /** @internal What holds for the length of a transaction, or of a nested one. */
   modes?: readonly Mode[];
+  /** @internal On MySQL: a lock that is held from before a transaction until after it. Letters and digits only. */
+  turn?: string;
 }
 
 /**

@@ -56,6 +56,10 @@ export interface Traits {
   defaultValues: string;
   /** What follows INSERT or UPDATE to override a table's own way with a row that breaks a constraint. */
   abortOnConflict: string | undefined;
+  /** What follows a SELECT to keep other transactions from changing its rows. */
+  locksRows: string;
+  /** What follows a SELECT so that it sees the rows that a write would, and not those of the transaction's start. */
+  readsLatestRows: string;
   /** What goes around a list of values to make one value of them, which equals only the same list. */
   listAsValue: readonly [open: string, close: string];
   /** What a SELECT without a table needs before its WHERE. */

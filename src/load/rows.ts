@@ -39,7 +39,7 @@ export class RowWriter {
     this.#table.write(
       () => this.#converted(batch),
       blame,
-      () => this.#insertDirectly(batch, insert),
+      (made) => this.#insertDirectly(batch, insert, made),
     );
   }
 
@@ -75,8 +75,8 @@ export class RowWriter {
     };
   }
 
-  /** For SQLite, with no array for each row. Says how many rows the table took. */
-  #insertDirectly(batch: Records<Cell>, insert: DirectInsert): number {
+  /** For SQLite, with no array for each row unless those are `made` already. Says how many rows the table took. */
+  #insertDirectly(batch: Records<Cell>, insert: DirectInsert, made: readonly StoredRow[] | undefined): number {
     const width = this.mappings.length;
     let count = 2 ** Math.floor(Math.log2(Math.max(1, SQLITE_VALUES / width)));
     let values: ParameterValue[] = new Array(count * width).fill(null);
@@ -86,7 +86,11 @@ export class RowWriter {
         count /= 2;
         values = values.slice(0, count * width);
       }
-      for (let row = 0; row < count; row++) this.#convert(batch, start + row, values, row * width);
+      for (let row = 0; row < count; row++) {
+        const own = made?.[start + row];
+        if (own) for (let at = 0; at < width; at++) values[row * width + at] = own[at] ?? null;
+        else this.#convert(batch, start + row, values, row * width);
+      }
       stored += insert(count, values);
     }
     return stored;

@@ -3,6 +3,7 @@
 // plan is it read again.
 import { RowloomError } from '../base/errors.js';
 import type { Connection } from '../db/connection.js';
+import { checkOnRow } from '../db/tables/changes.js';
 import type { DataFile } from './data-file.js';
 import type { LoadTableOptions } from './options.js';
 import { planTable, type TableLoad } from './plan.js';
@@ -32,8 +33,9 @@ async function storeInOneReading(
 }
 
 export async function storeLoads(db: Connection, loads: TableLoad[], options: LoadTableOptions): Promise<Stored[]> {
+  checkOnRow(options.onRow, options.key);
   const plan = (load: TableLoad): ReturnType<typeof planTable> => planTable(load, db.traits, options);
-  const settings = { replace: options.replace ?? false, replan: plan };
+  const settings = { replace: options.replace ?? false, replan: plan, onRow: options.onRow };
   const stored = loads.length === 1 ? await storeInOneReading(db, loads[0] as TableLoad, settings, options) : undefined;
   if (stored) return stored;
   for (const file of loads.flatMap(({ files }) => files)) await file.survey();

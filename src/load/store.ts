@@ -2,6 +2,7 @@
 import { RowloomError } from '../base/errors.js';
 import { quoteTable, type TableName, takenNames } from '../db/catalog.js';
 import type { Connection } from '../db/connection.js';
+import { type Follow, type OnRow, type RowChanges, transactAndTell } from '../db/tables/changes.js';
 import { dropTable, emptyTable } from '../db/tables/clearing.js';
 import { definitionSQL, indexName, isUniqueIn, nameList, uniqueIndexSQL } from '../db/tables/definitions.js';
 import { checkUndoable, Staging } from '../db/tables/staging.js';
@@ -17,6 +18,8 @@ export interface StoreSettings {
   replace: boolean;
   /** Plans a table again, from what is known of its files by now. */
   replan: (plan: TablePlan) => TablePlan;
+  /** For a load of one table. */
+  onRow?: OnRow | undefined;
 }
 
 export interface Stored {
@@ -38,6 +41,7 @@ interface Progress extends Stored {
   place?: TableName;
   /** The writer of the latest file. */
   writer?: TableWriter;
+  changes: RowChanges | undefined;
 }
 
 async function freeIndexName(tx: Connection, { table, key }: TablePlan): Promise<string> {
@@ -65,6 +69,9 @@ async function addUniqueIndex(tx: Connection, plan: TablePlan): Promise<string> 
 
 const lacksIndex = ({ structure, key }: TablePlan): boolean =>
   structure !== undefined && key.length > 0 && !isUniqueIn(structure, key);
+
+/** Whether its rows are matched all at once, through a temporary table. */
+const isMerged = ({ staging }: Load, plan: TablePlan): boolean => staging !== undefined && lacksIndex(plan);
 
 /** Makes the table ready, and says where its rows go. */
 async function prepare({ tx, staging }: Load, { plan, place, warnings }: Progress): Promise<string> {
@@ -111,8 +118,9 @@ async function storeFile(load: Load, progress: Progress, index: number, table: s
   await advanceSequences(progress);
   const destination = { table, key: plan.key, columns: mappings.map(({ column }) => column) };
   const staged =
-    plan.structure && lacksIndex(plan) ? await staging?.stageChanges(destination, plan.structure) : undefined;
-  const writer = await TableWriter.open(tx, { ...destination, table: staged ?? table });
+    plan.structure && isMerged(load, plan) ? await staging?.stageChanges(destination, plan.structure) : undefined;
+  const options = { catalog: plan.structure?.columns, changes: staged ? undefined : progress.changes };
+  const writer = await TableWriter.open(tx, { ...destination, table: staged ?? table }, options);
   const count = await writeFile(load, progress, index, new RowWriter(tx, file, mappings, writer));
   if (staged) await staging?.merge(destination, staged);
   progress.writer = writer;
@@ -135,14 +143,26 @@ async function storeTable(load: Load, progress: Progress): Promise<void> {
   const { table, files, key, structure } = progress.plan;
   const into = await prepare(load, progress);
   for (const index of files.keys()) await storeFile(load, progress, index, into);
+  if (isMerged(load, progress.plan)) await progress.changes?.readTable(tx, table, 'after');
   if (key.length === 0 || (structure && !replace)) return;
   const kept = Number((await tx.resultAsync(`SELECT count(*) FROM ${tx.quoteName(into)}`)).rows[0]?.[0]);
   const problem = `The key ${key.join(', ')} repeats, so "${table}" has ${kept} of the ${progress.rows} rows`;
   if (kept < progress.rows) progress.warnings.push(`${problem}: the last of each key.`);
 }
 
-async function clear({ tx, replace }: Load, progress: Progress): Promise<void> {
+function start(plan: TablePlan, follow: Follow): Progress {
+  const { key, columns } = plan;
+  // An empty file has no key, and no rows to tell.
+  const changes = key.length > 0 ? follow({ key, columns: columns.map(({ name }) => name) }) : undefined;
+  return { plan, rows: 0, warnings: [], changes };
+}
+
+async function clear(load: Load, progress: Progress): Promise<void> {
+  const { tx, replace } = load;
   const { table, structure, dropsOld } = progress.plan;
+  // These rows are about to go, or have no index by which a batch could find its own.
+  if (dropsOld || (structure && replace) || isMerged(load, progress.plan))
+    await progress.changes?.readTable(tx, table, 'before');
   if (dropsOld) progress.place = await dropTable(tx, table);
   else if (structure && replace) progress.warnings.push(...(await emptyTable(tx, table, structure)));
 }
@@ -153,10 +173,11 @@ export async function storeTables(
   settings: StoreSettings,
 ): Promise<Stored[]> {
   if (!db.traits.canUndoDDL) for (const plan of plans) await checkUndoable(db, plan);
-  return db.inModes('strict', 'keepsZeroIds').transactionAsync(async (tx) => {
+  const strict = db.inModes('strict', 'keepsZeroIds');
+  return transactAndTell(strict, plans[0]?.table ?? '', settings.onRow, async (tx, follow) => {
     const staging = tx.traits.canUndoDDL ? undefined : new Staging(tx);
     const load = { ...settings, tx, staging };
-    const tables = plans.map((plan): Progress => ({ plan, rows: 0, warnings: [] }));
+    const tables = plans.map((plan) => start(plan, follow));
     try {
       // Tables that refer to others are named after them, and so are emptied before them.
       for (const table of tables.toReversed()) await clear(load, table);

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { qp } from '../../src/rowloom.js';
+import { qp, type RowChange } from '../../src/rowloom.js';
 import { available, dialects, onOracleMysql } from '../support/databases.js';
 import { databaseWith } from './tables.js';
 
@@ -34,6 +34,16 @@ describe.each(dialects)('on $dialect', ({ dialect, skip }) => {
     ]);
   });
 
+  it.skipIf(skip)('updates some columns of a row whose others are required, where the key has no index', async () => {
+    const { load, rows } = await databaseWith(
+      dialect,
+      "CREATE TABLE t (id INTEGER, name TEXT NOT NULL, n INTEGER); INSERT INTO t VALUES (1, 'a', 0)",
+    );
+    await load('id,n\n1,5', byId);
+    await expect(load('id,n\n1,7\n3,7', byId)).rejects.toThrow('name');
+    expect(await rows()).toEqual([[1, 'a', 5]]);
+  });
+
   if (dialect === 'mysql') return;
 
   it.skipIf(skip)('gives its index a name that is free and fits', async () => {
@@ -63,6 +73,47 @@ describe.each(dialects)('on $dialect', ({ dialect, skip }) => {
 });
 
 describe('on SQLite', () => {
+  it.each(['IGNORE', 'ROLLBACK', 'REPLACE'])('updates beside a column that is NOT NULL ON CONFLICT %s', async (way) => {
+    const { load, rows } = await databaseWith(
+      'sqlite',
+      `CREATE TABLE t (id INTEGER PRIMARY KEY, name NOT NULL ON CONFLICT ${way}, n); INSERT INTO t VALUES (1, 'a', 0)`,
+    );
+    await load('id,n\n1,5', byId);
+    expect(await rows()).toEqual([[1, 'a', 5]]);
+  });
+
+  it.each([
+    ['2026-01-02 03:04:05', '2026-01-02 03:04:05'],
+    ['2026-01-02T03:04:05.000Z', '2 Jan 2026 03:04:05'],
+    ['2026-01-02 03:04:05.120000', '2026-01-02T04:04:05.12+01:00'],
+    ['2026-01-01 22:04-05:00', '2026-01-02T03:04:00Z'],
+    ['2026-01-02', '2026-01-02 00:00'],
+  ])('finds the stored key %s by %s', async (stored, given) => {
+    const { load, rows } = await databaseWith(
+      'sqlite',
+      `CREATE TABLE t (at DATETIME, place TEXT, n, PRIMARY KEY (place, at));
+      INSERT INTO t VALUES ('${stored}', 'a', 0), ('${stored}', 'b', 0)`,
+    );
+    await load(`at,place,n\n${given},a,1`, { key: ['at', 'place'] });
+    expect((await rows()).sort()).toEqual([
+      [stored, 'a', 1],
+      [stored, 'b', 0],
+    ]);
+  });
+
+  it('finds a time in a spelling that only the end of a long table has, and no other time', async () => {
+    const { db } = await databaseWith(
+      'sqlite',
+      `CREATE TABLE t (at DATETIME PRIMARY KEY, n);
+      WITH RECURSIVE s (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM s LIMIT 999) INSERT INTO t SELECT date(2450000 + i), 0 FROM s;
+      INSERT INTO t VALUES ('2026-01-02 03:04:05', 0)`,
+    );
+    for (const time of ['2026-01-02T03:04:05Z', '2026-01-02T03:04:05.500Z'])
+      qp('<p/>').insertInto('t', { at: () => new Date(time), n: () => 1 }, { db, key: 'at' });
+    const { rows } = db.result('SELECT at FROM t WHERE n = 1 ORDER BY at');
+    expect(rows.flat()).toEqual(['2026-01-02 03:04:05', '2026-01-02T03:04:05.500Z']);
+  });
+
   it('overrules ON CONFLICT REPLACE where there is a key', async () => {
     const { db, load, rows } = await databaseWith(
       'sqlite',
@@ -220,6 +271,28 @@ describe.skipIf(!available('mysql'))('on MySQL', () => {
     expect(await rows()).toEqual([[1, 'abcX', 1]]);
     await load('id,code,n\n1,abcX,3', { key });
     expect(await rows()).toEqual([[1, 'abcX', 3]]);
+  });
+
+  it.each([
+    ['FLOAT', '0.1', '0.2'],
+    ['FLOAT(7, 2)', '1.23', '1.24'],
+    ['BIT(1)', '1', '0'],
+    ['BIT(8)', '5', '53'],
+    ['BIT(64)', '9007199254740993', '9007199254740992'],
+    ['DECIMAL(30, 2)', '12345678901234567890.01', '12345678901234567890.02'],
+  ])('updates by a key of the type %s', async (type, id, other) => {
+    for (const index of ['PRIMARY KEY', '']) {
+      const { db, load } = await databaseWith(
+        'mysql',
+        `CREATE TABLE t (id ${type} ${index}, a INTEGER NOT NULL, n INTEGER); INSERT INTO t VALUES (${id}, 1, 0), (${other}, 2, 0)`,
+      );
+      const heard: unknown[] = [];
+      const options = { ...byId, onRow: ({ row }: RowChange) => heard.push(row.n) };
+      await load(`id,a,n\n${id},1,1`, options);
+      await load(`id,n\n${id},2`, options);
+      expect((await db.resultAsync('SELECT n FROM t ORDER BY a')).rows.flat()).toEqual([2, 0]);
+      expect(heard).toEqual([1, 2]);
+    }
   });
 
   it('stores the id 0', async () => {

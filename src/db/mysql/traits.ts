@@ -1,11 +1,13 @@
 import type { Traits } from '../traits.js';
 
+/** MariaDB has no endless wait for a lock, so this is a year. */
+export const LONGEST_WAIT_SECONDS = 31_536_000;
+
 export const MYSQL_TRAITS: Traits = {
   dialect: 'mysql',
   isEmbedded: false,
-  // MariaDB has no endless wait, so this is a year.
   namedLock: {
-    take: "DO GET_LOCK(concat('rowloom ', :name), 31536000)",
+    take: `DO GET_LOCK(concat('rowloom ', :name), ${LONGEST_WAIT_SECONDS})`,
     release: "DO RELEASE_LOCK(concat('rowloom ', :name))",
   },
   hasLooseTypes: false,
@@ -30,6 +32,8 @@ export const MYSQL_TRAITS: Traits = {
   sameOrBothNull: '<=>',
   defaultValues: 'VALUES ()',
   abortOnConflict: undefined,
+  locksRows: ' FOR UPDATE',
+  readsLatestRows: ' FOR UPDATE',
   listAsValue: ['CAST(json_array(', ') AS binary)'],
   fromNothing: ' FROM DUAL',
   // Each column may have another collation.

@@ -26,6 +26,8 @@ export const POSTGRES_TRAITS: Traits = {
   sameOrBothNull: 'IS NOT DISTINCT FROM',
   defaultValues: 'DEFAULT VALUES',
   abortOnConflict: undefined,
+  locksRows: ' FOR NO KEY UPDATE',
+  readsLatestRows: '',
   listAsValue: ['CAST(ROW(', ') AS text)'],
   fromNothing: '',
   findInLowerCase: ['strpos(lower(', ')'],

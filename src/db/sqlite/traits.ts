@@ -25,6 +25,8 @@ export const SQLITE_TRAITS: Traits = {
   sameOrBothNull: 'IS',
   defaultValues: 'DEFAULT VALUES',
   abortOnConflict: 'OR ABORT',
+  locksRows: '',
+  readsLatestRows: '',
   listAsValue: ['json_array(', ')'],
   fromNothing: '',
   findInLowerCase: ['instr(lower(', ')'],

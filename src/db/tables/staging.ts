@@ -100,6 +100,8 @@ export class Staging {
     const joined = `${target} STRAIGHT_JOIN ${staged} ON ${pairs(destination.key).join(' AND ')}`;
     await tx.execAsync(`UPDATE ${joined} SET ${pairs(destination.columns).join(', ')}`);
     await tx.execAsync(`DELETE ${staged} FROM ${joined}`);
+    // An INSERT that leaves out a required column is refused even if it has no rows.
+    if (!(await tx.getAsync(`SELECT 1 FROM ${staged} LIMIT 1`))) return;
     await tx.execAsync(`INSERT INTO ${target} (${list}) SELECT ${list} FROM ${staged}`);
   }
 

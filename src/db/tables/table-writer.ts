@@ -4,13 +4,18 @@
 // at a time: by an UPDATE of the row that has its key, or else by an INSERT. That finds the row at fault. It also stores
 // what only an upsert can't: some columns of a row whose others are NOT NULL, or rows of a table that has rules.
 import { RowloomError } from '../../base/errors.js';
+import type { CatalogColumn } from '../catalog.js';
 import type { Connection } from '../connection.js';
 import { obstacleOf, violationOf } from '../failures.js';
 import { runSteps, runStepsAsync, type Steps } from '../steps.js';
-import { type Destination, findSQL, insertSQL, updatedColumns, updateSQL } from './definitions.js';
+import type { Sighting } from './change-log.js';
+import type { RowChanges } from './changes.js';
+import { type Destination, insertSQL, updatedColumns } from './definitions.js';
 import { type Habits, readHabits, sqliteHabits, totalChanges } from './habits.js';
 import { inBatches, insertMany, type StoredRow, storedCount } from './inserts.js';
+import { Matcher } from './matching.js';
 import { Sequences } from './sequences.js';
+import { TimeKeys } from './time-keys.js';
 
 /** Makes the error for the row at `index` of a batch. */
 export type Blame = (cause: RowloomError, index: number, row: StoredRow) => RowloomError;
@@ -21,7 +26,17 @@ export interface WriterOptions {
    * its table may be one that can't roll back.
    */
   isPlainInsert?: boolean;
+  /** The columns of a table that was there before. */
+  catalog?: readonly CatalogColumn[] | undefined;
+  /** Is shown the rows on either side of each write. */
+  changes?: RowChanges | undefined;
 }
+
+/** The caller's own way to insert a batch on SQLite. It is given the rows if they have been made, and perhaps respelled. */
+export type InsertAll = (rows: readonly StoredRow[] | undefined) => number;
+
+const isRequired = (column: CatalogColumn): boolean =>
+  column.notNull && column.default === undefined && !column.isGenerated && !column.isAutoNumbered;
 
 const isAboutRow = (error: unknown): error is RowloomError =>
   error instanceof RowloomError && (error.code === 'SQL' || error.code === 'PARAMETER') && !obstacleOf(error);
@@ -38,6 +53,12 @@ export class TableWriter {
   readonly #isPlainInsert: boolean;
   /** Whether only statements of single rows can tell what became of each. */
   readonly #needsSingleRows: boolean;
+  /** Whether no row can be inserted, for want of a required column. On a server, a trigger might fill that. */
+  readonly #onlyUpdates: boolean;
+  readonly #catalog: readonly CatalogColumn[];
+  readonly #changes: RowChanges | undefined;
+  readonly #timeKeys: TimeKeys | undefined;
+  #keyMatcher: Matcher | undefined;
 
   private constructor(
     db: Connection,
@@ -57,7 +78,13 @@ export class TableWriter {
     this.destination = { ...given, fixedColumns, overrulesReplace, leavesHeirs: habits.hasHeirs };
     const hidesSkips = habits.maySkipRows && updatedColumns(this.destination).length === 0;
     const mayDiffer = fixedColumns.some((name) => !given.key.includes(name));
-    this.#needsSingleRows = habits.isUncounted || (given.key.length > 0 && (hidesSkips || mayDiffer));
+    this.#catalog = options.catalog ?? [];
+    const lacksRequired = this.#catalog.some((column) => isRequired(column) && !given.columns.includes(column.name));
+    this.#onlyUpdates = db.traits.isEmbedded && given.key.length > 0 && lacksRequired;
+    this.#needsSingleRows =
+      habits.isUncounted || this.#onlyUpdates || (given.key.length > 0 && (hidesSkips || mayDiffer));
+    this.#changes = options.changes;
+    this.#timeKeys = TimeKeys.of(db, this.destination, this.#catalog, () => this.#matcher);
   }
 
   static async open(db: Connection, destination: Destination, options: WriterOptions = {}): Promise<TableWriter> {
@@ -77,7 +104,39 @@ export class TableWriter {
   }
 
   /** For SQLite. `insertAll` is the caller's own way to insert the rows, and says how many the table took. */
-  write(rows: () => readonly StoredRow[], blame: Blame, insertAll: () => number = () => this.#insertAll(rows())): void {
+  write(make: () => readonly StoredRow[], blame: Blame, insertAll?: InsertAll): void {
+    const made = this.#timeKeys?.respell(make()) ?? (this.#changes && make());
+    const rows = made ? () => made : make;
+    const before = made && runSteps(this.#db, this.#lookUp(made));
+    this.#store(rows, blame, () => (insertAll ? insertAll(made) : this.#insertAll(rows())));
+    if (before) this.#changes?.note(before, runSteps(this.#db, this.#lookUp(made)));
+  }
+
+  /** For a server. */
+  async writeAsync(rows: readonly StoredRow[], blame: Blame): Promise<void> {
+    if (!this.#changes) return this.#storeAsync(rows, blame);
+    const before = await this.#db
+      .transactionAsync((savepoint) => runStepsAsync(savepoint, this.#lookUp(rows)))
+      .catch(async (error: unknown) => {
+        // A key that is not of its column's type fails here first, but only storing it finds its row.
+        if (isAboutRow(error)) await this.#storeAsync(rows, blame);
+        throw error;
+      });
+    await this.#storeAsync(rows, blame);
+    this.#changes.note(before, await runStepsAsync(this.#db, this.#lookUp(rows)));
+  }
+
+  get #matcher(): Matcher {
+    this.#keyMatcher ??= new Matcher(this.#db, this.destination, this.destination.key, this.#catalog);
+    return this.#keyMatcher;
+  }
+
+  *#lookUp(rows: readonly StoredRow[]): Steps<Sighting[]> {
+    const watched = { destination: this.destination, catalog: this.#catalog };
+    return this.#changes ? yield* this.#changes.lookUp(this.#db, watched, this.#matcher, rows) : [];
+  }
+
+  #store(rows: () => readonly StoredRow[], blame: Blame, insertAll: () => number): void {
     const db = this.#db;
     let failure: unknown;
     if (!this.#needsSingleRows) {
@@ -94,7 +153,7 @@ export class TableWriter {
         failure = error;
       }
     }
-    if (this.destination.overrulesReplace && this.#storesWithoutOverruling(rows())) return;
+    if (this.destination.overrulesReplace && !this.#onlyUpdates && this.#storesWithoutOverruling(rows())) return;
     for (const [index, row] of rows().entries()) {
       try {
         if (runSteps(db, this.#storeOne(row, failure))) this.stored++;
@@ -104,8 +163,7 @@ export class TableWriter {
     }
   }
 
-  /** For a server. */
-  async writeAsync(rows: readonly StoredRow[], blame: Blame): Promise<void> {
+  async #storeAsync(rows: readonly StoredRow[], blame: Blame): Promise<void> {
     const db = this.#db;
     let failure: unknown;
     this.sequences.note(rows);
@@ -137,16 +195,12 @@ export class TableWriter {
    */
   #storesWithoutOverruling(rows: readonly StoredRow[]): boolean {
     const db = this.#db;
-    const { table, columns, key } = this.destination;
     const upsert = insertSQL(db, { ...this.destination, overrulesReplace: false }, 1);
     try {
       this.stored += db.transaction(() => {
         let [expected, stored] = [this.#count(), 0];
         for (const row of rows) {
-          const isNew = !db.get(
-            findSQL(db, table, key),
-            key.map((name) => row[columns.indexOf(name)] ?? null),
-          );
+          const isNew = !db.get(this.#matcher.findSQL, this.#matcher.valuesOf(row));
           const { changes } = db.run(upsert, row);
           expected += isNew ? changes : 0;
           stored += isNew ? changes : storedCount(db, this.destination, 1, changes);
@@ -193,29 +247,21 @@ export class TableWriter {
 
   /** Says whether the table took the row, or gives undefined if it has none with that key. */
   *#update(row: StoredRow): Steps<boolean | undefined> {
-    const db = this.#db;
-    const { table, columns, key, fixedColumns = [] } = this.destination;
-    const valuesOf = (names: readonly string[]): StoredRow => names.map((name) => row[columns.indexOf(name)] ?? null);
-    // MySQL compares text with a number as numbers, so 5 would find the row of '05'.
-    const sought = (names: readonly string[]): StoredRow =>
-      valuesOf(names).map((value) => {
-        const number = typeof value === 'boolean' ? Number(value) : value;
-        return /number|bigint/.test(typeof number) && !db.traits.isEmbedded ? String(number) : value;
-      });
+    const { columns, key, fixedColumns = [] } = this.destination;
     // A row that differs in a fixed column is not found, and so clashes on its key.
-    const matched = [...new Set([...key, ...fixedColumns])];
+    const matcher = fixedColumns.every((name) => key.includes(name))
+      ? this.#matcher
+      : new Matcher(this.#db, this.destination, [...new Set([...key, ...fixedColumns])], this.#catalog);
     const changed = updatedColumns(this.destination);
     // Only in a write does MySQL refuse to take '1x' for 1.
-    const updated = changed.length === 0 && db.traits.readsAnyTextAsNumber ? key : changed;
+    const updated = changed.length === 0 && this.#db.traits.readsAnyTextAsNumber ? key : changed;
     if (updated.length > 0) {
-      const { changes } = yield {
-        sql: updateSQL(db, this.destination, updated, matched),
-        bindings: [...valuesOf(updated), ...sought(matched)],
-      };
+      const values = updated.map((name) => row[columns.indexOf(name)] ?? null);
+      const { changes } = yield { sql: matcher.updateSQL(updated), bindings: [...values, ...matcher.valuesOf(row)] };
       if (changes > 0) return true;
       if (!this.#habits.maySkipRows) return undefined;
     }
-    const { rows } = yield { sql: findSQL(db, table, matched), bindings: sought(matched) };
+    const { rows } = yield { sql: matcher.findSQL, bindings: matcher.valuesOf(row) };
     return rows.length > 0 ? updated.length === 0 : undefined;
   }
 }

@@ -4,6 +4,7 @@ import { existsSync } from 'node:fs';
 import { RowloomError } from '../../base/errors.js';
 import { readTable, readTableAsync } from '../../db/catalog.js';
 import type { Connection } from '../../db/connection.js';
+import { type Follow, transactAndTell, transactAndTellSync } from '../../db/tables/changes.js';
 import type { StoredRow } from '../../db/tables/inserts.js';
 import { type Blame, TableWriter, type WriterOptions } from '../../db/tables/table-writer.js';
 import type { Table } from './table.js';
@@ -18,7 +19,11 @@ function refuseMissingFile(db: Connection, table: Table): void {
 }
 
 /** Without a key, rows are added as any INSERT of the program's would add them. */
-const optionsFor = ({ destination }: Table): WriterOptions => ({ isPlainInsert: destination.key.length === 0 });
+const optionsFor = ({ destination, catalog }: Table, follow: Follow): WriterOptions => ({
+  isPlainInsert: destination.key.length === 0,
+  catalog,
+  changes: follow(destination),
+});
 
 /** For a batch that has `before` rows ahead of it. */
 const blameByNumber =
@@ -28,9 +33,9 @@ const blameByNumber =
 
 export function storeRows(db: Connection, table: Table, rows: readonly StoredRow[]): void {
   refuseMissingFile(db, table);
-  db.transaction(() => {
+  transactAndTellSync(db, table.onRow, (follow) => {
     if (table.isMissing(readTable(db, table.name))) db.run(table.createSQL(rows));
-    TableWriter.openSync(db, table.destination, optionsFor(table)).write(() => rows, blameByNumber(0));
+    TableWriter.openSync(db, table.destination, optionsFor(table, follow)).write(() => rows, blameByNumber(0));
   });
 }
 
@@ -52,9 +57,9 @@ export async function storeBatches(
   const { canUndoDDL, isEmbedded } = db.traits;
   const createdEarly = !canUndoDDL && (await prepare(db, table, sample));
   try {
-    return await db.inModes('strict', 'keepsZeroIds').transactionAsync(async (tx) => {
+    return await transactAndTell(db.inModes('strict', 'keepsZeroIds'), table.name, table.onRow, async (tx, follow) => {
       if (canUndoDDL) await prepare(tx, table, sample);
-      const writer = await TableWriter.open(tx, table.destination, optionsFor(table));
+      const writer = await TableWriter.open(tx, table.destination, optionsFor(table, follow));
       let count = 0;
       for await (const rows of batches) {
         if (isEmbedded) writer.write(() => rows, blameByNumber(count));

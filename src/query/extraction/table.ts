@@ -7,6 +7,7 @@ import { didYouMean } from '../../base/suggest.js';
 import type { CatalogColumn, TableStructure } from '../../db/catalog.js';
 import type { Connection } from '../../db/connection.js';
 import type { ParameterValue } from '../../db/driver.js';
+import { checkOnRow, type OnRow, type RowChange } from '../../db/tables/changes.js';
 import {
   type ColumnType,
   type Destination,
@@ -23,6 +24,18 @@ export interface TableOptions {
   create?: boolean | undefined;
   /** The column or columns that identify a row. A row whose key is already there is updated. */
   key?: string | readonly string[] | undefined;
+  /** With `key`: called after the commit for each row that was added or changed. Only `insertIntoAsync` can await it. */
+  onRow?: ((change: RowChange) => unknown) | undefined;
+}
+
+/** JSON text, unless the object stands for one text, as a URL or a decimal does. */
+function textOfObject(value: object): string | null {
+  const json = jsonText(value) as string | undefined;
+  if (json === undefined || json === 'null') return null;
+  if (json.startsWith('"')) return JSON.parse(json);
+  // Some have nothing but their text to give, such as URLSearchParams.
+  const text = json === '{}' && typeof value.toString === 'function' ? String(value) : '[object ]';
+  return text.startsWith('[object ') ? json : text;
 }
 
 function typeOfValue(value: ParameterValue): ColumnType {
@@ -44,6 +57,9 @@ function inferredType(rows: readonly StoredRow[], column: number): ColumnType {
 export class Table {
   readonly name: string;
   readonly create: boolean;
+  readonly onRow: OnRow | undefined;
+  /** The columns of a table that was there. */
+  catalog: readonly CatalogColumn[] | undefined;
   /** Indexes into the plan. */
   readonly #key: readonly number[];
   readonly #plan: Plan;
@@ -51,7 +67,7 @@ export class Table {
   #columns: readonly string[];
   #fitters: readonly (Fitter | undefined)[] = [];
 
-  constructor(db: Connection, name: string, plan: Plan, { create = false, key = [] }: TableOptions) {
+  constructor(db: Connection, name: string, plan: Plan, { create = false, key = [], onRow }: TableOptions) {
     const columns = plan.map((column) => column.name);
     const keys: unknown = typeof key === 'string' ? [key] : key;
     for (const each of [name, ...columns]) db.quoteName(each);
@@ -66,6 +82,8 @@ export class Table {
       const problem = `The key "${column}" is not one of the fields, which are ${columns.join(', ')}.`;
       throw new RowloomError('ARGUMENT', problem + didYouMean(String(column), columns));
     });
+    checkOnRow(onRow, keys);
+    this.onRow = onRow;
     this.name = name;
     this.create = create;
     this.#plan = plan;
@@ -89,6 +107,7 @@ export class Table {
       throw new RowloomError('COLUMN', problem + didYouMean(name, existing));
     });
     this.#checkKey(structure);
+    this.catalog = structure.columns;
     this.#fitters = this.#columns.map((name) =>
       this.#fitterOf(structure.columns.find((column) => column.name === name)),
     );
@@ -127,7 +146,8 @@ export class Table {
   stored(values: unknown[], number: number): StoredRow {
     for (let index = 0; index < values.length; index++) {
       const value = values[index];
-      if (typeof value === 'object' && value && !isDate(value) && !isUint8Array(value)) values[index] = jsonText(value);
+      if (typeof value === 'object' && value && !isDate(value) && !isUint8Array(value))
+        values[index] = textOfObject(value);
       else if (Number.isNaN(value)) values[index] = null;
     }
     for (const index of this.#key) {

@@ -19,7 +19,7 @@ export interface InsertOptions extends TableOptions {
   db?: DatabaseTarget | undefined;
 }
 
-const INSERT_OPTIONS: OptionKinds = { create: 'boolean', key: 'any', db: 'any' };
+const INSERT_OPTIONS: OptionKinds = { create: 'boolean', key: 'any', db: 'any', onRow: 'function' };
 
 const isHTML = (selection: Selection): boolean => markupTypeOf(selection.owner) === 'html';
 const planFor = (selection: Selection, map: ExtractMap): Plan =>

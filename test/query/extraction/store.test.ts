@@ -33,6 +33,16 @@ describe.each(dialects)('insertIntoAsync on $dialect', ({ dialect, skip }) => {
     ]);
   });
 
+  it.skipIf(skip)('stores an object that stands for one text as that text, and any other as JSON', async () => {
+    const db = await open();
+    const url = new URL('https://shop.example/?q=tea');
+    const values = [url, url.searchParams, { toJSON: () => '1.50' }, [url], { a: 1 }, {}];
+    const map = { at: (_, at) => at, value: (_, at) => values[at] };
+    await items('<i/>'.repeat(values.length)).insertIntoAsync('thing', map, { db, create: true });
+    const { rows } = await db.resultAsync('SELECT value FROM thing ORDER BY at');
+    expect(rows.flat()).toEqual([url.href, 'q=tea', '1.50', `["${url}"]`, '{"a":1}', '{}']);
+  });
+
   it.skipIf(skip)('quotes every name', async () => {
     const db = await open();
     const [table, column] = ['my "table`; --', 'select ? :x "`'];
