@@ -1,3 +1,4 @@
+export type { ItemChange } from './callbacks.js';
 export { type CopyResult, copyFeeds } from './copy.js';
 export { type FeedValidators, type FetchedFeed, type FetchFeedOptions, fetchFeed } from './fetch/fetch-feed.js';
 export { type ImportOptions, importFeed } from './import/import.js';

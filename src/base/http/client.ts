@@ -17,6 +17,7 @@ interface Arrival {
   answer: Answer;
   url: URL;
   permanentURL: string | null;
+  redirects: string[];
 }
 
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
@@ -49,14 +50,14 @@ export async function open(address: string | URL, options: FetchOptions, accepte
   const limits = resolveLimits(options.limits);
   const deadline = new Deadline(redactURL(start), limits, options.signal);
   try {
-    const { answer, url, permanentURL } = await deadline.spend(follow(start, options, limits, deadline));
+    const { answer, url, permanentURL, redirects } = await deadline.spend(follow(start, options, limits, deadline));
     const { status, headers, isPublic } = answer;
     if (accepted === 'success' && !isSuccess(status)) {
       await answer.discard();
       throw statusError(url, status);
     }
     const body = timedBody(answer, deadline);
-    return { status, url: withoutCredentials(url).href, permanentURL, headers, isPublic, body };
+    return { status, url: withoutCredentials(url).href, permanentURL, redirects, headers, isPublic, body };
   } catch (error) {
     deadline.end();
     throw error;
@@ -87,6 +88,7 @@ async function follow(start: URL, options: FetchOptions, limits: Limits, deadlin
   let isPermanent = true;
   let permanentURL: string | null = null;
   const visited: string[] = [];
+  const redirects: string[] = [];
   const cookies = new Cookies();
 
   for (;;) {
@@ -94,7 +96,7 @@ async function follow(start: URL, options: FetchOptions, limits: Limits, deadlin
     const sent = cookies.addTo(authorization ? { authorization, ...headers } : headers, url);
     const answer = await exchange(url, sent, { ...options, publicOnly }, deadline);
     const { location } = answer.headers;
-    if (!REDIRECTS.has(answer.status) || !location) return { answer, url, permanentURL };
+    if (!REDIRECTS.has(answer.status) || !location) return { answer, url, permanentURL, redirects };
     await answer.discard();
     cookies.keep(answer.cookies, url);
 
@@ -109,6 +111,7 @@ async function follow(start: URL, options: FetchOptions, limits: Limits, deadlin
     // A detour that comes back, as through a page that sets a cookie, is no move.
     if (next.href === start.href) permanentURL = null;
     else if (isPermanent) permanentURL = next.href;
+    redirects.push(withoutCredentials(next).href);
     url = next;
   }
 }

@@ -23,6 +23,8 @@ export interface Fetched {
   url: string;
   /** Where an unbroken chain of 301s and 308s led from the start. It keeps credentials that still apply. */
   permanentURL: string | null;
+  /** Where each redirect led, in order and without credentials. */
+  redirects: string[];
   /** By lower-case name. */
   headers: Record<string, string>;
   bytes: Buffer;

@@ -10,10 +10,9 @@ import { readMoveNotice } from '../read/move-notice.js';
 import { readOwnPaths } from '../read/own-paths.js';
 import { type FieldOptions, parseFeed } from '../read/parse.js';
 import { tokensOf } from '../secrets.js';
-import type { Subscription } from '../store/channels.js';
 import { tryLinkedFeeds } from './linked-feed.js';
-import { followNotice } from './moves.js';
-import { type FeedRequest, requestFeed, requestNamedBy } from './request.js';
+import { bareNoticeError, followNotice } from './moves.js';
+import { type FeedRequest, type LastFetch, refuseFailure, requestFeed, requestNamedBy } from './request.js';
 
 /** What a server needs to say that a feed has not changed. Keep it whole, as JSON if need be, for the next fetch. */
 export interface FeedValidators {
@@ -42,6 +41,8 @@ interface FetchFacts {
 /** What `fetchFeed` gives: a feed, unless `notModified` is true. */
 export type FetchedFeed<Entry extends Item = Item> =
   (FetchFacts & Feed<Entry> & { notModified: false }) | (FetchFacts & { notModified: true });
+
+type Request = FeedRequest<LastFetch>;
 
 interface Call {
   options: FetchFeedOptions;
@@ -96,21 +97,17 @@ export async function fetchFeed(url: string | URL, options: FetchFeedOptions = {
 }
 
 /** A feed's validators must not go to the page that links to it, which may stay the same while the feed changes. */
-function withValidators(request: FeedRequest, { validators }: FetchFeedOptions, isLinked: boolean): FeedRequest {
+function withValidators(request: Request, { validators }: FetchFeedOptions, isLinked: boolean): Request {
   const { etag = null, lastModified = null, scope } = validators ?? {};
   const applies = scope ? scope === hashOf(request.address.url) : !isLinked;
   if (!applies || !(etag || lastModified)) return request;
-  // These three are all that a request reads of a subscription.
-  return { ...request, known: { etag, lastModified, lastDownload: null } as Subscription };
+  return { ...request, known: { etag, lastModified, lastDownload: null } };
 }
 
-async function resultOf(request: FeedRequest, answer: Fetched, call: Call, isLinked: boolean): Promise<FetchedFeed> {
+async function resultOf(request: Request, answer: Fetched, call: Call, isLinked: boolean): Promise<FetchedFeed> {
   const facts = factsOf(request, answer, isLinked);
   if (answer.status === 304 && request.known) return { notModified: true, ...facts };
-  if (answer.status < 200 || answer.status > 299) {
-    const { statusError } = await import('../../base/http/failures.js');
-    throw statusError(answer.url, answer.status);
-  }
+  await refuseFailure(answer);
   const bareNotice = readMoveNotice(answer.bytes, answer.url);
   const feed = bareNotice === null ? feedIn(answer, call) : undefined;
   const notice = feed ? feed.hints.movedTo : bareNotice;
@@ -120,11 +117,10 @@ async function resultOf(request: FeedRequest, answer: Fetched, call: Call, isLin
     return { notModified: false, ...factsOf(request, moved.answer, true), ...feedIn(moved.answer, call) };
   }
   if (feed) return withWarning({ notModified: false, ...facts, ...feed }, moved);
-  const circle = `${redactURL(answer.url)} holds only a notice of a move, which leads back to it.`;
-  throw new RowloomError('FETCH', moved ?? circle);
+  throw bareNoticeError(answer, moved);
 }
 
-function factsOf({ address, known }: FeedRequest, answer: Fetched, isLinked: boolean): FetchFacts {
+function factsOf({ address, known }: Request, answer: Fetched, isLinked: boolean): FetchFacts {
   const home = answer.permanentURL === null ? address.url : toAddress(answer.permanentURL).url;
   // A 304 need not repeat the validators that still hold.
   const kept = answer.status === 304 ? known : undefined;

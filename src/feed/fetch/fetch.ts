@@ -1,5 +1,4 @@
 // From a server's answer to the store: a 304, a notice of a move, or a feed and its older pages.
-import { RowloomError } from '../../base/errors.js';
 import { type Fetched, redactURL } from '../../base/fetch.js';
 import { toAddress, withLoginOf } from '../address.js';
 import type { FeedDocument } from '../document.js';
@@ -14,7 +13,7 @@ import { saveUnchanged, saveWebFeed, storedFingerprint, type WebOrigin } from '.
 import type { Store } from '../store/store.js';
 import { settleAddress } from '../store/subscriptions.js';
 import { nextFetch, scheduleText } from './asked-wait.js';
-import { type Arrival, followNotice } from './moves.js';
+import { type Arrival, bareNoticeError, followNotice } from './moves.js';
 import { withOlderPages } from './pages.js';
 import { type FeedRequest, readAnswer, requestFeed } from './request.js';
 
@@ -52,10 +51,7 @@ export async function storeAnswer(
   if (bareNotice !== null) {
     const moved = await followNotice(bareNotice, request, answer, settings);
     if (typeof moved === 'object') return save(moved);
-    throw new RowloomError(
-      'FETCH',
-      moved ?? `${redactURL(answer.url)} holds only a notice of a move, which leads back to it.`,
-    );
+    throw bareNoticeError(answer, moved);
   }
 
   const document = await readAnswer(answer, settings);
@@ -79,9 +75,8 @@ export async function storeAnswer(
  */
 async function requestForTwin(store: Store, request: FeedRequest, answer: Fetched): Promise<FeedRequest | undefined> {
   const { known } = request;
-  const isRedirected = answer.permanentURL !== null || answer.url !== request.address.url;
-  if (!isRedirected || !store.isCurrent || known?.fingerprint || request.isForTwin) return undefined;
-  const passed = [answer.permanentURL ?? answer.url, answer.url].map((url) => toAddress(url).url);
+  if (!store.isCurrent || known?.fingerprint || request.isForTwin) return undefined;
+  const passed = [...answer.redirects, ...(answer.permanentURL === null ? [] : [toAddress(answer.permanentURL).url])];
   for (const url of new Set(passed)) {
     const stored = url === known?.address.url ? undefined : await findSubscription(store.db, url);
     if (!stored) continue;

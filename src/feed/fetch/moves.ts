@@ -1,10 +1,10 @@
 // A feed's own notice that it has moved, as podcasts give. It is followed once the new address has answered with a feed.
-import { messageOf } from '../../base/errors.js';
+import { messageOf, RowloomError } from '../../base/errors.js';
 import { type Fetched, holdsSecret, redactURL } from '../../base/fetch.js';
 import { hasLogin, toAddress, toURL } from '../address.js';
 import type { FeedDocument } from '../document.js';
 import type { Settings } from '../options.js';
-import { type FeedRequest, readAnswer, requestFeed, requestNamedBy } from './request.js';
+import { type FeedRequest, type LastFetch, readAnswer, requestFeed, requestNamedBy } from './request.js';
 
 /** The feed at its new address. The answer has that as its `permanentURL`, as if a 301 had led there. */
 export interface Arrival {
@@ -15,7 +15,7 @@ export interface Arrival {
 /** The feed that a notice leads to, or why it is not followed, or undefined if it leads back. */
 export async function followNotice(
   movedTo: string,
-  request: FeedRequest,
+  request: FeedRequest<LastFetch>,
   answer: Fetched,
   settings: Settings,
 ): Promise<Arrival | string | undefined> {
@@ -25,7 +25,7 @@ export async function followNotice(
     const next = requestNamedBy(movedTo, request, answer);
     if (here.includes(next.address.url)) return undefined;
     // A members' feed often carries the notice of its free twin.
-    const isPrivate = ({ address }: FeedRequest): boolean => hasLogin(address) || holdsSecret(address.url);
+    const isPrivate = ({ address }: FeedRequest<LastFetch>): boolean => hasLogin(address) || holdsSecret(address.url);
     if (isPrivate(request) && !isPrivate(next)) {
       return `${notice}, which lacks the password or token of its present address. To follow it, import that address.`;
     }
@@ -43,4 +43,12 @@ export async function followNotice(
     settings.fetch.signal?.throwIfAborted();
     return `${notice}, but it keeps its address for now. ${messageOf(error)}`;
   }
+}
+
+/** For an answer that is nothing but a notice, which was not followed. `reason` is what `followNotice` gave. */
+export function bareNoticeError({ url }: Fetched, reason: string | undefined): RowloomError {
+  return new RowloomError(
+    'FETCH',
+    reason ?? `${redactURL(url)} holds only a notice of a move, which leads back to it.`,
+  );
 }

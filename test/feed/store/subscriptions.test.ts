@@ -72,6 +72,12 @@ describe.each(stores)('subscriptions on $dialect', ({ dialect, skip }) => {
     expect(await importFeed(db, server.url('/short'))).toMatchObject({ channelId: 1, added: 0, unchanged: 1 });
   });
 
+  test('a stored feed counts even if the redirects only pass through its address', async () => {
+    const { db, server } = await subscribed({ '/short': redirect('/feed'), '/mirror': rss(titled('One')) });
+    server.routes['/feed'] = redirect('/mirror');
+    expect(await importFeed(db, server.url('/short'))).toMatchObject({ channelId: 1, added: 0 });
+  });
+
   test('an item in no feed is taken back even if it was edited, but not for its guid alone', async () => {
     const db = await freshDatabase(dialect);
     const item = { guid: '1', title: 'Mine', link: 'https://news.test/1' };
