@@ -26,6 +26,7 @@ export interface Span {
 const MERGE = /<(?:[\w.-]{1,40}:)?mergeCell\s[^<>]{0,200}?\bref\s*=\s*["']([A-Z]{1,3})(\d+):([A-Z]{1,3})(\d+)["']/g;
 const LONGEST_MERGE_TAG = 512;
 const SPAN_BYTES = 64;
+const FIRST_ROWS = 40;
 
 const isTrue = (value: string | undefined): boolean => value === '1' || value === 'true';
 
@@ -71,6 +72,9 @@ async function readContents(
       else if (name === 'fileVersion' && attributes.appName === 'Calc' && system !== '1904') system = 'true1900';
     },
   });
+  // Otherwise a small file could have one large part read any number of times.
+  const entries = sheets.flatMap((sheet) => parts.find(sheet.path) ?? []);
+  if (new Set(entries).size < entries.length) throw parts.damaged('two of its sheets are the same file');
   return { sheets, system };
 }
 
@@ -129,13 +133,19 @@ export class Workbook {
     if (uncalculated) warn(lossWarning(uncalculated, 'a formula with no saved result', advice));
   }
 
-  async isEmpty(sheet: Sheet): Promise<boolean> {
-    let hasLosses = false;
+  /** The most values in any of a sheet's first rows, and so 0 only if it is empty. */
+  async widthOf(sheet: Sheet): Promise<number> {
+    let [width, count] = [0, 0];
+    // A sheet of formulas without results is not empty, although it gives no value.
     const batches = this.rows(sheet, () => {
-      hasLosses = true;
+      width ||= 1;
     });
-    for await (const { rows } of batches) if (rows.length > 0) return false;
-    return !hasLosses;
+    for await (const { rows } of batches) {
+      for (const cells of rows) width = Math.max(width, cells.filter((cell) => cell !== null).length);
+      count += rows.length;
+      if (width > 1 || count >= FIRST_ROWS) break;
+    }
+    return width;
   }
 
   /** They are listed after all the rows. Searching the text for them costs a small part of what parsing it would. */

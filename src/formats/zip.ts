@@ -62,8 +62,8 @@ function indexError(name: string, cause: unknown): RowloomError {
   if (message.includes('multi-disk')) {
     return new RowloomError('PARSE', `${name} is one part of a split zip archive. Unpack the parts first.`, { cause });
   }
-  const lacksIndex = message.includes('signature not found');
-  return damaged(name, lacksIndex ? 'the index at the end of a zip archive is missing' : message, cause);
+  const state = message.includes('signature not found') ? 'missing' : 'broken';
+  return damaged(name, `the index at the end of a zip archive is ${state}`, cause);
 }
 
 export class ZipArchive {

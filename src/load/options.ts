@@ -68,7 +68,7 @@ export interface LoadTableOptions {
    * HTML: a selector for the table, or for its rows.
    */
   rows?: string | undefined;
-  /** A workbook's sheet: its name, or its place from 1. By default the first that has cells. */
+  /** A workbook's sheet: its name, or its place from 1. By default the first that holds a table. */
   sheet?: string | number | undefined;
   /** A feed: more columns, by their paths in an item, as in `{ salary: 'job:salary' }`. */
   fields?: FieldOptions['fields'];

@@ -71,7 +71,7 @@ class HeaderFinder {
     const width = rows.reduce((most, { cells }) => Math.max(most, cells.length), 0);
     this.#sample = sample;
     this.#width = width;
-    this.#spans = spans.filter(({ top }) => top <= (rows.at(-1) as GridRow).line);
+    this.#spans = spans.filter(({ top, left }) => left < width && top <= (rows.at(-1) as GridRow).line);
     this.#texts = rows.map((row) => asText(row, margin, width));
   }
 
@@ -128,7 +128,8 @@ class HeaderFinder {
   }
 
   #spansOn(line: number): Span[] {
-    return this.#spans.filter(({ top, bottom }) => top <= line && line <= bottom);
+    // More than one for each column would overlap, as only those of a hostile file do.
+    return this.#spans.filter(({ top, bottom }) => top <= line && line <= bottom).slice(0, this.#width);
   }
 
   /** Whether a row shares a cell with the next one, or names groups of the columns that the next one names. */

@@ -79,7 +79,7 @@ function namesOf({ grid }: Choice): string {
 /** A line for each table, which starts with a selector for it. */
 function described(choices: readonly Choice[], { roots }: Page): string {
   const all = [...new Set(roots.flatMap(tablesBelow))];
-  const lines = choices.map((choice) => {
+  const lineOf = (choice: Choice): string => {
     const { table, grid } = choice;
     const id = (isElement(table) && table.getAttribute('id')) || '';
     const isUnique = /^[a-z][\w-]*$/i.test(id) && all.filter((one) => one.getAttribute('id') === id).length === 1;
@@ -88,8 +88,8 @@ function described(choices: readonly Choice[], { roots }: Page): string {
     const label = describeValue((caption ? innerText(caption) : namesOf(choice)).replace(/\s+/g, ' '));
     const selector = isUnique ? `#${id}` : place < 0 ? 'table' : `table:eq(${place})`;
     return `${selector}  ${grid.rows.length} × ${grid.width}  ${label}`;
-  });
-  return `\n  ${listed(lines, '\n  ')}`;
+  };
+  return `\n  ${listed(choices, lineOf, '\n  ')}`;
 }
 
 function choose(page: Page, { rows: selector, limits }: LoadTableOptions): Choice[] {

@@ -1,7 +1,7 @@
-const MOST_LISTED = 12;
+const MOST_LISTED = 20;
 
 /** Names for a message, which must stay short however many there are. */
-export function listed(names: readonly string[], separator = ', '): string {
-  const more = names.length > MOST_LISTED ? `${separator}and ${names.length - MOST_LISTED} more` : '';
-  return names.slice(0, MOST_LISTED).join(separator) + more;
+export function listed<Item>(items: readonly Item[], nameOf: (item: Item) => string, separator = ', '): string {
+  const more = items.length > MOST_LISTED ? `${separator}and ${items.length - MOST_LISTED} more` : '';
+  return items.slice(0, MOST_LISTED).map(nameOf).join(separator) + more;
 }

@@ -94,7 +94,7 @@ class Opener {
 
   async #archive(archive: ZipArchive, input: Input): Promise<RowSource[]> {
     const { wanted, others } = filesOf(archive);
-    const leftOut = listed(others.map(({ fileName }) => fileName));
+    const leftOut = listed(others, ({ fileName }) => fileName);
     if (wanted.length === 0) {
       const content = leftOut ? `It holds ${leftOut}. Unpack it, and load the files that have rows.` : 'It is empty.';
       throw new RowloomError('PARSE', `${input.name} is a zip archive with no CSV, JSON or .xlsx file. ${content}`);

@@ -19,18 +19,23 @@ function namedSheet(sheets: readonly Sheet[], wanted: string | number, file: str
   const sheet = typeof wanted === 'number' ? (byPlace ?? byName) : (byName ?? byPlace);
   if (sheet) return sheet;
   const names = sheets.map(({ name }) => name);
-  const problem = `${file} has no sheet ${describeValue(wanted)}. Its sheets are ${listed(sheets.map(shown))}.`;
+  const problem = `${file} has no sheet ${describeValue(wanted)}. Its sheets are ${listed(sheets, shown)}.`;
   throw new RowloomError('ARGUMENT', problem + didYouMean(text, names));
 }
 
-/** The first that shows and is not empty, and a warning if another has cells too. */
+/** The first that shows and holds a table, and a warning if another has cells too. A cover sheet has one column. */
 async function firstSheet(book: Workbook, file: string): Promise<{ sheet: Sheet; warning?: string }> {
-  const filled: Sheet[] = [];
-  for (const sheet of book.sheets) if (!(await book.isEmpty(sheet))) filled.push(sheet);
-  const sheet = filled.find(({ isHidden }) => !isHidden) ?? filled[0];
+  const widths = new Map<Sheet, number>();
+  for (const sheet of book.sheets) widths.set(sheet, await book.widthOf(sheet));
+  const filled = book.sheets.filter((one) => widths.get(one) !== 0);
+  const visible = filled.filter(({ isHidden }) => !isHidden);
+  const sheet = visible.find((one) => widths.get(one) !== 1) ?? visible[0] ?? filled[0];
   if (!sheet) throw new RowloomError('PARSE', `${file} is empty, so nothing was loaded.`);
   if (filled.length === 1) return { sheet };
-  const others = listed(filled.filter((other) => other !== sheet).map(shown));
+  const others = listed(
+    filled.filter((other) => other !== sheet),
+    shown,
+  );
   const warning = `The rows were taken from the sheet ${shown(sheet)}, and ${others} left out. --sheet NAME chooses one.`;
   return { sheet, warning };
 }
@@ -41,7 +46,7 @@ export async function sheetRows(book: Workbook, { name, size }: Input, options: 
       ? await firstSheet(book, name)
       : { sheet: namedSheet(book.sheets, options.sheet, name) };
   const spans = await book.merges(sheet);
-  if (options.sheet !== undefined && (await book.isEmpty(sheet))) {
+  if (options.sheet !== undefined && (await book.widthOf(sheet)) === 0) {
     throw new RowloomError('PARSE', `The sheet ${shown(sheet)} of ${name} is empty, so nothing was loaded.`);
   }
   return new GridRows(

@@ -206,6 +206,18 @@ describe('a sheet', () => {
     expect(values.flat()).toEqual([texts[599], texts[0], texts[560]]);
   });
 
+  it('is preferred to a cover sheet before it', async () => {
+    const files = workbookFiles(sheetData(['item', 'count'], ['Tea', 4]));
+    files['xl/cover.xml'] = `<worksheet><sheetData>${sheetData(['Exported today'])}</sheetData></worksheet>`;
+    files['xl/book.xml'] = files['xl/book.xml'].replace('<sheets>', '$&<sheet name="Cover" r:id="c"/>');
+    const cover = '$&<Relationship Id="c" Type="urn:any/worksheet" Target="cover.xml"/>';
+    files['xl/_rels/book.xml.rels'] = files['xl/_rels/book.xml.rels'].replace('<Relationships>', cover);
+    expect(await loaded(zip(files))).toMatchObject({
+      values: [['Tea', 4]],
+      warnings: [expect.stringContaining('"Cover" left out')],
+    });
+  });
+
   const titled = workbook(sheetData(['Stock list'], [], ['item', 'count'], ['', 'pcs'], ['Tea', 4], ['Rice', 2]));
 
   it('takes --header and --skip-line by the numbers of its rows', async () => {
