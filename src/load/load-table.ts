@@ -9,7 +9,7 @@ import { looseName, tableNameFor } from './names.js';
 import { checkLoadOptions, type LoadedType, type LoadTableOptions } from './options.js';
 import type { LoadedColumn, TableLoad } from './plan.js';
 import type { RowSource } from './row-source.js';
-import { isListOfSources, type LoadSource } from './sources/kinds.js';
+import { type LoadSource, sourcesIn } from './sources/kinds.js';
 import { type OpenedRows, openRows } from './sources/open.js';
 import { storeLoads } from './store-loads.js';
 
@@ -145,7 +145,7 @@ export async function loadTable(
   options: LoadTableOptions = {},
 ): Promise<LoadedTable> {
   checkLoadOptions(options);
-  const sources = isListOfSources(source) ? source : [source];
+  const sources = await sourcesIn(source);
   const isEmpty = Array.isArray(source) && source.length === 0;
   if (isEmpty && options.table === undefined)
     throw argumentError('The source', 'a file, or an array of at least one', source);

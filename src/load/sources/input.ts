@@ -20,7 +20,7 @@ import {
 import { encodingFromSignature, labelFromContentType } from '../../dom/encoding/labels.js';
 import { chunksOf } from '../../formats/file-chunks.js';
 import { isMeantAsUTF8, unmarkedUTF16 } from '../../formats/input-text.js';
-import { ZipArchive, type ZipEntry } from '../../formats/zip.js';
+import type { ZipArchive, ZipEntry } from '../../formats/zip.js';
 import type { LoadTableOptions } from '../options.js';
 
 /** Enough for the signature of any binary format. */
@@ -170,6 +170,7 @@ export class Input {
     const { handle } = this.#content;
     if (!handle || this.#isGzipped) this.#copy = await copyToTemporaryFile(this.bytes());
     const settings = { name: this.name, limits: this.#limits, signal: this.#options.signal, charge: this.#charge };
+    const { ZipArchive } = await import('../../formats/zip.js');
     return ZipArchive.open(this.#copy ?? (handle as FileHandle), settings);
   }
 

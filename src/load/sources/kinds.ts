@@ -2,7 +2,7 @@
 // first item tells which.
 import { argumentError } from '../../base/errors.js';
 import type { Source } from '../../base/source.js';
-import { Selection } from '../../query/selection.js';
+import type { Selection } from '../../query/selection.js';
 import type { LoadTableOptions } from '../options.js';
 
 /** A path, an address, bytes or a stream; objects, each of which is a row; or a selection of a `<table>`. */
@@ -20,10 +20,17 @@ const isChunk = (value: unknown): value is string | Uint8Array =>
 const isAsync = (value: unknown): value is AsyncIterable<unknown> =>
   typeof (value as AsyncIterable<unknown> | undefined)?.[Symbol.asyncIterator] === 'function';
 
-/** Whether an array lists sources, rather than rows. */
-export function isListOfSources(source: unknown): source is readonly LoadSource[] {
+/** Selections bring the template layer with them, which the load of a file should not wait for. */
+async function isSelection(value: unknown): Promise<boolean> {
+  const isIterable = typeof value === 'object' && value !== null && Symbol.iterator in value && !Array.isArray(value);
+  return isIterable && value instanceof (await import('../../query/selection.js')).Selection;
+}
+
+/** The sources in what `loadTable` was given. An array of rows is one source. */
+export async function sourcesIn(source: LoadSource | readonly LoadSource[]): Promise<readonly LoadSource[]> {
   const first: unknown = Array.isArray(source) ? source[0] : undefined;
-  return isChunk(first) || first instanceof URL || first instanceof Selection || isAsync(first);
+  const isList = isChunk(first) || first instanceof URL || isAsync(first) || (await isSelection(first));
+  return isList ? (source as readonly LoadSource[]) : [source as LoadSource];
 }
 
 async function classifyStream(stream: AsyncIterable<unknown>, { from }: LoadTableOptions): Promise<Classified> {
@@ -49,8 +56,8 @@ async function classifyStream(stream: AsyncIterable<unknown>, { from }: LoadTabl
 export async function classify(source: unknown, options: LoadTableOptions): Promise<Classified> {
   options.signal?.throwIfAborted();
   if (isChunk(source) || source instanceof URL) return { kind: 'bytes', source };
-  if (source instanceof Selection) return { kind: 'selection', selection: source };
   if (isAsync(source)) return classifyStream(source, options);
+  if (await isSelection(source)) return { kind: 'selection', selection: source as Selection };
   if (typeof source === 'object' && source !== null && Symbol.iterator in source) {
     return { kind: 'objects', rows: source as Iterable<unknown> };
   }

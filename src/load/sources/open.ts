@@ -8,7 +8,6 @@ import { filesOf, isWorkbook, isZip, markupFormatOf } from './formats.js';
 import { Input } from './input.js';
 import { classify, type LoadSource } from './kinds.js';
 import { listed } from './listed.js';
-import { ObjectLines } from './objects.js';
 import { TextRows } from './text-rows.js';
 
 export interface OpenedRows {
@@ -56,6 +55,7 @@ class Opener {
 
   async #objects(rows: Iterable<unknown> | AsyncIterable<unknown>, name: string): Promise<RowSource> {
     const { limits, signal, normalize, replace, recreate } = this.#options;
+    const { ObjectLines } = await import('./objects.js');
     const lines = new ObjectLines(name);
     const input = this.#hold(await Input.of(lines.chunks(rows, signal), { name }, this.#options));
     // A scraper that finds nothing has as a rule failed, and must not empty the table.

@@ -36,6 +36,10 @@ it('reads a generator once, although its last row changes a type', async () => {
   expect([values.length, types, values.at(-1)]).toEqual([12_001, ['number', 'text'], [0.5, 'x']]);
 });
 
+it('takes one object for one row, although it looks like a wrapper of rows', async () => {
+  expect((await loaded([{ data: PEOPLE }])).rows).toEqual([{ data: JSON.stringify(PEOPLE) }]);
+});
+
 describe('a value', () => {
   class Point {
     x = 1;
@@ -50,6 +54,7 @@ describe('a value', () => {
     [undefined, 'text', null],
     [0.1 + 0.2, 'number', 0.1 + 0.2],
     ['007', 'text', '007'],
+    ['', 'text', ''],
     [new URL('https://a.example/b'), 'text', 'https://a.example/b'],
     [new Point(), 'json', '{"x":1}'],
     [
