@@ -15,7 +15,10 @@ const yauzl = lazyPackage<typeof import('yauzl')>('yauzl');
 const LOCAL_HEADER_BYTES = 30;
 const METHODS: Record<number, string> = { 9: 'Deflate64', 12: 'bzip2', 14: 'LZMA', 93: 'zstd', 95: 'xz', 98: 'PPMd' };
 
-export type ZipEntry = Pick<Entry, 'fileName' | 'uncompressedSize'>;
+export interface ZipEntry {
+  fileName: string;
+  uncompressedSize: number;
+}
 
 export interface ZipSettings {
   /** For messages. */

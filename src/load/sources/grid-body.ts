@@ -155,20 +155,17 @@ export class Body {
       const followsGap = line > this.#lastLine + 1;
       this.#lastLine = line;
       this.#filler.fill(cells, line);
-      if (this.#skipped.has(line) || this.#grid.leftOut?.has(line) || notes?.holds(cells, line, followsGap)) continue;
+      if (this.#skipped.has(line) || this.#grid.leftOut?.has(line)) continue;
+      const isHeld = notes?.holds(cells, line, followsGap);
       if (notes?.freed.length) for (const row of notes.freed.splice(0)) this.#add(batch, row.cells, row.line);
-      this.#add(batch, cells, line);
+      if (!isHeld) this.#add(batch, cells, line);
     }
     return batch;
   }
 
-  /** The last rows, which a note showed to be none. */
-  end(): Records<Cell> {
-    const batch: Records<Cell> = { rows: [], lines: [] };
-    for (const { cells, line } of this.#notes?.freed ?? []) this.#add(batch, cells, line);
+  end(): void {
     const warning = this.#notes?.warning;
     if (warning) this.#settings.warn(`${warning} --forgiving keeps such lines.`);
-    return batch;
   }
 
   #add(batch: Records<Cell>, cells: Cell[], line: number): void {

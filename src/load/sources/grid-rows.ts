@@ -51,7 +51,7 @@ export class GridRows implements RowSource {
       body = this.#bodyOf(sample, warn);
       yield body.take(sample);
     }
-    yield body.end();
+    body.end();
   }
 
   #bodyOf(sample: Records<Cell>, warn: Warn): Body {
