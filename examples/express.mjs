@@ -3,7 +3,7 @@ import { getRequestListener } from '@hono/node-server';
 import express from 'express';
 import { createHandler } from 'rowloom/site';
 
-const { ROWLOOM_DB = 'examples.db', PORT = 3000 } = process.env;
+const { ROWLOOM_DB = 'rowloom.db', PORT = 3000 } = process.env;
 const site = createHandler('starter', { db: ROWLOOM_DB, base: '/reader/' });
 
 const app = express();

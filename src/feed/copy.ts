@@ -2,7 +2,7 @@ import { RowloomError } from '../base/errors.js';
 import { readTable } from '../db/catalog.js';
 import type { DatabaseTarget } from '../db/connect.js';
 import type { Connection } from '../db/connection.js';
-import type { Row } from '../db/driver.js';
+import type { SqlValue } from '../db/driver.js';
 import { storableJSON } from './store/postgres.js';
 import { type Store, withNewOrExistingStore, withStore } from './store/store.js';
 import { correctVersion1Rows } from './store/upgrades/upgrade-to-2.js';
@@ -20,24 +20,31 @@ export interface CopyResult {
   warnings: string[];
 }
 
-const CHANNEL = `channel_id, title, link, description, language, image, format, url, file, first_seen, last_checked,
-  last_success, next_check, error_count, last_error, gone, public_only, etag, last_modified, fingerprint,
-  asked_schedule, asked_until, last_download`;
+export const CHANNEL_COLUMNS: string = `channel_id, title, link, description, language, image, format, url, file,
+  first_seen, last_checked, last_success, next_check, error_count, last_error, gone, public_only, etag, last_modified,
+  fingerprint, asked_schedule, asked_until, last_download, plain_url`;
 const ITEM = `item_id, channel_id, guid, title, link, author, image, published, updated, first_seen,
   identity, fingerprint, excerpt, description, content, sort_override`;
 const HAS_CHANNEL = 'WHERE channel_id IN (SELECT channel_id FROM channel)';
 const HAS_ITEM = 'WHERE item_id IN (SELECT item_id FROM item)';
 
+/** What belongs to a channel, apart from its items. */
+export const CHANNEL_TABLES = [
+  { table: 'channel_login', columns: 'channel_id, username, password' },
+  { table: 'item_pruned', columns: 'channel_id, identity, fingerprint, published, traits' },
+  { table: 'rowloom_folder', columns: 'channel_id, name' },
+  { table: 'rowloom_name', columns: 'channel_id, name' },
+  { table: 'rowloom_alias', columns: 'former_id, channel_id' },
+] as const;
+
 /** Parents come first. SQLite can hold rows that belong to nothing, and `where` leaves them behind. */
 const TABLES = [
-  { table: 'channel', columns: CHANNEL, where: '' },
-  { table: 'channel_login', columns: 'channel_id, username, password', where: HAS_CHANNEL },
+  { table: 'channel', columns: CHANNEL_COLUMNS, where: '' },
+  ...CHANNEL_TABLES.map((table) => ({ ...table, where: HAS_CHANNEL })),
   { table: 'item', columns: ITEM, where: '' },
   { table: 'item_category', columns: 'item_id, position, name', where: HAS_ITEM },
   { table: 'item_enclosure', columns: 'item_id, position, url, type, length', where: HAS_ITEM },
-  { table: 'item_pruned', columns: 'channel_id, identity, fingerprint, published, traits', where: HAS_CHANNEL },
   { table: 'rowloom_image', columns: 'item_id, position, url, alt', where: HAS_ITEM },
-  { table: 'rowloom_folder', columns: 'channel_id, name', where: HAS_CHANNEL },
   { table: 'rowloom_read', columns: 'item_id, read_at', where: HAS_ITEM },
   { table: 'rowloom_star', columns: 'item_id, starred_at', where: HAS_ITEM },
 ] as const;
@@ -93,7 +100,7 @@ function copyAll(source: Connection, target: Store, isCurrent: boolean): Promise
 }
 
 async function copyTable(source: Connection, tx: Connection, { table, where, ...wanted }: Table): Promise<number> {
-  // A store of version 1 lacks some tables and columns.
+  // An older store lacks some tables and columns.
   const present = readTable(source, table)?.columns.map(({ name }) => name);
   if (!present) return 0;
   const columns = wanted.columns
@@ -174,7 +181,7 @@ async function send(source: Connection, sql: string, write: (json: string) => Pr
 }
 
 /** SQLite lets any column hold a blob, and JSON has neither those nor big integers. */
-function plain(value: Row[string] | undefined): unknown {
+export function plain(value: SqlValue | undefined): SqlValue {
   if (value instanceof Uint8Array) return Buffer.from(value).toString();
-  return typeof value === 'bigint' ? String(value) : value;
+  return typeof value === 'bigint' ? String(value) : (value ?? null);
 }

@@ -45,6 +45,15 @@ describe.skipIf(!available('postgres'))('copyFeeds', () => {
     await expect(copyFeeds(to, from)).rejects.toMatchObject({ code: 'UNSUPPORTED' });
   });
 
+  it("copies the user's name for a feed, and the ids that lead to it", async () => {
+    const [from, to] = [await freshDatabase('sqlite'), await freshDatabase('postgres')];
+    await importFeed(from, rss([]));
+    await execute(from, "INSERT INTO rowloom_name VALUES (1, 'Mine'); INSERT INTO rowloom_alias VALUES (2, 1)");
+    await copyFeeds(from, to);
+    const sql = 'SELECT * FROM rowloom_name JOIN rowloom_alias USING (channel_id)';
+    expect(await query(to, sql)).toEqual([{ channel_id: 1, name: 'Mine', former_id: 2 }]);
+  });
+
   it('copies rows that only SQLite would take', async () => {
     const [from, to] = [await freshDatabase('sqlite'), await freshDatabase('postgres')];
     await importFeed(from, rss([]));

@@ -1,0 +1,92 @@
+// Brings along what a user has added to a SQLite store: tables, and the indexes, views and triggers that go with them.
+import { readTable, type TableStructure } from '../db/catalog.js';
+import type { Connection } from '../db/connection.js';
+import type { SqlValue } from '../db/driver.js';
+import { unlessRefused } from '../db/failures.js';
+import { insertSQL } from '../db/tables/definitions.js';
+import type { Merge } from './merge-items.js';
+import { withNewOrExistingStore } from './store/store.js';
+
+interface Definition {
+  type: string;
+  name: string;
+  /** The table of an index or a trigger. */
+  owner: string;
+  sql: string;
+}
+
+/** Triggers come after the rows, which must not set them off again. A virtual table makes its own shadow tables. */
+const DEFINITIONS = `SELECT type, name, tbl_name AS owner, sql FROM sqlite_schema
+  WHERE sql IS NOT NULL AND name NOT GLOB 'sqlite_*' AND name NOT IN (SELECT name FROM pragma_table_list WHERE type = 'shadow')
+  ORDER BY instr('table index view trigger', type), rowid`;
+
+const columnsOf = (db: Connection, table: string): string[] =>
+  readTable(db, table)?.columns.map(({ name }) => name) ?? [];
+
+/** What an empty store lacks. `columns` are those added to Rowloom's tables, as `item.rating`. */
+function additionsTo(source: Connection): Promise<{ definitions: Definition[]; columns: string[] }> {
+  const all = source.all<Definition>(DEFINITIONS);
+  return withNewOrExistingStore(':memory:', async (empty) => {
+    await empty.upgrade();
+    const ours = new Set(empty.db.all<Definition>(DEFINITIONS).map(({ name }) => name));
+    const addedTo = ({ name }: Definition): string[] => {
+      const usual = columnsOf(empty.db, name);
+      return columnsOf(source, name).flatMap((column) => (usual.includes(column) ? [] : `${name}.${column}`));
+    };
+    return {
+      definitions: all.filter(({ name }) => !ours.has(name)),
+      columns: all.filter(({ type, name }) => type === 'table' && ours.has(name)).flatMap(addedTo),
+    };
+  });
+}
+
+/** The new ids for a column that holds those of items or channels, by its foreign key or else by its name. */
+function newIdsFor({ channelIds, itemIds }: Merge, { foreignKeys }: TableStructure, column: string) {
+  const key = foreignKeys.find(({ columns }) => columns.includes(column));
+  const target = key ? `${key.target.name}.${key.targetColumns[key.columns.indexOf(column)]}` : column.toLowerCase();
+  if (/^(?:item\.)?item_id$/.test(target)) return itemIds;
+  return /^(?:channel\.)?channel_id$/.test(target) ? channelIds : undefined;
+}
+
+async function copyRows(merge: Merge, table: string): Promise<void> {
+  const { source, tx } = merge;
+  const structure = readTable(source, table) as TableStructure;
+  const columns = structure.columns.filter(({ isGenerated }) => !isGenerated).map(({ name }) => name);
+  const newIds = columns.map((column) => newIdsFor(merge, structure, column));
+  const insert = insertSQL(tx, { table, columns, key: [] }, 1);
+  const list = columns.map((column) => source.quoteName(column)).join();
+  const cursor = await source.cursor(`SELECT ${list} FROM ${source.quoteName(table)}`);
+  try {
+    for (let rows = await cursor.read(); rows.length > 0; rows = await cursor.read()) {
+      for (const row of rows)
+        tx.run(
+          insert,
+          row.map((value, at): SqlValue => newIds[at]?.get(value) ?? value),
+        );
+    }
+  } finally {
+    await cursor.close();
+  }
+}
+
+/** Gives the names of what it left behind: added columns, what has a name that is taken, and for a server everything. */
+export async function mergeOwnTables(merge: Merge): Promise<string[]> {
+  const { source, tx } = merge;
+  const { definitions, columns: left } = await additionsTo(source);
+  // SQLite accepts a view or a trigger that names what is missing, and fails only when it is used.
+  const needsLeft = (sql: string): boolean =>
+    left.some((name) => sql.toLowerCase().includes(name.replace(/^.*\./, '').toLowerCase()));
+  for (const { type, name, owner, sql } of definitions) {
+    if (left.includes(owner)) continue;
+    const copy = async (): Promise<boolean> => {
+      tx.exec(sql);
+      if (type === 'table') await copyRows(merge, name);
+      return true;
+    };
+    // The rows of a virtual table may be another table's, or outside the file.
+    const isPortable =
+      tx.traits.isEmbedded && !/^create\s+virtual\b/i.test(sql) && (type === 'table' || !needsLeft(sql));
+    if (!(isPortable && (await unlessRefused(tx.transactionAsync(copy))))) left.push(name);
+  }
+  return left;
+}
