@@ -17,7 +17,7 @@ const ORDER = {
   template: ['data', 'formats sanitize', 'compile render', 'files'],
   'template/render': ['kernel'],
   query: ['xpath load rows', 'edit extraction', 'include output', 'methods'],
-  feed: ['read', 'store', 'fetch', 'import', 'refresh'],
+  feed: ['read', 'store', 'fetch', 'import', 'refresh merge'],
   'feed/read': ['xml', 'formats'],
   'feed/store': ['upgrades'],
   formats: ['json stream', 'csv'],

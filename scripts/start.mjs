@@ -4,7 +4,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { withConnection } from '../dist/db/connect.js';
-import { mergeFile } from '../dist/feed/merge-file.js';
+import { mergeFile } from '../dist/feed/merge/file.js';
 import { withStore } from '../dist/feed/store/store.js';
 
 const inProject = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));

@@ -64,12 +64,12 @@ export async function copyFeeds(from: DatabaseTarget, to: DatabaseTarget): Promi
         throw new RowloomError('UNSUPPORTED', `Feeds are copied from SQLite to PostgreSQL, ${asked}. ${advice}`);
       }
       const readOnly = source.db.restricted({ readOnly: true, statementTimeoutMs: undefined });
-      return readOnly.transactionAsync((snapshot) => copyAll(snapshot, target, source.isCurrent));
+      return readOnly.transactionAsync((snapshot) => copyAll(snapshot, target, source.version));
     });
   return withStore(from, copyFrom, 'never');
 }
 
-function copyAll(source: Connection, target: Store, isCurrent: boolean): Promise<CopyResult> {
+function copyAll(source: Connection, target: Store, version: number): Promise<CopyResult> {
   return target.write(async (tx) => {
     await tx.execAsync('LOCK TABLE channel, item IN EXCLUSIVE MODE');
     if (await tx.getAsync('(SELECT 1 FROM channel LIMIT 1) UNION ALL (SELECT 1 FROM item LIMIT 1)')) {
@@ -83,7 +83,7 @@ function copyAll(source: Connection, target: Store, isCurrent: boolean): Promise
         counts.set(table.table, await copyTable(source, tx, table));
       }
       await copyWords(source, tx);
-      if (!isCurrent) await correctVersion1Rows(tx);
+      if (version === 1) await correctVersion1Rows(tx);
     });
     await continueIds(source, tx);
     await tx.execAsync(`ANALYZE ${TABLES.map(({ table }) => table).join()}, rowloom_item_words`);

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { withConnection } from '../../src/db/connect.js';
 import { importFeed, searchItems } from '../../src/feed/exports.js';
-import { mergeFile } from '../../src/feed/merge-file.js';
+import { mergeFile } from '../../src/feed/merge/file.js';
 import { feedOf } from '../starter/visiting.js';
 import { connectForTest, dialects, freshDatabase } from '../support/databases.js';
 import { tempFolder } from '../support/folders.js';

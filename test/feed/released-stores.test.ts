@@ -3,9 +3,9 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { importFeed, listFeeds, searchItems } from '../../src/feed/exports.js';
+import { copyFeeds, importFeed, listFeeds, searchItems } from '../../src/feed/exports.js';
 import { SCHEMA_VERSION } from '../../src/feed/store/schema.js';
-import { connectForTest } from '../support/databases.js';
+import { available, connectForTest, freshDatabase } from '../support/databases.js';
 import { tempFolder } from '../support/folders.js';
 
 const versions = Array.from({ length: SCHEMA_VERSION }, (_, index) => index + 1);
@@ -27,6 +27,27 @@ it.each(versions)('a store of version %i opens whole, and still knows its items'
   const edited = Buffer.from(String(fixture('xml')).replace('By guid', 'Edited'));
   const result = await importFeed(db, edited, { url: 'https://example.com/feed.xml' });
   expect(result).toMatchObject({ channelId: 1, added: 0, updated: 1 });
+});
+
+it('a store of version 2 that cannot be upgraded still gives its folders and word forms', async () => {
+  const file = join(tempFolder({ 'store.db': readFileSync('test/fixtures/store-v2.db') }), 'store.db');
+  connectForTest(file).exec("DELETE FROM rowloom_folder; INSERT INTO rowloom_folder VALUES (1, 'Food')");
+  const db = connectForTest(file, { readOnly: true });
+  expect((await listFeeds(db))[0].folders).toEqual(['Food']);
+  expect((await searchItems(db, 'cremes')).map(({ title }) => title)).toEqual(['By guid']);
+  expect(db.get('SELECT version FROM rowloom_schema').version).toBe(2);
+});
+
+it.skipIf(!available('postgres'))('a copy of a store of version 2 keeps the places of its items', async () => {
+  const file = join(tempFolder({ 'store.db': readFileSync('test/fixtures/store-v2.db') }), 'store.db');
+  connectForTest(file).exec(
+    "UPDATE item SET published = '2099-01-01T00:00:00Z', sort_override = '2020-01-01T00:00:00Z'",
+  );
+  const to = await freshDatabase('postgres');
+  await copyFeeds(file, to);
+  expect(await connectForTest(to).allAsync('SELECT DISTINCT sort_date FROM item')).toEqual([
+    { sort_date: '2020-01-01T00:00:00Z' },
+  ]);
 });
 
 it.each([

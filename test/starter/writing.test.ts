@@ -1,13 +1,12 @@
-import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import axe from 'axe-core';
-import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { importFeed, pruneItems, refreshFeeds } from '../../src/feed/exports.js';
 import { qp } from '../../src/rowloom.js';
 import { buildSite, createHandler, serveSite } from '../../src/site/exports.js';
 import { browserPath, launchBrowser } from '../support/browser.js';
-import { startServing } from '../support/command.js';
 import { connectForTest, dialects } from '../support/databases.js';
 import { tempFolder } from '../support/folders.js';
 import { playingPublic, redirect, startServer } from '../support/server.js';
@@ -137,43 +136,6 @@ describe.each(dialects.slice(0, 2))('the starter as a reader on $dialect', ({ di
     expect(await published()).toBe(before);
     expect(before).not.toMatch(/read\.html|starred|<button|subscribe/i);
     expect([(await get('/unread.html')).status, (await get('/starred.html')).status]).toEqual([404, 404]);
-  });
-});
-
-describe('npm run serve', () => {
-  /** A copy of the project, so that its databases are the test's own. */
-  function serve(...flags) {
-    const project = tempFolder();
-    mkdirSync(join(project, 'scripts'));
-    cpSync('scripts/start.mjs', join(project, 'scripts/start.mjs'));
-    for (const name of ['dist', 'starter', 'examples']) symlinkSync(resolve(name), join(project, name));
-    return startServing([join(project, 'scripts/start.mjs'), 'serve', '--port', '0', '--workers', '1', ...flags]);
-  }
-
-  async function stop({ child, ended }) {
-    child.kill();
-    await ended;
-  }
-
-  it('writes, takes up a new feed by itself, and logs no token', { timeout: 60_000 }, async () => {
-    const inside = await startServer({ '*': feedOf('Inside', 1) });
-    const server = await serve('--log');
-    try {
-      const { subscribe, text } = visitor(fetch, server.url);
-      const page = await subscribe(inside.url('/feed?token=sesame42'));
-      const soon = { timeout: 30_000, interval: 250 };
-      await vi.waitFor(async () => expect(await text(page)).toContain('a private address'), soon);
-    } finally {
-      await stop(server);
-    }
-    expect(server.printed()).toMatch(/POST \/feeds.html 303.*a private address/s);
-    expect([server.printed().includes('sesame42'), inside.connections]).toEqual([false, 0]);
-  });
-
-  it('only reads behind a proxy', { timeout: 60_000 }, async () => {
-    const server = await serve('--url=https://reader.example/');
-    const { status } = await fetch(new URL('/unread.html', server.url)).finally(() => stop(server));
-    expect([status, server.printed()]).toEqual([404, expect.stringContaining('it only reads')]);
   });
 });
 

@@ -35,5 +35,5 @@ export interface StoreDialect {
   /** Runs `work`, which calls `writeItems` for about so many new items. */
   writingItems(tx: Connection, work: () => Promise<void>, itemCount: number): Promise<void>;
   /** Writes items with their categories, enclosures, pictures and search text. Gives their ids. Only inside `writingItems`. */
-  writeItems(tx: Connection, channelId: number, rows: ItemRow[], now: string): Promise<number[]>;
+  writeItems(tx: Connection, channelId: number | null, rows: ItemRow[], now: string): Promise<number[]>;
 }

@@ -42,7 +42,7 @@ function addFields(values: Value[], row: ItemRow, id: number): Value[] {
 }
 
 /** Writes the rows of `item`, and gives their ids. */
-function writeRows(tx: Connection, channelId: number, rows: ItemRow[], now: string): number[] {
+function writeRows(tx: Connection, channelId: number | null, rows: ItemRow[], now: string): number[] {
   const last = tx.get(`SELECT max(coalesce((SELECT seq FROM sqlite_sequence WHERE name = 'item'), 0),
     coalesce((SELECT max(item_id) FROM item), 0)) AS id`);
   let lastId = Number(last?.id);

@@ -1,11 +1,11 @@
 // Brings along what a user has added to a SQLite store: tables, and the indexes, views and triggers that go with them.
-import { readTable, type TableStructure } from '../db/catalog.js';
-import type { Connection } from '../db/connection.js';
-import type { SqlValue } from '../db/driver.js';
-import { unlessRefused } from '../db/failures.js';
-import { insertSQL } from '../db/tables/definitions.js';
-import type { Merge } from './merge-items.js';
-import { withNewOrExistingStore } from './store/store.js';
+import { readTable, type TableStructure } from '../../db/catalog.js';
+import type { Connection } from '../../db/connection.js';
+import type { SqlValue } from '../../db/driver.js';
+import { unlessRefused } from '../../db/failures.js';
+import { insertSQL } from '../../db/tables/definitions.js';
+import { withNewOrExistingStore } from '../store/store.js';
+import type { Merge } from './items.js';
 
 interface Definition {
   type: string;

@@ -1,9 +1,9 @@
 // Brings the items of one SQLite store into another store, with their marks. An item that both have is kept once.
-import type { Connection } from '../db/connection.js';
-import type { Row, SqlValue } from '../db/driver.js';
-import { plain } from './copy.js';
-import type { ItemRow, StoreDialect } from './store/dialect.js';
-import { storable } from './store/postgres.js';
+import type { Connection } from '../../db/connection.js';
+import type { Row, SqlValue } from '../../db/driver.js';
+import { plain } from '../copy.js';
+import type { ItemRow, StoreDialect } from '../store/dialect.js';
+import { storable } from '../store/postgres.js';
 
 /** Two stores, and what is known so far of where the rows of one have gone. */
 export interface Merge {
@@ -75,7 +75,7 @@ async function addItem(merge: Merge, id: SqlValue, channelId: number | null): Pr
     enclosures: listOf('url, type, length', 'item_enclosure'),
     images: listOf('url, alt', 'rowloom_image'),
   } as unknown as ItemRow;
-  const [added] = await merge.dialect.writeItems(merge.tx, channelId as number, [row], String(stored.first_seen));
+  const [added] = await merge.dialect.writeItems(merge.tx, channelId, [row], String(stored.first_seen));
   return added as number;
 }
 

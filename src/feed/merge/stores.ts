@@ -1,12 +1,12 @@
 // Adds all that one SQLite feed store holds to another store, which may hold some of it already. Where both have a
 // feed, the target's login, name and text of an item stay, and the source adds what is missing. So merging a store
 // twice does what merging it once does.
-import type { Connection } from '../db/connection.js';
-import type { Row, SqlValue } from '../db/driver.js';
-import { CHANNEL_COLUMNS, CHANNEL_TABLES } from './copy.js';
-import { addRow, type Merge, mergeItems, readRows } from './merge-items.js';
-import { SUBSCRIPTION_COLUMNS, toSubscription } from './store/channels.js';
-import type { Store } from './store/store.js';
+import type { Connection } from '../../db/connection.js';
+import type { Row, SqlValue } from '../../db/driver.js';
+import { CHANNEL_COLUMNS, CHANNEL_TABLES } from '../copy.js';
+import { SUBSCRIPTION_COLUMNS, toSubscription } from '../store/channels.js';
+import type { Store } from '../store/store.js';
+import { addRow, type Merge, mergeItems, readRows } from './items.js';
 
 const isShared = (name: string, one: Row, other: Row): boolean => one[name] !== null && one[name] === other[name];
 

@@ -3,15 +3,15 @@
 // The target changes in one step, and the file's contents never do. After a kill between that step and the renaming,
 // the next call merges the file again, which adds nothing.
 import { existsSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { RowloomError } from '../base/errors.js';
-import { locate, withConnection } from '../db/connect.js';
-import type { Connection } from '../db/connection.js';
-import { isBusy } from '../db/failures.js';
-import { guardSecrets, mergeStore } from './merge.js';
-import { mergeOwnTables } from './merge-own-tables.js';
-import { isReadableByAll, makePrivate } from './store/private-file.js';
-import { type Store, withNewOrExistingStore } from './store/store.js';
-import { withoutForeignKeys } from './store/upgrades/querypath.js';
+import { RowloomError } from '../../base/errors.js';
+import { locate, withConnection } from '../../db/connect.js';
+import type { Connection } from '../../db/connection.js';
+import { isBusy } from '../../db/failures.js';
+import { isReadableByAll, makePrivate } from '../store/private-file.js';
+import { type Store, withNewOrExistingStore } from '../store/store.js';
+import { withoutForeignKeys } from '../store/upgrades/querypath.js';
+import { mergeOwnTables } from './own-tables.js';
+import { guardSecrets, mergeStore } from './stores.js';
 
 export interface MergedFile {
   /** The file's new path. */
