@@ -110,7 +110,7 @@ export function wholeValue(text: string): number | bigint | undefined {
  * Number(), and as exact: both operands of the division are whole numbers that a double holds.
  */
 export function plainValue(text: string): number | null {
-  if (text === '') return null;
+  if (text.length === 0) return null;
   const isNegative = text.charCodeAt(0) === 0x2d;
   let digits = 0;
   let divisor = 0;

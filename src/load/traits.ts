@@ -188,8 +188,7 @@ function textTraits(given: string, firstYear: number): number {
   if (isIsoDay(given)) return DATE | PLAIN;
   const text = given.trim();
   if (text === '') return BLANK;
-  if (meansNoValue(text)) return NO_VALUE;
-  const traits = truthTraits(text) || dateTraits(text, firstYear) || numberTraits(text) || WORDS;
+  const traits = truthTraits(text) || (meansNoValue(text) ? NO_VALUE : 0) || dateTraits(text, firstYear) || numberTraits(text) || WORDS;
   return text === given ? traits : traits & ~PLAIN;
 }
 

@@ -61,6 +61,12 @@ function isBlank(fields: readonly string[]): boolean {
   return fields.every((field) => field.trim() === '' || field === '\x1a');
 }
 
+function isMarked(value: string): boolean {
+  if (value.length === 0) return true;
+  const first = value.charCodeAt(0);
+  return first === APOSTROPHE || (isPadding(first) && value.trim() === '');
+}
+
 /** The offset of the quote that closes a field in which backslashes escape, or -1. */
 function closingQuote(text: string, from: number): number {
   for (let at = from; at < text.length; at++) {
@@ -194,7 +200,8 @@ export class RecordScanner {
     const end = this.#afterSpaces(text, close + 1);
     const next = end < text.length ? text.charCodeAt(end) : 0;
     let value = text.slice(open + 1, close);
-    if (next !== LF && next !== CR && !text.startsWith(delimiter, end)) {
+    const isDelimiter = delimiter.length === 1 ? next === delimiter.charCodeAt(0) : text.startsWith(delimiter, end);
+    if (!isDelimiter && next !== LF && next !== CR) {
       if (!isLast && end + delimiter.length > text.length) return UNFINISHED;
       const advice = 'Write a quote inside a field as "", name the delimiter, or pass --forgiving.';
       return this.#stray(`text follows a closing quote. ${advice}`, this.#line + this.#innerLines, `${value}"`);
@@ -203,7 +210,7 @@ export class RecordScanner {
       this.#innerLines += countLineBreaks(value);
       value = replaceEach(value, '\r\n', '\n');
     }
-    if (marks && (value.charCodeAt(0) === APOSTROPHE || value.trim() === '')) this.#mark(fields);
+    if (marks && isMarked(value)) this.#mark(fields);
     if (hasEscapes) fields.push(unescaped(value));
     else fields.push(hasDoubled ? replaceEach(value, '""', '"') : value);
     return end;

@@ -18,6 +18,7 @@ type Reading<Result = void> = Generator<undefined, Result>;
 
 /** An object that is shorter than this is looked at whole. */
 const LONGEST_GLIMPSE = 1024 * 1024;
+const ARRAY_GLIMPSE = 4096;
 
 const [TAB, LF, CR, SPACE, QUOTE, COMMA, BACKSLASH] = [0x09, 0x0a, 0x0d, 0x20, 0x22, 0x2c, 0x5c];
 const isOpening = (code: number): boolean => code === 0x5b || code === 0x7b;
@@ -41,9 +42,12 @@ function endOfValue(text: string, start: number): number {
   return -1;
 }
 
-/** The start of an object as valid JSON: up to its last comma or bracket, and with every bracket closed. */
+/**
+ * The start of an object as valid JSON: up to a comma or bracket, and with every bracket closed. If the text ends in a
+ * long array, its first items show as much as all of them, and are quicker to parse.
+ */
 function closedEarly(text: string): string {
-  const closers: string[] = [];
+  const openings: number[] = [];
   let end = 0;
   for (let at = 0; at < text.length; at++) {
     const code = text.charCodeAt(at);
@@ -51,12 +55,20 @@ function closedEarly(text: string): string {
       for (at++; at < text.length && text.charCodeAt(at) !== QUOTE; at++) if (text.charCodeAt(at) === BACKSLASH) at++;
     } else if (code === COMMA) end = at;
     else if (isOpening(code) || isClosing(code)) {
-      if (isOpening(code)) closers.push(text[at] === '[' ? ']' : '}');
-      else closers.pop();
+      if (isOpening(code)) openings.push(at);
+      else openings.pop();
       end = at + 1;
     }
   }
-  return text.slice(0, end) + closers.reverse().join('');
+  const enough = (openings.find((at) => text[at] === '[') ?? end) + ARRAY_GLIMPSE;
+  if (enough < end) return closedEarly(text.slice(0, enough));
+  return (
+    text.slice(0, end) +
+    openings
+      .reverse()
+      .map((at) => (text[at] === '[' ? ']' : '}'))
+      .join('')
+  );
 }
 
 export class JsonCursor {
