@@ -1,6 +1,7 @@
 // Versions, section numbers and lists look like numbers, but `1.10` is not `1.1`, and `1,2` is not 1.2. No one value
 // tells them apart, so the signs are the column's name, and how its values are written beside each other.
 import { describeValue } from '../base/errors.js';
+import { plainValue } from './numbers.js';
 
 const lastWord = (words: string): RegExp => new RegExp(`(?:^|_)(?:${words.replaceAll(' ', '|')})$`, 'i');
 
@@ -41,7 +42,7 @@ export class Paddings {
     if ((decimals !== 1 && !isPadded) || text.charCodeAt(point) !== POINT || text.startsWith('-')) return;
     if (isPadded) this.padded ??= { text, line };
     else this.hasShort = true;
-    const tenths = Math.round(Number(text) * 10);
+    const tenths = Math.round((plainValue(text) as number) * 10);
     this.#spellings ??= new Uint8Array(1000);
     const spellings = (this.#spellings[tenths] as number) | (isPadded ? PADDED : SHORT);
     this.#spellings[tenths] = spellings;

@@ -188,7 +188,8 @@ function textTraits(given: string, firstYear: number): number {
   if (isIsoDay(given)) return DATE | PLAIN;
   const text = given.trim();
   if (text === '') return BLANK;
-  const traits = truthTraits(text) || (meansNoValue(text) ? NO_VALUE : 0) || dateTraits(text, firstYear) || numberTraits(text) || WORDS;
+  const word = Number.isNaN(digitAt(text, 0)) ? truthTraits(text) || (meansNoValue(text) ? NO_VALUE : 0) : 0;
+  const traits = word || dateTraits(text, firstYear) || numberTraits(text) || WORDS;
   return text === given ? traits : traits & ~PLAIN;
 }
 

@@ -92,6 +92,8 @@ it.each([
     },
     /became one row/,
   ],
+  [{ sensor: 'a', values: [1, 2], items: [] }, /^$/],
+  [{ order: 1, addresses: { billing: { city: 'Oslo' }, shipping: { city: 'Moss' } } }, /became one row/],
   [{ xs: [1, 2, 3], ys: [1] }, /became one row/],
   [[{ page: 1, people: PEOPLE }], /became one row/],
 ])('keeps %j as one row, and says so where that may be of no use', async (value, warning) => {

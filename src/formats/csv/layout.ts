@@ -7,8 +7,6 @@ import { startOfNotes } from './notes-below.js';
 import { filledCount, followsGap, isFilled, isValue, type SampleRow } from './sample-rows.js';
 import { type FieldStyle, RecordScanner } from './scanner.js';
 
-export type { SampleRow };
-
 /** CSV never holds a NUL, so this delimiter makes each line one field. */
 const SINGLE_COLUMN = '\0';
 /** Of two that fit equally, the earlier wins. */

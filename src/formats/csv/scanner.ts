@@ -141,7 +141,10 @@ export class RecordScanner {
     const { delimiter, trim, quotes } = this.#style;
     const hasEscapes = this.#style.escape === 'backslash';
     const separator = delimiter.charCodeAt(0);
+    // One comparison then passes most characters.
+    const highestEnding = Math.max(separator, CR);
     const isShort = delimiter.length === 1;
+    const trims = trim !== 'none';
     const hasQuoting = quotes !== 'none';
     const { length } = text;
     this.#innerLines = 0;
@@ -155,12 +158,13 @@ export class RecordScanner {
       else {
         for (; at < length; at++) {
           const code = text.charCodeAt(at);
+          if (code > highestEnding) continue;
           if (code === separator && (isShort || text.startsWith(delimiter, at))) break;
           if (code <= CR && (code === LF || code === CR)) break;
         }
         if (at === length) return UNFINISHED;
         const field = hasEscapes ? replaceEach(text.slice(from, at), '\\"', '"') : text.slice(from, at);
-        const isPadded = trim !== 'none' && at > from && (isPadding(first) || isPadding(text.charCodeAt(at - 1)));
+        const isPadded = trims && at > from && (isPadding(first) || isPadding(text.charCodeAt(at - 1)));
         if (!isPadded) fields.push(field);
         else fields.push(trim === 'both' ? field.trim() : field.trimStart());
       }

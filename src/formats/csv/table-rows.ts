@@ -50,8 +50,13 @@ export class TableRows {
 
   /** The rows that are known by now, each with a field for each of `names`. */
   take({ rows, lines }: Records, isLast: boolean): Records {
-    const kept = this.#kept;
-    for (let index = 0; index < rows.length; index++) {
+    const start = this.#endOfPlainRows(rows);
+    const kept = {
+      rows: this.#kept.rows.concat(rows.slice(0, start)),
+      lines: this.#kept.lines.concat(lines.slice(0, start)),
+    };
+    this.#kept = kept;
+    for (let index = start; index < rows.length; index++) {
       const fields = rows[index] as string[];
       const line = lines[index] as number;
       const isPlain = fields.length === this.#plainWidth;
@@ -63,6 +68,13 @@ export class TableRows {
     if (!isLast) this.#kept = { rows: kept.rows.splice(-LOOK_BACK), lines: kept.lines.splice(-LOOK_BACK) };
     else if (this.#held) this.#settings.onWarning?.(notesWarning(this.#held.rows));
     return kept;
+  }
+
+  /** How many records at the start need no closer look. As a rule that is all, so they are copied at once. */
+  #endOfPlainRows(rows: readonly string[][]): number {
+    const [width, firstName] = [this.#plainWidth, this.names[0]];
+    const end = rows.findIndex((fields) => fields.length !== width || fields[0] === firstName);
+    return end < 0 ? rows.length : end;
   }
 
   /** Whether an unusual record is a row of the table. If so, it is given the table's width. */

@@ -25,7 +25,8 @@ export type Shape =
 const PAYLOAD = /^(?:data|results?|items|rows|records|values?|response|payload|hits|docs|entries|list|d|_embedded)$/i;
 const COLUMN_NAMES = /^(?:columns|cols|fields|headers?|meta|column_?(?:names|headers))$/i;
 const DESCRIPTION = /^(?:_?meta(?:data)?|schema|_?links|includes|errors?)$/i;
-const IDENTITY = /^(?:_?id|uuid|name|title|type)$/i;
+const IDENTITY = /^(?:\w*_id|id|uuid|\w*name|title|type|email)$/i;
+const PAGING = /count|total|page|next|prev|cursor|offset|limit|status|success|^ok$|message|error/i;
 const MOST_DEPTH = 8;
 
 export const isPayloadKey = (key: string): boolean => PAYLOAD.test(key);
@@ -91,6 +92,10 @@ function areListedColumns({ object: { entries }, isWhole }: Glimpse): boolean {
   return length !== 0 && lists.every(({ items }) => items.length === length && !isObject(items[0]));
 }
 
+/** Whether the members other than `key` only tell of the answer, as its count or its next page. */
+const onlyWraps = (members: readonly Member[], key: string): boolean =>
+  members.every(([name]) => name === key || PAGING.test(name) || DESCRIPTION.test(name));
+
 /** The key of the array of rows. `isRecord` if the object has an id or a name, and so is more likely a row itself. */
 function arrayKey({ object: { entries }, isWhole }: Glimpse, isRecord: boolean, depth: number): string | undefined {
   const all = entries.filter((member): member is [string, JsonArray] => isArray(member[1]));
@@ -102,14 +107,16 @@ function arrayKey({ object: { entries }, isWhole }: Glimpse, isRecord: boolean, 
     const keys = arrays.filter(([key, { items }]) => test(items[0], key)).map(([key]) => key);
     return keys.find(isPayloadKey) ?? keys[0];
   };
+  const areEmpty = all.every(([, { items }]) => items.length === 0);
   if (names !== undefined && mayHaveRows) return best(isContainer) ?? best((first) => first === undefined);
   return (
     best((first, key) => isObject(first) && (depth === 0 || !isRecord || isPayloadKey(key))) ??
     best((first, key) => isArray(first) && (!isRecord || !isWhole || isPayloadKey(key))) ??
     best(
-      (first, key) => first === undefined && ((isPayloadKey(key) && !isRecord) || (depth === 0 && all.length === 1)),
+      (first, key) =>
+        first === undefined && ((isPayloadKey(key) && !isRecord && areEmpty) || (depth === 0 && all.length === 1)),
     ) ??
-    best((_, key) => isWhole && (entries.length === 1 || (!isRecord && isPayloadKey(key))))
+    best((_, key) => isWhole && (entries.length === 1 || (isPayloadKey(key) && onlyWraps(entries, key))))
   );
 }
 
@@ -126,7 +133,10 @@ function envelopeKey(glimpse: Glimpse, isRecord: boolean, depth: number): string
     const isWhole = glimpse.isWhole || at < entries.length - 1;
     // The rows of a long object are in its long member.
     if (!glimpse.isWhole && isWhole) return [];
-    return shapeOf({ object: value, isWhole }, depth + 1).kind === 'record' ? [] : [key];
+    const { kind } = shapeOf({ object: value, isWhole }, depth + 1);
+    // A billing and a shipping address are parts of one record.
+    const isPart = kind === 'keyed' && value.entries.length < 4 && !isPayloadKey(key) && !onlyWraps(entries, key);
+    return kind === 'record' || isPart ? [] : [key];
   });
   return keys.find(isPayloadKey) ?? (keys.length === 1 ? keys[0] : undefined);
 }
