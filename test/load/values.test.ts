@@ -262,7 +262,7 @@ it.each([
   [',,\n,,\n', 'the input is empty'],
   ['[]', 'has no columns'],
   ['a,b\n1,2\n3', 'the input:3: This is not valid CSV: this row has 1 field'],
-  ['PK\x03\x04…', 'Save the sheet as CSV first'],
+  ['PK\x03\x04…', 'is damaged or cut short'],
   ['<?xml version="1.0"?><a/>', 'rowloom extract'],
   [Buffer.from([0x1f, 0x8b, 8, 0]), 'Cannot unzip'],
   ['[{"a":1},\n {"a":NaN}]', 'the input:2:7: This is not valid JSON: expected a value, but found "NaN". Write null'],
