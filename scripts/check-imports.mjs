@@ -20,7 +20,7 @@ const ORDER = {
   feed: ['read', 'store', 'fetch', 'import', 'refresh merge'],
   'feed/read': ['xml', 'formats'],
   'feed/store': ['upgrades'],
-  formats: ['json stream', 'csv'],
+  formats: ['json stream', 'csv', 'xlsx'],
   load: ['sources'],
   site: [
     ...[

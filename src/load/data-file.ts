@@ -1,7 +1,7 @@
 // One source as batches of rows. Every reading gives the same batches, and each batch is surveyed when it is first read.
 import { describeValue } from '../base/errors.js';
 import type { Records } from '../formats/csv/scanner.js';
-import { DEFAULT_FIRST_YEAR, type LoadProgress, type LoadTableOptions } from './options.js';
+import { DEFAULT_FIRST_YEAR, type LoadedType, type LoadProgress, type LoadTableOptions } from './options.js';
 import type { RowSource } from './row-source.js';
 import { ColumnSurvey } from './survey.js';
 import type { Cell } from './traits.js';
@@ -54,6 +54,12 @@ export class DataFile {
 
   get delimiter(): string {
     return this.#source.delimiter ?? ',';
+  }
+
+  /** The type that the file's format gives a column, whatever its values. */
+  fixedType(header: string): LoadedType | undefined {
+    const { types = {} } = this.#source;
+    return Object.hasOwn(types, header) ? types[header] : undefined;
   }
 
   /** Differs whenever the surveys have learnt something new. */

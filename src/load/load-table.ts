@@ -6,7 +6,7 @@ import { type DatabaseTarget, withConnection } from '../db/connect.js';
 import type { Connection } from '../db/connection.js';
 import { DataFile } from './data-file.js';
 import { looseName, tableNameFor } from './names.js';
-import { checkLoadOptions, type LoadedType, type LoadTableOptions } from './options.js';
+import { checkLoadOptions, type LoadTableOptions } from './options.js';
 import type { LoadedColumn, TableLoad } from './plan.js';
 import type { RowSource } from './row-source.js';
 import { type LoadSource, sourcesIn } from './sources/kinds.js';
@@ -58,24 +58,6 @@ function narrow(rows: RowSource, { structure }: TableLoad, { key = [] }: LoadTab
   rows.narrow?.((header) => wanted.has(looseName(header)));
 }
 
-/** The types that a format fixes. A column that is already there keeps its own, unless it is of that kind or has none. */
-function fixedTypes({ types = {}, headers }: RowSource, { structure }: TableLoad): [string, LoadedType][] {
-  return Object.entries(types).filter(([header, type]) => {
-    // Objects have no headers until they are read.
-    if (headers.length > 0 && !headers.includes(header)) return false;
-    const kind = structure?.columns.find(({ name }) => looseName(name) === looseName(header))?.holds.kind;
-    return kind === undefined || kind === 'any' || kind === type;
-  });
-}
-
-/** A named type holds for every table of a load, so only those on which all its sources agree can be added. */
-function withTypes(options: LoadTableOptions, fixed: [string, LoadedType][][], tableCount: number): LoadTableOptions {
-  const isShared = ([header]: [string, LoadedType]): boolean =>
-    tableCount === 1 || fixed.every((types) => types.some(([other]) => other === header));
-  const types = fixed.flat().filter(isShared);
-  return types.length === 0 ? options : { ...options, types: { ...Object.fromEntries(types), ...options.types } };
-}
-
 /**
  * Loads each source into the table that it or `options.table` names. The files of an archive that has several count as
  * sources of their own. Either every table changes, or none does.
@@ -108,17 +90,15 @@ export async function loadTables(
   try {
     return await withConnection(target, undefined, async (db) => {
       const loads = new Map<string, TableLoad>();
-      const fixed: [string, LoadedType][][] = [];
       for (const [index, source] of sources.entries()) {
         for (const { table, rows } of await open(source, tables[index] as string)) {
           const load = loads.get(table) ?? (await loadFor(db, table, options));
           loads.set(table, load);
           narrow(rows, load, options);
-          fixed.push(fixedTypes(rows, load));
           load.files.push(new DataFile(rows, options, (warning) => warn(table, warning)));
         }
       }
-      const stored = await storeLoads(db, [...loads.values()], withTypes(options, fixed, loads.size));
+      const stored = await storeLoads(db, [...loads.values()], options);
       return stored.map(({ plan: { table, structure, columns }, rows, warnings: late }) => {
         for (const warning of late) warn(table, warning);
         const loaded = columns.map(({ sqlType: _, ...column }) => column);

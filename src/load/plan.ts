@@ -3,14 +3,14 @@
 // A new table takes its types from the values of all its files. A table that is already there keeps its own.
 import { RowloomError } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
-import type { TableStructure } from '../db/catalog.js';
+import type { CatalogColumn, TableStructure } from '../db/catalog.js';
 import type { Traits } from '../db/traits.js';
 import { type ColumnMapping, type ColumnPlan, type FileColumn, type LoadedColumn, planColumn } from './column-plan.js';
 import type { DataFile } from './data-file.js';
 import { habitsOf } from './habits.js';
 import { readingOf } from './infer.js';
 import { columnNames, looseName, plainName } from './names.js';
-import type { LoadTableOptions } from './options.js';
+import type { LoadedType, LoadTableOptions } from './options.js';
 import type { ColumnSurvey } from './survey.js';
 import * as is from './traits.js';
 
@@ -102,6 +102,13 @@ function named(wanted: string, role: string, all: readonly FileColumn[]): string
   throw new RowloomError('COLUMN', problem + didYouMean(wanted, names));
 }
 
+/** The type that a format fixes. A column that is already there keeps its own, unless it is of that kind or has none. */
+function fixedType(parts: readonly FileColumn[], existing: CatalogColumn | undefined): LoadedType | undefined {
+  const type = parts.map(({ file, header }) => file.fixedType(header)).find(Boolean);
+  const kind = existing?.holds.kind ?? 'any';
+  return kind === 'any' || kind === type ? type : undefined;
+}
+
 export function planTable(load: TableLoad, traits: Traits, options: LoadTableOptions): TablePlan {
   const byFile = load.files.map((file) => columnsOf(file, load, traits, options));
   const all = byFile.flat();
@@ -120,7 +127,7 @@ export function planTable(load: TableLoad, traits: Traits, options: LoadTableOpt
   const planned = [...new Set(all.map(({ name }) => name))].map((name) => {
     const parts = all.filter((column) => column.name === name);
     const existing = load.structure?.columns.find((column) => column.name === name);
-    const plan = planColumn(parts, { ...rules, existing, namedType: types.get(name) });
+    const plan = planColumn(parts, { ...rules, existing, namedType: types.get(name) ?? fixedType(parts, existing) });
     for (const [index, part] of parts.entries()) mappings.set(part, plan.mappings[index] as ColumnMapping);
     return plan;
   });

@@ -8,7 +8,7 @@ import { DataFile } from './data-file.js';
 import type { LoadedType, LoadTableOptions } from './options.js';
 import { type ColumnMapping, planTable, type TablePlan } from './plan.js';
 import type { RowSource } from './row-source.js';
-import { MOST_COLUMNS } from './sources/json-reader.js';
+import { MOST_COLUMNS } from './sources/column-limit.js';
 import { openRows } from './sources/open.js';
 import { type Cell, textOfCell } from './traits.js';
 
@@ -35,9 +35,8 @@ export async function readRowsAsJSON(bytes: Uint8Array, name: string, reading: U
     const files = sources.map((source) => new DataFile(source, options, () => {}));
     for (const file of files) await file.survey();
     if (files.every(({ headers }) => headers.length === 0)) return '[]';
-    const types = Object.fromEntries(sources.flatMap((source) => Object.entries(source.types ?? {})));
     const load = { table: name, files, structure: undefined, dropsOld: false };
-    const plan = planTable(load, traits, { ...options, types });
+    const plan = planTable(load, traits, options);
     const objects: string[] = [];
     let size = 1;
     for await (const object of objectsOf(plan)) {

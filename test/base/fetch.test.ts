@@ -27,6 +27,7 @@ describe('an answer', () => {
       status: 200,
       url: server.url('/a?q=%C3%A9'),
       permanentURL: null,
+      redirects: [],
       headers: expect.objectContaining({ etag: '"1"', vary: 'a, b', 'content-type': 'text/xml' }),
       bytes: Buffer.from('é'),
       isPublic: false,

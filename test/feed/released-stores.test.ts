@@ -53,6 +53,8 @@ it.skipIf(!available('postgres'))('a copy of a store of version 2 keeps the plac
 it.each([
   ['feed-2.sql', '09436e13bb31c859'],
   ['feed-2.postgres.sql', 'e75aacaa7268594b'],
+  ['feed-3.sql', '47253ce0cf43a1bc'],
+  ['feed-3.postgres.sql', 'c500c4db30a38912'],
 ])('the released step %s is unchanged', (file, digest) => {
   const text = readFileSync(`migrations/${file}`, 'utf8').replaceAll('\r\n', '\n');
   expect(createHash('sha256').update(text).digest('hex').slice(0, 16)).toBe(digest);

@@ -9,6 +9,8 @@ export interface FetchOptions {
   signal?: AbortSignal | undefined;
   /** Refuses private addresses and local files from the start: for an address that someone else chose. */
   publicOnly?: boolean | undefined;
+  /** @internal Holds a compressed answer to `limits.maxExpansion`, for a reader that `maxBytes` does not bound. */
+  limitsExpansion?: boolean | undefined;
   /** @internal Reads each answer tolerantly from the start, and not only once the strict parser has refused it. */
   tolerant?: boolean | undefined;
   /** @internal Gives a name's IP addresses in place of the system's resolver. */

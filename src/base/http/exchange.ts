@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { checkExpansion, resolveLimits } from '../limits.js';
 import { type ConnectionKind, HTTPConnection } from './connections.js';
 import type { FetchOptions } from './contract.js';
 import type { Deadline } from './deadline.js';
@@ -7,6 +8,7 @@ import { fetchError, isHangUp, isSloppyHTTP } from './failures.js';
 import { proxyFor } from './proxy.js';
 import type { Response } from './response.js';
 import { findRoute, type Route } from './route.js';
+import { redactURL } from './secrets.js';
 
 /** The answer to one request, before its body is read. Call `close` or `discard`, whatever happens. */
 export interface Answer {
@@ -39,7 +41,7 @@ export async function exchange(
       try {
         const response = await deadline.progress(connection.get(url, { ...headers }));
         return {
-          ...answerOf(url, response, connection, deadline),
+          ...answerOf(url, response, connection, deadline, options),
           isPublic: isPublic(route, connection),
         };
       } catch (error) {
@@ -68,21 +70,29 @@ function answerOf(
   { status, headers, cookies, body }: Response,
   connection: HTTPConnection,
   deadline: Deadline,
+  options: FetchOptions,
 ): Omit<Answer, 'isPublic'> {
+  const limits = options.limitsExpansion && resolveLimits(options.limits);
   let isClosed = false;
+  let [packed, unpacked] = [0, 0];
 
   async function* received(): AsyncGenerator<Uint8Array> {
     const chunks = body[Symbol.asyncIterator]();
     for (;;) {
       const next = await deadline.progress(chunks.next());
       if (next.done) return;
+      packed += next.value.length;
       yield next.value;
     }
   }
 
   async function* read(): AsyncGenerator<Uint8Array> {
     try {
-      yield* decompress(received(), headers['content-encoding']);
+      for await (const chunk of decompress(received(), headers['content-encoding'])) {
+        unpacked += chunk.length;
+        if (limits) checkExpansion(redactURL(url), packed, unpacked, limits);
+        yield chunk;
+      }
     } catch (error) {
       deadline.throwIfStopped();
       throw fetchError(error, { url, answered: true });

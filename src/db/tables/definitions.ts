@@ -123,24 +123,6 @@ export function insertSQL(db: Connection, destination: Destination, rowCount: nu
   return `${insert} ON CONFLICT (${nameList(db, key)}) DO ${action}`;
 }
 
-const equalities = (db: Connection, names: readonly string[]): string[] =>
-  names.map((name) => `${db.quoteName(name)} = ?`);
-
-/** It takes the values of `updated`, and then those of `matched`. */
-export function updateSQL(
-  db: Connection,
-  destination: Destination,
-  updated: readonly string[],
-  matched: readonly string[],
-): string {
-  const changes = `SET ${equalities(db, updated).join(', ')} WHERE ${equalities(db, matched).join(' AND ')}`;
-  return `UPDATE${onConflict(db, destination)}${destination.leavesHeirs ? ' ONLY' : ''} ${db.quoteName(destination.table)} ${changes}`;
-}
-
-/** It gives a row if the table has one with these values of `matched`. */
-export const findSQL = (db: Connection, table: string, matched: readonly string[]): string =>
-  `SELECT 1 FROM ${db.quoteName(table)} WHERE ${equalities(db, matched).join(' AND ')}`;
-
 /** Whether the table has a unique index on exactly these columns. */
 export const isUniqueIn = ({ uniqueKeys }: TableStructure, key: readonly string[]): boolean =>
   uniqueKeys.some((columns) => columns.length === key.length && key.every((name) => columns.includes(name)));

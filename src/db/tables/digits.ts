@@ -25,7 +25,8 @@ export function keepsDigits(value: number, text: string): boolean {
   const digits = significantDigits(text);
   if (digits === '') return true;
   if (!Number.isFinite(value) || digits.length > 17) return false;
-  return significantDigits(value.toPrecision(digits.length)) === digits;
+  // A double halfway between two spellings is printed as the even one, but toPrecision rounds it up.
+  return significantDigits(value.toPrecision(digits.length)) === digits || significantDigits(String(value)) === digits;
 }
 
 /** Whether a double keeps every digit of a numeral's text. */

@@ -5,7 +5,8 @@ import { argumentError, describeValue, RowloomError } from '../../base/errors.js
 import type { Limits } from '../../base/limits.js';
 import { alignedFormat } from './aligned.js';
 import { isLikeDownload } from './downloads.js';
-import { detectLayout, holdsValues, type Layout, rivalHeader } from './layout.js';
+import { headerDoubt, noHeaderError, titleWarning } from './header-messages.js';
+import { detectLayout, type Layout } from './layout.js';
 import { countLineBreaks, csvError, type FieldStyle, RecordScanner, type Records } from './scanner.js';
 import { type RowSettings, TableRows } from './table-rows.js';
 
@@ -118,10 +119,7 @@ export class CsvReader {
       skipLines: this.#skipLines,
     });
     const tableLine = layout.table[0]?.line;
-    if (givenLine !== undefined && tableLine !== givenLine) {
-      const position = { file, line: givenLine };
-      throw new RowloomError('PARSE', 'There are no column names on this line. Check --header.', { position });
-    }
+    if (givenLine !== undefined && tableLine !== givenLine) throw noHeaderError(file, givenLine);
     if (named === undefined) this.#refuseAligned(start, layout);
     this.#warnOfGuesses(layout);
     this.delimiter = layout.delimiter;
@@ -166,7 +164,6 @@ export class CsvReader {
     const [first] = table;
     const { header = true, onWarning } = this.#settings;
     if (!first || !onWarning) return;
-    const later = header === true ? rivalHeader(table) : undefined;
     if (rival !== undefined) {
       const [chosen, other] = [delimiter, rival].map(describeValue);
       onWarning(`Fields were divided at ${chosen}, but ${other} fits as well. --delimiter settles it.`);
@@ -176,15 +173,7 @@ export class CsvReader {
       onWarning(`A backslash before a quote or another backslash was read as an escape.${advice}`);
     }
     const [title] = above;
-    if (title) {
-      const shown = describeValue(title.fields.find((field) => field.trim() !== '') ?? '');
-      const skipped = `what is above it (${shown}) was skipped as a title`;
-      onWarning(`The column names were taken from line ${first.line}, and ${skipped}. --header LINE names another.`);
-    } else if (later) {
-      onWarning(`Line ${first.line} was taken for the column names. If it is a title, pass --header ${later.line}.`);
-    } else if (header === true && holdsValues(first)) {
-      const advice = 'If it is a row, pass --no-header; if the names are lower down, --header LINE.';
-      onWarning(`Line ${first.line} was taken for the column names, but it holds numbers or dates. ${advice}`);
-    }
+    const doubt = title ? titleWarning(title, first) : header === true && headerDoubt(table);
+    if (doubt) onWarning(doubt);
   }
 }

@@ -3,7 +3,7 @@ import { HeapGuard } from '../../base/heap.js';
 import { checkExpansion, resolveLimits } from '../../base/limits.js';
 import { MOST_NOTES, NotesBelow, notesWarning } from '../../formats/csv/notes-below.js';
 import type { Records } from '../../formats/csv/scanner.js';
-import type { Span } from '../../formats/xlsx-workbook.js';
+import type { Span } from '../../formats/xlsx/workbook.js';
 import type { LoadTableOptions } from '../options.js';
 import type { Cell } from '../traits.js';
 import { asText, type GridRow, isFilled, marginOf, shownText } from './grid-header.js';

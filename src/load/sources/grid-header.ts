@@ -1,9 +1,9 @@
 // Finds the column names of a sheet or an HTML table. It starts from the row that CSV's rules choose, and adds the rows
 // that merged cells tie to it, so that "2026" over "Units" and "Revenue" gives "2026 Units" and "2026 Revenue".
-import { describeValue, RowloomError } from '../../base/errors.js';
-import { detectLayout, holdsValues, rivalHeader } from '../../formats/csv/layout.js';
+import { headerDoubt, noHeaderError, titleWarning } from '../../formats/csv/header-messages.js';
+import { detectLayout, holdsValues } from '../../formats/csv/layout.js';
 import { followsGap, type SampleRow } from '../../formats/csv/sample-rows.js';
-import type { Span } from '../../formats/xlsx-workbook.js';
+import type { Span } from '../../formats/xlsx/workbook.js';
 import { type Cell, textOfCell } from '../traits.js';
 
 export interface GridRow {
@@ -83,10 +83,7 @@ class HeaderFinder {
       return [indexes[0] ?? 0, (indexes.at(-1) ?? -1) + 1];
     }
     let start = asked === undefined ? titleCount(this.#texts) : rows.findIndex(({ line }) => line === asked);
-    if (start < 0) {
-      const position = { file: name, line: asked };
-      throw new RowloomError('PARSE', 'There are no column names on this line. Check --header.', { position });
-    }
+    if (start < 0) throw noHeaderError(name, asked);
     let end = start + 1;
     while (end - start < MOST_HEADER_ROWS && this.#isTiedToNext(end - 1)) end++;
     while (asked === undefined && end - start < MOST_HEADER_ROWS && this.#isTiedToNext(start - 1)) start--;
@@ -110,21 +107,12 @@ class HeaderFinder {
   }
 
   warning(start: number, end: number): string | undefined {
-    const { rows, marked } = this.#sample;
-    const first = this.#texts[start] as SampleRow;
     if (end === 0) {
       return 'The table names its rows but not its columns. If a row holds their names, pass --header LINE.';
     }
-    if (start > 0) {
-      const skipped = `what is above it (${describeValue(shownText(rows[0]?.cells.find(isFilled)))}) was skipped as a title`;
-      return `The column names were taken from line ${first.line}, and ${skipped}. --header LINE names another.`;
-    }
-    if (marked || end > 1) return undefined;
-    const taken = `Line ${first.line} was taken for the column names`;
-    const later = rivalHeader(this.#texts);
-    if (later) return `${taken}. If it is a title, pass --header ${later.line}.`;
-    const advice = 'If it is a row, pass --no-header; if the names are lower down, --header LINE.';
-    return holdsValues(first) ? `${taken}, but it holds numbers or dates. ${advice}` : undefined;
+    const texts = this.#texts;
+    if (start > 0) return titleWarning(texts[0] as SampleRow, texts[start] as SampleRow);
+    return this.#sample.marked || end > 1 ? undefined : headerDoubt(texts);
   }
 
   #spansOn(line: number): Span[] {

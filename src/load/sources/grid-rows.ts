@@ -4,9 +4,9 @@ import type { Records } from '../../formats/csv/scanner.js';
 import type { LoadTableOptions } from '../options.js';
 import type { RowSource } from '../row-source.js';
 import type { Cell } from '../traits.js';
+import { MOST_COLUMNS, tooManyColumns } from './column-limit.js';
 import { Body, type Grid, type Warn } from './grid-body.js';
 import { findHeader, isFilled } from './grid-header.js';
-import { MOST_COLUMNS, tooManyColumns } from './json-reader.js';
 
 const SAMPLE_ROWS = 200;
 

@@ -2,8 +2,8 @@
 import { HeapGuard } from '../../base/heap.js';
 import { innerText } from '../../dom/inner-text.js';
 import { childrenOf, type Element, isElement, type Node } from '../../dom/nodes.js';
-import type { Span } from '../../formats/xlsx-workbook.js';
-import { MOST_COLUMNS, tooManyColumns } from './json-reader.js';
+import type { Span } from '../../formats/xlsx/workbook.js';
+import { MOST_COLUMNS, tooManyColumns } from './column-limit.js';
 
 export interface TableRow {
   element: Element;

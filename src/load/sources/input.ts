@@ -110,7 +110,7 @@ export class Input {
   }
 
   static async open(source: Source, options: LoadTableOptions, name?: string): Promise<Input> {
-    const opened = await openSource(source, { limits: options.limits, signal: options.signal });
+    const opened = await openSource(source, { limits: options.limits, signal: options.signal, limitsExpansion: true });
     const origin = { ...opened, name: name ?? opened.name };
     const isPath = (typeof source === 'string' || source instanceof URL) && opened.url === undefined;
     const unreadable = (error: unknown): never => {

@@ -1,19 +1,12 @@
 // JSON records as rows of cells, with a column for each key in the order first seen.
-import { RowloomError } from '../../base/errors.js';
 import { HeapGuard } from '../../base/heap.js';
 import type { Records } from '../../formats/csv/scanner.js';
 import { isArray, isObject, type Json, type JsonArray, type JsonObject, stringify } from '../../formats/json/value.js';
 import type { Cell } from '../traits.js';
+import { MOST_COLUMNS, tooManyColumns } from './column-limit.js';
 import { type JsonRow, JsonSplitter, ONE_ROW, type SplitterSettings } from './json-splitter.js';
 
-/** SQLite's limit. The servers' are lower, and they say so themselves. */
-export const MOST_COLUMNS = 2000;
 const BATCH_ROWS = 500;
-
-export function tooManyColumns(file: string, line: number): RowloomError {
-  const message = `This passes the limit of ${MOST_COLUMNS} columns in a table.`;
-  return new RowloomError('LIMIT', message, { position: { file, line } });
-}
 
 const cellOf = (value: Json): Cell =>
   isArray(value) || isObject(value) ? { kind: 'nested', text: stringify(value) } : value;

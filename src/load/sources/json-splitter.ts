@@ -29,6 +29,7 @@ import {
   shapeOf,
   transposed,
 } from './json-shapes.js';
+import { listed } from './listed.js';
 
 /** A row, or with `isNames` the array that names the columns of the arrays after it. */
 export type JsonRow = JsonRecord & { isNames?: boolean };
@@ -58,11 +59,7 @@ interface Search {
   chosen?: string;
 }
 
-const MOST_KEYS_SHOWN = 8;
 export const ONE_ROW = 'It holds one object, which became one row. --rows KEY names an array in it, or an object.';
-
-const listed = (keys: readonly string[]): string =>
-  keys.slice(0, MOST_KEYS_SHOWN).join(', ') + (keys.length > MOST_KEYS_SHOWN ? ', …' : '');
 
 export class JsonSplitter {
   readonly #settings: SplitterSettings;

@@ -87,7 +87,7 @@ class Opener {
   }
 
   async #workbook(archive: ZipArchive, input: Input): Promise<RowSource> {
-    const { Workbook } = await import('../../formats/xlsx-workbook.js');
+    const { Workbook } = await import('../../formats/xlsx/workbook.js');
     const { sheetRows } = await import('./sheet-rows.js');
     return sheetRows(this.#hold(await Workbook.open(archive)), input, this.#options);
   }

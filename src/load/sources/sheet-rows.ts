@@ -1,7 +1,7 @@
 // Chooses the sheet of a workbook that a load takes.
 import { describeValue, RowloomError } from '../../base/errors.js';
 import { didYouMean } from '../../base/suggest.js';
-import type { Sheet, Workbook } from '../../formats/xlsx-workbook.js';
+import type { Sheet, Workbook } from '../../formats/xlsx/workbook.js';
 import type { LoadTableOptions } from '../options.js';
 import type { RowSource } from '../row-source.js';
 import { GridRows } from './grid-rows.js';

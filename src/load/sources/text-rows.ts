@@ -7,9 +7,10 @@ import type { Records } from '../../formats/csv/scanner.js';
 import type { LoadTableOptions } from '../options.js';
 import type { RowSource } from '../row-source.js';
 import type { Cell } from '../traits.js';
+import { MOST_COLUMNS, tooManyColumns } from './column-limit.js';
 import { formatOf } from './formats.js';
 import type { Input } from './input.js';
-import { JsonReader, MOST_COLUMNS, tooManyColumns } from './json-reader.js';
+import { JsonReader } from './json-reader.js';
 
 const SEPARATE_ACCENTS =
   'Some accents are separate characters, and were kept so. --normalize joins them to their letters.';

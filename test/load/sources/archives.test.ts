@@ -8,6 +8,7 @@ import { loadTable } from '../../../src/load/exports.js';
 import { loadTables } from '../../../src/load/load-table.js';
 import { connectForTest } from '../../support/databases.js';
 import { tempFolder } from '../../support/folders.js';
+import { startServer } from '../../support/server.js';
 import { fixture, loaded, sheetData, workbookFiles, zip } from './files.js';
 
 const PEOPLE = 'name,age\nAda,36\n';
@@ -96,6 +97,14 @@ describe('a bad archive', () => {
     const { db } = await loaded(Buffer.from(PEOPLE));
     await expect(loadTable(db, bytes, { table: 't', replace: true })).rejects.toThrow(message);
     expect(db.all('SELECT * FROM t')).toEqual(ADA);
+  });
+
+  it.each([
+    ['a .gz file', {}],
+    ['a compressed answer', { 'Content-Encoding': 'gzip' }],
+  ])('is refused as %s from an address, where the client has unpacked it', async (_, headers) => {
+    const server = await startServer({ '/p.csv.gz': { headers, body: gzipBomb } });
+    await expect(loaded(server.url('/p.csv.gz'))).rejects.toThrow(/p.csv.gz expands to \d+ times.*maxExpansion/);
   });
 
   it('loads once the limit is raised', async () => {

@@ -1,6 +1,6 @@
 // What a cell's number means. A workbook stores dates, times and durations as counts of days, and only the cell's
 // number format tells them from other numbers.
-import type { JsonNumber } from './json/value.js';
+import type { JsonNumber } from '../json/value.js';
 
 /** Dates and times are ISO 8601 text. */
 export type SheetCell = string | boolean | JsonNumber | null;

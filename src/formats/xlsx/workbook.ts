@@ -1,13 +1,13 @@
 // An .xlsx workbook: a zip archive of XML files, which name each other through lists of relationships.
-import { describeValue } from '../base/errors.js';
-import { HeapGuard } from '../base/heap.js';
-import type { Records } from './csv/scanner.js';
-import { Parts, type Relationship } from './xlsx-parts.js';
-import type { Attributes } from './xlsx-scanner.js';
-import { type Book, columnOf, type Losses, SheetReader } from './xlsx-sheet.js';
-import { SharedStrings } from './xlsx-strings.js';
-import { type DateSystem, type NumberFormat, numberFormat, type SheetCell } from './xlsx-values.js';
-import type { ZipArchive, ZipEntry } from './zip.js';
+import { describeValue } from '../../base/errors.js';
+import { HeapGuard } from '../../base/heap.js';
+import type { Records } from '../csv/scanner.js';
+import type { ZipArchive, ZipEntry } from '../zip.js';
+import { Parts, type Relationship } from './parts.js';
+import type { Attributes } from './scanner.js';
+import { type Book, columnOf, type Losses, SheetReader } from './sheet.js';
+import { SharedStrings } from './strings.js';
+import { type DateSystem, type NumberFormat, numberFormat, type SheetCell } from './values.js';
 
 export interface Sheet {
   name: string;

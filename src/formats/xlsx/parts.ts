@@ -2,12 +2,12 @@
 // tells the strict form of OOXML from the usual one.
 import { posix } from 'node:path';
 import { unescape as percentDecoded } from 'node:querystring';
-import { codeOf, type RowloomError } from '../base/errors.js';
-import { HeapGuard } from '../base/heap.js';
-import { createDecoder, type Decoder } from '../dom/encoding/decoders.js';
-import { encodingFromSignature } from '../dom/encoding/labels.js';
-import { type PartEvents, XMLScanner } from './xlsx-scanner.js';
-import { damaged, type ZipArchive, type ZipEntry } from './zip.js';
+import { codeOf, type RowloomError } from '../../base/errors.js';
+import { HeapGuard } from '../../base/heap.js';
+import { createDecoder, type Decoder } from '../../dom/encoding/decoders.js';
+import { encodingFromSignature } from '../../dom/encoding/labels.js';
+import { damaged, type ZipArchive, type ZipEntry } from '../zip.js';
+import { type PartEvents, XMLScanner } from './scanner.js';
 
 export interface Relationship {
   id: string | undefined;

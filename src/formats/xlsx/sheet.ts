@@ -1,12 +1,12 @@
 // The events of a worksheet, as rows of cells.
-import { describeValue } from '../base/errors.js';
-import { HeapGuard } from '../base/heap.js';
-import { checkExpansion } from '../base/limits.js';
-import type { Records } from './csv/scanner.js';
-import type { Parts } from './xlsx-parts.js';
-import type { Attributes, PartEvents } from './xlsx-scanner.js';
-import { RichText, type SharedStrings, unescaped } from './xlsx-strings.js';
-import { type DateSystem, GENERAL, isoCell, type NumberFormat, numberCell, type SheetCell } from './xlsx-values.js';
+import { describeValue } from '../../base/errors.js';
+import { HeapGuard } from '../../base/heap.js';
+import { checkExpansion } from '../../base/limits.js';
+import type { Records } from '../csv/scanner.js';
+import type { Parts } from './parts.js';
+import type { Attributes, PartEvents } from './scanner.js';
+import { RichText, type SharedStrings, unescaped } from './strings.js';
+import { type DateSystem, GENERAL, isoCell, type NumberFormat, numberCell, type SheetCell } from './values.js';
 
 /** What the cells of all sheets refer to. */
 export interface Book {

@@ -1,9 +1,9 @@
 // Reads the XML of a workbook as events. A sheet is millions of tiny tags, and saxes spends more time on them than all
 // the rest of a load takes. Workbooks may have no DTD and need no namespaces, which leaves little enough to scan here.
 import { decodeXML } from 'entities/decode';
-import type { RowloomError } from '../base/errors.js';
-import { type Limits, limitError } from '../base/limits.js';
-import { damaged } from './zip.js';
+import type { RowloomError } from '../../base/errors.js';
+import { type Limits, limitError } from '../../base/limits.js';
+import { damaged } from '../zip.js';
 
 export type Attributes = Readonly<Record<string, string | undefined>>;
 

@@ -3,11 +3,11 @@
 import { readSync } from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { fileError, openNamelessFile } from '../base/files.js';
-import { limitError } from '../base/limits.js';
-import type { Parts } from './xlsx-parts.js';
-import type { PartEvents } from './xlsx-scanner.js';
-import type { ZipEntry } from './zip.js';
+import { fileError, openNamelessFile } from '../../base/files.js';
+import { limitError } from '../../base/limits.js';
+import type { ZipEntry } from '../zip.js';
+import type { Parts } from './parts.js';
+import type { PartEvents } from './scanner.js';
 
 const HELD_BYTES = 16 * 1024 * 1024;
 
