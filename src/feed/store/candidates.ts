@@ -154,8 +154,8 @@ class Lookup {
   /** The items that are `named`, and the latest of those that fit a clue. */
   async items(clues: Clues, named: readonly StoredKey[], guard: HeapGuard): Promise<Candidate[]> {
     // One list serves all the columns, since each further list costs SQLite a temporary index.
-    const tests = ['identity', 'title', 'excerpt', 'published', 'link'].map((column) => this.#among(column, ':clues'));
-    const fitsClue = clues.identities.size > LOOKUP_SIZE ? 'TRUE' : tests.join(' OR ');
+    const test = this.#dialect.anyAmong(['identity', 'title', 'excerpt', 'published', 'link'], ':clues');
+    const fitsClue = clues.identities.size > LOOKUP_SIZE ? 'TRUE' : test;
     const alike = await this.#tx.allAsync(
       `SELECT item_id FROM item WHERE channel_id = :id AND identity IS NOT NULL AND (${fitsClue})
        ORDER BY sort_date DESC, item_id ${LIMIT}`,

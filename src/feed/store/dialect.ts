@@ -26,6 +26,8 @@ export interface StoreDialect {
   skipLocked: string;
   /** An SQL test that `column` is among the values of the JSON array in `parameter`. */
   among(column: string, parameter: string, type: 'text' | 'bigint'): string;
+  /** The same test for any of several columns of text. */
+  anyAmong(columns: readonly string[], parameter: string): string;
   /** SQL for a table of the `key` and `value` texts in the JSON object in `parameter`. */
   jsonEntries(parameter: string): string;
   /** SQL for the time on the database's own clock, which all workers share, plus `seconds` (an SQL expression). */

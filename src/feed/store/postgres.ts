@@ -53,6 +53,8 @@ export const postgres: StoreDialect = {
   skipLocked: 'FOR UPDATE SKIP LOCKED',
   among: (column, parameter, type) =>
     `${column} = ANY (ARRAY(SELECT CAST(json_array_elements_text(CAST(${parameter} AS json)) AS ${type})))`,
+  anyAmong: (columns, parameter) =>
+    `ARRAY[${columns.join(', ')}] && ARRAY(SELECT json_array_elements_text(CAST(${parameter} AS json)))`,
   timeIn: (seconds) =>
     `to_char((now() + make_interval(secs => ${seconds})) AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS"Z"')`,
 

@@ -19,6 +19,7 @@ import {
   saveDetails,
 } from './channels.js';
 import type { StoreDialect } from './dialect.js';
+import type { Work } from './group-commit.js';
 import { storeItems } from './items.js';
 import { dropNameIfTitle } from './labels.js';
 import type { Store } from './store.js';
@@ -41,6 +42,8 @@ interface Target {
   warnings: string[];
 }
 
+/** Several long feeds in one transaction would keep other writers waiting. */
+const MOST_ITEMS_IN_GROUP = 100;
 const TITLE = "coalesce(title, '') = :title";
 
 /** Stores a file, bytes or a stream in one transaction. */
@@ -57,7 +60,7 @@ export function saveLocalFeed(store: Store, document: FeedDocument, file: string
 
 /** Stores a feed that has an address in one transaction. */
 export function saveWebFeed(store: Store, document: FeedDocument, origin: WebOrigin): Promise<Saved> {
-  return store.write(async (tx) => {
+  const save: Work<Saved> = async (tx) => {
     const exposed = guardSecret(store, origin);
     const target = await settleChannel(tx, store.dialect, origin, document);
     target.warnings.push(...exposed);
@@ -70,7 +73,8 @@ export function saveWebFeed(store: Store, document: FeedDocument, origin: WebOri
     );
     if (origin.known?.fingerprint === null) await dropNameIfTitle(tx, target.id);
     return result;
-  });
+  };
+  return document.keys.length > MOST_ITEMS_IN_GROUP ? store.write(save) : store.writeInGroup(save);
 }
 
 /** It covers what a filter left out, so that a refresh under another filter looks at the items again. */

@@ -62,6 +62,8 @@ function writeRows(tx: Connection, channelId: number | null, rows: ItemRow[], no
   return ids;
 }
 
+const among = (column: string, parameter: string): string => `${column} IN (SELECT value FROM json_each(${parameter}))`;
+
 /** SQLite has one writer at a time, so a transaction needs no further locks. */
 export const sqlite: StoreDialect = {
   schemaFile: 'schema.sql',
@@ -72,7 +74,8 @@ export const sqlite: StoreDialect = {
   forDelete: '',
   skipLocked: '',
   jsonEntries: (parameter) => `json_each(${parameter})`,
-  among: (column, parameter) => `${column} IN (SELECT value FROM json_each(${parameter}))`,
+  among,
+  anyAmong: (columns, parameter) => columns.map((column) => among(column, parameter)).join(' OR '),
   timeIn: (seconds) => `strftime('%Y-%m-%dT%H:%M:%SZ', 'now', ${seconds} || ' seconds')`,
 
   async importing(tx, work) {

@@ -8,6 +8,7 @@ import type { Dialect } from '../../db/traits.js';
 import { type Address, hasLogin } from '../address.js';
 import { Gate } from '../throttle.js';
 import type { StoreDialect } from './dialect.js';
+import { GroupCommit, type Work } from './group-commit.js';
 import { postgres } from './postgres.js';
 import { eraseDeleted, isReadableByAll, makePrivate } from './private-file.js';
 import { inspectSchema, migrateStore, SCHEMA_VERSION, type SchemaState } from './schema.js';
@@ -19,6 +20,7 @@ export class Store {
   readonly dialect: StoreDialect;
   /** Fewer than a default pool holds, so that slow writes neither time out in its queue nor starve the leases. */
   readonly #writers = new Gate(8);
+  readonly #group = new GroupCommit((work) => this.write(work));
   /** Whether the database is a file that this call creates. */
   readonly #isNewFile: boolean;
   #state: SchemaState;
@@ -46,13 +48,18 @@ export class Store {
   }
 
   /** Runs `work` in one transaction, after creating or upgrading the tables if they need it. */
-  async write<T>(work: (tx: Connection) => Promise<T>): Promise<T> {
+  async write<T>(work: Work<T>): Promise<T> {
     await this.upgrade();
     this.#hasWritten = true;
     const tuning = this.#tuning;
     this.#tuning = undefined;
     if (tuning) await this.db.execAsync(tuning);
     return this.#writers.run(() => this.db.transactionAsync(work));
+  }
+
+  /** As `write`, for a short `work` that is safe to repeat. A server's writes overlap, so they gain nothing by sharing. */
+  writeInGroup<T>(work: Work<T>): Promise<T> {
+    return this.db.traits.isEmbedded ? this.#group.run(work) : this.write(work);
   }
 
   /** Call before storing an address. For a password or token, it closes a new file to other users, and warns of an older one. */
