@@ -34,8 +34,7 @@ CREATE TABLE channel (
   lease_until TEXT,
   asked_schedule TEXT,                         -- JSON: the feed's own ttl, skipHours and skipDays
   asked_until TEXT,                            -- the publisher asked not to be fetched before this
-  last_download TEXT,                          -- when the server last sent the feed rather than a 304
-  plain_url TEXT                               -- the url again, if no part of it may be a token
+  last_download TEXT                           -- when the server last sent the feed rather than a 304
 );
 CREATE UNIQUE INDEX channel_url ON channel (url) WHERE url IS NOT NULL;
 CREATE INDEX channel_due ON channel (next_check) WHERE url IS NOT NULL AND NOT gone;
@@ -360,14 +359,21 @@ CREATE TABLE rowloom_alias (
   channel_id INTEGER NOT NULL
 );
 
+-- A channel's url again, if the importer has found that no part of it may be a token.
+CREATE TABLE rowloom_plain_url (
+  channel_id INTEGER PRIMARY KEY,
+  url TEXT NOT NULL
+);
+
 CREATE TRIGGER rowloom_channel_forgotten AFTER DELETE ON channel
 BEGIN
   DELETE FROM rowloom_name WHERE channel_id = OLD.channel_id;
   DELETE FROM rowloom_alias WHERE channel_id = OLD.channel_id;
+  DELETE FROM rowloom_plain_url WHERE channel_id = OLD.channel_id;
 END;
 
--- An http or https address without its fragment, and with its login apart. Any other text stays as it is.
--- It is called like a function, with WHERE address = json_quote(text). rtrim finds the last @.
+-- An http or https address without its fragment, and with its login apart. Any other text stays as it is, and so
+-- does one whose # may be part of a password. It is called like a function, with WHERE address = json_quote(text). rtrim finds the last @.
 CREATE VIEW rowloom_address AS
 SELECT address, iif(is_web, lower(scheme || host) || iif(path LIKE '/%', '', '/') || path, line) AS url,
   iif(is_web, host, NULL) AS host,
@@ -377,7 +383,8 @@ FROM (SELECT *, substr(authority, 1, max(at - 1, 0)) AS login, substr(authority,
 FROM (SELECT *, length(rtrim(authority, replace(authority, '@', ''))) AS at, substr(rest, length(authority) + 1) AS path
 FROM (SELECT *, substr(rest, 1, instr(replace(rest, '?', '/') || '/', '/') - 1) AS authority
 FROM (SELECT *, substr(line, length(scheme) + 1, instr(line || '#', '#') - length(scheme) - 1) AS rest
-FROM (SELECT *, line LIKE 'http://%' OR line LIKE 'https://%' AS is_web, substr(line, 1, instr(line, '://') + 2) AS scheme
+FROM (SELECT *, (line LIKE 'http://%' OR line LIKE 'https://%') AND line NOT LIKE '%#%@%' AS is_web,
+  substr(line, 1, instr(line, '://') + 2) AS scheme
 FROM (SELECT given.json AS address, trim(given.atom) AS line FROM json_each AS given))))));
 
 -- Inserting here subscribes to an address that a visitor gave. It leads to the stored feed if there is one.
@@ -412,7 +419,7 @@ CREATE VIEW rowloom_channel AS
 SELECT channel_id,
   coalesce((SELECT name FROM rowloom_name AS own WHERE own.channel_id = channel.channel_id), title, (
     SELECT host FROM rowloom_address WHERE address = json_quote(channel.url) AND last_success IS NULL
-      AND replace(rowloom_address.url, '/@', '') NOT LIKE '%@%')) AS title,
-  CASE WHEN url = plain_url
+      AND replace(rowloom_address.url, iif(host LIKE '%:%', '', '/@'), '') NOT LIKE '%@%')) AS title,
+  CASE WHEN url = (SELECT plain.url FROM rowloom_plain_url AS plain WHERE plain.channel_id = channel.channel_id)
     OR url GLOB 'http*://*' AND url NOT GLOB '*[?;#@]*' AND url NOT GLOB '*://*/????????????????*' THEN url END AS url
 FROM channel;

@@ -1,7 +1,5 @@
 -- From version 2 of the feed tables to version 3, on PostgreSQL. Once released, this file never changes.
 
-ALTER TABLE channel ADD COLUMN plain_url text;
-
 CREATE TABLE rowloom_name (
   channel_id bigint PRIMARY KEY REFERENCES channel ON DELETE CASCADE,
   name text NOT NULL
@@ -12,12 +10,17 @@ CREATE TABLE rowloom_alias (
   channel_id bigint NOT NULL REFERENCES channel ON DELETE CASCADE
 );
 
+CREATE TABLE rowloom_plain_url (
+  channel_id bigint PRIMARY KEY REFERENCES channel ON DELETE CASCADE,
+  url text NOT NULL
+);
+
 -- This and the next two mean what the views of these names mean in schema.sql.
 CREATE FUNCTION rowloom_address(address text, OUT url text, OUT host text, OUT username text, OUT password text)
 LANGUAGE sql IMMUTABLE PARALLEL SAFE AS $$
   SELECT coalesce(lower(part[1] || part[4] COLLATE "C") COLLATE "default" || '/' || part[5], btrim(address)),
     part[4], coalesce(part[2], ''), coalesce(part[3], '')
-  FROM regexp_match(btrim(address), '^(https?://)(?:([^:/?#]*)(?::([^/?#]*))?@)?([^/?#]*)/?([^#]*)', 'i') AS part
+  FROM regexp_match(btrim(address), '^(?!.*#.*@)(https?://)(?:([^:/?#]*)(?::([^/?#]*))?@)?([^/?#]*)/?([^#]*)', 'i') AS part
 $$;
 
 CREATE VIEW rowloom_subscribe (address, name, folder) AS
@@ -50,6 +53,7 @@ CREATE VIEW rowloom_channel AS
 SELECT channel_id,
   coalesce((SELECT name FROM rowloom_name AS own WHERE own.channel_id = channel.channel_id), title, (
     SELECT host FROM rowloom_address(channel.url) AS typed
-    WHERE last_success IS NULL AND replace(typed.url, '/@', '') NOT LIKE '%@%')) AS title,
-  CASE WHEN url = plain_url OR url ~ '^https?://[^/?;#@]*(/[^?;#@]{0,15})?$' THEN url END AS url
+    WHERE last_success IS NULL AND replace(typed.url, CASE WHEN host LIKE '%:%' THEN '' ELSE '/@' END, '') NOT LIKE '%@%')) AS title,
+  CASE WHEN url = (SELECT plain.url FROM rowloom_plain_url AS plain WHERE plain.channel_id = channel.channel_id)
+    OR url ~ '^https?://[^/?;#@]*(/[^?;#@]{0,15})?$' THEN url END AS url
 FROM channel;

@@ -37,12 +37,12 @@ function settingOf(flag, given) {
 async function takeInExamples(db) {
   const file = inProject('examples.db');
   const merged = await mergeFile(file, db).catch((error) => {
-    error.message = `Cannot take in ${file}, which is still whole. Move it away to start without it. ${error.message}`;
+    error.message = `Cannot take in ${file}, which is still whole. ${error.message} To start on that file, pass --db examples.db.`;
     throw error;
   });
   if (!merged) return;
   console.log(`It now has the feeds and marks of examples.db, which is kept as ${merged.keptAs}`);
-  if (merged.left.length > 0) console.error(`Only that file has these, of your own: ${merged.left.join(', ')}`);
+  if (merged.left.length > 0) console.error(`These additions of yours were not copied: ${merged.left.join(', ')}`);
   for (const warning of merged.warnings) console.error(warning);
 }
 

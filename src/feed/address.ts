@@ -1,5 +1,6 @@
 import { RowloomError } from '../base/errors.js';
 import { holdsSecret, redactURL } from '../base/fetch.js';
+import { hasMisreadLogin } from '../base/http/secrets.js';
 import { isWebURL, parseURL, withoutCredentials } from '../base/http/urls.js';
 
 /** A feed's address in the form that identifies it, with any credentials kept apart. */
@@ -23,6 +24,10 @@ export function toAddress(text: string | URL): Address {
   if (!isWebURL(parsed)) {
     throw new RowloomError('FORBIDDEN', `Refused to read ${shown}: only an http or https address is allowed here.`);
   }
+  // Without its fragment, what is left of a password would pass for the host.
+  if (parsed.hash.includes('@') && hasMisreadLogin(parsed)) {
+    throw new RowloomError('FETCH', `The password in ${shown} seems to hold "#". Write that as %23.`);
+  }
   parsed.hash = '';
   return { url: withoutCredentials(parsed).href, username: parsed.username, password: parsed.password };
 }
@@ -35,6 +40,9 @@ export function toURL({ url, username, password }: Address): URL {
 export function hasLogin({ username, password }: Address): boolean {
   return username !== '' || password !== '';
 }
+
+/** Whether it has a login, or may have a token. */
+export const isSecret = (address: Address): boolean => hasLogin(address) || holdsSecret(address.url);
 
 /** `address`, with the credentials of `other` if it has none of its own and both have one origin. */
 export function withLoginOf(address: Address, other: Address): Address {

@@ -28,7 +28,7 @@ export class Callbacks {
   readonly #options: ItemOptions;
   readonly #stop: AbortController;
   readonly #signal: AbortSignal | undefined;
-  /** No feed is stored while another's items are being told, so that none is stored and then untold after a stop. */
+  /** Feeds take turns to be stored and passed to `onItem`, so that a stop leaves no stored item that it never got. */
   readonly #telling = new Gate(1);
 
   /** A failure aborts `stop`, which `signal` follows. */

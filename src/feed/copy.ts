@@ -22,7 +22,7 @@ export interface CopyResult {
 
 export const CHANNEL_COLUMNS: string = `channel_id, title, link, description, language, image, format, url, file,
   first_seen, last_checked, last_success, next_check, error_count, last_error, gone, public_only, etag, last_modified,
-  fingerprint, asked_schedule, asked_until, last_download, plain_url`;
+  fingerprint, asked_schedule, asked_until, last_download`;
 const ITEM = `item_id, channel_id, guid, title, link, author, image, published, updated, first_seen,
   identity, fingerprint, excerpt, description, content, sort_override`;
 const HAS_CHANNEL = 'WHERE channel_id IN (SELECT channel_id FROM channel)';
@@ -34,6 +34,7 @@ export const CHANNEL_TABLES = [
   { table: 'item_pruned', columns: 'channel_id, identity, fingerprint, published, traits' },
   { table: 'rowloom_folder', columns: 'channel_id, name' },
   { table: 'rowloom_name', columns: 'channel_id, name' },
+  { table: 'rowloom_plain_url', columns: 'channel_id, url' },
   { table: 'rowloom_alias', columns: 'former_id, channel_id' },
 ] as const;
 

@@ -121,6 +121,16 @@ describe('merging a file', () => {
     expect(await lines(db, 'SELECT * FROM noted')).toEqual(['Quay 2 good']);
   });
 
+  it('renumbers ids that are text or behind two keys, and attaches no row to a stranger', async () => {
+    const sql = `CREATE TABLE a (item_id TEXT); INSERT INTO a VALUES (1), (2); DELETE FROM item WHERE item_id = 1;
+      CREATE TABLE b (id INTEGER PRIMARY KEY REFERENCES item); INSERT INTO b VALUES (2);
+      CREATE TABLE c (id REFERENCES b); INSERT INTO c VALUES (2)`;
+    const db = await store();
+    await mergeFile(await oldFile({ Quay: 2 }, sql), db);
+    expect(await lines(db, 'SELECT item_id FROM a')).toEqual(['-1', '4']);
+    expect(await lines(db, 'SELECT title FROM c JOIN b USING (id) JOIN item ON item_id = id')).toEqual(['Quay 2']);
+  });
+
   it('names a table whose name is taken, and leaves both', async () => {
     const db = await store("CREATE TABLE note (about, text); INSERT INTO note VALUES (1, 'mine')");
     const { keptAs, left } = await mergeFile(await oldFile({ Quay: 2 }, OWN), db);

@@ -1,6 +1,6 @@
 // From a server's answer to the store: a 304, a notice of a move, or a feed and its older pages.
 import { type Fetched, redactURL } from '../../base/fetch.js';
-import { toAddress, withLoginOf } from '../address.js';
+import { isSecret, toAddress, withLoginOf } from '../address.js';
 import type { FeedDocument } from '../document.js';
 import type { Settings } from '../options.js';
 import type { ImportResult } from '../outcome.js';
@@ -76,12 +76,14 @@ export async function storeAnswer(
 async function requestForTwin(store: Store, request: FeedRequest, answer: Fetched): Promise<FeedRequest | undefined> {
   const { known } = request;
   if (!store.isCurrent || known?.fingerprint || request.isForTwin) return undefined;
-  const passed = [...answer.redirects, ...(answer.permanentURL === null ? [] : [toAddress(answer.permanentURL).url])];
-  for (const url of new Set(passed)) {
+  const movedTo = answer.permanentURL === null ? undefined : toAddress(answer.permanentURL).url;
+  for (const url of new Set([...answer.redirects, ...(movedTo ? [movedTo] : [])])) {
     const stored = url === known?.address.url ? undefined : await findSubscription(store.db, url);
     if (!stored) continue;
     const address = withLoginOf(toAddress(url), request.address);
-    const twin = known ? await settleAddress(store, known, address) : stored;
+    // A members' feed may send everyone to its free twin for a while, and the token must outlast that.
+    if (url !== movedTo && isSecret(request.address) && !isSecret(address)) continue;
+    const twin = known ? await settleAddress(store, known, address, answer.status === 200) : stored;
     if (twin.id !== stored.id) return undefined;
     const publicOnly = request.publicOnly || twin.publicOnly;
     return { ...request, known: twin, address: withLoginOf(address, twin.address), publicOnly, isForTwin: true };

@@ -1,7 +1,7 @@
 // A feed's own notice that it has moved, as podcasts give. It is followed once the new address has answered with a feed.
 import { messageOf, RowloomError } from '../../base/errors.js';
-import { type Fetched, holdsSecret, redactURL } from '../../base/fetch.js';
-import { hasLogin, toAddress, toURL } from '../address.js';
+import { type Fetched, redactURL } from '../../base/fetch.js';
+import { isSecret, toAddress, toURL } from '../address.js';
 import type { FeedDocument } from '../document.js';
 import type { Settings } from '../options.js';
 import { type FeedRequest, type LastFetch, readAnswer, requestFeed, requestNamedBy } from './request.js';
@@ -25,8 +25,7 @@ export async function followNotice(
     const next = requestNamedBy(movedTo, request, answer);
     if (here.includes(next.address.url)) return undefined;
     // A members' feed often carries the notice of its free twin.
-    const isPrivate = ({ address }: FeedRequest<LastFetch>): boolean => hasLogin(address) || holdsSecret(address.url);
-    if (isPrivate(request) && !isPrivate(next)) {
+    if (isSecret(request.address) && !isSecret(next.address)) {
       return `${notice}, which lacks the password or token of its present address. To follow it, import that address.`;
     }
     const arrived = await requestFeed(next, settings);

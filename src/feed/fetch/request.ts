@@ -24,7 +24,7 @@ export interface FeedRequest<Known extends LastFetch = Subscription> {
   known: Known | undefined;
   /** Asks for the whole feed even if it is stored, as when the user imports its address. */
   isUnconditional?: boolean;
-  /** Whether another address has led to this stored feed, which is then taken as it is. */
+  /** Whether a new address was redirected to this stored feed. Its own redirects are then not searched for a twin. */
   isForTwin?: boolean;
 }
 

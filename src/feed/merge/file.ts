@@ -1,6 +1,6 @@
 // Moves all that a SQLite file holds into another database, and then gives the file another name.
 //
-// The target changes in one step, and the file's contents never do. After a kill between that step and the renaming,
+// The target changes in one step, and the file's rows never do. After a kill between that step and the renaming,
 // the next call merges the file again, which adds nothing.
 import { existsSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { RowloomError } from '../../base/errors.js';

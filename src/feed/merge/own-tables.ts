@@ -4,6 +4,7 @@ import type { Connection } from '../../db/connection.js';
 import type { SqlValue } from '../../db/driver.js';
 import { unlessRefused } from '../../db/failures.js';
 import { insertSQL } from '../../db/tables/definitions.js';
+import { targetOf } from '../store/own-rows.js';
 import { withNewOrExistingStore } from '../store/store.js';
 import type { Merge } from './items.js';
 
@@ -40,19 +41,35 @@ function additionsTo(source: Connection): Promise<{ definitions: Definition[]; c
   });
 }
 
-/** The new ids for a column that holds those of items or channels, by its foreign key or else by its name. */
-function newIdsFor({ channelIds, itemIds }: Merge, { foreignKeys }: TableStructure, column: string) {
-  const key = foreignKeys.find(({ columns }) => columns.includes(column));
-  const target = key ? `${key.target.name}.${key.targetColumns[key.columns.indexOf(column)]}` : column.toLowerCase();
-  if (/^(?:item\.)?item_id$/.test(target)) return itemIds;
-  return /^(?:channel\.)?channel_id$/.test(target) ? channelIds : undefined;
+type NewIds = Merge['itemIds'];
+
+/** The new ids for a column that holds those of items or channels, by its chain of foreign keys or else by its name. */
+function newIdsFor(merge: Merge, table: string, column: string, passed: string[] = []): NewIds | undefined {
+  const place = `${table}.${column}`.toLowerCase();
+  if (place === 'item.item_id') return merge.itemIds;
+  if (place === 'channel.channel_id') return merge.channelIds;
+  const structure = readTable(merge.source, table);
+  if (!structure || passed.includes(place)) return undefined;
+  const target = targetOf(structure, column);
+  if (target) return newIdsFor(merge, ...target, [...passed, place]);
+  if (/^item_id$/i.test(column)) return merge.itemIds;
+  return /^channel_id$/i.test(column) ? merge.channelIds : undefined;
+}
+
+/** The id of a row that is gone may be another row's in the target, so it becomes negative. */
+function renumbered(value: SqlValue, newIds: NewIds | undefined): SqlValue {
+  const isText = typeof value === 'string';
+  const id = isText && /^[1-9]\d{0,14}$/.test(value) ? Number(value) : value;
+  if (!newIds || typeof id !== 'number') return value;
+  const newId = newIds.get(id) ?? -Math.abs(id);
+  return isText ? String(newId) : newId;
 }
 
 async function copyRows(merge: Merge, table: string): Promise<void> {
   const { source, tx } = merge;
   const structure = readTable(source, table) as TableStructure;
   const columns = structure.columns.filter(({ isGenerated }) => !isGenerated).map(({ name }) => name);
-  const newIds = columns.map((column) => newIdsFor(merge, structure, column));
+  const newIds = columns.map((column) => newIdsFor(merge, table, column));
   const insert = insertSQL(tx, { table, columns, key: [] }, 1);
   const list = columns.map((column) => source.quoteName(column)).join();
   const cursor = await source.cursor(`SELECT ${list} FROM ${source.quoteName(table)}`);
@@ -61,7 +78,7 @@ async function copyRows(merge: Merge, table: string): Promise<void> {
       for (const row of rows)
         tx.run(
           insert,
-          row.map((value, at): SqlValue => newIds[at]?.get(value) ?? value),
+          row.map((value, at) => renumbered(value, newIds[at])),
         );
     }
   } finally {

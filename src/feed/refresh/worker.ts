@@ -1,7 +1,7 @@
 import { codeOf, messageOf } from '../../base/errors.js';
 import { type Fetched, redactURL } from '../../base/fetch.js';
 import { withoutFeedScheme } from '../../base/http/urls.js';
-import { hasLogin, toAddress, toURL } from '../address.js';
+import { hasLogin, toAddress, toURL, withLoginOf } from '../address.js';
 import { storeAnswer } from '../fetch/fetch.js';
 import { tryLinkedFeeds } from '../fetch/linked-feed.js';
 import { type FeedRequest, requestFeed, requestNamedBy } from '../fetch/request.js';
@@ -113,9 +113,9 @@ export class RefreshWorker {
       // A row made by hand may have any text as its url, such as another spelling of a stored feed's.
       const typed = toAddress(withoutFeedScheme(known.address.url.trim()));
       const { username, password } = hasLogin(known.address) ? known.address : typed;
-      known = await settleAddress(this.#store, known, { url: typed.url, username, password });
-      const address = hasLogin(known.address) ? known.address : typed;
-      const request = { known, address, publicOnly: known.publicOnly };
+      const address = { url: typed.url, username, password };
+      known = await settleAddress(this.#store, known, address, false);
+      const request = { known, address: withLoginOf(address, known.address), publicOnly: known.publicOnly };
       answer = await requestFeed(request, this.#settings);
       return succeeded(source, await this.#storeAnswer(request, answer));
     } catch (error) {

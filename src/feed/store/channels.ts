@@ -39,8 +39,9 @@ export function checkWithoutFetch(nextCheck: string): Check {
   return { etag: null, lastModified: null, nextCheck, askedSchedule: null, askedUntil: null, lastDownload: null };
 }
 
-export const SUBSCRIPTION_COLUMNS = `channel_id, url, plain_url, public_only, etag, last_modified, fingerprint, error_count,
+export const SUBSCRIPTION_COLUMNS = `channel_id, url, public_only, etag, last_modified, fingerprint, error_count,
   asked_schedule, last_download,
+  (SELECT plain.url FROM rowloom_plain_url AS plain WHERE plain.channel_id = channel.channel_id) AS plain_url,
   (SELECT username FROM channel_login WHERE channel_login.channel_id = channel.channel_id) AS username,
   (SELECT password FROM channel_login WHERE channel_login.channel_id = channel.channel_id) AS password`;
 
@@ -108,13 +109,13 @@ export async function saveDetails(
 }
 
 export async function saveAddress(tx: Connection, id: number, address: Address, publicOnly: boolean): Promise<void> {
-  const parameters = { ...address, id, publicOnly, plainURL: plainURL(address.url) };
+  const parameters = { ...address, id, publicOnly };
   const old = (await tx.getAsync('SELECT url FROM channel WHERE channel_id = :id', parameters))?.url;
   if (typeof old === 'string' && old !== address.url && holdsSecret(old)) await noteErasure(tx);
-  await tx.runAsync(
-    'UPDATE channel SET url = :url, plain_url = :plainURL, public_only = :publicOnly WHERE channel_id = :id',
-    parameters,
-  );
+  await tx.runAsync('UPDATE channel SET url = :url, public_only = :publicOnly WHERE channel_id = :id', parameters);
+  await tx.runAsync('DELETE FROM rowloom_plain_url WHERE channel_id = :id', parameters);
+  if (plainURL(address.url))
+    await tx.runAsync('INSERT INTO rowloom_plain_url (channel_id, url) VALUES (:id, :url)', parameters);
   await tx.runAsync('DELETE FROM channel_login WHERE channel_id = :id', parameters);
   if (!hasLogin(address)) return;
   await tx.runAsync(
@@ -133,11 +134,13 @@ export async function saveCheck(db: Connection, id: number, check: Check): Promi
   return row && Number(row.items);
 }
 
-/** Pages show `last_error` to people who have no option or flag to raise a limit with. */
+/** Pages show `last_error` to people who can pass no option or flag, and whose own addresses count as a stranger's. */
 function forReaders(message: string): string {
-  return message.replace(/: the limit (\w+) is ([^ ]+)\. Raise it .*$/s, (_, name: string, value: string) =>
-    name.endsWith('Ms') ? `, so it was given up after ${Number(value) / 1000} s.` : '.',
-  );
+  return message
+    .replace(/: the limit (\w+) is ([^ ]+)\. Raise it .*$/s, (_, name: string, value: string) =>
+      name.endsWith('Ms') ? `, so it was given up after ${Number(value) / 1000} s.` : '.',
+    )
+    .replace(/give that address yourself\.$/, 'add it with the command "rowloom import".');
 }
 
 export async function saveFailure(

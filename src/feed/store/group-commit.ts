@@ -2,6 +2,7 @@
 // index. So the writes that arrive in one turn of the event loop share a transaction.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Connection } from '../../db/connection.js';
+import { isBusy } from '../../db/failures.js';
 
 export type Work<Result> = (tx: Connection) => Promise<Result>;
 type Transact = <Result>(work: Work<Result>) => Promise<Result>;
@@ -34,10 +35,15 @@ export class GroupCommit {
     const results = nextTurn().then(() => {
       this.#gathering = undefined;
       // Savepoints would not do: a full disk or a trigger's RAISE(ROLLBACK) undoes the whole transaction.
-      return works.length > 1 ? this.#transact((tx) => inOrder(works, tx)).catch(() => undefined) : undefined;
+      return works.length > 1 ? this.#transact((tx) => inOrder(works, tx)).catch(unlessBusy) : undefined;
     });
     return { works, results };
   }
+}
+
+/** Each would only wait for the lock as long again. */
+function unlessBusy(error: unknown): undefined {
+  if (isBusy(error)) throw error;
 }
 
 async function inOrder(works: readonly Work<unknown>[], tx: Connection): Promise<unknown[]> {

@@ -1,6 +1,15 @@
 import type { Connection } from '../../db/connection.js';
 import { type FeedDocument, itemsOf } from '../document.js';
+import type { ItemKey } from '../identity.js';
 import type { StoreDialect } from './dialect.js';
+import { textOf } from './item-text.js';
+
+/** Two items are one if they share any of these. Many feeds have the guid "1" and the title "Trailer", so it takes more. */
+function marksOf({ identity, fingerprint, link, title, published, excerpt }: Record<string, unknown>): string[] {
+  return [[fingerprint], [link], [title, published], [title, excerpt]]
+    .filter((traits) => traits.every(Boolean))
+    .map((traits) => JSON.stringify([identity, ...traits]));
+}
 
 /**
  * Gives a new channel those of its items that are stored in no feed, as starred ones are after unsubscribing.
@@ -13,16 +22,17 @@ export async function adoptOrphans(
   document: FeedDocument,
 ): Promise<boolean> {
   const orphans = await tx.allAsync(
-    'SELECT item_id, identity, fingerprint, link, title FROM item WHERE channel_id IS NULL AND identity IS NOT NULL',
+    `SELECT item_id, identity, fingerprint, link, title, published, excerpt FROM item
+     WHERE channel_id IS NULL AND identity IS NOT NULL`,
   );
   if (orphans.length === 0) return false;
-  // Many feeds have a guid such as "1", so it counts only together with something else.
-  const marksOf = ({ identity, fingerprint, link, title }: Record<string, unknown>): string[] =>
-    [fingerprint, link || title].flatMap((trait) => (trait ? `${identity} ${trait}` : []));
   const idOf = new Map(orphans.flatMap((row) => marksOf(row).map((mark) => [mark, row.item_id])));
+  const identities = new Set(orphans.map(({ identity }) => identity));
   const ids = new Set<unknown>();
   for (const [item, index] of itemsOf(document)) {
-    for (const mark of marksOf({ ...item, ...document.keys[index] })) if (idOf.has(mark)) ids.add(idOf.get(mark));
+    const key = document.keys[index] as ItemKey;
+    if (!identities.has(key.identity)) continue;
+    for (const mark of marksOf({ ...item, ...key, ...textOf(item) })) if (idOf.has(mark)) ids.add(idOf.get(mark));
   }
   if (ids.size === 0) return false;
   await tx.runAsync(

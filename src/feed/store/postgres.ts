@@ -4,7 +4,8 @@ const COLUMNS = `guid, title, link, author, image, published, updated,
   identity, fingerprint, excerpt, description, content, sort_override`;
 
 // One statement for a batch. Its parts share a snapshot, so the DELETEs see only the old rows. To save two round trips it
-// does the work of `importing` itself: `items` cannot start before `given` has, and is done when it has been counted.
+// sets the flag of `importing` itself. The flag is on before any insert, since `items` reads `given`, and goes off after
+// the last, since the final SELECT first counts all of `items`.
 const WRITE_ITEMS = `
   WITH given AS MATERIALIZED (
     SELECT coalesce(item_id, nextval((SELECT pg_get_serial_sequence('item', 'item_id')::regclass))) AS id, *

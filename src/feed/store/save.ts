@@ -77,7 +77,7 @@ export function saveWebFeed(store: Store, document: FeedDocument, origin: WebOri
   return document.keys.length > MOST_ITEMS_IN_GROUP ? store.write(save) : store.writeInGroup(save);
 }
 
-/** It covers what a filter left out, so that a refresh under another filter looks at the items again. */
+/** The fingerprint to store. It includes which items a filter rejected, so that another filter's download counts as changed. */
 export function storedFingerprint({ fingerprint, rejected }: FeedDocument): string {
   return rejected?.size ? hashOf(`${fingerprint} ${[...rejected].join()}`) : fingerprint;
 }

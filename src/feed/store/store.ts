@@ -1,11 +1,10 @@
 import { existsSync } from 'node:fs';
 import { codeOf, messageOf, RowloomError } from '../../base/errors.js';
-import { holdsSecret } from '../../base/fetch.js';
 import { type DatabaseTarget, isAddress, withConnection } from '../../db/connect.js';
 import type { Connection } from '../../db/connection.js';
 import { obstacleOf } from '../../db/failures.js';
 import type { Dialect } from '../../db/traits.js';
-import { type Address, hasLogin } from '../address.js';
+import { type Address, isSecret } from '../address.js';
 import { Gate } from '../throttle.js';
 import type { StoreDialect } from './dialect.js';
 import { GroupCommit, type Work } from './group-commit.js';
@@ -65,7 +64,7 @@ export class Store {
   /** Call before storing an address. For a password or token, it closes a new file to other users, and warns of an older one. */
   guardSecretIn(address: Address): string[] {
     const { file } = this.db;
-    if (file === null || !(hasLogin(address) || holdsSecret(address.url))) return [];
+    if (file === null || !isSecret(address)) return [];
     if (this.#isNewFile) makePrivate(file);
     if (!isReadableByAll(file)) return [];
     return [

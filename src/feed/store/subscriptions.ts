@@ -4,6 +4,7 @@ import type { Connection } from '../../db/connection.js';
 import { type Address, hasLogin, plainURL } from '../address.js';
 import { addChannel, findSubscription, lockChannel, type Subscription, saveAddress } from './channels.js';
 import type { StoreDialect } from './dialect.js';
+import { hasOwnRows } from './own-rows.js';
 import { noteErasure } from './private-file.js';
 import type { Store } from './store.js';
 
@@ -24,15 +25,22 @@ export function subscribe(
 }
 
 /**
- * Gives a channel an address, and returns the channel that has it then. Where another has that address, a channel with
- * no items is merged into it, and any other stays as it is.
+ * Gives a channel an address, and returns the channel that has it then. Where another has that address, the channel is
+ * merged into it if it can be, and otherwise stays as it is. `hasWorked` is whether the server has accepted its login.
  */
-export async function settleAddress(store: Store, known: Subscription, address: Address): Promise<Subscription> {
+export async function settleAddress(
+  store: Store,
+  known: Subscription,
+  address: Address,
+  hasWorked: boolean,
+): Promise<Subscription> {
   if (address.url === known.address.url && plainURL(address.url) === known.plainURL) return known;
   return store.write(async (tx) => {
     await tx.lock(address.url);
     const twin = await findSubscription(tx, address.url);
     if (twin && twin.id !== known.id) {
+      // A mistyped password must not take the place of one that works.
+      if (!hasWorked && hasLogin(address) && hasLogin(twin.address)) return known;
       if (!(await mergeIntoTwin(tx, store.dialect, known, twin, address))) return known;
     } else if ((await lockChannel(tx, store.dialect, 'channel_id = :id', { id: known.id })) !== undefined) {
       await saveAddress(tx, known.id, address, known.publicOnly);
@@ -43,7 +51,8 @@ export async function settleAddress(store: Store, known: Subscription, address: 
 
 /**
  * Deletes a new channel that has turned out to be a stored feed, which takes its name, its folders and the login of
- * `address`. False, with nothing changed, if the channel has had a feed or has items, or if either is gone.
+ * `address`. False, with nothing changed, if the channel has had a feed, if items or rows of the user's
+ * refer to it, or if either is gone.
  */
 export async function mergeIntoTwin(
   tx: Connection,
@@ -59,7 +68,7 @@ export async function mergeIntoTwin(
      ORDER BY channel_id ${dialect.forDelete}`,
     ids,
   );
-  if (locked.length < 2) return false;
+  if (locked.length < 2 || (await hasOwnRows(tx, newcomer.id))) return false;
   for (const sql of [
     `INSERT INTO rowloom_folder (channel_id, name) SELECT CAST(:id AS bigint), name FROM rowloom_folder
      WHERE channel_id = :former ON CONFLICT DO NOTHING`,

@@ -35,6 +35,19 @@ it.each(['ABORT', 'FAIL', 'ROLLBACK'])('a write that ends in RAISE(%s) fails alo
   expect(stored()).toEqual([1, 3]);
 });
 
+it('a group that cannot get the lock waits for it once', async () => {
+  const file = await freshDatabase('sqlite');
+  const [holder, db] = [connectForTest(file), connectForTest(file, { busyTimeoutMs: 1 })];
+  holder.exec('CREATE TABLE t (n); BEGIN IMMEDIATE');
+  let attempts = 0;
+  const group = new GroupCommit((work) => {
+    attempts++;
+    return db.transactionAsync(work);
+  });
+  const outcomes = await Promise.allSettled([1, 2, 3].map(() => group.run(async () => {})));
+  expect([attempts, ...outcomes.map(({ status }) => status)]).toEqual([1, 'rejected', 'rejected', 'rejected']);
+});
+
 it('a feed that the database refuses leaves those fetched with it stored once, and counted once', async () => {
   const names = ['A', 'B', 'Refused', 'C', 'D', 'E'];
   const server = await startServer(Object.fromEntries(['First', ...names].map((n) => [`/${n}`, rss(titled(n))])));

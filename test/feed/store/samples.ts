@@ -6,7 +6,7 @@ export const stores = dialects.filter(({ dialect }) => dialect !== 'mysql');
 
 /** The tables that both databases have. */
 export const TABLES = `channel channel_login item item_category item_enclosure item_pruned
-  rowloom_image rowloom_folder rowloom_read rowloom_star rowloom_name rowloom_alias rowloom_channel rowloom_subscribe`.split(
+  rowloom_image rowloom_folder rowloom_read rowloom_star rowloom_name rowloom_alias rowloom_plain_url rowloom_channel rowloom_subscribe`.split(
   /\s+/,
 );
 

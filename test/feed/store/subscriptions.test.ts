@@ -24,7 +24,7 @@ describe.each(stores)('subscriptions on $dialect', ({ dialect, skip }) => {
     ['https://news.test?a=@b', 'https://news.test/?a=@b', null],
     ['https://news.test:8/@ann.rss', 'https://news.test:8/@ann.rss', null],
     ['https://ann@news.test/Feed', 'https://news.test/Feed', 'ann|'],
-    ['https://a@b.test:p:@w@news.test:8/a@b#c@d', 'https://news.test:8/a@b', 'a@b.test|p:@w'],
+    ['https://a@b.test:p:@w@news.test:8/a@b#c', 'https://news.test:8/a@b', 'a@b.test|p:@w'],
     ['http://:pw@[::1]/', 'http://[::1]/', '|pw'],
     ['file:///a#b', 'file:///a#b', null],
   ])('rowloom_subscribe stores %j as %s', async (typed, url, login) => {
@@ -53,6 +53,77 @@ describe.each(stores)('subscriptions on $dialect', ({ dialect, skip }) => {
     await query(db, 'INSERT INTO channel (url) VALUES (?)', [server.url('/none').replace('//', '//ann:pw@')]);
     await refreshFeeds(db);
     expect(await column(db, 'SELECT url FROM channel WHERE channel_id = 2')).toEqual([server.url('/none')]);
+  });
+
+  test.each([
+    'https://ann:hunter2#x@news.test/f',
+    'https://ann:2024#x@news.test/f',
+    'https://ann:hunter2/@news.test/f',
+  ])('no page can show a part of the password in %s', async (typed) => {
+    const db = await freshDatabase(dialect);
+    await importFeed(db, rss([]));
+    await query(db, 'INSERT INTO rowloom_subscribe (address) VALUES (?)', [typed]);
+    for (const _ of ['before', 'after']) {
+      const shown = 'SELECT title, url FROM rowloom_channel WHERE channel_id = 2';
+      expect(await query(db, shown)).toEqual([{ title: null, url: null }]);
+      await refreshFeeds(db);
+    }
+    expect(await column(db, 'SELECT last_error FROM channel WHERE channel_id = 2')).toEqual([
+      expect.not.stringMatching(/hunter2|2024/),
+    ]);
+  });
+
+  test.each([
+    ['/feed', 'typo', 'old'],
+    ['/feed', 'new', 'new'],
+    ['/short', 'typo', 'old'],
+    ['/short', 'new', 'new'],
+  ])('a row inserted as %s with the password %s leaves the stored feed with %s', async (path, typed, kept) => {
+    const db = await freshDatabase(dialect);
+    const members = ({ headers }, response) =>
+      /old|new/.test(atob(headers.authorization.slice(6)))
+        ? response.end(rss(titled('One')))
+        : response.writeHead(401).end();
+    const server = await startServer({ '/feed': members, '/short': redirect('/feed') });
+    await importFeed(db, server.url('/feed').replace('//', '//ann:old@'));
+    await query(db, 'INSERT INTO channel (url) VALUES (?)', [server.url(path).replace('//', `//ann:${typed}@`)]);
+    await refreshFeeds(db);
+    expect(await column(db, 'SELECT password FROM channel_login WHERE channel_id = 1')).toEqual([kept]);
+    expect(await titles(db)).toEqual(['One']);
+  });
+
+  test('an address with a token outlasts a temporary redirect to a stored feed', async () => {
+    const { db, server } = await subscribed({ '*': redirect('/feed') });
+    const url = server.url('/members?token=s3cret');
+    await query(db, 'INSERT INTO channel (url) VALUES (?)', [url]);
+    await refreshFeeds(db);
+    expect(await column(db, 'SELECT url FROM channel WHERE channel_id = 2')).toEqual([url]);
+  });
+
+  test.each([
+    'feed bigint REFERENCES channel ON DELETE CASCADE',
+    'feed bigint REFERENCES channel',
+    'channel_id bigint',
+  ])("a row that the user's own table refers to, by %s, is never merged away", async (definition) => {
+    const { db, server } = await subscribed({ '/old': redirect('/feed'), '/older': redirect('/feed') });
+    await query(db, 'INSERT INTO channel (url) VALUES (?), (?)', [server.url('/old'), server.url('/older')]);
+    await execute(db, `CREATE TABLE follower (${definition}); INSERT INTO follower VALUES (2)`);
+    await execute(db, 'CREATE TABLE chat (channel_id uuid)');
+    expect(await refreshFeeds(db)).toMatchObject({ failed: 0 });
+    expect(await column(db, 'SELECT channel_id FROM item ORDER BY 1')).toEqual([1, 2]);
+    expect(await column(db, 'SELECT * FROM follower')).toEqual([2]);
+  });
+
+  test.each([
+    [{}, { description: 'A true crime show' }, 2],
+    [{ link: 'http://news.test/1' }, { link: 'https://news.test/1' }, 1],
+  ])('an item in no feed with %j, and a namesake with %j, make %i', async (stored, listed, count) => {
+    const db = await freshDatabase(dialect);
+    const item = { guid: '1', title: 'Trailer', description: 'All about knitting' };
+    await importFeed(db, rss([{ ...item, ...stored }]));
+    await execute(db, 'UPDATE item SET channel_id = NULL; DELETE FROM channel');
+    await importFeed(db, rss([{ ...item, ...listed }]));
+    expect(await titles(db)).toHaveLength(count);
   });
 
   test('a row that has items of its own is never merged away', async () => {
