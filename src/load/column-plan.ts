@@ -189,11 +189,13 @@ export function planColumn(parts: FileColumn[], rules: ColumnRules): ColumnPlan 
     const convertsDates = keepsDatesAsText && !(survey.every & is.PLAIN);
     const keepsEmpty = hasStrings && keepsBlanks(target);
     const emptyLine = hasStrings && !keepsEmpty && !namedType ? survey.emptyLine : undefined;
+    const bare = existing?.unit?.sign === '%' && !namedType ? survey.units.bare : undefined;
     const said = [
       ...(type !== 'text' || convertsDates ? reading.guesses : []),
       !declared && !namedType && reading.typeWarning,
       convertsDates && `is text, and its dates were stored as ISO 8601. --type ${name}=text keeps them as written.`,
       type === 'text' && !namedType && whyText(part, declared !== undefined, rules),
+      bare && `holds percentages, in which 1 is 100%, but ${shown(bare)} has no % and was stored as it is.`,
       emptyLine &&
         `cannot hold an empty string (${shown({ text: '', line: emptyLine })}), and has NULL for it. --null "" settles it.`,
     ];

@@ -100,6 +100,13 @@ it.each([
   expect(await load(value)).toMatchObject({ rows: 1, said: expect.stringMatching(warning) });
 });
 
+it.each([
+  { data: [], included: [{ id: 9 }] },
+  { errors: [{ message: 'Slow down' }], data: null },
+])('takes no other array for the missing rows of %j', async (value) => {
+  await expect(load(value)).rejects.toThrow(/"data" is empty, but "\w+" is not. Choose one with --rows/);
+});
+
 describe('the option rows', () => {
   const FEATURES = PEOPLE.map((properties) => ({ type: 'Feature', properties, geometry: null }));
   const MAP = { type: 'FeatureCollection', features: FEATURES };

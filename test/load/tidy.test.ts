@@ -108,6 +108,12 @@ describe.each(dialects)('on $dialect', ({ dialect, skip }) => {
     await expect(load(csv('$5|5 €'), TIDY)).rejects.toThrow('has a unit that other values');
   });
 
+  it.skipIf(skip)('warns of a plain number for a column of percentages', async () => {
+    const { load } = await databaseWith(dialect, 'CREATE TABLE other (a int)');
+    await load(csv('5%'), TIDY);
+    expect((await load(csv('0|5'), TIDY)).warnings).toEqual([expect.stringContaining('"5" on line 3 has no %')]);
+  });
+
   it.skipIf(skip)('gives a site that shows the units, and sorts by number', async () => {
     const db = connectForTest(await freshDatabase(dialect));
     const text = 'name,price,share,fee\nRug,"$1,200.00",12%,kr 5\nMug,-$9.00,7.5%,NA\nLamp,$30.00,100%,kr 20';

@@ -58,7 +58,8 @@ const ENCRYPTED_STREAM = Buffer.from('EncryptedPackage', 'utf16le');
 
 /** What archivers and desktops add: resource forks, dot files, Office's locks and thumbnails. */
 const CLUTTER = /(?:^|\/)(?:__MACOSX\/|\.[^./]|~\$|(?:Thumbs\.db|desktop\.ini)$)/i;
-const ABOUT_THE_DATA = /^(?:read[-_ ]?me|licen[cs]e|copying|changelog|notice)(?![a-z])/i;
+/** Such as README_en.txt, LICENSE.txt and LICENSE-MIT. But license_types.txt may be data. */
+const ABOUT_THE_DATA = /^(?:read[-_ ]?me(?![a-z])|(?:licen[cs]e|copying|changelog|notice)(?:\.|-[^.]*$|$))/i;
 /** The files of an archive are those of the first of these kinds that it has. */
 const DATA_FILES = [
   /\.(?:csv|tsv|json|jsonl|ndjson|xls[xm]|html?|rss|atom|opml)$/i,
@@ -110,7 +111,7 @@ export function filesOf({ entries }: ZipArchive): { wanted: ZipEntry[]; others: 
   const files = entries
     .filter(({ fileName }) => !CLUTTER.test(fileName))
     .sort((one, other) => one.fileName.localeCompare(other.fileName, 'en', { numeric: true }));
-  // licenses.csv is data, and LICENSE.txt is not.
+  // Whatever its name, a CSV file is data.
   const isAbout = ({ fileName }: ZipEntry): boolean =>
     ABOUT_THE_DATA.test(baseName(fileName)) && !/^(?:csv|tsv|jsonl?|xlsx)$/.test(extensionOf(fileName));
   const candidates = files.filter((entry) => !isAbout(entry));

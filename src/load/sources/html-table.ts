@@ -1,8 +1,8 @@
 // A <table> as a grid, by HTML's table model: each cell takes the first column that no cell from above reaches into.
 import { HeapGuard } from '../../base/heap.js';
-import { innerText } from '../../dom/inner-text.js';
 import { childrenOf, type Element, isElement, type Node } from '../../dom/nodes.js';
 import type { Span } from '../../formats/xlsx/workbook.js';
+import { cellText } from './cell-text.js';
 import { MOST_COLUMNS, tooManyColumns } from './column-limit.js';
 
 export interface TableRow {
@@ -70,7 +70,7 @@ export function gridOf(table: Node, file: string): TableGrid {
         const bottom = Math.min(line + (spanOf(cell, 'rowspan') || lastLine) - 1, lastLine);
         if (right > left || bottom > line) grid.spans.push({ top: line, left, bottom, right });
         for (let column = left; bottom > line && column <= right; column++) takenUntil[column] = bottom;
-        const text = innerText(cell).trim();
+        const text = cellText(cell);
         while (row.cells.length < left) row.cells.push('');
         row.cells.push(text);
         if (text !== '') row.areHeadings.push(tagOf(cell) === 'th');

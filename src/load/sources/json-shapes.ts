@@ -24,7 +24,7 @@ export type Shape =
 /** The keys under which services put what was asked for. */
 const PAYLOAD = /^(?:data|results?|items|rows|records|values?|response|payload|hits|docs|entries|list|d|_embedded)$/i;
 const COLUMN_NAMES = /^(?:columns|cols|fields|headers?|meta|column_?(?:names|headers))$/i;
-const DESCRIPTION = /^(?:_?meta(?:data)?|schema|_?links|includes|errors?)$/i;
+const DESCRIPTION = /^(?:_?meta(?:data)?|schema|_?links|include[ds]|errors?)$/i;
 const IDENTITY = /^(?:\w*_id|id|uuid|\w*name|title|type|email)$/i;
 const PAGING = /count|total|page|next|prev|cursor|offset|limit|status|success|^ok$|message|error/i;
 const MOST_DEPTH = 8;
@@ -118,6 +118,12 @@ function arrayKey({ object: { entries }, isWhole }: Glimpse, isRecord: boolean, 
     ) ??
     best((_, key) => isWhole && (entries.length === 1 || (isPayloadKey(key) && onlyWraps(entries, key))))
   );
+}
+
+/** If `key` only describes the answer, as `errors` does, the key of the empty array that would have held the rows. */
+export function emptyRowsKey({ entries }: JsonObject, key: string): string | undefined {
+  const isEmpty = (value: Json): boolean => value === null || (isArray(value) && value.items.length === 0);
+  return DESCRIPTION.test(key) ? entries.find(([name, value]) => isPayloadKey(name) && isEmpty(value))?.[0] : undefined;
 }
 
 /** The member of a glimpse as a glimpse of its own, if it is an object. */

@@ -18,6 +18,7 @@ import {
 import { JsonCursor, type JsonRecord } from './json-cursor.js';
 import {
   areRowNumbers,
+  emptyRowsKey,
   type Glimpse,
   glimpseInto,
   idColumnOf,
@@ -128,6 +129,9 @@ export class JsonSplitter {
     if (shape?.kind === 'keyed') return yield* this.#keyed(idColumnOf(glimpse.object), trail);
     if (shape?.kind === 'record' && glimpse.isWhole) return yield yield* cursor.value();
     const wanted = shape && 'key' in shape ? shape.key : undefined;
+    const empty = wanted && emptyRowsKey(glimpse.object, wanted);
+    if (empty)
+      throw this.#noRows(`"${trail}${empty}" is empty, but "${trail}${wanted}" is not. Choose one with --rows.`);
     const search: Search = { trail, glimpse, passed: [], others: [] };
     cursor.enter();
     for (let isFirst = true; yield* cursor.hasNext('}', isFirst); isFirst = false) {

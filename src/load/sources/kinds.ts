@@ -29,7 +29,8 @@ async function isSelection(value: unknown): Promise<boolean> {
 /** The sources in what `loadTable` was given. An array of rows is one source. */
 export async function sourcesIn(source: LoadSource | readonly LoadSource[]): Promise<readonly LoadSource[]> {
   const first: unknown = Array.isArray(source) ? source[0] : undefined;
-  const isList = isChunk(first) || first instanceof URL || isAsync(first) || (await isSelection(first));
+  const isRows = Array.isArray(first) && (first.length === 0 || typeof first[0] === 'object');
+  const isList = isRows || isChunk(first) || first instanceof URL || isAsync(first) || (await isSelection(first));
   return isList ? (source as readonly LoadSource[]) : [source as LoadSource];
 }
 

@@ -4,7 +4,7 @@ import { RowloomError } from '../../base/errors.js';
 import type { ZipArchive } from '../../formats/zip.js';
 import type { LoadTableOptions } from '../options.js';
 import type { RowSource } from '../row-source.js';
-import { filesOf, isWorkbook, isZip, markupFormatOf } from './formats.js';
+import { filesOf, formatOf, isWorkbook, isZip, markupFormatOf } from './formats.js';
 import { Input } from './input.js';
 import { classify, type LoadSource } from './kinds.js';
 import { listed } from './listed.js';
@@ -77,13 +77,19 @@ class Opener {
         `${input.name} is a zip archive inside another, which is not read. Unpack it first.`,
       );
     }
-    // Only a feed has fields, so they tell a JSON Feed from other JSON.
-    const asked = options.from ?? (options.fields && 'feed');
-    const format = asked ?? markupFormatOf(input, await input.start(options.encoding));
+    const format = options.from ?? (await this.#detected(input));
     if (format === 'html') return (await import('./html-rows.js')).htmlRows(input, options);
     if (format === 'feed') return [await (await import('./feed-rows.js')).feedRows(input, options)];
     if (format === 'opml') return [await (await import('./feed-rows.js')).listRows(input, options)];
     return [new TextRows(input, options)];
+  }
+
+  /** Undefined for CSV and JSON. */
+  async #detected(input: Input): Promise<LoadTableOptions['from']> {
+    const start = await input.start(this.#options.encoding);
+    // Only a feed has fields, so they tell a JSON Feed from other JSON.
+    const isFeed = this.#options.fields && (start.startsWith('<') || formatOf(input, start) !== 'csv');
+    return isFeed ? 'feed' : markupFormatOf(input, start);
   }
 
   async #workbook(archive: ZipArchive, input: Input): Promise<RowSource> {

@@ -22,6 +22,7 @@ describe('a zip archive', () => {
     ['is in zip64', zip({ 'people.csv': PEOPLE }, {}, true)],
     ['is gzipped too', zip({ 'people.csv.gz': gzipSync(PEOPLE) })],
     ['has an odd name', zip({ '../people.export': PEOPLE })],
+    ['is named like a licence', zip({ 'LICENSE-MIT': 'x', 'notice.txt': 'x', 'license_holders.txt': PEOPLE })],
     ['is text beside a readme', zip({ 'readme.txt': 'Hello', 'people.txt': PEOPLE })],
     [
       'has clutter around it',

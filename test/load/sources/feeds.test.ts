@@ -17,6 +17,12 @@ const JSON_FEED = Buffer.from(
 );
 
 describe('a feed', () => {
+  it('goes into one table with objects and CSV, which its fields leave alone', async () => {
+    const sources = [[{ title: 'Maid' }], rss(COOK), Buffer.from('title,pay\nClerk,5\n')];
+    const { rows } = await loaded(sources, { fields: { pay: 'job:salary' } });
+    expect(rows.map(({ title, pay }) => `${title} ${pay}`)).toEqual(['Maid null', 'Cook 41000', 'Clerk 5']);
+  });
+
   it('gives a row for each item, with its fields', async () => {
     const { rows, warnings } = await loaded(rss(COOK), { fields: { pay: 'j:salary' }, namespaces: { j: 'urn:jobs' } });
     const blank = { link: null, description: null, content: null, author: null, updated: null, image: null };

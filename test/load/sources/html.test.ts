@@ -19,6 +19,16 @@ describe('a table', () => {
     expect(warnings).toEqual([]);
   });
 
+  it.each([
+    ['709000<sup><a href="#n1">1</a></sup>', '709000[1]'],
+    ['<del>20</del><ins>15</ins>', '[20]15'],
+    ['<s>20</s> 150', '[20] 150'],
+    ['12 m<sup>2</sup>', '12 m2'],
+    ['12.<sup>99</sup>', 12.99],
+  ])('reads %s as %j, and joins no two numbers', async (cell, value) => {
+    expect((await table(`${HEAD}<tr><td>Tea<td>${cell}`)).values).toEqual([['Tea', value]]);
+  });
+
   it('repeats a cell in all the places that it spans', async () => {
     const { values } = await table(
       '<tr><th>a<th>b<th>c<tbody><tr><td rowspan=0>x<td colspan=2 rowspan=2>y<tr><td></tr><tr><td>p<td rowspan=9>q<tbody><tr><td>r<td>s<td>t',
