@@ -1,4 +1,5 @@
 // Installs Rowloom as a stranger would, from a tarball and from a git URL of HEAD, and uses it.
+// With the argument `tarball` or `git`, it installs only from that.
 import assert from 'node:assert';
 import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -52,6 +53,8 @@ function checkFiles(files) {
     'schema.postgres.sql',
     'migrations/feed-2.sql',
     'migrations/feed-2.postgres.sql',
+    'migrations/feed-3.sql',
+    'migrations/feed-3.postgres.sql',
     'starter/index.html',
     'LICENSE',
     'dist/rowloom.d.ts',
@@ -122,6 +125,7 @@ try {
   checkFiles(files.map(({ path }) => path));
   console.log(run('.', 'npx', 'publint', '--strict', join(scratch, filename)).trim());
   for (const [name, source] of Object.entries({ tarball: join(scratch, filename), git: `git+${pathToFileURL('.')}` })) {
+    if (name !== (process.argv[2] ?? name)) continue;
     const start = performance.now();
     install(join(scratch, name), source);
     const seconds = Math.round((performance.now() - start) / 1000);

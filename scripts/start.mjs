@@ -37,7 +37,8 @@ function settingOf(flag, given) {
 async function takeInExamples(db) {
   const file = inProject('examples.db');
   const merged = await mergeFile(file, db).catch((error) => {
-    error.message = `Cannot take in ${file}, which is still whole. ${error.message} To start on that file, pass --db examples.db.`;
+    const advice = 'Move it away to start without it, or pass --db examples.db to start on it alone.';
+    error.message = `Cannot take in ${file}, which is still whole. ${advice} ${error.message}`;
     throw error;
   });
   if (!merged) return;

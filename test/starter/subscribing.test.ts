@@ -46,11 +46,7 @@ describe.each(dialects.slice(0, 2))('subscriptions in the starter on $dialect', 
 
   test('a fragment or capitals in the scheme lead to the stored feed at once', async () => {
     const { server, subscribe } = await subscribed();
-    for (const address of [
-      server.url('/weir#latest'),
-      server.url('/weir#a@b'),
-      server.url('/weir').replace('http', 'HTTP'),
-    ])
+    for (const address of [server.url('/weir#latest'), server.url('/weir').replace('http', 'HTTP')])
       expect(await subscribe(address)).toBe('/channel/3.html');
   });
 

@@ -39,7 +39,7 @@ describe.each(stores)('subscriptions on $dialect', ({ dialect, skip }) => {
   test('a row inserted with a fragment or a login joins the stored feed, which takes the login and the folder', async () => {
     const { db, server } = await subscribed();
     await query(db, 'INSERT INTO channel (url) VALUES (?), (?)', [
-      server.url('/feed#top'),
+      server.url('/feed#a@b'),
       server.url('/feed').replace('//', '//ann:pw@'),
     ]);
     await execute(db, "INSERT INTO rowloom_folder VALUES (2, 'Mine')");
