@@ -72,7 +72,7 @@ function answerOf(
   deadline: Deadline,
   options: FetchOptions,
 ): Omit<Answer, 'isPublic'> {
-  const limits = options.limitsExpansion && resolveLimits(options.limits);
+  const bound = options.limitsExpansion && { name: redactURL(url), limits: resolveLimits(options.limits) };
   let isClosed = false;
   let [packed, unpacked] = [0, 0];
 
@@ -90,7 +90,7 @@ function answerOf(
     try {
       for await (const chunk of decompress(received(), headers['content-encoding'])) {
         unpacked += chunk.length;
-        if (limits) checkExpansion(redactURL(url), packed, unpacked, limits);
+        if (bound) checkExpansion(bound.name, packed, unpacked, bound.limits);
         yield chunk;
       }
     } catch (error) {

@@ -58,9 +58,10 @@ function newIdsFor(merge: Merge, table: string, column: string, passed: string[]
 
 /** The id of a row that is gone may be another row's in the target, so it becomes negative. */
 function renumbered(value: SqlValue, newIds: NewIds | undefined): SqlValue {
+  if (!newIds) return value;
   const isText = typeof value === 'string';
   const id = isText && /^[1-9]\d{0,14}$/.test(value) ? Number(value) : value;
-  if (!newIds || typeof id !== 'number') return value;
+  if (typeof id !== 'number') return value;
   const newId = newIds.get(id) ?? -Math.abs(id);
   return isText ? String(newId) : newId;
 }

@@ -13,12 +13,14 @@ export function targetOf({ foreignKeys }: TableStructure, column: string): [tabl
 
 async function refersTo(tx: Connection, table: TableName, channelId: number): Promise<boolean> {
   const structure = await readTableAsync(tx, table);
-  for (const { name } of structure?.columns ?? []) {
-    const [target] = targetOf(structure as TableStructure, name) ?? [];
+  if (!structure) return false;
+  for (const { name } of structure.columns) {
+    const [target] = targetOf(structure, name) ?? [];
     // In another schema, the name alone more likely means another program's channels.
     const holdsIds = target ? /^channel$/i.test(target) : /^channel_id$/i.test(name) && !table.schema;
+    if (!holdsIds) continue;
     const sql = `SELECT 1 FROM ${quoteTable(tx, table)} WHERE ${tx.quoteName(name)} = ? LIMIT 1`;
-    if (holdsIds && (await tx.getAsync(sql, [channelId]))) return true;
+    if (await tx.getAsync(sql, [channelId])) return true;
   }
   return false;
 }
