@@ -2,7 +2,6 @@ import { describe, expect, it } from 'vitest';
 import { listTables } from '../../src/db/catalog.js';
 import { migrate } from '../../src/db/migrations.js';
 import { importFeed } from '../../src/feed/exports.js';
-import { SCHEMA_VERSION } from '../../src/feed/store/schema.js';
 import { rss } from '../feed/store/samples.js';
 import { connectForTest, dialects, freshDatabase } from '../support/databases.js';
 
@@ -77,7 +76,7 @@ describe.each(dialects)('migrations on $dialect', ({ dialect, skip }) => {
     expect(await importFeed(db, rss([{ guid: 'a', title: 'One' }]))).toMatchObject({ added: 1 });
     await migrate(db, notes());
     expect(await versions(db)).toEqual([
-      { name: 'feed', version: SCHEMA_VERSION },
+      { name: 'feed', version: 3 },
       { name: 'notes', version: 1 },
     ]);
   });

@@ -25,6 +25,7 @@ describe.each(stores)('subscriptions on $dialect', ({ dialect, skip }) => {
     ['https://news.test:8/@ann.rss', 'https://news.test:8/@ann.rss', null],
     ['https://ann@news.test/Feed', 'https://news.test/Feed', 'ann|'],
     ['https://a@b.test:p:@w@news.test:8/a@b#c', 'https://news.test:8/a@b', 'a@b.test|p:@w'],
+    ['https://news.test/a#c@d', 'https://news.test/a#c@d', null],
     ['http://:pw@[::1]/', 'http://[::1]/', '|pw'],
     ['file:///a#b', 'file:///a#b', null],
   ])('rowloom_subscribe stores %j as %s', async (typed, url, login) => {
@@ -38,7 +39,8 @@ describe.each(stores)('subscriptions on $dialect', ({ dialect, skip }) => {
 
   test('a row inserted with a fragment or a login joins the stored feed, which takes the login and the folder', async () => {
     const { db, server } = await subscribed();
-    await query(db, 'INSERT INTO channel (url) VALUES (?), (?)', [
+    await query(db, 'INSERT INTO channel (url) VALUES (?), (?), (?)', [
+      server.url('/feed#top'),
       server.url('/feed#a@b'),
       server.url('/feed').replace('//', '//ann:pw@'),
     ]);
