@@ -1,4 +1,4 @@
-// Prints docs/commands.md from the commands' own definitions. Run as: node scripts/list-commands.mjs > docs/commands.md
+// Prints docs/reference/commands.md from the commands' own definitions.
 import { readdirSync } from 'node:fs';
 import { Command } from 'commander';
 

@@ -10,7 +10,7 @@ const pages = [
   'README.md',
   'CHANGELOG.md',
   'CONTRIBUTING.md',
-  ...readdirSync('docs').map((name) => `docs/${name}`),
+  ...readdirSync('docs', { recursive: true }).map((name) => `docs/${name}`),
 ].filter((name) => name.endsWith('.md'));
 
 function blocksOf(page) {
@@ -103,8 +103,8 @@ describe.each(pages)('%s', (page) => {
   });
 });
 
-describe('the tables of docs/query.md', () => {
-  const page = 'docs/query.md';
+describe('the tables of docs/reference/qp.md', () => {
+  const page = existsSync('docs/reference/qp.md') ? 'docs/reference/qp.md' : 'docs/query.md';
   const setup = blocksOf(page).find(({ code }) => code.startsWith('const q = ')).code;
   const examples = [...readFileSync(page, 'utf8').matchAll(/`([^`\n]+)` → `([^`\n]+)`/g)];
 

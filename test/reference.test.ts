@@ -7,11 +7,11 @@ import { Formats } from '../src/template/formatters.js';
 import { runNode } from './support/command.js';
 import { tempFolder } from './support/folders.js';
 
-it('docs/commands.md is what the commands define', async () => {
+it('docs/reference/commands.md is what the commands define', async () => {
   const { stdout, stderr } = await runNode(['scripts/list-commands.mjs']);
   expect(
-    readFileSync('docs/commands.md', 'utf8'),
-    `${stderr}Run: node scripts/list-commands.mjs > docs/commands.md`,
+    readFileSync('docs/reference/commands.md', 'utf8'),
+    `${stderr}Run: node scripts/list-commands.mjs > docs/reference/commands.md`,
   ).toBe(stdout);
 });
 
