@@ -52,7 +52,7 @@ const KINDS = {
       ...['--no-sync', '--encoding=UTF8', '--locale=C', '--lc-ctype=C.UTF-8'],
     ],
     run: ({ data, port, key, cert }) => [
-      ...['-D', data, '-h', '127.0.0.1', '-p', port, '-k', '', '-F', '--max_connections=300', '--lc_messages=C'],
+      ...['-D', data, '-h', '127.0.0.1', '-p', port, '-k', data, '-F', '--max_connections=300', '--lc_messages=C'],
       ...['--full_page_writes=off', '--timezone=Asia/Kathmandu'],
       ...(key ? ['--ssl=on', `--ssl_key_file=${key}`, `--ssl_cert_file=${cert}`] : []),
     ],

@@ -18,6 +18,18 @@ const FORMS =
 const dsnError = (problem: string, advice = FORMS): RowloomError =>
   new RowloomError('ARGUMENT', `${problem}. ${advice}`);
 
+/** A user or a port with no host, as in `postgres://me@/app?host=/run/postgresql`. libpq takes that, but URL does not. */
+const WITHOUT_HOST = /^[^/]*\/\/(?:[^/?]*@|(?=:))(?=(?::\d*)?(?:[/?]|$))/;
+
+/** The same address with its user, password and port as parameters, so that pg chooses the host as it does for `///`. */
+function withEmptyHost(url: URL): URL {
+  const moved = new URL(`${url.protocol}//${url.pathname || '/'}${url.search}`);
+  for (const [name, value] of Object.entries({ user: url.username, password: url.password, port: url.port })) {
+    if (value && !moved.searchParams.has(name)) moved.searchParams.set(name, decodeURIComponent(value));
+  }
+  return moved;
+}
+
 function serverURL(dsn: string): URL {
   const advice = 'Percent-encode any @ : / ? # or % in the user name and password.';
   try {
@@ -61,7 +73,10 @@ export function parseDsn(text: string, system: Paths = paths): Address {
   if (scheme === 'sqlite' || scheme === 'sqlite3') return sqliteFile(rest.replace(/^\/\//, ''), system);
   if (scheme === 'file') return sqliteFile(rest.startsWith('//') ? pathOfFileURL(dsn, system) : rest, system);
   const dialect = Object.hasOwn(SERVER_SCHEMES, scheme) ? SERVER_SCHEMES[scheme] : undefined;
-  if (dialect && rest.startsWith('//')) return { dialect, url: serverURL(dsn) };
+  if (dialect && rest.startsWith('//')) {
+    const url = serverURL(dsn.replace(WITHOUT_HOST, '$&localhost'));
+    return { dialect, url: dialect === 'postgres' && WITHOUT_HOST.test(dsn) ? withEmptyHost(url) : url };
+  }
   if (scheme && rest.startsWith('//') && !dialect) throw dsnError(`There is no driver for "${scheme}:"`);
   // C://data/app.db would look like a URL.
   if (system.sep === '\\' && /^[a-z]:[/\\]/i.test(dsn)) return sqliteFile(dsn, system);
