@@ -1,7 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { chmodSync, existsSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { bundleSanitizer } from './bundle-sanitizer.mjs';
+import { copyPackages } from './copy-packages.mjs';
+import { pruneDeclarations } from './prune-declarations.mjs';
 
 const inProject = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
 
@@ -14,7 +15,8 @@ function run(program, args) {
 
 run('typescript/bin/tsc', ['--project', 'tsconfig.json']);
 chmodSync(inProject('dist/cli/main.js'), 0o755);
-await bundleSanitizer(inProject(''));
+await copyPackages(inProject(''));
+pruneDeclarations(inProject(''));
 
 const KERNEL = 'kernel.wasm';
 const kernelSources = [

@@ -98,7 +98,7 @@ async function follow(start: URL, options: FetchOptions, limits: Limits, deadlin
     const { location } = answer.headers;
     if (!REDIRECTS.has(answer.status) || !location) return { answer, url, permanentURL, redirects };
     await answer.discard();
-    cookies.keep(answer.cookies, url);
+    await cookies.keep(answer.cookies, url);
 
     const next = redirectTarget(url, location);
     if (visited.push(url.href) > limits.maxRedirects) {

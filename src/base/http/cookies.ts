@@ -1,8 +1,5 @@
-import type * as ToughCookie from 'tough-cookie';
-import { lazyPackage } from '../lazy.js';
+import type { CookieJar } from './tough-cookie.js';
 import { withoutCredentials } from './urls.js';
-
-const toughCookie = lazyPackage<typeof ToughCookie>('tough-cookie');
 
 /** What browsers keep for one site, and of one cookie. */
 const MOST_COOKIES = 180;
@@ -11,13 +8,13 @@ const SENDABLE = /^[ -~\x80-\xff]*$/;
 
 /** The cookies that the redirects of one fetch have set. Some sites serve nothing until theirs comes back. */
 export class Cookies {
-  #jar: ToughCookie.CookieJar | undefined;
+  #jar: CookieJar | undefined;
 
   /** `lines` are the Set-Cookie headers of the answer from `url`. */
-  keep(lines: readonly string[], url: URL): void {
+  async keep(lines: readonly string[], url: URL): Promise<void> {
     for (const line of lines.slice(0, MOST_COOKIES)) {
       if (line.length > LONGEST_COOKIE || !SENDABLE.test(line)) continue;
-      this.#jar ??= new (toughCookie().CookieJar)();
+      this.#jar ??= new (await import('./tough-cookie.js')).CookieJar();
       this.#jar.setCookieSync(line, withoutCredentials(url).href, { ignoreError: true });
     }
   }

@@ -6,6 +6,7 @@ import { lazyPackage } from '../lazy.js';
 
 export const cssSelect = lazyPackage<Pick<typeof import('css-select'), 'compile'>>('css-select');
 export const htmlEntities = lazyPackage<Pick<typeof import('entities/decode'), 'decodeHTMLStrict'>>('entities/decode');
-export const markdownIt = lazyPackage<typeof MarkdownIt>('markdown-it');
+const markdownCopy = lazyPackage<typeof import('./markdown-it.js')>('#markdown-it');
+export const markdownIt = (): typeof MarkdownIt => markdownCopy().default;
 export const sanitizer = lazyPackage<typeof sanitizeHtml>('sanitize-html');
 export const saxes = lazyPackage<Pick<typeof import('saxes'), 'SaxesParser'>>('saxes');

@@ -1,2 +1,2 @@
-// The build replaces this module's output by sanitize-html itself, without postcss: see scripts/bundle-sanitizer.mjs.
+// The build replaces this module's output by a copy of sanitize-html: see scripts/copy-packages.mjs.
 export { default } from 'sanitize-html';

@@ -1,9 +1,9 @@
 // `#packages` where nothing can be loaded synchronously later. It names only what is used, so a bundler drops the rest.
 import { compile } from 'css-select';
 import { decodeHTMLStrict } from 'entities/decode';
-import MarkdownIt from 'markdown-it';
 import { SaxesParser } from 'saxes';
 import type * as lazy from './lazy-packages.js';
+import MarkdownIt from './markdown-it.js';
 import sanitizeHtml from './sanitize-html.js';
 
 export const cssSelect: typeof lazy.cssSelect = () => ({ compile });

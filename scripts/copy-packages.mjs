@@ -1,9 +1,18 @@
-// sanitize-html requires postcss, to read style attributes, which we never keep. postcss in turn requires Node's fs, path
-// and url, about which Vite warns, and reads the environment, for which Deno asks. A package cannot tell its users'
-// bundlers to leave out a dependency's dependency, so runtimes other than Node get this copy, which lacks it.
+// Replaces the output of a few modules by a copy of the package that each one re-exports.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { build } from 'esbuild';
+
+const COPIES = [
+  // These two install as 11 packages and 8 MB, mostly source maps and other builds of the same code. Neither guards
+  // anything: Markdown's output is sanitised afterwards, and cookies last for one fetch.
+  'base/runtime/markdown-it',
+  'base/http/tough-cookie',
+  // sanitize-html requires postcss, to read style attributes, which we never keep. postcss in turn requires Node's fs,
+  // path and url, about which Vite warns, and reads the environment, for which Deno asks. So runtimes other than Node
+  // get this copy, which lacks it. Node loads the package itself, so that `npm update` brings its security fixes.
+  'base/runtime/sanitize-html',
+];
 
 const onlyWhatIsUsed = {
   name: 'only-what-is-used',
@@ -28,11 +37,11 @@ function noticeOf(folder) {
   return `${name} ${version} (${license})\n\n${text}\n`;
 }
 
-export async function bundleSanitizer(project) {
+async function copyPackage(project, module) {
   const { outputFiles, metafile } = await build({
     absWorkingDir: project,
-    entryPoints: ['src/base/runtime/sanitize-html.ts'],
-    outdir: 'dist/base/runtime',
+    entryPoints: [`src/${module}.ts`],
+    outfile: `dist/${module}.js`,
     bundle: true,
     format: 'esm',
     preserveSymlinks: true,
@@ -49,3 +58,5 @@ export async function bundleSanitizer(project) {
   const [{ path, text }] = outputFiles;
   writeFileSync(path, `${head.map((line) => `// ${line}`.trimEnd()).join('\n')}\n${text}`);
 }
+
+export const copyPackages = (project) => Promise.all(COPIES.map((module) => copyPackage(project, module)));
