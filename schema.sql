@@ -1,4 +1,4 @@
--- Rowloom's feed tables on SQLite. docs/feeds.md describes them, and schema.postgres.sql is their twin.
+-- Rowloom's feed tables on SQLite. docs/reference/feed-store.md describes them, and schema.postgres.sql is their twin.
 -- Times are UTC text such as 2026-01-02T03:04:05Z. Nothing here needs a custom function or foreign
 -- keys to be switched on, so any SQLite 3.38 or later with FTS5 can edit the rows.
 

@@ -18,7 +18,10 @@ export interface ItemChange {
 
 /** What every call that stores feeds takes. */
 export interface ItemOptions {
-  /** An item for which this is false is not stored, and not counted. */
+  /**
+   * An item for which this is false is not stored, and not counted. It is asked again whenever the feed is downloaded.
+   * After you change the filter, import the address again, since a refresh may get only a 304.
+   */
   filter?: ((item: Item, channel: Channel) => unknown) | undefined;
   /** Called after the commit for each item that was added or updated, one at a time. */
   onItem?: ((change: ItemChange) => unknown) | undefined;

@@ -144,7 +144,9 @@ interface ListedFeed {
   folders?: readonly string[] | undefined;
 }
 
-/** An OPML 2.0 subscription list, as other feed readers import it. */
+/**
+ * An OPML 2.0 subscription list, as other feed readers import it. Addresses are written as given, with any credentials.
+ */
 export function writeOPML(feeds: ListedFeed[]): string {
   const placed = feeds.flatMap((feed) =>
     (feed.folders?.length ? feed.folders : ['']).map((folder) => ({ feed, path: folder ? folder.split(INSIDE) : [] })),

@@ -25,13 +25,20 @@ export interface LoadProgress {
 export interface LoadTableOptions {
   /** By default the file's name, without its extensions. */
   table?: string | undefined;
-  /** The column or columns that identify a row. A row whose key is already there is updated. */
+  /**
+   * The column or columns that identify a row. A row whose key is already there is updated. Keys are compared as the
+   * table stores them, so `1.50` finds `1.5`. A blank key is an error, and so is a clash with another key's row on any
+   * other unique index.
+   */
   key?: string | readonly string[] | undefined;
   /** Remove the table's rows first. Its columns, indexes and triggers stay. */
   replace?: boolean | undefined;
   /** Drop the table first, so that its columns and types are chosen anew. */
   recreate?: boolean | undefined;
-  /** Types by column name, in place of those that the values suggest. */
+  /**
+   * Types by column name, in place of those that the values suggest. A number then drops leading zeros, a currency sign
+   * and excess digits, and `12%` is 0.12. A date may be a spreadsheet's serial number. `bytes` decodes hexadecimal.
+   */
   types?: Readonly<Record<string, LoadedType>> | undefined;
   /** How to read `03/04/2026`. */
   dateOrder?: DateOrder | undefined;

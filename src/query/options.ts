@@ -20,11 +20,17 @@ export interface QueryOptions extends MarkupOptions, Pick<LoadOptions, 'delimite
   encoding?: string | undefined;
   /** The encoding that `toBuffer` and the write methods use. Default UTF-8. */
   outputEncoding?: string | undefined;
-  /** Repair XML that is not well-formed, rather than fail. */
+  /**
+   * Repair XML that is not well-formed, rather than fail. An undeclared prefix gets its usual namespace, or else
+   * `urn:undeclared:PREFIX`.
+   */
   forgiving?: boolean | undefined;
   /** HTML: false reads what is inside `<noscript>` as elements, as a browser without scripts does. Default true. */
   scripting?: boolean | undefined;
-  /** `strip` drops white space that only indents, and `collapse` also folds the rest. Default `preserve`. */
+  /**
+   * `strip` drops white space that only indents, and `collapse` also folds the rest. Default `preserve`. Both leave
+   * `<pre>`, scripts, CDATA and `xml:space="preserve"` alone.
+   */
   whiteSpace?: 'preserve' | 'strip' | 'collapse' | undefined;
   /** The document's address, which `absoluteLinks` resolves against. */
   url?: string | undefined;

@@ -6,7 +6,7 @@ import { pairsOf } from '../../src/feed/store/pairs.js';
 import { connectForTest, freshDatabase } from '../support/databases.js';
 import { rss, stores } from './store/samples.js';
 
-const manual = readFileSync(new URL('../../docs/feeds.md', import.meta.url), 'utf8');
+const manual = readFileSync(new URL('../../docs/guides/import-feeds.md', import.meta.url), 'utf8');
 const PAGE_SEARCH = manual
   .split('```sql')
   .map((part) => part.split('```')[0])

@@ -35,6 +35,6 @@ it("types them through an augmentation of 'rowloom'", { timeout: 30_000 }, async
 });
 
 it('shows every built-in method in an example of the manual', () => {
-  const manual = readFileSync(path('../../docs/query.md'), 'utf8');
+  const manual = readFileSync(path('../../docs/reference/qp.md'), 'utf8');
   expect(builtIn.filter((name) => !new RegExp(`\\.${name}\\b`).test(manual))).toEqual([]);
 });

@@ -12,7 +12,7 @@ export class SelectorFault extends Error {
 }
 
 export function selectorError(selector: string, fault: SelectorFault): RowloomError {
-  let advice = fault.advice || ' See docs/selectors.md for the syntax.';
+  let advice = fault.advice || ' See docs/reference/selectors.md for the syntax.';
   if (/^\s*(?:\(*\.{0,2}\/[^*]|\/\/|@)|\[@/.test(selector)) advice = ' It looks like XPath: use xpath(), or --xpath.';
   else if (/^\s*<[a-z!]/i.test(selector)) advice = ' It looks like markup, where a selector is expected.';
   const message = `The selector ${describeValue(selector)} is not valid: ${fault.message}.${advice}`;

@@ -51,7 +51,7 @@ function conditionsOf({ known, isUnconditional }: FeedRequest<LastFetch>): Recor
   return conditions;
 }
 
-/** The request for an address that an answer names. It has the rules of a redirect: see docs/fetching.md. */
+/** The request for an address that an answer names. It has the rules of a redirect: see docs/reference/fetching.md. */
 export function requestNamedBy(url: string, from: FeedRequest<LastFetch>, answer: Fetched): FeedRequest {
   const address = withLoginOf(toAddress(url), from.address);
   return { address, publicOnly: from.publicOnly || answer.isPublic, known: undefined };

@@ -1,4 +1,4 @@
-// Which stored item, if any, each changed item of a document is. docs/feeds.md states the rule.
+// Which stored item, if any, each changed item of a document is. docs/reference/feed-store.md outlines the rule.
 //
 // Items are paired off in rounds, surest first. A round groups the items of both sides by some of their traits, and
 // pairs a group only if it has one item on each side: a trait that several have identifies none of them. What is left

@@ -20,11 +20,19 @@ import type { StoredRow } from '../../db/tables/inserts.js';
 import type { Plan } from './plan.js';
 
 export interface TableOptions {
-  /** Create the table if it does not exist, with `key` as its primary key. */
+  /**
+   * Create the table if it does not exist, with `key` as its primary key. A function's column gets the type of its
+   * values, or text if they are mixed or all null. On MySQL the text columns of a key share 768 characters, and ignore
+   * trailing spaces.
+   */
   create?: boolean | undefined;
   /** The column or columns that identify a row. A row whose key is already there is updated. */
   key?: string | readonly string[] | undefined;
-  /** With `key`: called after the commit for each row that was added or changed. Only `insertIntoAsync` can await it. */
+  /**
+   * With `key`: called after the commit for each row that was added or changed. Only `insertIntoAsync` can await it.
+   * Stored values are compared, so `1.50` for a stored `1.5` is no change. A row whose key a trigger rewrites is not
+   * reported. If two programs store the same row at once, only one reports it.
+   */
   onRow?: ((change: RowChange) => unknown) | undefined;
 }
 

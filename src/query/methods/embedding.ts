@@ -90,7 +90,11 @@ export function dataURL(
   return embedFiles(this, name, data as unknown as DataFile, mime);
 }
 
-/** Replaces the `<xi:include>` elements at and below the selected nodes. It reads only files under `options.folder`. */
+/**
+ * Replaces the `<xi:include>` elements at and below the selected nodes. It reads only files under `options.folder`. It
+ * supports `href`, `parse="text"`, `encoding`, `<xi:fallback>`, and `xpointer` as an id, `element()` or `xpointer()`.
+ * Includes count against the limits `maxDepth` and `maxBytes`.
+ */
 export function xinclude(this: Selection, options: { folder: string | URL }): Selection {
   if (options === undefined) {
     throw new RowloomError(

@@ -38,7 +38,10 @@ export function values(this: Selection, selector = ''): string[] {
   return find(this, roots, false).map(({ node, read }) => read(node));
 }
 
-/** A row for each selected node, with a value for each field of `map`. What is not found is null. */
+/**
+ * A row for each selected node, with a value for each field of `map`. What is not found is null. So is blank text, in a
+ * field whose type is not `text`. A namespace prefix that the document lacks finds nothing.
+ */
 export function extract<const Given extends ExtractMap>(this: Selection, map: Given): Extracted<Given>[] {
   const plan = planFor(this, map);
   return nodesOf(this).map((node, index) => rowFor(plan, this, node, index) as Extracted<Given>);
@@ -64,7 +67,10 @@ function targetOf(selection: Selection, options: InsertOptions): DatabaseTarget 
   return options.db ?? selection.state.db ?? defaultConnection();
 }
 
-/** Stores the rows of `extract(map)` in a SQLite table, in one transaction. Lists and nested rows become JSON. */
+/**
+ * Stores the rows of `extract(map)` in a SQLite table, in one transaction. Lists and nested rows become JSON. `table`
+ * is one name: a dot in it does not name a schema.
+ */
 export function insertInto(this: Selection, table: string, map: ExtractMap, options: InsertOptions = {}): Selection {
   const target = targetOf(this, options);
   const db = connect(target);
@@ -77,7 +83,9 @@ export function insertInto(this: Selection, table: string, map: ExtractMap, opti
   return this;
 }
 
-/** `insertInto`, on any database. */
+/**
+ * `insertInto`, on any database. A server may round a number or a time, as in any INSERT.
+ */
 export async function insertIntoAsync(
   this: Selection,
   table: string,

@@ -20,7 +20,10 @@ import { containerOf, derive, elementsOf, handOut, nodesOf, type Selection } fro
 const whole = (selection: Selection, nodes: readonly Node[]): readonly Node[] =>
   selection.isTop ? [containerOf(selection)] : nodes;
 
-/** The selected nodes as indented markup. The tree is not changed. */
+/**
+ * The selected nodes as indented markup. The tree is not changed. Long lines are not wrapped, and blank lines are
+ * dropped. The content of `pre`, `textarea`, `script` and `style` is kept exactly.
+ */
 export function format(this: Selection, options: FormatOptions = {}): string {
   return formatNodes(whole(this, nodesOf(this)), options);
 }

@@ -25,7 +25,10 @@ export function getStatement<Statement = unknown>(this: Selection): Statement | 
   return position.statement as Statement;
 }
 
-/** The id of the row that this document's statements inserted last, or null. */
+/**
+ * The id of the row that this document's statements inserted last, or null. On PostgreSQL and MySQL it is null after a
+ * script of several statements.
+ */
 export function getLastInsertID(this: Selection): number | bigint | null {
   return this.state.lastInsertId;
 }

@@ -38,7 +38,7 @@ function explain(source: string, error: unknown): unknown {
     return new RowloomError('LIMIT', message, { cause: error });
   }
   if (!(error instanceof XPathFault)) return error;
-  const advice = error.advice || ' See docs/selectors.md for the syntax.';
+  const advice = error.advice || ' See docs/reference/selectors.md for the syntax.';
   return new RowloomError('XPATH', `${subject} is not valid: ${error.message}.${advice}`, { cause: error });
 }
 

@@ -139,7 +139,7 @@ const FUNCTIONS = new Map<string, XPathFunction>([
 export function findFunction(name: string, given: number): XPathFunction {
   const found = FUNCTIONS.get(name);
   if (!found) {
-    const advice = ` docs/selectors.md lists those that it has.${didYouMean(name, FUNCTIONS.keys())}`;
+    const advice = ` docs/reference/selectors.md lists those that it has.${didYouMean(name, FUNCTIONS.keys())}`;
     throw new XPathFault(`XPath 1.0 has no function ${name.slice(0, 40)}()`, advice);
   }
   const { least, most } = found;
