@@ -1,4 +1,4 @@
-/** What went wrong, in a form that programs can rely on. docs/errors.md describes each. */
+/** What went wrong, in a form that programs can rely on. docs/reference/errors.md describes each. */
 export type ErrorCode =
   | 'ARGUMENT'
   | 'STATE'

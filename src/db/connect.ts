@@ -16,6 +16,13 @@ export type { ConnectOptions };
 /**
  * A better-sqlite3 Database, a node:sqlite DatabaseSync, a pg Pool or Client, or a mysql2 pool, described by shape so
  * that their types are not needed.
+ *
+ * On a single pg Client:
+ * - A statement joins your open transaction. It aborts that by failing, and ends it by a COMMIT in a script.
+ * - Rowloom's transaction is a savepoint in yours, if one is open. What you send to the client meanwhile is part of it.
+ * - A stream fetches all its rows at the call, so that it never holds up your queries.
+ * - `statementTimeoutMs` counts the time spent behind your own queries, but never cancels those.
+ * - With `readOnly` only queries run, but a function that one calls could write.
  */
 export type DatabaseHandle =
   | { prepare: unknown; pragma: unknown }

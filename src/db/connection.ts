@@ -73,7 +73,10 @@ export class Connection {
     this.#ownsDriver = scope === undefined;
   }
 
-  /** The driver's own object: the handle that you passed in, a better-sqlite3 Database, or a pg or mysql2 pool. */
+  /**
+   * The driver's own object: the handle that you passed in, a better-sqlite3 Database, or a pg or mysql2 pool.
+   * Reading it creates a missing SQLite file.
+   */
   get handle(): unknown {
     return this.#driver.handle;
   }

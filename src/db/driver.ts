@@ -57,7 +57,13 @@ export interface Cursor {
 export interface RunResult {
   /** Rows inserted, updated or deleted. */
   changes: number;
-  /** The key of the last row that an INSERT added, else null. */
+  /**
+   * The key of the row that an INSERT added. Null after any other statement, and when an upsert updated a row instead.
+   * - SQLite: the last rowid. Null for a table WITHOUT ROWID.
+   * - PostgreSQL: the last value of a one-column integer primary key, or the highest after INSERT … SELECT. Null for a
+   *   table that has rules or row security or that the user cannot read, and for an upsert into a partitioned table.
+   * - MySQL: the first value of the AUTO_INCREMENT column. Null after INSERT … RETURNING.
+   */
   lastInsertId: number | bigint | null;
 }
 

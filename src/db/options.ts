@@ -8,9 +8,13 @@ export interface ConnectOptions {
   readOnly?: boolean | undefined;
   /** SQLite: whether the first write may create a missing file. Default true. */
   create?: boolean | undefined;
-  /** SQLite: how long to wait for another writer. Default 30,000. */
+  /** SQLite: how long to wait for another writer. Default 30,000. A node:sqlite handle keeps its own `timeout`. */
   busyTimeoutMs?: number | undefined;
-  /** Servers: how long one statement may run. Default: the server's own setting. */
+  /**
+   * Servers: how long one statement, or a whole stream, may run. Default: the server's own setting.
+   * Where Rowloom keeps the limit by cancelling (on MySQL, and behind a pooler on a writable connection outside a
+   * transaction), a script gets the limit times its number of statements, and time spent waiting in the pooler counts.
+   */
   statementTimeoutMs?: number | undefined;
   /** Servers: how long to wait for a connection, new or from the pool. Default 10,000. */
   connectTimeoutMs?: number | undefined;

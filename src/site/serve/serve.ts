@@ -40,7 +40,10 @@ export interface ServeOptions extends ServingOptions, AccessOptions {
   watch?: boolean | undefined;
   /** Runs the site's waiting migrations first. Without it, `onError` hears that some are waiting. */
   migrate?: boolean | undefined;
-  /** The most renderer processes. They start as they are needed. The default suits the cores and the database. */
+  /**
+   * The most renderer processes. They start as they are needed. The default suits the cores and the database.
+   * On SQLite, with 3 or more, one page's slow queries never take the last renderer.
+   */
   workers?: number | undefined;
   /** Run pages and posts in the server's own process. That is quicker for small pages on a database server. */
   inProcess?: boolean | undefined;

@@ -1,4 +1,4 @@
-// What docs/databases.md says of Kysely and Drizzle on PostgreSQL. Its examples on SQLite run with the other docs.
+// What docs/guides/connect-a-database.md says of Kysely and Drizzle on PostgreSQL.
 import { count, inArray, sql } from 'drizzle-orm';
 import { drizzle } from 'drizzle-orm/node-postgres';
 import { date, pgTable, text } from 'drizzle-orm/pg-core';

@@ -17,12 +17,14 @@ const fieldsIn = (body: string) => [...new URLSearchParams(body)];
 const all = (text: string, selector: string) => [...qp(`<!DOCTYPE html>${text}`).find(selector)];
 const valuesOf = (text: string, selector: string) => all(text, selector).map((control) => control.val());
 
-/** The page of the manual's section on lines, with the query that it gives for this database. */
+/** The page of the manual's guide to lines, with the query that it gives for this database. */
 function recipe(dialect: string): string {
-  const section = readFileSync('docs/forms.md', 'utf8').split('\n## Lines\n')[1];
-  const name = { sqlite: 'SQLite', postgres: 'PostgreSQL', mysql: 'MySQL' }[dialect];
-  const [page, query] = ['```html\n', `-- ${name}\n`].map((start) => section.split(start)[1].split('```')[0]);
-  return page.replaceAll('FROM typed', () => `FROM (${query}) AS typed`);
+  const guide = readFileSync('docs/guides/edit-many-rows.md', 'utf8');
+  const blockAfter = (start: string) => guide.split(`${start}\n`)[1].split('```')[0];
+  const page = blockAfter('```html site/index.html');
+  if (dialect === 'sqlite') return page;
+  const query = blockAfter(dialect === 'postgres' ? '-- PostgreSQL' : '-- MySQL');
+  return page.replace(/\(SELECT .*\) AS typed/g, () => `(${query}) AS typed`);
 }
 
 describe.each(dialects)('the recipe for lines on $dialect', ({ dialect, skip }) => {
