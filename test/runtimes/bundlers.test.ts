@@ -44,9 +44,9 @@ describe('a bundle by esbuild', () => {
   it('is no larger than the docs say', async () => {
     const { code } = await bundle('rowloom/template', { format: 'esm', minify: true });
     const [, minified, gzipped] =
-      /(\d+) kB minified, and (\d+) kB/.exec(readFileSync('docs/runtimes.md', 'utf8')) ?? [];
-    expect(Buffer.byteLength(code)).toBeLessThan(Number(minified) * 1050);
-    expect(gzipSync(code).length).toBeLessThan(Number(gzipped) * 1050);
+      /under (\d+) kB minified and (\d+) kB/.exec(readFileSync('docs/reference/template-api.md', 'utf8')) ?? [];
+    expect(Buffer.byteLength(code)).toBeLessThan(Number(minified) * 1000);
+    expect(gzipSync(code).length).toBeLessThan(Number(gzipped) * 1000);
   });
 });
 

@@ -79,6 +79,13 @@ async function chosenFiles(folder: string, options: InitOptions, warnings: strin
 /**
  * Writes a site to start from: a feed reader, or pages for the tables of a database. It never replaces a file.
  *
+ * `all` skips these without a warning: tables and columns that the database user may not read, partitions, the tables
+ * of extensions, the storage of full-text indexes, and Rowloom's own tables. `table` may name `rowloom_migration` or
+ * `rowloom_schema`, but never `rowloom_session`.
+ *
+ * The pages' search ignores commas, and also finds an amount by its spelling with two decimals. On PostgreSQL under the
+ * C locale, it needs ICU or the collation `C.utf8` to ignore the case of letters beyond A to Z.
+ *
  * @example
  * const { files, warnings } = await initSite('site', { db: 'shop.db', all: true });
  * @example

@@ -1,4 +1,4 @@
-// Random nested data against a model of the rule in docs/templates.md. Every value is unique, so one that shows in
+// Random nested data against a model of the rule in docs/reference/templates.md. Every value is unique, so one that shows in
 // another's place is seen, and so is a sample.
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
