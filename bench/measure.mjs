@@ -1,4 +1,4 @@
-// The method that every suite shares. docs/performance.md describes it.
+// The method that every suite shares. docs/background/performance.md describes it.
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { setFlagsFromString } from 'node:v8';

@@ -1,12 +1,13 @@
-// Installs Rowloom as a stranger would, from a tarball and from a git URL of HEAD, and uses it.
+// Installs Rowloom as a stranger would, from a tarball and from a git URL of HEAD, and follows each tutorial.
 // With the argument `tarball` or `git`, it installs only from that.
 import assert from 'node:assert';
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { buildSync } from 'esbuild';
+import { runExamples } from './run-examples.mjs';
 
 // Without a prebuilt binary these installs compile SQLite three times, and optimising it is most of that work.
 const env = { ...process.env, CFLAGS: '-O0', CXXFLAGS: '-O0' };
@@ -68,11 +69,27 @@ function checkFiles(files) {
   );
 }
 
+/** Installs the package, and says how large that is. */
 function install(folder, source) {
   mkdirSync(folder);
   writeFileSync(join(folder, 'package.json'), '{ "type": "module", "private": true }');
-  run(folder, 'npm', 'install', '--prefer-offline', source, '@types/node@20');
+  run(folder, 'npm', 'install', '--prefer-offline', '--engine-strict', source);
   for (const peer of ['pg', 'mysql2']) assert(!existsSync(join(folder, 'node_modules', peer)), `${peer} was installed`);
+  const { packages } = JSON.parse(readFileSync(join(folder, 'package-lock.json'), 'utf8'));
+  return `${Object.keys(packages).length - 1} packages, ${Number.parseInt(run(folder, 'du', '-sm', 'node_modules'), 10)} MB`;
+}
+
+/** Follows each tutorial, from the installed copy of the manual, in a folder of its own. */
+async function followTutorials(folder) {
+  const installed = join(folder, 'node_modules/rowloom');
+  const tutorials = readdirSync(join(installed, 'docs/tutorials'));
+  assert.notEqual(tutorials.length, 0);
+  for (const name of tutorials) {
+    const cwd = join(folder, name.replace('.md', '-tutorial'));
+    cpSync(join(installed, 'examples'), join(cwd, 'examples'), { recursive: true });
+    const command = join(folder, 'node_modules/.bin/rowloom');
+    assert.deepEqual(await runExamples(join(installed, 'docs/tutorials', name), { cwd, command }), []);
+  }
 }
 
 function use(folder) {
@@ -90,6 +107,7 @@ function use(folder) {
   assert.equal(run(folder, process.execPath, 'serving.js'), '200 true 87\n');
 
   writeFileSync(join(folder, 'program.ts'), PROGRAM);
+  run(folder, 'npm', 'install', '--prefer-offline', '@types/node@20');
   run(
     folder,
     resolve('node_modules/.bin/tsc'),
@@ -127,10 +145,13 @@ try {
   for (const [name, source] of Object.entries({ tarball: join(scratch, filename), git: `git+${pathToFileURL('.')}` })) {
     if (name !== (process.argv[2] ?? name)) continue;
     const start = performance.now();
-    install(join(scratch, name), source);
+    const size = install(join(scratch, name), source);
     const seconds = Math.round((performance.now() - start) / 1000);
+    await followTutorials(join(scratch, name));
     use(join(scratch, name));
-    console.log(`The package installs and works from a ${name} source, on Node ${process.version} (${seconds} s)`);
+    console.log(
+      `The package installs and works from a ${name} source, on Node ${process.version}: ${size}, ${seconds} s`,
+    );
   }
 } catch (error) {
   console.error(error.stdout ?? '');

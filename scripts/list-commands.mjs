@@ -2,47 +2,68 @@
 import { readdirSync } from 'node:fs';
 import { Command } from 'commander';
 
-/** The commands that each page of the manual explains. */
-const PAGES = {
-  'loading.md': 'load',
-  'init.md': 'init',
-  'pages.md': 'render check build',
-  'serving.md': 'serve',
-  'migrations.md': 'migrate',
-  'accounts.md': 'password',
-  'feeds.md': 'import refresh feeds search remove prune copy',
-  'extracting.md': 'select extract',
-  'formats.md': 'format convert',
+/** The commands that each guide explains. */
+const GUIDES = {
+  'load-files': 'load',
+  'generate-a-site': 'init',
+  'build-a-site': 'render check build serve',
+  'change-the-schema': 'migrate',
+  'sign-users-in': 'password',
+  'import-feeds': 'import refresh feeds search remove prune copy',
+  'extract-from-documents': 'select extract',
+  'work-with-xml-and-json': 'format convert',
 };
 
 const folder = new URL('../dist/cli/commands/', import.meta.url);
-const pageOf = new Map(Object.entries(PAGES).flatMap(([page, names]) => names.split(' ').map((name) => [name, page])));
-const unlisted = readdirSync(folder).find((file) => file.endsWith('.js') && !pageOf.has(file.slice(0, -3)));
-if (unlisted) throw new Error(`No page is named for the command in ${unlisted}`);
+const guideOf = new Map(
+  Object.entries(GUIDES).flatMap(([page, names]) => names.split(' ').map((name) => [name, page])),
+);
+const unlisted = readdirSync(folder).find((file) => file.endsWith('.js') && !guideOf.has(file.slice(0, -3)));
+if (unlisted) throw new Error(`No guide is named for the command in ${unlisted}`);
 
 const sentence = (text) => text.replace(/^./, (first) => first.toUpperCase()).replace(/[|<*]/g, '\\$&');
-const lines = [
-  '# Commands and flags',
-  '',
-  '`rowloom COMMAND --help` prints the same. A command exits with 1 for a failure, and 2 for wrong usage.',
-];
-for (const [name, page] of pageOf) {
+const rowOf = (term, meaning) => `| \`${term.replaceAll('|', '\\|')}\` | ${sentence(meaning)} |`;
+const tableOf = (rows) => rows.length > 0 && ['| Name | Meaning |', '|---|---|', ...rows].join('\n');
+
+async function describe(name) {
   const command = new Command(name);
   (await import(new URL(`${name}.js`, folder))).define(command);
   const help = command.createHelp();
-  const row = (term, meaning) => `| \`${term.replaceAll('|', '\\|')}\` | ${sentence(meaning)} |`;
-  lines.push(
-    ...[
-      '',
-      `## ${name}`,
-      '',
-      `\`rowloom ${help.commandUsage(command)}\`: ${command.description()}. See [more](${page}).`,
-    ],
-    ...['', '| Argument or flag | Meaning |', '|---|---|'],
-    ...help.visibleArguments(command).map((argument) => row(argument.name(), help.argumentDescription(argument))),
-    ...command.options
+  return {
+    name,
+    summary: `\`rowloom ${help.commandUsage(command)}\`: ${command.description()}.`,
+    operands: help.visibleArguments(command).map((one) => rowOf(one.name(), help.argumentDescription(one))),
+    flags: command.options
       .filter(({ hidden }) => !hidden)
-      .map((option) => row(option.flags, help.optionDescription(option))),
-  );
+      .map((option) => ({ name: option.long, row: rowOf(option.flags, help.optionDescription(option)) })),
+  };
 }
-console.log(lines.join('\n'));
+
+const commands = await Promise.all([...guideOf.keys()].map(describe));
+
+// A flag is listed once if several commands describe it alike. Of two such flags with one name, only the first can be.
+const allFlags = commands.flatMap(({ flags }) => flags);
+const shared = new Map();
+for (const { name, row } of allFlags) {
+  if (!shared.has(name) && allFlags.filter((other) => other.row === row).length > 1) shared.set(name, row);
+}
+const isShared = ({ name, row }) => shared.get(name) === row;
+
+function sectionOf({ name, summary, operands, flags }) {
+  const alsoTaken = flags.filter(isShared).map((flag) => `\`${flag.name}\``);
+  return [
+    `## ${name}`,
+    `${summary} [Guide](../guides/${guideOf.get(name)}.md).`,
+    tableOf([...operands, ...flags.filter((flag) => !isShared(flag)).map(({ row }) => row)]),
+    alsoTaken.length > 0 && `[Shared flags](#shared-flags): ${alsoTaken.join(', ')}.`,
+  ];
+}
+
+const parts = [
+  '# Commands and flags',
+  '`rowloom COMMAND --help` prints the same. A command exits with 1 for a failure, and 2 for wrong usage.',
+  ...commands.flatMap(sectionOf),
+  '## Shared flags',
+  tableOf([...shared.keys()].sort().map((name) => shared.get(name))),
+];
+console.log(parts.filter(Boolean).join('\n\n'));

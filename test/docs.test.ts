@@ -1,27 +1,19 @@
-// Runs every js block of the docs, and compares what it prints with the output block that follows it.
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+// Holds the manual to the product: its examples run and print what it says, and its links lead somewhere.
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { blocksOf, isRun, runExamples } from '../scripts/run-examples.mjs';
 import { HTML5_STUB, qp } from '../src/rowloom.js';
-import { COMMAND, runNode, startServing } from './support/command.js';
+import { COMMAND } from './support/command.js';
 import { tempFolder } from './support/folders.js';
 
 const pages = [
   'README.md',
   'CHANGELOG.md',
   'CONTRIBUTING.md',
+  'examples/loans/README.md',
   ...readdirSync('docs', { recursive: true }).map((name) => `docs/${name}`),
 ].filter((name) => name.endsWith('.md'));
-
-function blocksOf(page) {
-  const text = readFileSync(page, 'utf8');
-  return [...text.matchAll(/^```(\w*)(?: (\S+))?\n(.*?)^```$/gms)].map(({ 1: language, 2: file, 3: code, index }) => ({
-    language,
-    file,
-    code,
-    line: text.slice(0, index).split('\n').length,
-  }));
-}
 
 const PACKED = JSON.parse(readFileSync('package.json', 'utf8')).files;
 
@@ -47,54 +39,22 @@ function userProject() {
   return folder;
 }
 
-/** Serves a site, asks for each page at its top, and stops. */
-async function visit(args, cwd) {
-  const { url, child, ended } = await startServing([...args, '--port', '0'], { cwd });
-  for (const name of readdirSync(join(cwd, args[2])).filter((name) => /^[a-z]\w*\.html$/.test(name))) {
-    expect.soft((await fetch(new URL(name, url))).status, name).toBe(200);
-  }
-  child.kill();
-  await ended;
-}
-
 describe.each(pages)('%s', (page) => {
-  const blocks = blocksOf(page);
-
-  // A block that names a file after its language is saved under that name. A console block holds rowloom commands.
-  if (blocks.some(({ language }) => language === 'js' || language === 'console')) {
-    it('has examples that run and print what it says', { timeout: 180_000 }, async () => {
-      const cwd = userProject();
-      for (const [index, { language, file, code, line }] of blocks.entries()) {
-        if (file) {
-          mkdirSync(dirname(join(cwd, file)), { recursive: true });
-          writeFileSync(join(cwd, file), code);
-        }
-        let printed = '';
-        const run = async (args) => {
-          const { status, stdout, stderr } = await runNode(args, { cwd });
-          expect.soft(status, `${page}:${line}\n${stderr}`).toBe(0);
-          printed += stdout;
-        };
-        if (language === 'js') {
-          writeFileSync(join(cwd, `block-${line}.mjs`), code);
-          await run([`block-${line}.mjs`]);
-        } else if (language === 'console') {
-          for (const command of code.trim().split('\n')) {
-            const words = [...command.matchAll(/"([^"]*)"|\S+/g)].map(([word, quoted]) => quoted ?? word);
-            const args = [COMMAND, ...words.slice(words.indexOf('rowloom') + 1)];
-            await (args[1] === 'serve' ? visit(args, cwd) : run(args));
-          }
-        } else continue;
-        const next = blocks[index + 1];
-        if (next?.language === 'output') expect.soft(printed.trim(), `${page}:${line}`).toBe(next.code.trim());
-      }
+  if (blocksOf(page).some(isRun)) {
+    it('has examples that run and print what it says', { timeout: 180_000 }, async ({ signal }) => {
+      expect(await runExamples(page, { cwd: userProject(), command: COMMAND, signal })).toEqual([]);
     });
   }
+
+  it('has no paragraph in a cell of a table', () => {
+    const cells = (proseOf(page).match(/^\|.*/gm) ?? []).flatMap((row) => row.split('|'));
+    expect(cells.filter((cell) => (cell.match(/\S*\w\S*/g) ?? []).length > 25)).toEqual([]);
+  });
 
   it('links only to headings and files that exist, and that the package holds', () => {
     const dead = [...proseOf(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)].filter(
       ([, target, heading]) => {
-        const file = target ? join(dirname(page), target) : page;
+        const file = target ? join(dirname(page), decodeURI(target)) : page;
         const isPacked = [...PACKED, 'README.md', 'LICENSE'].some((entry) => file.startsWith(entry.split('*')[0]));
         return !existsSync(file) || !isPacked || (heading && !headingsOf(file).includes(heading));
       },
@@ -103,8 +63,24 @@ describe.each(pages)('%s', (page) => {
   });
 });
 
+it('reports an example that fails, or prints something else', async () => {
+  const block = (language, code) => `\`\`\`${language}\n${code}\n\`\`\`\n`;
+  const page = block('js', 'console.log(1)') + block('output', '2') + block('console', 'npx rowloom bogus');
+  const cwd = tempFolder({ 'page.md': page });
+  expect(await runExamples(join(cwd, 'page.md'), { cwd, command: COMMAND })).toEqual([
+    expect.stringMatching(/:1: It printed:\n1$/),
+    expect.stringMatching(/:7: It exited with 2/),
+  ]);
+});
+
+it('lists every page in the index', () => {
+  const index = readFileSync('docs/README.md', 'utf8');
+  const unlisted = pages.filter((page) => page.startsWith('docs/') && !index.includes(`](${page.slice(5)})`));
+  expect(unlisted).toEqual(['docs/README.md']);
+});
+
 describe('the tables of docs/reference/qp.md', () => {
-  const page = existsSync('docs/reference/qp.md') ? 'docs/reference/qp.md' : 'docs/query.md';
+  const page = 'docs/reference/qp.md';
   const setup = blocksOf(page).find(({ code }) => code.startsWith('const q = ')).code;
   const examples = [...readFileSync(page, 'utf8').matchAll(/`([^`\n]+)` → `([^`\n]+)`/g)];
 

@@ -1,4 +1,4 @@
-// Runs the recipes in docs/serving.md and docs/forms.md with a real nginx.
+// Runs the recipes in docs/guides/deploy.md with a real nginx.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
@@ -15,15 +15,17 @@ const nginx = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin']
   .map((folder) => join(folder, 'nginx'))
   .find((path) => existsSync(path));
 
-const docs = readFileSync('docs/serving.md', 'utf8');
+const docs = readFileSync('docs/guides/deploy.md', 'utf8');
+const [SERVER, WITH_PASSWORDS] = Array.from(docs.matchAll(/```nginx\n(.*?)```/gs), ([, code]) => code);
+const url = /--url (https:\S+)/.exec(docs)?.[1];
 
-async function startProxy(upstream: string, page = docs, users = '') {
+async function startProxy(upstream: string, settings = SERVER, users = '') {
   const folder = tempFolder({ users });
   const [cert, key, socketPath] = ['cert.pem', 'key.pem', 'in.sock'].map((name) => join(folder, name));
   const subject = ['-subj', '/CN=example.org', '-addext', 'subjectAltName=DNS:example.org'];
   const kind = ['-x509', '-nodes', '-newkey', 'ec', '-pkeyopt', 'ec_paramgen_curve:prime256v1'];
   execFileSync('openssl', ['req', ...kind, ...subject, '-keyout', key, '-out', cert], { stdio: 'ignore' });
-  const recipe = (/```nginx\n(.*?)```/s.exec(page)?.[1] ?? '')
+  const recipe = settings
     .replace('/etc/nginx/users', `"${join(folder, 'users')}"`)
     .replace('127.0.0.1:3000', upstream)
     .replace('listen 443', `listen "unix:${socketPath}"`)
@@ -54,7 +56,6 @@ it.skipIf(!nginx)('works behind nginx, set up as the docs say', async () => {
     'count.html': COUNTING,
   };
   const statuses: number[] = [];
-  const url = /--url (https:\S+)/.exec(docs)?.[1];
   const server = await served(files, {
     url,
     statementTimeoutMs: 600_000,
@@ -70,36 +71,39 @@ it.skipIf(!nginx)('works behind nginx, set up as the docs say', async () => {
     };
   };
 
-  const front = await get('/news/');
-  expect(front.text).toContain('href="/news/book/1.html"');
-  expect((await get('/news/', { 'if-none-match': front.headers.etag })).status).toBe(304);
-  expect((await get('/news/url.html')).text).toMatch(/^<p>https:\/\/example\.org\/news\/ /);
-  expect((await get('/news/url.html', { 'accept-encoding': 'br' })).headers['content-encoding']).toBe('br');
-  expect((await get('/news/tag/a%2Fb%20c.html')).text).toBe('<p>a/b c</p>');
-  expect((await get('/news/shelf?a=1')).headers.location).toBe('/news/shelf/?a=1');
-  expect(await get('/news/style.css', { range: 'bytes=0-2' })).toMatchObject({ status: 206, text: 'p {' });
+  const front = await get('/todo/');
+  expect(front.text).toContain('href="/todo/book/1.html"');
+  expect((await get('/todo/', { 'if-none-match': front.headers.etag })).status).toBe(304);
+  expect((await get('/todo/url.html')).text).toMatch(/^<p>https:\/\/example\.org\/todo\/ /);
+  expect((await get('/todo/url.html', { 'accept-encoding': 'br' })).headers['content-encoding']).toBe('br');
+  expect((await get('/todo/tag/a%2Fb%20c.html')).text).toBe('<p>a/b c</p>');
+  expect((await get('/todo/shelf?a=1')).headers.location).toBe('/todo/shelf/?a=1');
+  expect(await get('/todo/style.css', { range: 'bytes=0-2' })).toMatchObject({ status: 206, text: 'p {' });
 
   // A visitor who leaves the proxy frees the only renderer.
-  const endless = send('/news/count.html?n=').on('error', () => {});
+  const endless = send('/todo/count.html?n=').on('error', () => {});
   await once(endless, 'finish');
-  await get('/news/style.css');
+  await get('/todo/style.css');
   endless.destroy();
-  expect((await get('/news/count.html?n=3')).text).toBe('<p>3</p>');
+  expect((await get('/todo/count.html?n=3')).text).toBe('<p>3</p>');
   expect(statuses).toContain(499);
 });
 
 it.skipIf(!nginx)('takes its user from an nginx that asks for a password, set up as the docs say', async () => {
-  const page = readFileSync('docs/forms.md', 'utf8');
-  const [, url = '', userHeader] = /--url (https:\S+) --user-header (\S+)/.exec(page) ?? [];
+  const [, userHeader] = /--user-header ([\w-]+)/.exec(docs) ?? [];
   const db = await database('CREATE TABLE log (who)');
   const files = { 'index.html': `${sql('add', 'INSERT INTO log VALUES (:site_user)')}<form row-action="add"></form>` };
   const server = await served(files, { db, url, userHeader, allowWrites: true });
   const users = `ada:${execFileSync('openssl', ['passwd', '-6', 'right'])}`;
-  const send = await startProxy(new URL(server.url).host, page, users);
+  const send = await startProxy(
+    new URL(server.url).host,
+    SERVER.replace('proxy_pass', () => `${WITH_PASSWORDS} proxy_pass`),
+    users,
+  );
   const { host, origin } = new URL(url);
   const post = async (more: object) => {
     const headers = { ...URLENCODED, host, origin, [userHeader]: 'root', ...more };
-    return (await once(send('/', headers, 'row-form=add'), 'response'))[0].resume().statusCode;
+    return (await once(send('/todo/', headers, 'row-form=add'), 'response'))[0].resume().statusCode;
   };
   const authorization = `Basic ${btoa('ada:right')}`;
   expect([await post({}), await post({ authorization, origin: 'https://other.example' })]).toEqual([401, 403]);
@@ -110,12 +114,10 @@ it.skipIf(!nginx).each([
   ['as the docs say', 'proxy_http_version 1.1;', [200, 'aborted']],
   ['with its default of HTTP/1.0', '', [500, 'whole']],
 ])('lets no download that fails look whole behind nginx, %s', async (_, version, expected) => {
-  const server = await served({ 'rows.csv': BREAKING }, { db: connectForTest(':memory:') });
-  const page = readFileSync('docs/forms.md', 'utf8')
-    .replace('proxy_http_version 1.1;', version)
-    .replace('auth_basic "Notes";', 'error_log stderr crit;');
-  const send = await startProxy(new URL(server.url).host, page);
-  const [response] = await once(send('/rows.csv'), 'response');
+  const server = await served({ 'rows.csv': BREAKING }, { db: connectForTest(':memory:'), url });
+  const settings = SERVER.replace('proxy_http_version 1.1;', `${version} error_log stderr crit;`);
+  const send = await startProxy(new URL(server.url).host, settings);
+  const [response] = await once(send('/todo/rows.csv'), 'response');
   const ending = await response.toArray().then(
     () => 'whole',
     ({ message }: Error) => message,
