@@ -46,9 +46,18 @@ describe.each(pages)('%s', (page) => {
     });
   }
 
+  // Markdown does not show what follows a block's language.
+  it('names each file before its block', () => {
+    const lines = readFileSync(page, 'utf8').split('\n');
+    const unnamed = blocksOf(page).filter(
+      ({ file, line }) => file && !lines.slice(Math.max(0, line - 6), line - 1).some((text) => text.includes(file)),
+    );
+    expect(unnamed.map(({ file }) => file)).toEqual([]);
+  });
+
   it('has no paragraph in a cell of a table', () => {
     const cells = (proseOf(page).match(/^\|.*/gm) ?? []).flatMap((row) => row.split('|'));
-    expect(cells.filter((cell) => (cell.match(/\S*\w\S*/g) ?? []).length > 25)).toEqual([]);
+    expect(cells.filter((cell) => (cell.match(/\S*\w\S*/g) ?? []).length > 20)).toEqual([]);
   });
 
   it('links only to headings and files that exist, and that the package holds', () => {
