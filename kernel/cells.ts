@@ -76,7 +76,7 @@ export function jsonValue(tag: u32, start: u32, end: u32, table: u32, out: u32):
     store<u32>(out, 0x6c6c756e);
     return out + 4;
   }
-  // Text, and an integer past 2^53, go between quotes. Any other value overwrites this one.
+  // Text, and an integer past 2^53, go between quotes. Any other value is written over this opening quote.
   store<u8>(out, QUOTE);
   if (tag === 0) return closeQuote(escaped(start, end, table, out + 1));
   if (tag === packed.TAG_INTEGER) {

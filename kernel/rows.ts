@@ -52,7 +52,7 @@ function tagOf(start: u32, end: u32): u32 {
   return start < end && first <= <u32>packed.LAST_TAG ? first : 0;
 }
 
-/** Whether the value could be misread without tags, or has been. */
+/** Whether packing without tags may have changed the value's meaning, or would change it. */
 function isDoubtful(start: u32, end: u32, need: u32): bool {
   const mindsNull = (need & packed.NEEDS_NULL) !== 0;
   if (start >= end) return mindsNull;
@@ -173,7 +173,7 @@ export function render(rows: i32, fields: i32): u32 {
       if (passes === 0 && operation <= codes.IF_PRESENT) next = afterStep;
       else if (passes === 0) out -= load<u32>(at, codes.LEAD_LENGTH);
     } else if (operation === codes.END_OF_LIST) {
-      // Any quote of an item is escaped, so this one can only have opened the attribute.
+      // Quotes in items are escaped, so a quote here is the attribute's opening one: no item was written.
       if (load<u8>(out - 1) === QUOTE) out = stepStart + load<u32>(at, codes.BEFORE_ATTRIBUTE);
       else out = closeQuote(out - load<u32>(at, codes.TABLE));
     } else if (operation === codes.OPEN) store<u32>(at, handedOver + out, codes.TABLE);

@@ -158,7 +158,7 @@ export function isPlainStyle(start: u32, end: u32): bool {
 export function asTrueOrFalse(first: u32, out: u32): u32 {
   const digit = byteAt(first) - ZERO;
   if (out !== first + 1 || digit > 1) return out;
-  // true, or fals and its e
+  // Store "true" or "fals", and then an "e", which the returned end includes only for "false".
   store<u32>(first, digit ? 0x65757274 : 0x736c6166);
   store<u8>(first + 4, 0x65);
   return first + 5 - digit;

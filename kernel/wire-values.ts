@@ -52,7 +52,7 @@ function numberText(start: u32, end: u32, first: u32): u32 {
   const decimals = min(point + 1, end);
   const last = withoutEndingZeros(decimals, end);
   if (point <= digits || !isDigits(digits, point) || !isDigits(decimals, last)) return 0;
-  // Zeros in front, and -0.
+  // Leave a number with leading zeros, and -0, to JavaScript.
   if (load<u8>(digits) === ZERO && (point > digits + 1 || (digits > start && last === decimals))) return 0;
   if (last === decimals) return point - digits > SAFE_DIGITS ? 0 : tagged(tags.TAG_INTEGER, start, point, first);
   if (last - decimals > <u32>tags.DECIMALS || point - digits + tags.DECIMALS > SAFE_DIGITS) return 0;

@@ -19,7 +19,7 @@ import { packed } from './wire-values';
 /** Packs one value of the row at `row`, after the output up to `end`. Returns the new end, or REFUSED. */
 declare function packValue(end: u32, row: u32, column: u32): u32;
 
-/** Notes where a column's value is. NULL starts at 0. */
+/** Notes where a column's value starts and ends. A start of 0 means NULL. */
 function place(column: u32, start: u32, end: u32): void {
   store<u32>(8 * column, start, PLACES);
   store<u32>(8 * column + 4, end, PLACES);
@@ -45,7 +45,7 @@ function placeBinaryRow(row: u32, end: u32, columns: u32): bool {
   const nulls = row + 5;
   let at = nulls + ((columns + 9) >> 3);
   for (let column: u32 = 0; column < columns; column++) {
-    // The first two bits are not used.
+    // MySQL's bitmap of NULLs leaves its first two bits unused.
     if (load<u8>(nulls + ((column + 2) >> 3)) & (1 << (<u8>((column + 2) & 7)))) {
       place(column, 0, 0);
       continue;

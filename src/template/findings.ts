@@ -23,11 +23,13 @@ export interface Explanation {
 export interface Warning {
   position: Position;
   text: string;
-  /** It is of a misspelt class whose column fills nothing, which is an error if the column is declared. */
+  /**
+   * Set if the warning is about a misspelt class whose column fills nothing. With declared columns, that is an error.
+   */
   isUnfilled?: boolean;
 }
 
-export type WarningListener = (message: string) => void;
+type WarningListener = (message: string) => void;
 
 /** Browsers and workers have no `process`. */
 function emit(message: string): void {
@@ -36,19 +38,20 @@ function emit(message: string): void {
   else console.warn(message);
 }
 
-const heard = new WeakMap<WarningListener, BoundedCache<string, true>>();
+const reported = new WeakMap<WarningListener, BoundedCache<string, true>>();
 
 export function warningText({ position, text }: Warning): string {
   const where = describePosition(position);
   return where ? `${where}: ${text}` : text;
 }
 
-/** Tells a listener of a warning, unless it has heard that one before. */
+/** Passes a warning to a listener, unless that listener has had the same one before. */
 export function warnOnce(message: string, listener: WarningListener = emit): void {
-  const messages = heard.get(listener) ?? new BoundedCache<string, true>(1000);
-  heard.set(listener, messages);
+  const messages = reported.get(listener) ?? new BoundedCache<string, true>(1000);
+  reported.set(listener, messages);
   if (messages.get(message)) return;
-  // A listener may throw to make slips errors, and must then hear of this one again.
+  // A listener may throw to turn warnings into errors. So record the message only afterwards, and it throws next time
+  // too.
   listener(message);
   messages.set(message, true);
 }

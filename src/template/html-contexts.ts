@@ -67,8 +67,8 @@ export function carriesEscapedHTML(element: Element): boolean {
 }
 
 /**
- * Whether an element is in XML of the user's own namespace, where names mean what the user likes. Such XML may yet be
- * written as HTML, whose parser knows no namespaces, so what would run there is still treated as HTML's.
+ * Whether an element is XML in the user's own vocabulary, where names have no meaning to a browser. Such XML may still
+ * be written out as HTML, whose parser ignores namespaces. So callers must still refuse what would run as code in HTML.
  */
 const isOwn = (element: Element): boolean => isOwnVocabulary(element) && markupTypeOf(element) === 'xml';
 
@@ -98,7 +98,9 @@ export function enclosing(node: Node | null): Element[] {
   return elements;
 }
 
-/** The user's own `<style>` is no code, since the writer of HTML marks it as plain text. */
+/**
+ * A `<style>` in the user's own vocabulary is not CSS, even in HTML output, where the writer marks it as plain text.
+ */
 function isCode(element: Element): boolean {
   const name = localPart(element.nodeName);
   return name === 'script' || (name === 'style' && !isOwn(element));

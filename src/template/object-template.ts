@@ -1,4 +1,4 @@
-// Templates as far as they go without a database or a file, and so without Node.
+// The part of templates that needs no database and no file, and so runs outside Node too.
 import { BoundedCache } from '../base/cache.js';
 import { argumentError } from '../base/errors.js';
 import { resolveLimits } from '../base/limits.js';
@@ -18,7 +18,7 @@ import { RowStack } from './plan.js';
 import { toMarkup } from './render/to-string.js';
 
 /** @internal What a template is made of. */
-export interface Makings {
+export interface Definition {
   type: MarkupType;
   options: TemplateOptions;
   /** The template as it reads inside `host`, or standing alone. */
@@ -32,7 +32,7 @@ function checkNames(what: string, columns: unknown): void {
 /** Markup that objects fill. Make one with `template`. */
 export class ObjectTemplate<Row extends object = AnyRow> {
   /** @internal */
-  readonly makings: Makings;
+  readonly definition: Definition;
   /** @internal */
   readonly warn: (warning: Warning) => void;
   readonly #byHost = new BoundedCache<string, Compiled>(16);
@@ -40,9 +40,9 @@ export class ObjectTemplate<Row extends object = AnyRow> {
   #alone: Compiled | undefined;
 
   /** @internal */
-  constructor(makings: Makings) {
-    this.makings = makings;
-    this.warn = warningsTo(makings.options.onWarning);
+  constructor(definition: Definition) {
+    this.definition = definition;
+    this.warn = warningsTo(definition.options.onWarning);
   }
 
   /**
@@ -56,7 +56,7 @@ export class ObjectTemplate<Row extends object = AnyRow> {
     if (table.rows.length === 0) return '';
     const { parts, warnings } = compiled.renditionOfTable(table);
     for (const warning of warnings) this.warn(warning);
-    return toMarkup(parts, table.rows, this.makings.type, new RowStack(this.warn));
+    return toMarkup(parts, table.rows, this.definition.type, new RowStack(this.warn));
   }
 
   /**
@@ -75,9 +75,9 @@ export class ObjectTemplate<Row extends object = AnyRow> {
     if (known) return known;
     const compile = (_: MarkupType, host: Node | undefined): Compiled => {
       const whole = this.compiled(host);
-      return whole.withExcerpt(excerptOf(whole, selector, resolveLimits(this.makings.options.limits)), columns);
+      return whole.withExcerpt(excerptOf(whole, selector, resolveLimits(this.definition.options.limits)), columns);
     };
-    const part = new (this.constructor as new (makings: Makings) => this)({ ...this.makings, compile });
+    const part = new (this.constructor as new (definition: Definition) => this)({ ...this.definition, compile });
     part.compiled();
     return this.#parts.set(key, part);
   }
@@ -97,17 +97,21 @@ export class ObjectTemplate<Row extends object = AnyRow> {
   /** @internal The template as it reads inside `host`, whose document decides its syntax; or standing alone. */
   compiled(host?: Node): Compiled {
     if (!host) {
-      this.#alone ??= this.makings.compile(this.makings.type, undefined);
+      this.#alone ??= this.definition.compile(this.definition.type, undefined);
       return this.#alone;
     }
     const type = markupTypeOf(host);
     const key = type + hostKey(host, type);
-    return this.#byHost.get(key) ?? this.#byHost.set(key, this.makings.compile(type, host));
+    return this.#byHost.get(key) ?? this.#byHost.set(key, this.definition.compile(type, host));
   }
 }
 
 /** @internal `read` parses the template anew each time. */
-export function makingsOf(type: MarkupType, given: TemplateOptions, read: (options: SourceOptions) => Source): Makings {
+export function definitionOf(
+  type: MarkupType,
+  given: TemplateOptions,
+  read: (options: SourceOptions) => Source,
+): Definition {
   const options = { ...given };
   const declared = options.columns && declarationOf(options.columns);
   const compile = (hostType: MarkupType, host: Node | undefined): Compiled =>
@@ -119,10 +123,10 @@ export function makingsOf(type: MarkupType, given: TemplateOptions, read: (optio
 export class Templates<Made extends ObjectTemplate> {
   readonly #cache = new BoundedCache<string, { generation: number; template: Made }>(256);
   readonly #class: new (
-    makings: Makings,
+    definition: Definition,
   ) => Made;
 
-  constructor(made: new (makings: Makings) => Made) {
+  constructor(made: new (definition: Definition) => Made) {
     this.#class = made;
   }
 
@@ -148,6 +152,6 @@ export class Templates<Made extends ObjectTemplate> {
 
   #make(markup: string, options: TemplateOptions): Made {
     const type = options.type ?? (startsWithDeclaration(markup) ? 'xml' : 'html');
-    return new this.#class(makingsOf(type, options, (reading) => parseSource(markup, reading)));
+    return new this.#class(definitionOf(type, options, (reading) => parseSource(markup, reading)));
   }
 }

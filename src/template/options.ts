@@ -6,8 +6,8 @@ import { SCHEMES_OPTION } from './urls.js';
 /** How a template is read, and how its values are formatted. */
 export interface TemplateOptions<Columns extends readonly string[] = readonly string[]> extends FormatterOptions {
   /**
-   * The columns, as in `['title', 'note?', 'orders.id']`. They give `render` its type, and a slip in the template
-   * throws at once.
+   * The columns, as in `['title', 'note?', 'orders.id']`. They give `render` its type, and a misspelt name in the
+   * template throws at once.
    */
   columns?: Columns;
   /** Default: `xml` if the markup starts with an XML declaration, else `html`. */
@@ -17,7 +17,7 @@ export interface TemplateOptions<Columns extends readonly string[] = readonly st
   /** URL schemes to let through besides http, https, mailto and tel, such as `cid` for the pictures of a mail. */
   schemes?: readonly string[];
   limits?: Partial<Limits>;
-  /** Hears of what is probably a slip, such as a misspelt class. Default: `process.emitWarning`, or the console. */
+  /** Called with each probable mistake, such as a misspelt class. Default: `process.emitWarning`, or the console. */
   onWarning?: (message: string) => void;
 }
 

@@ -11,7 +11,7 @@ export class RowStack {
   /** The row ahead of each of those, for `row-if-changed`. */
   readonly earlier: (Values | undefined)[] = [];
 
-  /** `warn` hears of slips that show only when a row arrives, as in a key of its JSON. */
+  /** `warn` gets the warnings that arise only while rendering, such as for a misspelt key of a row's JSON. */
   constructor(readonly warn?: (warning: Warning) => void) {}
 
   advance(depth: number, row: Values): void {
@@ -25,12 +25,12 @@ export class RowStack {
 
   /** Forgets the last loop at `depth`, so that the next row there counts as a first. */
   restart(depth: number): void {
-    // Setting an array's length is slow, and the depths further in are restarted in their turn.
+    // Setting an array's length is slow. Deeper entries may stay, since each loop restarts its own depth.
     (this.rows as (Values | undefined)[])[depth] = undefined;
   }
 }
 
-/** Works a value out from the current rows. Both back ends call the same readers, so they cannot disagree on one. */
+/** Works a value out from the current rows. All back ends call the same readers, so they cannot disagree on one. */
 export type Reader<Value = unknown> = (stack: RowStack) => Value;
 
 /** Where a value is found at run time. */
@@ -38,7 +38,7 @@ export interface Column {
   depth: number;
   /** -1 for a column that the rows lack, which is NULL. */
   index: number;
-  /** The way on into the value, for a dotted name. */
+  /** For a dotted name, the keys to follow inside the value. */
   keys?: readonly string[] | undefined;
 }
 
@@ -55,10 +55,14 @@ export type Recipe =
       mindsBlobs?: boolean;
     }
   | { kind: 'test'; test: Test; column: Column }
-  /** An attribute of those items that apply, and none if none does. An item is a text, or a word with its test. */
+  /**
+   * An attribute joined from the items that apply, and left out if none does. An item is a text, or a word with a test.
+   */
   | { kind: 'list'; separator: string; items: readonly { recipe: Recipe; word?: string }[]; columns: readonly Column[] }
   /** Something that only the reader itself can do, from these columns. */
   | { kind: 'computed'; columns: readonly Column[] };
+
+export type PiecesRecipe = Extract<Recipe, { kind: 'pieces' }>;
 
 const recipes = new WeakMap<Reader, Recipe>();
 
@@ -96,7 +100,10 @@ export type Part =
     }
   /** `parent` and `namespaces` say how to read the value if it is trusted markup. */
   | { kind: 'text'; read: Reader; parent: Element | null; namespaces: Namespaces | undefined }
-  /** `around` is for `sanitize`. */
+  /**
+   * `around` describes the slot to `sanitize`: the enclosing elements that a tag could close, and the extra URL
+   * schemes.
+   */
   | { kind: 'html'; read: Reader<string>; around: string }
   | { kind: 'when'; test: Reader<boolean>; parts: readonly Part[] }
   /** `nested` is there for the rows of a page's query, whose parts are known before any row is. */
@@ -128,7 +135,7 @@ export const isTest = ({ target }: Use): boolean => /^row-(?:if|class)/.test(tar
 
 export const isShown = (use: Use): boolean => use.target !== 'row-each' && !isTest(use);
 
-/** Gives each row of a table its own entries for one loop, with the parts for them, and adds any warnings of those. */
+/** Stores in each row of a table its entries for one loop, with the parts that render them. It adds to `warnings`. */
 export type LoopFiller = (tables: Tables, warnings: Warning[]) => void;
 
 /** A template bound to one list of columns. */
@@ -136,7 +143,7 @@ export interface Plan {
   parts: readonly Part[];
   uses: readonly Use[];
   warnings: readonly Warning[];
-  /** For its loops over the lists in objects. They must run before the objects are rendered. */
+  /** One for each loop over a list in the objects. They must run before the objects are rendered. */
   fillers: readonly LoopFiller[];
 }
 

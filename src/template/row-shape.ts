@@ -25,7 +25,10 @@ export interface Name {
   position: Position;
   /** Written `{...column}`: in a URL, its slashes stay. */
   isPath?: boolean;
-  /** How else `{total:number 2}` can be read, if no column has that very name. The format may throw when asked for. */
+  /**
+   * The name split into a column and a format, as in `{total:number 2}`. It applies if no column has the whole name.
+   * `isKnown` says whether the format exists, and `format()` throws if it cannot be made.
+   */
   split?: { column: string; isKnown: boolean; format: () => Format };
 }
 
@@ -43,18 +46,18 @@ export interface Declaration {
 
 /** What a plan needs to know about rows before it sees one. */
 export interface Shape {
-  /** One that is empty has no name. */
+  /** An empty string stands for a column that the template cannot name. */
   columns: readonly string[];
   /** The name of the list, or the id of the page's query, by which a dotted name can choose its row. */
   name?: string | undefined;
   /** Starts a sentence that lists the columns, such as `query "latest" returns`. */
   origin?: string;
-  /** Has errors leave these columns out, and say this where no others are in sight. */
+  /** If set, errors do not list these columns. They say this instead, if no other columns are in scope. */
   unlisted?: string | undefined;
   attachments?: readonly Attachment[];
   /** What each column holds, if the rows are objects. */
   kinds?: readonly Kind[];
-  /** Likewise, the index after the last column that has values. */
+  /** If the rows are objects, the index after the last column that is read. */
   width?: number;
   /** The rows are entries of a list, and some are plain values or lists, under the name `value`. */
   hasPlainEntries?: boolean;
@@ -67,6 +70,6 @@ export interface Shape {
   storedColumns?: number;
   /** The keys of the JSON in each column, where its SQL shows them. They serve only for warnings. */
   jsonKeys?: readonly (JSONKeys | undefined)[] | undefined;
-  /** The columns are such keys, so a name that is not among them is surely a slip. */
+  /** The columns are all the keys of such JSON, so a name that is not among them is surely a mistake. */
   isComplete?: boolean;
 }

@@ -1,6 +1,7 @@
 // Untrusted HTML to safe nodes or markup. sanitize-html removes what the allow-list lacks. A browser's parser then
-// builds the tree, so that we see the markup as a browser will, and `confine` takes out what could reach beyond its slot.
-// For markup, `settled.ts` spares both steps, or else the tree, where their result is certain.
+// builds the tree, so that we see the markup as a browser will, and `confine` takes out what could reach beyond its
+// slot. When the result is wanted as markup, `settled.ts` skips both steps, or only the second, if it can predict what
+// they give.
 import { insert, link, unwrap } from '../dom/edit.js';
 import { htmlName } from '../dom/html-elements.js';
 import * as dom from '../dom/nodes.js';
@@ -18,7 +19,9 @@ export function closableAround(elements: readonly dom.Element[]): string {
   return ['a', 'heading', 'p'].filter((name) => names.includes(name)).join(' ');
 }
 
-/** Adds to those words the further URL schemes that pass in the slot, each with its colon. */
+/**
+ * Adds the extra URL schemes that a slot allows to the result of `closableAround`. Each is a word that ends in a colon.
+ */
 export const withSchemes = (around: string, schemes: readonly string[]): string =>
   around + schemes.map((scheme) => ` ${scheme}:`).join('');
 

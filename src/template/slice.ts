@@ -1,4 +1,4 @@
-// Makes one plan from another, and leaves that one as it was.
+// Derives plans from other plans, without changing the originals.
 import { memoized } from '../base/cache.js';
 import { childrenOf, type Element, elementsBelow, type Node } from '../dom/nodes.js';
 import type { Source } from './compile/parse.js';

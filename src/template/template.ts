@@ -10,7 +10,7 @@ import { statementColumns } from './compile/plan-cache.js';
 import type { AnyRow, RowOf } from './data/row-type.js';
 import { templateFiles } from './files/template-files.js';
 import { warnOnce } from './findings.js';
-import { makingsOf, ObjectTemplate, Templates } from './object-template.js';
+import { definitionOf, ObjectTemplate, Templates } from './object-template.js';
 import { TEMPLATE_OPTIONS, type TemplateOptions } from './options.js';
 import { type Part, RowStack } from './plan.js';
 import { GrowingOutput } from './render/growing-output.js';
@@ -31,7 +31,7 @@ const LONGEST_GUESS = 16 * 1024 * 1024;
 /** Markup that objects or a query's rows fill. Make one with `template` or `template.file`. */
 export class Template<Row extends object = AnyRow> extends ObjectTemplate<Row> {
   readonly #packer: Packer = packerFor((columns) => this.compiled().partsFor({ columns }));
-  /** Of the last output from a server, as a guess at the next. */
+  /** The length of the last output rendered from a database server. It sizes the buffer for the next. */
   #lastLength = 0;
 
   /** A template of the one element that a CSS selector matches. `columns` are those that it needs, if not all. */
@@ -64,9 +64,10 @@ export class Template<Row extends object = AnyRow> extends ObjectTemplate<Row> {
       (columns) => {
         const parts = this.#partsFor(columns);
         const stack = new RowStack(this.warn);
-        return (rows) => toBytes(parts, rows, this.makings.type, undefined, stack);
+        return (rows) => toBytes(parts, rows, this.definition.type, undefined, stack);
       },
-      // By the first read, the client may be in another transaction, or lent to someone else.
+      // On a single client, start the query now. By the first read it may be in another transaction, or back in its
+      // pool.
       isSingleClient(db),
     );
   }
@@ -78,7 +79,7 @@ export class Template<Row extends object = AnyRow> extends ObjectTemplate<Row> {
     }
     let output: GrowingOutput | undefined;
     const take = (columns: readonly string[], rows: Rows): void => {
-      output ??= new GrowingOutput(this.makings.type, this.#lastLength, new RowStack(this.warn));
+      output ??= new GrowingOutput(this.definition.type, this.#lastLength, new RowStack(this.warn));
       output.add(() => this.#partsFor(columns), rows);
     };
     const { fieldsFor, inspect, repack } = this.#packer;
@@ -89,7 +90,7 @@ export class Template<Row extends object = AnyRow> extends ObjectTemplate<Row> {
   }
 
   #renderResult({ columns, rows }: PackableResult): Buffer<ArrayBuffer> {
-    return toBytes(this.#partsFor(columns), rows, this.makings.type, undefined, new RowStack(this.warn));
+    return toBytes(this.#partsFor(columns), rows, this.definition.type, undefined, new RowStack(this.warn));
   }
 
   #partsFor(columns: readonly string[]): readonly Part[] {
@@ -155,7 +156,7 @@ template.file = <const Columns extends readonly string[] = readonly string[]>(
   const onWarning = (message: string): void => warnOnce(message, options.onWarning);
   const files = templateFiles(path, { ...options, limits: resolveLimits(options.limits), onWarning });
   const made = new Template<RowOf<Columns>>(
-    makingsOf(files.type, { ...options, file: files.file }, (reading) => sourceOfTree(files.tree(), reading)),
+    definitionOf(files.type, { ...options, file: files.file }, (reading) => sourceOfTree(files.tree(), reading)),
   );
   made.compiled();
   return made;

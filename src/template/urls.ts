@@ -2,7 +2,9 @@ export const URL_SCHEMES = ['http', 'https', 'mailto', 'tel'];
 
 const BEFORE_COLON = /^([^:/?#]*):/;
 
-/** The rule for the option `schemes`. A name that matches is spelled as a browser reads it, but for its case. */
+/**
+ * Checks the option `schemes`. It allows only the characters of a scheme, so no white space can disguise javascript.
+ */
 export const SCHEMES_OPTION = {
   expected: 'an array of scheme names such as "cid", without a colon, and never javascript, vbscript or data',
   test: (value: unknown): boolean =>

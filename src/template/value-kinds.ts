@@ -59,7 +59,7 @@ export function arrayOf(list: Iterable<unknown>): readonly unknown[] {
   return 'next' in list ? drained(list) : [...list];
 }
 
-/** PostgreSQL's json_agg gives `[null]` for a LEFT JOIN that finds nothing. */
+/** `[null]` counts as empty, since PostgreSQL's json_agg gives that for a LEFT JOIN that finds nothing. */
 export const isEmptyList = (list: readonly unknown[]): boolean =>
   list.length === 0 || (list.length === 1 && list[0] === null);
 

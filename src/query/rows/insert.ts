@@ -111,7 +111,7 @@ export function placeRows(
   const { nodes: targets, state, owner } = selection;
   // With nothing selected the template is still checked.
   if (targets.length === 0) renditionAt(owner);
-  const warn = warningsTo(template?.makings.options.onWarning ?? state.options.onWarning);
+  const warn = warningsTo(template?.definition.options.onWarning ?? state.options.onWarning);
   const steps = targets.map((node) => {
     const parent = parentFor(node, side);
     const rendition = renditionAt(parent);

@@ -1,4 +1,4 @@
-// Reads the directives that have a name after their own: row-attr-NAME, row-class-NAME and row-style-PROPERTY.
+// Reads the directives whose own name ends in an argument: row-attr-NAME, row-class-NAME and row-style-PROPERTY.
 import { foreignContent, type Token } from 'parse5';
 import { isHTMLAttributeName, isQualifiedName, type Namespaces, prefixOf } from '../../dom/names.js';
 import { type Element, markupTypeOf, NS } from '../../dom/nodes.js';
@@ -61,7 +61,10 @@ function readAttribute(found: Found, options: AttributeOptions): void {
   found.directives.attributes.push({ name, namespace, pattern });
 }
 
-/** Takes the class out of the sample, where it would stay for a false value, and could make the element a slot. */
+/**
+ * Also removes the class from the element's own `class` attribute. Left there, it would show even when the condition is
+ * false, and could make the element a slot.
+ */
 function readClass(found: Found): void {
   const { element, directive, value, directives, position } = found;
   const name = directive.slice(CLASS.length);
@@ -71,7 +74,7 @@ function readClass(found: Found): void {
     throw templateError(`${directive} needs the name of a class and of a column. ${advice}`, position);
   }
   const written: string[] = element.getAttribute('class')?.match(/[^ \t\n\f\r]+/g) ?? [];
-  // In a template that is taken from an HTML document, only the sample still has the name's capitals.
+  // An HTML document has lower-cased the directive's name, so only the `class` attribute still has the capitals.
   const mayBeFolded = markupTypeOf(element) === 'html' && !written.includes(name);
   const className = (mayBeFolded && written.find((one) => one.toLowerCase() === name)) || name;
   if (written.includes(className)) element.setAttribute('class', written.filter((one) => one !== className).join(' '));
@@ -86,7 +89,7 @@ const canBeStyleValue = (pattern: Pattern): boolean =>
     isStyleValue(pattern.map((piece) => (typeof piece === 'string' ? piece : value)).join('')),
   );
 
-/** Takes the property out of the sample, where it would stay for a NULL. */
+/** Also removes the property from the element's own `style` attribute, so that a NULL leaves the property unset. */
 function readStyle(found: Found): void {
   const { element, directive, directives, position } = found;
   const name = directive.slice(STYLE.length);

@@ -7,8 +7,8 @@ import { isAbsent, isTrue, toText } from '../values.js';
 import type { URLRewrite } from './directives.js';
 import { computedFrom, joining, onlyValue, type Pieces, plainColumn } from './readers.js';
 
-/** Whether a value would be a whole `.` or `..` of a path. No encoding keeps a browser from following those. */
-function climbs(before: string, value: string, after: Pieces[number] = ''): boolean {
+/** Whether a value would be a whole `.` or `..` segment of a path. Browsers resolve those even when encoded. */
+function isDotSegment(before: string, value: string, after: Pieces[number] = ''): boolean {
   if (value !== '..' && value !== '.') return false;
   return /^(?:[^?#]*\/)?$/.test(before) && (typeof after !== 'string' || /^(?:[/?#]|$)/.test(after));
 }
@@ -20,7 +20,10 @@ function wholeReader(whole: Reader): Reader<string | null> {
   };
 }
 
-/** Null as soon as one value is NULL: half a URL is of no use. The format `url` makes any attribute count as a URL. */
+/**
+ * Joins the pieces, and gives null if any value is NULL, since half a URL is of no use. A value with the format `url`
+ * is encoded as part of a URL even without `isURL`.
+ */
 export function joinedReader(pieces: Pieces, isURL = false, escapesDots = false): Reader<string | null> {
   const whole = onlyValue(pieces);
   if (whole && !(isURL && whole.isPath)) return wholeReader(whole);
@@ -38,7 +41,7 @@ export function joinedReader(pieces: Pieces, isURL = false, escapesDots = false)
         continue;
       }
       const part = value instanceof URLPart ? value.text : toText(value);
-      if (!escapesDots && climbs(text, part, pieces[at + 1])) return null;
+      if (!escapesDots && isDotSegment(text, part, pieces[at + 1])) return null;
       text += (at < inAddress ? encodeAddress : piece.isPath ? encodeFolders : encodePart)(part);
       hasEncoded = true;
     }
@@ -60,11 +63,11 @@ export function rewrittenURLReader(
   return rewrite.keepsDigits ? joining({ use: 'digits-url' }, pieces, read) : computedFrom(pieces, read);
 }
 
-/** A list of classes, less any that a condition has left false. */
+/** Joins an array of classes with spaces. It drops false entries, as `isOpen && 'open'` gives. */
 const spaced = (value: unknown): unknown =>
   Array.isArray(value) ? value.filter(Boolean).map(toText).join(' ') : value;
 
-/** `written` is the attribute's value in the template, which only `class` keeps. */
+/** `written` is the attribute's value in the template. A bound `class` adds to it, and any other kind replaces it. */
 export function attributeReader(
   kind: AttributeKind,
   pieces: Pieces,

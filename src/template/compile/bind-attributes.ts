@@ -16,7 +16,7 @@ import type { Source } from './parse.js';
 import { columnReader, computedFrom, type Pieces } from './readers.js';
 
 /** Finds the columns that an element's directives name, and notes each as used for `target`. */
-export interface ColumnReaders {
+interface ColumnReaders {
   pieces(pattern: Pattern, target: string): Pieces;
   test(test: Test, name: Reference): Reader<boolean>;
 }
@@ -62,7 +62,7 @@ export class BoundAttributes {
     }
   }
 
-  /** Gives a `<time>` the value that it shows, in a form for machines. `format` is the one that it is shown with. */
+  /** Sets the `datetime` of a `<time>` to the value that the element shows. `format` is the format of that text. */
   bindTime(column: Column | undefined, format: Format | undefined): void {
     if (htmlName(this.#written) !== 'time' || this.readers.has('datetime')) return;
     const forMachines: Format = (value) => (typeof value === 'number' ? isoFormat(value) : value);
@@ -84,7 +84,7 @@ export class BoundAttributes {
     return attributeReader(attributeKind(element, name), pieces, element.getAttribute(name), schemes);
   }
 
-  /** Puts items after what the attribute has so far, be that written or bound. */
+  /** Appends items to the attribute's present value, whether that is written in the template or already bound. */
   #addTo(name: string, items: readonly Item[], separator: string): void {
     const [read, written] = [this.readers.get(name), this.#written.getAttribute(name)];
     const first = read ? [{ read }] : written ? [fixedItem(written)] : [];

@@ -1,5 +1,7 @@
-// A loop's content is bound to the shape of its entries. For a page's query that is known ahead. For objects it is found
-// just before rendering, from all the lists of the call. A list in a query's JSON is bound when its row arrives.
+// A loop's content is bound to the shape of its entries. When that happens depends on where the entries come from:
+// - A page's query: at compile time, since its columns are known.
+// - Lists in objects: just before rendering, from all the lists that the call was given.
+// - A list in a query's JSON: when its row arrives.
 import { type Element, elementsBelow, textOf } from '../../dom/nodes.js';
 import { declaredColumns, declaredShape } from '../data/declaration.js';
 import { type Question, SurveyedPlans, type Tables } from '../data/survey.js';
@@ -13,7 +15,7 @@ import { type ColumnScope, type FoundColumn, shortName } from './column-scope.js
 import { columnReader } from './readers.js';
 import { classesOf, namesOn, vocabularyOf, wholeVocabulary } from './vocabulary.js';
 
-/** An element, as binding has reached it. */
+/** An element that is being bound, with the columns in its scope. */
 export interface Place {
   binding: Binding;
   scope: ColumnScope;
@@ -26,8 +28,8 @@ export const NOTHING: Repetition = { rows: [], parts: [] };
 const UNSEEN_ENTRIES: Shape = { columns: ['value'], hasPlainEntries: true, isOpen: true };
 
 /**
- * Whether a null in the list is an entry. It is if the element shows plain entries, or only repeats a mark. Anywhere else
- * it would show the outer row's values, or samples.
+ * Whether a null in the list counts as an entry. It does if the element shows plain values, or only repeats fixed
+ * markup, such as a star. Any other element would show the outer row's values or its sample text for a null.
  */
 function keepsNulls({ binding: { source }, scope, element }: Place, list: FoundColumn): boolean {
   if (list.declared) return declaredShape(list.declared).hasPlainEntries === true;
@@ -54,7 +56,7 @@ function expectedShape({ name, declared, jsonKeys }: FoundColumn): Shape {
   return { ...known, origin: `"${name}" has`, isOpen: true };
 }
 
-/** Whether the lists in this column are all at hand. */
+/** Whether all the lists in this column can be read before rendering starts, as those in objects can. */
 const isSurveyed = ({ binding }: Place, { depth, index, otherwise }: FoundColumn): boolean =>
   binding.survey.covers(depth) && index >= 0 && !otherwise;
 
@@ -80,7 +82,7 @@ const hasDirectivesBelow = ({ binding: { source }, element }: Place): boolean =>
 
 const cells = new WeakMap<Shape, { element: Element; depth: number }[]>();
 
-/** The index, after its columns, at which each row of a table has its entries for one loop. */
+/** The index at which each row of a table stores its entries for one loop. These cells follow the row's columns. */
 function cellFor({ scope: { depth }, element }: Place, { shape }: FoundColumn): number {
   const loops = cells.get(shape) ?? [];
   cells.set(shape, loops);
@@ -88,7 +90,7 @@ function cellFor({ scope: { depth }, element }: Place, { shape }: FoundColumn): 
   return (shape.width as number) + (known >= 0 ? known : loops.push({ element, depth }) - 1);
 }
 
-/** The parts for the last of these tables, whose own loops are then filled. */
+/** The parts that render the last of these tables. It also stores in that table's rows the entries of their loops. */
 export function filledParts(plans: SurveyedPlans<Plan>, tables: Tables, warnings: Warning[]): readonly Part[] {
   const plan = plans.planFor(tables);
   for (const warning of plan.warnings) warnings.push(warning);
@@ -125,12 +127,12 @@ export function bindLoop(
     const read: Reader<Repetition> = (stack) => ({ rows: (readList(stack) ?? []) as Rows, parts });
     return { ...loop, read, nested: { attachment, parts } };
   }
-  // This checks what can be checked before the first entry, and finds the outer columns that the loop uses.
+  // A dry run checks what can be checked before the first entry, and finds the outer columns that the loop uses.
   const [expected, { length: doubts }] = [expectedShape(list), binding.doubts];
-  binding.rehearse(() => partsFor(expected, binding));
-  // What looks like a slip may be a key of the entries.
+  binding.dryRun(() => partsFor(expected, binding));
+  // No entry has been seen, so a name that looks misspelt may yet be one of their keys. Drop the dry run's doubts.
   if (expected === UNSEEN_ENTRIES) binding.doubts.length = doubts;
-  if (binding.isRehearsing) return { ...loop, read: () => NOTHING };
+  if (binding.isDryRun) return { ...loop, read: () => NOTHING };
 
   const source = sourceOf(place, list, name !== undefined);
   const plans = new SurveyedPlans<Plan>((shape, survey) => {
@@ -144,7 +146,7 @@ export function bindLoop(
   const read: Reader<Repetition> = (stack) => {
     const repetition = (stack.rows[list.depth] as Values)[cell] as Repetition | Unreadable;
     if (repetition instanceof Unreadable) throw repetition.error;
-    // Reading a dotted name again is what warns of a slip in it.
+    // The list may be empty because its dotted name is misspelt. Only the column's reader warns of that, so call it.
     if (list.keys && repetition.rows.length === 0) readList(stack);
     return repetition;
   };
@@ -157,7 +159,10 @@ function repetitionOf(rows: Values[] | Unreadable, parts: readonly Part[] | Unre
   return parts instanceof Unreadable ? parts : { rows, parts };
 }
 
-/** Binds the entries of all the lists in the table at `from` at once, so that a key of any is a slot in all. */
+/**
+ * Binds the entries of all the lists in the table at depth `from` together, so that a key which any entry has is a slot
+ * for every entry.
+ */
 function fillerOf(
   plans: SurveyedPlans<Plan>,
   source: ListSource,

@@ -21,7 +21,7 @@ import { columnReader, computedFrom, type Pieces, testReader, textReader } from 
 import { classesOf } from './vocabulary.js';
 
 const NONE = noDirectives();
-/** One element never has to go this deep into lists of lists, unless one holds itself. */
+/** An element that repeats over more levels of nested lists than this has met a list that contains itself. */
 const MOST_LOOPS = 12;
 
 /** What is inside an element's part. */
@@ -63,7 +63,9 @@ class ElementBinder {
       return [this.#loop(this.#use(matched, 'row-each'), loopsEntered)];
     }
     const tests = this.#directives.tests.map(({ test, name }) => this.#test(test, name));
-    const content = this.#binding.excerpt?.ancestors.has(element) ? this.#wayDown(matched) : this.#content(matched);
+    const content = this.#binding.excerpt?.ancestors.has(element)
+      ? this.#excerptAncestor(matched)
+      : this.#content(matched);
     return tests.reduceRight((parts: Part[], test): Part[] => [{ kind: 'when', test, parts }], content);
   }
 
@@ -84,13 +86,13 @@ class ElementBinder {
     );
   }
 
-  /** The parts of an element around an excerpt: those of the excerpt alone. */
-  #wayDown(matched: FoundColumn | undefined): Part[] {
+  /** The parts for an ancestor of the excerpt. They render only the excerpt, and not the ancestor's own tags. */
+  #excerptAncestor(matched: FoundColumn | undefined): Part[] {
     const { text, html } = this.#directives;
     const isSlot =
       matched && contexts.canHoldText(this.#element) && this.#isLeaf([]) && this.#isLeaf(this.#wholeContent());
     if (!text && !html && !isSlot) return bindChildren(this.#place, this.#hasSlots);
-    // An object that is null looks like a slot, and leaves nothing of its content.
+    // A column that is always null may stand for an absent object, whose element would render none of its content.
     if (isSlot && this.#binding.isAlwaysNull(matched)) return [];
     const message = `The part is only a sample, which a value replaces. Choose this <${this.#element.nodeName}> itself.`;
     throw templateError(message, positionOf(this.#element));
@@ -245,7 +247,7 @@ function bindChildren(
 export interface BindOptions {
   /** With false, classes mean nothing. */
   hasSlots?: boolean;
-  /** Of the objects that have this shape. */
+  /** Answers what binding asks about the data, if the rows are objects. */
   survey?: Survey | undefined;
   excerpt?: Excerpt | undefined;
 }

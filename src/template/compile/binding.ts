@@ -17,7 +17,7 @@ export class Binding implements ScopeListener {
   readonly doubts: Doubt[] = [];
   readonly fillers: LoopFiller[] = [];
   /** Whether the parts that are being bound will only be checked, and never rendered. */
-  isRehearsing = false;
+  isDryRun = false;
   /** The shapes whose every use this run sees, so that it can tell which of their columns fill nothing. */
   readonly shapes = new Set<Shape>();
 
@@ -39,19 +39,19 @@ export class Binding implements ScopeListener {
     this.doubts.push({ kind: 'key', name, key, shapes });
   }
 
-  rehearse(bind: () => unknown): void {
-    const was = this.isRehearsing;
-    this.isRehearsing = true;
+  dryRun(bind: () => unknown): void {
+    const was = this.isDryRun;
+    this.isDryRun = true;
     bind();
-    this.isRehearsing = was;
+    this.isDryRun = was;
   }
 
   /** Notes a use of a column, and returns the column as its reader should get it. */
   use(column: FoundColumn, element: Element, target: string): FoundColumn {
     const { name, position, shape, index, kind, keys, declared, otherwise } = column;
-    // In a rehearsal, an entry's key may yet hide this column.
-    if (isMistake(kind) && !this.isRehearsing) throw mistakeError(column, kind);
-    if (isMistake(otherwise?.kind) && !this.isRehearsing) throw mistakeError(otherwise, otherwise.kind);
+    // A dry run has seen no entries, and one of their keys may yet hide this column.
+    if (isMistake(kind) && !this.isDryRun) throw mistakeError(column, kind);
+    if (isMistake(otherwise?.kind) && !this.isDryRun) throw mistakeError(otherwise, otherwise.kind);
     const selector = [element.nodeName, ...classesOf(element)].join('.');
     const use = { column: name, element: selector, target, position, shape, index, declared };
     this.uses.push(use);
@@ -63,9 +63,10 @@ export class Binding implements ScopeListener {
   planOf(parts: readonly Part[]): Plan {
     const { uses, doubts, excerpt, shapes, fillers } = this;
     const usageOf: UsageOf = (shape, column) => {
-      // A page has its site_ columns unasked, and `check` names the unused ones of its queries.
+      // A page gets its site_ columns whether it uses them or not, and `check` reports the unused columns of its
+      // queries.
       if (shape.attachments) return undefined;
-      // Its uses may be in the rest of the template, which this run does not see.
+      // The column may be used in the rest of the template, which this run does not see.
       if (excerpt || !shapes.has(shape)) return wholeVocabulary(this.source)(column) ? undefined : 'nothing';
       // A declared column may have its uses in another loop over its list, or under a dotted name.
       const path = shape.declared?.keys.get(column)?.path;

@@ -4,7 +4,10 @@ import { keysOfEntries, type Place } from './bind-loops.js';
 import { type FoundColumn, isStructured, shortName } from './column-scope.js';
 import { classesOf, namesOn, vocabularyOf } from './vocabulary.js';
 
-/** Whether an element further in takes the list, which makes this one a wrapper, unless the two are levels of a tree. */
+/**
+ * Whether this element only wraps a descendant that repeats over the list. If both name the list because they are two
+ * levels of a tree, it is no wrapper.
+ */
 function isWrapper(place: Place, list: FoundColumn): boolean {
   const { binding, element } = place;
   const name = shortName(list);
@@ -15,7 +18,8 @@ function isWrapper(place: Place, list: FoundColumn): boolean {
   const below = elementsBelow(element);
   const takers = below.filter(takes);
   if (takers.length === 0) return false;
-  // A table's heading has the classes of its rows, so slots alone do not make a tree.
+  // Slots outside the inner loop do not prove a tree, since a table's heading often has the classes of its rows. So
+  // without declared columns, the levels of a tree must also have the same tag name.
   if (!list.declared && !takers.some(({ nodeName }) => nodeName === element.nodeName)) return true;
   const taken = new Set(takers.flatMap((taker) => [taker, ...elementsBelow(taker)]));
   const isOwn = vocabularyOf(binding.source, [element, ...below.filter((one) => !taken.has(one))]);
@@ -27,8 +31,8 @@ function isWrapper(place: Place, list: FoundColumn): boolean {
 export function matchedColumn({ binding: { source }, scope, element }: Place): FoundColumn | undefined {
   const { text, html } = source.directives.get(element) ?? {};
   const entered = scope.listsOf(element).map(shortName);
-  // An element goes one level into a tree, and leaves the next to an element inside it. But one object of which it shows
-  // nothing, and that holds a list of its own name, is only an envelope.
+  // An element repeats over one level of a tree, and leaves the next level to a descendant. The exception is an
+  // envelope such as `{ items: { items: [] } }`: a single object, none of whose other keys the element shows.
   const isNextLevel = (column: FoundColumn): boolean => {
     const { name, kind, shape, declared } = column;
     if (!entered.includes(shortName(column))) return false;
@@ -48,7 +52,8 @@ export function repeatsByClass(place: Place, column: FoundColumn): boolean {
   const isList = isStructured(column) || (column.otherwise !== undefined && isStructured(column.otherwise));
   if (!isList && (column.kind !== 'model' || column.declared)) return false;
   if (text || html) {
-    // The directive decides what the element shows. It repeats only if that cannot be meant of the row around it.
+    // row-text or row-html decides what the element shows. So the element repeats only if its directives name a column
+    // that the enclosing rows lack, and that the list's entries may have.
     const unknown = namesOn(binding.source, element)
       .map(({ column: whole, split }) => (split?.isKnown ? split.column : whole).toLowerCase())
       .filter((name) => !scope.has(name) && !scope.has(name.split('.')[0] as string));

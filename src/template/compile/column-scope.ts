@@ -1,5 +1,6 @@
-// Which column a name means. There is one rule: the innermost row that has it, where each loop adds a row. The one
-// exception is a list's own name, which its objects never inherit, or the leaves of a tree would hold their siblings.
+// Resolves a name to a column. Each loop adds a row to the scope, and a name means the innermost row that has it. The
+// one exception is a list's own name, which the list's objects never inherit from the row around them. Otherwise a leaf
+// of a tree, which lacks `children`, would see its parent's and so repeat over its own siblings.
 import { type Position, RowloomError } from '../../base/errors.js';
 import { didYouMean } from '../../base/suggest.js';
 import type { JSONKeys } from '../../db/sql/json-keys.js';
@@ -24,11 +25,11 @@ export interface FoundColumn extends Column {
   kind?: Kind | undefined;
   declared?: Declaration | undefined;
   jsonKeys?: JSONKeys | undefined;
-  /** The column of this name further out, which a row that lacks this one sees. */
+  /** The column of the same name in an outer row. It is read for each row that lacks this one. */
   otherwise?: FoundColumn | undefined;
-  /** Its value is shown whole, and must be cut down to these keys. */
+  /** Set if the value is shown whole, as by the format json. It must then be cut down to these declared keys. */
   shownKeys?: Declaration;
-  /** Makes what warns of a key that a value lacks. */
+  /** Makes the listener that warns when a value lacks one of `keys`. */
   onMiss?: ((warn: (warning: Warning) => void) => MissListener) | undefined;
 }
 
@@ -37,7 +38,7 @@ interface Loop {
   element: Element;
 }
 
-/** What a scope must ask of the rows, or tell of a name. */
+/** How a scope asks about the rows, and reports a name that it cannot find. */
 export interface ScopeListener {
   /** Whether some row lacks this column. */
   isPartial(column: FoundColumn): boolean;
@@ -65,7 +66,7 @@ function cuts(name: string): [head: string, rest: string][] {
   return dots.reverse().map((dot) => [name.slice(0, dot), name.slice(dot + 1)]);
 }
 
-/** What to say of a name that was meant as code. */
+/** Advice for a name that looks like an expression. */
 function expressionAdvice(name: string): string | undefined {
   if (name.includes('?.')) return `\nA dotted name is NULL if any step is, so write "${name.replaceAll('?.', '.')}".`;
   if (!/^!|[=<>&|()]|\s(and|or|not|is)\s/i.test(name)) return undefined;
@@ -191,7 +192,8 @@ export class ColumnScope {
       const isHead = ({ list }: Loop, at: number): boolean =>
         [shortName(list), this.shapes[at + 1]?.name?.toLowerCase()].includes(lowerCase(head));
       const depth = 1 + this.#loops.findLastIndex(isHead);
-      // As for any name, the nearer row wins. The entry's own key of that name counts only if it has none of the rest.
+      // The nearer row wins, as for any name. But an entry may have a key with its list's name. In `orders.id`, that
+      // key is used only if the entry cannot have an `id` of its own.
       const isInEntry =
         depth > 0 &&
         (this.shapes[depth]?.isOpen || this.#find([rest.split('.')[0] as string, rest], name.position, depth, depth));

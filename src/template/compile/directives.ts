@@ -5,7 +5,10 @@ import type { Format, Formats } from '../formatters.js';
 import type { RowStack, Test } from '../plan.js';
 import type { Name, Reference } from '../row-shape.js';
 
-/** Marks a pattern as a URL wherever it stands, and has the last word on it. Pages use it for their own addresses. */
+/**
+ * Rewrites a finished URL. A pattern that has one is treated as a URL in any attribute, and in text. Pages use it for
+ * their own addresses.
+ */
 export type URLRewrite = ((url: string, stack: RowStack) => string) & {
   /** Whether it reads no row, and changes nothing when all the values are digits. The kernel then need not call it. */
   keepsDigits?: boolean;
@@ -32,7 +35,7 @@ export interface ComputedAttribute {
   compute(texts: (string | null)[], stack: RowStack, own: string | null): string | null;
 }
 
-export interface Condition {
+interface Condition {
   test: Test;
   name: Reference;
 }
@@ -49,15 +52,15 @@ export interface Directives {
   text?: Pattern;
   textRewrite?: URLRewrite | undefined;
   html?: Name;
-  /** Makes it the slot of this column, and keeps its content ahead of the value: how a wrap works. */
+  /** Makes the element the slot of this column, with its own content kept ahead of the value. See column-wraps.ts. */
   wrapOf?: Name;
   format?: { apply: Format; position: Position };
-  /** A script of data whose value has the built-in format `json`, and so may be a slot. */
+  /** Set on a JSON `<script>` with the built-in format `json`. No other script may be a slot. */
   takesJSON?: boolean;
   isStatic?: boolean;
-  /** Where a mock was dropped, its parent counts as having a directive below it. */
+  /** A `row-mock` child was removed. The element then counts as having a directive below it, and so is no slot. */
   hadMock?: boolean;
-  /** A `<template>` that had nothing but directives gives way to its content. */
+  /** Set on a `<template>` whose attributes were all directives. Only its content is rendered. */
   dissolves?: boolean;
 }
 

@@ -14,17 +14,17 @@ export type Doubt =
   | { kind: 'key'; name: Name; key: string; shapes: readonly Shape[] }
   /** An element that repeats over objects, and shows nothing of them. */
   | { kind: 'unshown'; list: FoundColumn; entries: Shape }
-  /** An element whose column is always NULL, so that it passes for a wrapper. `inside` are the uses in it. */
+  /** An element whose column is always NULL, so that it is treated as a wrapper. `inside` lists the uses within it. */
   | { kind: 'wrapper'; column: FoundColumn; inside: readonly Use[] }
-  /** A slot by one of several classes, which may be for styling. */
+  /** An element that one of its several classes makes a slot. That class may have been meant for styling. */
   | { kind: 'styled'; column: FoundColumn }
-  /** A key that only some entries have, and an outer row too. */
+  /** A key that only some entries have. An outer row has it too, so the other entries show the outer value. */
   | { kind: 'inherited'; column: FoundColumn };
 
-/** What the template does with a column. Undefined if that is not known, or if no slip for it should be looked for. */
+/** What the template does with a column. Undefined if that is unknown, or misspellings of it should not be reported. */
 export type UsageOf = (shape: Shape, column: string) => 'nothing' | 'tests' | 'fills' | undefined;
 
-/** The column for which `name` is a slip. Only where they are declared may that be one which fills something else. */
+/** The column that `name` probably misspells. A column that already fills something counts only if it is declared. */
 function meantBy(
   name: string,
   shapes: readonly Shape[],
@@ -35,7 +35,7 @@ function meantBy(
     for (const [at, column] of shape.columns.entries()) {
       const likelihood = { isList: shape.kinds?.[at] === 'list', isWrapper };
       const usage = isSlip(name, column, likelihood) ? usageOf(shape, column) : undefined;
-      // The class out-of-stock beside a test of out_of_stock is for styling, but a typing error never is.
+      // If out_of_stock is only tested, the class out-of-stock is probably for styling. A real typo is still reported.
       const isMeant = usage === 'nothing' || ((usage === 'tests' || (usage && shape.declared)) && isTypo(name, column));
       if (isMeant) return { column, isUnfilled: usage !== 'fills' };
     }
@@ -111,7 +111,7 @@ function warningOf(doubt: Doubt, uses: readonly Use[], usageOf: UsageOf): Warnin
 
 export function warningsOf(doubts: readonly Doubt[], uses: readonly Use[], usageOf: UsageOf): Warning[] {
   const from = (some: readonly Doubt[]): Warning[] => some.flatMap((doubt) => warningOf(doubt, uses, usageOf) ?? []);
-  // A list may show nothing only because of a slip, and that is the better thing to say.
+  // A misspelt name may be the reason that a list shows nothing, so prefer the warning that points at the name.
   const precise = from(doubts.filter(({ kind }) => kind !== 'unshown'));
   const warnings = precise.length > 0 ? precise : from(doubts);
   return [...new Map(warnings.map((warning) => [warningText(warning), warning])).values()];

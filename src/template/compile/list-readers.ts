@@ -33,7 +33,7 @@ export function listReader(items: readonly Item[], separator: string): Reader<st
     const recipe = recipeOf(read);
     return recipe ? { recipe, word } : [];
   });
-  // One of them may then read any column.
+  // An item without a recipe may read any column, so the list can have no recipe either.
   if (known.length < items.length) return read;
   return withRecipe(read, {
     kind: 'list',

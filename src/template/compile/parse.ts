@@ -17,11 +17,11 @@ export interface Source {
   directives: Map<Node, Directives>;
   /** The namespaces in force at one of its elements. */
   namespacesAt(element: Element): Namespaces;
-  /** What `sanitize` needs to know of one of its elements, or of none where the markup will be escaped. */
+  /** The `around` that `sanitize` takes for a slot in `element`. Omit the element if the markup will be escaped. */
   closableAt(element?: Element): string;
   /** The URL schemes that pass besides the usual ones, in lower case. */
   schemes: readonly string[];
-  /** The zone on whose clock an input shows an instant. */
+  /** The time zone in which an `<input>` for dates or times shows a timestamp. */
   inputTimeZone: string;
   /** Whether a formatter of the user's is named. Ask after binding, which settles the formats in patterns. */
   readonly hasUserCode: boolean;

@@ -80,7 +80,7 @@ export class Compiled {
     return new Table(this.#isNamed, this.#declared).addRows(data, what);
   }
 
-  /** What renders a table that has rows. It adds their lists to them. */
+  /** The rendition for a table that is not empty. It also stores in the rows the entries of their loops. */
   renditionOfTable(table: Table): Required<Rendition> {
     const warnings: Warning[] = [];
     return this.renditionOf({ parts: filledParts(this.#forObjects, [table], warnings), warnings });
@@ -93,7 +93,7 @@ export class Compiled {
   #bind(shape: Shape, survey?: Survey): Plan {
     const { source, excerpt } = this;
     const plan = bind(source, shape, { survey, excerpt });
-    // A part may show no column, but not for want of any that the template knows.
+    // An excerpt need not use any column. It is still an error if there are columns and the template names none.
     const isExcused = excerpt && (shape.columns.length === 0 || shape.columns.some(this.#isNamed));
     if (plan.uses.length === 0 && !isExcused && !this.#declared) throw noMatchError(source, shape);
     return plan;

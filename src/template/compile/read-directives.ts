@@ -30,7 +30,7 @@ export interface DirectiveOptions extends AttributeOptions {
   extra?: Readonly<Record<string, DirectiveReader>> | undefined;
 }
 
-/** Plans are walked by recursion, so this holds even where maxDepth has been raised. */
+/** Plans are walked by recursion, so this limit on nesting applies even where maxDepth has been raised. */
 const DEEPEST = 512;
 /** What other template languages lead people to write. */
 const INSTEAD: readonly [RegExp, string][] = [
@@ -44,7 +44,7 @@ const INSTEAD: readonly [RegExp, string][] = [
 ];
 
 function checkContent({ element, directive, directives, position }: Found, fits: boolean): void {
-  // `settleJSON` judges the text of a script of data, once its format is known too.
+  // The row-text of a JSON `<script>` is checked later by `settleJSON`, once its row-format has been read too.
   const refusal = !(directive === 'row-text' && holdsJSON(element)) && contentRefusal(element);
   if (refusal) throw templateError(refusal, position);
   if (directives.text || directives.html) throw templateError('Use either row-text or row-html, not both.', position);
@@ -110,7 +110,7 @@ function settleTemplate(template: Element, directives: Directives): void {
   );
 }
 
-/** Lets a script of data take a value, if that is one whole column and is sure to go through the built-in `json`. */
+/** Lets a JSON `<script>` take a value, but only one whole column that is sure to go through the built-in `json`. */
 function settleJSON(script: Element, directives: Directives): void {
   const { text, format } = directives;
   directives.takesJSON = format?.apply === jsonFormat;

@@ -3,7 +3,7 @@
 import { RowloomError } from '../../base/errors.js';
 import { checkedList, declaredPart, followKeys, type Naming } from '../data/lists.js';
 import type { Format } from '../formatters.js';
-import { type Column, columnsOf, type Reader, type Recipe, recipeOf, type Test, withRecipe } from '../plan.js';
+import { type Column, columnsOf, type PiecesRecipe, type Reader, recipeOf, type Test, withRecipe } from '../plan.js';
 import type { Values } from '../row-shape.js';
 import { isMistake, kindOf, Unreadable } from '../value-kinds.js';
 import { isAbsent, isSame, isTrue, toText } from '../values.js';
@@ -12,14 +12,12 @@ import type { FoundColumn } from './column-scope.js';
 /** Fixed text and values, in order. */
 export type Pieces = readonly (string | (Reader & { isPath?: boolean | undefined }))[];
 
-/** Gives `read` the recipe of something that only it can work out, from what `sources` read. */
+/** Gives `read` a `computed` recipe: the kernel must call back for the value, and packs the columns of `sources`. */
 export function computedFrom<Value>(sources: Pieces, read: Reader<Value>): Reader<Value> {
   const recipes = sources.filter((source) => typeof source !== 'string').map(recipeOf);
   const isKnown = recipes.every((recipe) => recipe !== undefined);
   return isKnown ? withRecipe(read, { kind: 'computed', columns: recipes.flatMap(columnsOf) }) : read;
 }
-
-type Joining = Extract<Recipe, { kind: 'pieces' }>;
 
 /** The column that a reader gives unchanged, if it does. */
 export function plainColumn(read: Exclude<Pieces[number], string>): Column | undefined {
@@ -30,7 +28,7 @@ export function plainColumn(read: Exclude<Pieces[number], string>): Column | und
 
 /** Gives `read` the recipe for joining `sources`, unless one of them is more than a plain column. */
 export function joining<Value>(
-  how: Omit<Joining, 'kind' | 'pieces'>,
+  how: Omit<PiecesRecipe, 'kind' | 'pieces'>,
   sources: Pieces,
   read: Reader<Value>,
 ): Reader<Value> {
@@ -40,7 +38,7 @@ export function joining<Value>(
 }
 
 /** A column as a reader takes it. Errors give its name and position, where it has them. */
-export type ReadColumn = Column & Partial<FoundColumn>;
+type ReadColumn = Column & Partial<FoundColumn>;
 
 const namingOf = ({ name = '', position = {} }: ReadColumn): Naming => ({ name, position });
 
@@ -78,7 +76,7 @@ function formatted(value: unknown, format: Format, { name, position }: Naming): 
   }
   const kind = kindOf(result);
   if (!isMistake(kind)) return result;
-  // Its failure must not end the process later on.
+  // Nobody will await this promise, and an unhandled rejection would end the process.
   if (result instanceof Promise) result.catch(() => {});
   const advice = 'A formatter cannot be async, and must return text. Work the value out before rendering.';
   throw new RowloomError('VALUE', `The formatter of the column "${name}" returned a ${kind}. ${advice}`, { position });
@@ -100,7 +98,7 @@ export function testReader(test: Test, column: ReadColumn | undefined): Reader<b
   const read = columnReader(column);
   const bare = bareTest(test, column, read);
   if (column && isPlain(column)) return withRecipe(bare, { kind: 'test', test, column });
-  // Only a reader with no recipe is sure to get the row before.
+  // The kernel passes the previous row only for a plain `changed` test or a reader with no recipe, so give this none.
   return test === 'changed' ? bare : computedFrom([read], bare);
 }
 

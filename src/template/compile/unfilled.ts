@@ -23,10 +23,10 @@ function errorAtMeantSlot(
   const elements = elementsBelow(source.root);
   const at = (element: Element | undefined, hint: string): RowloomError =>
     new RowloomError('COLUMN', message + hint, { position: positionOf(element ?? source.root) });
-  const solid = elements.find((one) => !canHoldText(one) && classesOf(one).some((name) => columns.includes(name)));
-  if (solid) {
-    const instead = htmlName(solid) === 'select' ? 'row-attr-selected on its options' : 'an element inside it';
-    return at(solid, ` <${solid.nodeName}> holds no text, so it is no slot. Use ${instead}.`);
+  const textless = elements.find((one) => !canHoldText(one) && classesOf(one).some((name) => columns.includes(name)));
+  if (textless) {
+    const instead = htmlName(textless) === 'select' ? 'row-attr-selected on its options' : 'an element inside it';
+    return at(textless, ` <${textless.nodeName}> holds no text, so it is no slot. Use ${instead}.`);
   }
   const classes = new Set(elements.flatMap(classesOf));
   for (const column of columns) {
@@ -67,7 +67,7 @@ export function checkAllUsed(source: Source, declared: Declaration, { uses, warn
   }
   const steps = unused.path.split('.');
   const isUsed = (count: number): boolean => uses.some((use) => use.declared?.path === steps.slice(0, count).join('.'));
-  // Where nothing repeats over a list, the slip is more likely in the list's name than in that of its key.
+  // If nothing repeats over a list, its own name is more likely misspelt than that of its key, so try the list first.
   const lists = steps.slice(0, -1).filter((_, at) => !isUsed(at + 1));
   const outside = steps.length > 1 ? ` inside the element of "${steps.at(-2)}"` : '';
   const advice = ` Give an element${outside} that class, name it in a row- directive, or leave it out of the columns.`;

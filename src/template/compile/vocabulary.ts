@@ -14,7 +14,7 @@ export function namesOn({ directives }: Source, element: Element): Name[] {
   return own ? referencesOf(own).filter((reference) => 'column' in reference) : [];
 }
 
-/** `a.b.c` may mean any run of its steps, since a column's own name may hold dots. */
+/** Every run of consecutive steps in `a.b.c`. Any of them may be a column, since a column's own name may hold dots. */
 function runsOf(name: string): string[] {
   const steps = name.split('.');
   return steps.flatMap((_, start) =>
@@ -22,7 +22,7 @@ function runsOf(name: string): string[] {
   );
 }
 
-/** Tells whether the classes or ids of these elements, or else `names`, may name a key. */
+/** Makes a test of whether a key may be named by the classes or ids of these elements, or by one of `names`. */
 export function slotVocabulary(elements: readonly Element[], names: readonly string[] = []): (key: string) => boolean {
   const written = new Set([...elements.flatMap(classesOf), ...names]);
   const ids = elements.flatMap((element) => element.getAttribute('id') ?? []).map((id) => `#${id}`);
@@ -31,7 +31,7 @@ export function slotVocabulary(elements: readonly Element[], names: readonly str
   return (key) => words.has(key) || words.has(key.toLowerCase());
 }
 
-/** Likewise for their directives too. */
+/** As `slotVocabulary`, and with the names in the elements' directives too. */
 export function vocabularyOf(source: Source, elements: readonly Element[]): (key: string) => boolean {
   const names = elements.flatMap((element) => namesOn(source, element));
   return slotVocabulary(

@@ -65,7 +65,9 @@ export function declaredShape(declared: Declaration): Shape {
   };
 }
 
-/** The shape of a query's rows, where only the declared columns have names. It throws if the query lacks one. */
+/**
+ * The shape of a query's rows. Undeclared columns get an empty name. It throws if the query lacks a required column.
+ */
 export function declaredQueryShape(declared: Declaration, returned: readonly string[]): Shape {
   const keys = returned.map((column) => declaredKey(declared, column) ?? '');
   const columns = keys.map((key, at) => (key !== returned[at] && returned.includes(key) ? '' : key));

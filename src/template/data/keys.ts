@@ -3,7 +3,9 @@ import { memoized } from '../../base/cache.js';
 
 type Keyed = Record<string, unknown>;
 
-/** Object.prototype, of this realm or another, has nothing above it. */
+/**
+ * Whether the prototype chain ends here. Object.prototype is known by having no prototype, which works across realms.
+ */
 const isBase = (prototype: object | null): prototype is null => !prototype || !Object.getPrototypeOf(prototype);
 
 const keysOfPrototype = memoized((prototype: object): readonly string[] => {
@@ -13,7 +15,10 @@ const keysOfPrototype = memoized((prototype: object): readonly string[] => {
   return [...new Set([...readable.map(([key]) => key), ...inheritedKeys(Object.getPrototypeOf(prototype))])];
 });
 
-/** The getters of an object with this prototype, and the values of any that is no class, as from `Object.create`. */
+/**
+ * The keys that objects inherit from this prototype: its getters, and also its values if it is no class's prototype, as
+ * with `Object.create(defaults)`.
+ */
 export function inheritedKeys(prototype: object | null): readonly string[] {
   return isBase(prototype) ? [] : keysOfPrototype(prototype);
 }
@@ -31,7 +36,7 @@ export function valueAt(object: object, key: string): unknown {
   return mayBeInherited && key in Object.prototype && !Object.hasOwn(object, key) ? undefined : value;
 }
 
-/** The data of a model, some of which it may give only through `toJSON`. */
+/** The result of a model's `toJSON`, if that is an object. Some ORMs expose their fields in no other way. */
 export function dataOf(model: object): object | undefined {
   const { toJSON } = model as Keyed;
   if (typeof toJSON !== 'function') return undefined;
@@ -39,7 +44,7 @@ export function dataOf(model: object): object | undefined {
     const data: unknown = toJSON.call(model);
     return typeof data === 'object' && data !== null && data !== model ? data : undefined;
   } catch {
-    // Models that refer to each other have no JSON, and their getters still serve.
+    // `toJSON` throws on circular references. The model's getters can still be read.
     return undefined;
   }
 }

@@ -15,7 +15,7 @@ export function mistakeError({ name, position }: Naming, mistake: Mistake, verb 
   return new RowloomError('VALUE', `The column "${name}" ${verb} ${MISTAKES[mistake]}`, { position });
 }
 
-/** A list of promises comes from an async `map`, so its first entries tell. */
+/** Throws if a list holds promises or functions. An async `map` makes every entry one, so checking a few is enough. */
 export function checkedList(value: unknown, naming: Naming): unknown {
   for (let at = 0; Array.isArray(value) && at < value.length && at < 8; at++) {
     const kind = kindOf(value[at]);
@@ -57,7 +57,7 @@ export const isList = (value: unknown, { isNamed }: ListReading): value is Itera
   return Array.isArray(value) || !Object.keys(value as object).some(isNamed);
 };
 
-/** A list's entries, of which NULL has none, or else the one object or plain value that stands in for a list. */
+/** The entries of a list, and none for NULL. A single object or plain value in place of a list is returned as `one`. */
 export function entriesOf(given: unknown, reading: ListReading): { list: readonly unknown[] } | { one: unknown } {
   const { name, position, parsesText, keepsNulls } = reading;
   let value = given;
@@ -78,7 +78,7 @@ export function entriesOf(given: unknown, reading: ListReading): { list: readonl
   return { list: isPlain ? list : list.filter((entry) => !isAbsent(entry)) };
 }
 
-/** Several keys of one JSON text tend to be read in a row. */
+/** A template tends to read several keys of one JSON text in succession, so the last parse is kept. */
 let lastParsed: { text: string; value: unknown } | undefined;
 
 function objectIn(value: unknown, key: string, { name, position }: Naming): object | null {
@@ -103,7 +103,7 @@ function objectIn(value: unknown, key: string, { name, position }: Naming): obje
   });
 }
 
-/** Hears of a key that an object lacks, and of the keys that it has. */
+/** Called with a key that an object lacks, and the keys that it has. */
 export type MissListener = (key: string, present: readonly string[]) => void;
 
 function keyOf(object: object, key: string, onMiss: MissListener | undefined): unknown {

@@ -1,5 +1,6 @@
-// Whether one name is a slip for another. A class may just as well be for styling, and a false warning teaches people to
-// ignore the true ones. So this is much stricter than `closest`, which only adds a hint to a certain error.
+// Decides whether a name is a misspelling of a column. A class may just as well be for styling, and a false warning
+// teaches people to ignore the true ones. So this is much stricter than `closest`, which only adds a hint to an error
+// that is thrown anyway.
 
 import { distance, fold } from '../../base/suggest.js';
 import { setOf } from '../../dom/html-elements.js';
@@ -22,7 +23,7 @@ export const isStyleClass = (name: string): boolean => STYLE_WORDS.has(name) || 
 
 const STATE_WORDS = setOf('active collapsed disabled fixed hidden invisible open selected show sticky visible');
 
-/** Whether a class is likely to be for styling, although a column that conditions test has its name. */
+/** Whether a class probably styles a state, even if a condition tests a column of the same name. */
 export const isStateClass = (name: string): boolean => STATE_WORDS.has(name);
 
 const WRAPPER_WORDS = setOf('body content description details footer header info main meta section summary text');
@@ -35,7 +36,7 @@ const digits = (word: string): string => word.replace(/\D/g, '');
 
 const wordCount = (name: string): number => name.split(/[-_ ]|(?<=[a-z])(?=[A-Z])/).length;
 
-export interface Likelihood {
+interface Likelihood {
   /** The column holds lists, whose name is apt to be written in the singular. */
   isList?: boolean;
   /** The name is on a wrapper, which is often called after its contents, in the plural. */
@@ -51,7 +52,7 @@ export function isSlip(name: string, column: string, { isList = false, isWrapper
   // Another first letter, or another letter in a short word, mostly makes another word: border, cart.
   if (written[0] !== meant[0]) return false;
   if (written.length === meant.length) return meant.length >= 6 && written.at(-1) === meant.at(-1);
-  // So does an ending: a button `like` beside the count `likes`, or `update` beside `updated`.
+  // An added or missing ending also tends to make another word: `like` beside `likes`, or `update` beside `updated`.
   if (meant === `${written}s`) return isList;
   if (written === `${meant}s`) return !isWrapper;
   if (meant.startsWith(written)) return written.length >= 4 && !/e[dr]$/.test(meant);

@@ -5,10 +5,10 @@ import { isMistake, type Kind, kindOf, Unreadable } from '../value-kinds.js';
 import { declaredColumns } from './declaration.js';
 import { dataOf, inheritedKeys, keysOf, valueAt } from './keys.js';
 
-/** A key that an entry lacks leaves a hole, which is not the NULL of a key that it has. */
+/** A key that the object lacks leaves its cell undefined. A key that it has with no value gives null. */
 export type Row = unknown[];
 
-/** Where a column holds several kinds, the later of these counts. */
+/** A column whose values are of several kinds takes the kind of the highest rank. */
 const RANKS: Record<Kind, number> = { plain: 0, model: 1, object: 2, list: 3, function: 4, promise: 5 };
 const UNREAD = -1;
 const { hasOwnProperty: hasOwn } = Object.prototype;
@@ -29,7 +29,7 @@ export class ObjectReader {
   #takesLiterals = true;
   #hasHiddenKeys = false;
   /** The prototype of models whose `toJSON` has nothing to add. */
-  #openClass: unknown;
+  #classWithoutHiddenKeys: unknown;
 
   constructor(isNamed: (key: string) => boolean, declared: Declaration | undefined) {
     this.#isNamed = isNamed;
@@ -41,7 +41,7 @@ export class ObjectReader {
     this.#takesLiterals = declared.keys.size > 0;
   }
 
-  /** The quick way, for most objects: those of no class, and with no key that changes what they are. */
+  /** The fast path, for plain objects without a `then`, `toString` or `toJSON` key. Undefined for any other value. */
   literalRow(entry: unknown): Row | undefined {
     if (typeof entry !== 'object' || entry === null || entry.constructor !== Object || !this.#takesLiterals)
       return undefined;
@@ -61,16 +61,19 @@ export class ObjectReader {
     return row;
   }
 
-  /** `toJSON` may copy a whole graph of models, so it is called for all only if the first has more to give that way. */
+  /**
+   * Reads the keys that a model exposes only through `toJSON`. That call may copy a whole graph of models, so it is
+   * skipped for a class once an instance has shown that it adds no keys.
+   */
   #readHidden(model: object, row: Row): void {
     const prototype: unknown = Object.getPrototypeOf(model);
-    if (prototype === this.#openClass) return;
+    if (prototype === this.#classWithoutHiddenKeys) return;
     const data = dataOf(model) ?? {};
     const hidden = keysOf(data).filter((key) => !(key in model) && this.#indexOf(key, model) !== UNREAD);
     for (const key of hidden) this.put(row, this.#indexOf(key), valueAt(data, key));
     this.#hasHiddenKeys ||= hidden.length > 0;
-    // A model that has given nothing at all may only be an empty one.
-    if (!this.#hasHiddenKeys && row.some((value) => value !== null)) this.#openClass = prototype;
+    // A model without any values may just be empty, so it proves nothing about its class.
+    if (!this.#hasHiddenKeys && row.some((value) => value !== null)) this.#classWithoutHiddenKeys = prototype;
   }
 
   #readDeclared(object: object, row: Row): void {
@@ -91,13 +94,13 @@ export class ObjectReader {
     }
   }
 
-  /** Returns whether the object has keys, and only its own. */
+  /** Returns true if the object has enumerable keys, and none of them is inherited. */
   #readOwn(object: object, row: Row): boolean {
     const lastKeys = this.#lastKeys;
     const lastIndexes = this.#lastIndexes;
     let at = 0;
     for (const key in object) {
-      // Its own keys come first.
+      // for-in gives an object's own keys first, so all the rest are inherited too.
       if (!hasOwn.call(object, key)) return false;
       if (at === lastKeys.length || lastKeys[at] !== key) {
         lastKeys[at] = key;
@@ -113,7 +116,7 @@ export class ObjectReader {
     return at > 0;
   }
 
-  /** A key that the template never names is a column too, for errors and warnings to speak of. */
+  /** A key that the template never names is not read. It is still listed in `columns`, for errors and warnings. */
   #indexOf(key: string, object?: object): number {
     if (this.#declared) return this.#declaredIndex(key, object);
     let index = this.#indexes.get(key);
@@ -122,7 +125,7 @@ export class ObjectReader {
       this.#indexes.set(key, index);
       this.columns.push(key);
       if (index !== UNREAD) this.width = index + 1;
-      // A warning must know a list even if it is not read: the class `order` is a slip for the list `orders`.
+      // Warnings need to know that an unread key holds a list, to report the class `order` as a slip for `orders`.
       const isPlural = object && index === UNREAD && key.endsWith('s');
       this.kinds.push(
         isPlural && Array.isArray(Object.getOwnPropertyDescriptor(object, key)?.value) ? 'list' : 'plain',
@@ -153,13 +156,13 @@ export class ObjectReader {
     if (typeof value !== 'object' && typeof value !== 'function') return;
     if (value instanceof Unreadable) return;
     const kind = kindOf(value);
-    // A column that is declared with keys needs no other plan for being null or not.
+    // Leave the kind of a column that is declared with keys as it is, so that one plan serves null and other values.
     if (this.#declared?.keys.get(this.columns[index] as string)?.keys.size && !isMistake(kind)) return;
     if (kind !== this.kinds[index] && RANKS[kind] > RANKS[this.kinds[index] as Kind]) this.kinds[index] = kind;
   }
 }
 
-/** A getter may rely on a condition around its slot. */
+/** A getter's error is kept for later, since a condition around its slot may mean that the value is never used. */
 function tryGetter(object: object, key: string): unknown {
   try {
     return valueAt(object, key);

@@ -1,6 +1,6 @@
 // The types that `render` takes from the option `columns`.
 
-/** No promise, since that is a missing await, and no function. */
+/** Any object but a promise, which means a missing await, or a function. */
 type Settled = object & { readonly then?: never; readonly [Symbol.hasInstance]?: never };
 
 /** An object literal fits only the second of these, and an instance of a class only the first. */

@@ -1,5 +1,6 @@
-// The plan for objects depends on their shape, and now and then on more, such as whether some row lacks a key. Binding
-// asks that through a survey, which notes the answers. The plan then serves for any objects that give the same ones.
+// The plan for objects depends on their shape, and sometimes on other facts, such as whether some row lacks a key.
+// Binding asks for such facts through a survey, which records each question with its answer. The plan is then reused
+// for any objects that have the same shape and give the same answers.
 import type { Shape } from '../row-shape.js';
 import type { Table } from './table.js';
 
@@ -26,7 +27,7 @@ export class Survey {
     return this.#tables[depth] !== undefined;
   }
 
-  /** The question is kept, so it must not hold on to the caller's data. */
+  /** `question` is cached with the plan, so its closure must not refer to the caller's data. */
   ask<Answer extends boolean | string>(depth: number, question: Question<Answer>): Answer | undefined {
     const table = this.#tables[depth];
     const answer = table && question(table);
@@ -34,7 +35,7 @@ export class Survey {
     return answer;
   }
 
-  /** Lets go of the data. */
+  /** Drops the tables, so that a cached plan does not keep the caller's data in memory. */
   end(): void {
     this.#tables = [];
   }

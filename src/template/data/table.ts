@@ -30,7 +30,7 @@ export class Table {
     this.#reader = new ObjectReader(isNamed, declared);
   }
 
-  /** It keeps no row, so a plan may keep it. */
+  /** The result refers to no row, so it is safe to cache with a plan. */
   shape(): Shape {
     const found = {
       name: this.#name,
@@ -88,7 +88,9 @@ export class Table {
     return rows;
   }
 
-  /** The table of all the lists in one column, and for each row its own share of that. */
+  /**
+   * One table of the entries of all the lists in a column. `lists` has, for each row here, the rows of its own list.
+   */
   nested(source: ListSource): { table: Table; lists: (Row[] | Unreadable)[] } {
     const { index, keys } = source;
     const table = new Table(this.#isNamed, source.declared, source.name);
@@ -115,7 +117,7 @@ export class Table {
       const message = `"${name}" is declared with keys, but holds the plain value ${describeValue(toText(entry))}.`;
       throw new RowloomError('VALUE', message, { position });
     }
-    // A model has given its keys already, so as `value` it is only its text.
+    // A model's keys are in the row already. It is stored as `value` only to be shown as text, so its kind is ignored.
     if (isBare) this.#reader.put(row, index, entry);
     else if (index >= 0) row[index] = this.#declared ? (row[index] ?? entry) : entry;
     return row;

@@ -23,7 +23,10 @@ const WORDS = {
 
 const namesIn = (folder: string): string[] => (statSync(folder).isDirectory() ? readdirSync(folder) : []);
 
-/** Finds the file that a directive names. `files` are the first file, and the layouts and includes that it stands in. */
+/**
+ * Finds the file that a directive names. `files` is the chain of layouts and includes that leads from the first file to
+ * the one that has the directive.
+ */
 export function locateFile(
   { directive, name, position }: { directive: FileDirective; name: string; position: Position },
   files: readonly string[],

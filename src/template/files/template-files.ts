@@ -1,5 +1,5 @@
-// A template's file with its layouts and includes. The folder of a program's views says nothing of its addresses, so
-// unlike in a page, links stay as they are written.
+// Reads a template's file with its layouts and includes. Unlike in a page, relative links stay as they are written,
+// because the folders of a program's views have nothing to do with the URLs that it serves.
 import { existsSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { argumentError, RowloomError } from '../../base/errors.js';
@@ -16,7 +16,7 @@ import type { Root } from './locate-file.js';
 import { parsePage, relabelAsUTF8 } from './parse-file.js';
 import { type MarkupFile, type Tree, TreeReader, type TreeRules } from './tree-reader.js';
 
-export interface FileReadingOptions {
+interface FileReadingOptions {
   /** The folder for names that start with a slash, by default the file's own. If given, no name may lead out of it. */
   root?: string | URL | undefined;
   type?: MarkupType | undefined;
@@ -24,10 +24,10 @@ export interface FileReadingOptions {
   onWarning(message: string): void;
 }
 
-export interface TemplateFiles {
+interface TemplateFiles {
   file: string;
   type: MarkupType;
-  /** A tree of the caller's own, made without a look at the disk. */
+  /** Gives a new tree, which the caller may change. It reads nothing from the disk. */
   tree(): Node;
 }
 
@@ -49,7 +49,7 @@ function rootFor(file: string, root: string | URL | undefined): Root {
   return { folder, kind: 'confining', words: 'the folder that the option root names' };
 }
 
-/** XML may have several roots, as in `template()`, unless it has a doctype or a layout or is one. */
+/** Whether XML has a doctype or a `row-layout`, and so is a whole document. Other XML may have several roots. */
 function isXMLDocument(markup: string): boolean {
   const [first] = startTags(markup);
   return first !== undefined && (first.name === '!doctype' || /(?:^|\s)row-layout\s*=/.test(first.rest));

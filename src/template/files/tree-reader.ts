@@ -43,8 +43,11 @@ export interface TreeRules extends SourceAccess, LayoutOptions {
   onLayout?(layout: dom.Element, page: dom.Element): void;
 }
 
-/** Small files that each include the next twice would otherwise take for ever to reach the limit. */
-const LEAST_CHARGE = 4096;
+/**
+ * Each further file counts as at least this many bytes. Tiny files that each include the next one twice would otherwise
+ * be read millions of times before they reached the limit.
+ */
+const LEAST_COUNTED_BYTES = 4096;
 
 /** Reads one tree. All of its files together count against `limits.maxBytes`. */
 export class TreeReader {
@@ -59,7 +62,7 @@ export class TreeReader {
   read(file: string, kind?: dom.MarkupType): MarkupFile {
     const { limits } = this.#rules;
     const bytes = bytesOf(file, this.#rules);
-    this.#bytes += this.#bytes > 0 ? Math.max(bytes.length, LEAST_CHARGE) : bytes.length;
+    this.#bytes += this.#bytes > 0 ? Math.max(bytes.length, LEAST_COUNTED_BYTES) : bytes.length;
     if (this.#bytes > limits.maxBytes) throw limitError('maxBytes', limits, 'The includes are too large', { file });
     const type = kind ?? typeOfFile(file, bytes);
     const onWarning = (text: string): void => this.#rules.onWarning({ file }, text);

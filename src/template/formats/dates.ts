@@ -14,7 +14,7 @@ export function toDate(value: unknown): Date | undefined {
   return date instanceof Date && !Number.isNaN(date.getTime()) ? date : undefined;
 }
 
-/** Moves times so that reading them in UTC gives the clock in `timeZone`. */
+/** Makes a function that shifts a timestamp, so that reading it in UTC gives the local time in `timeZone`. */
 export function wallClock(timeZone: string): (time: number) => number {
   const offsets = new Intl.DateTimeFormat('en', { timeZone, timeZoneName: 'longOffset' });
   return (time) => {
@@ -25,7 +25,7 @@ export function wallClock(timeZone: string): (time: number) => number {
 
 const isBareDay = (value: unknown): boolean => typeof value === 'string' && value.length === 10;
 
-/** The dates of Temporal, Luxon and Day.js are ISO 8601 in JSON. */
+/** Turns a date of Temporal, Luxon or Day.js into ISO 8601 text, through its `toJSON`. */
 function unwrapped(value: unknown): unknown {
   const { toJSON } = (value ?? {}) as { toJSON?: unknown };
   return typeof toJSON === 'function' && !(value instanceof Date || value instanceof Uint8Array)
@@ -63,7 +63,7 @@ export const date: FormatMaker = (locale, argument) => {
 export const datetime: FormatMaker = (locale, argument) => {
   const dateStyle = chosen(argument, [...LENGTHS, 'zone']);
   if (dateStyle !== 'zone') return intlDates(locale, { dateStyle }, { timeStyle: 'short' });
-  // Intl takes no zone's name beside a style, so these spell out the long one.
+  // Intl refuses `timeZoneName` together with `dateStyle`, so the fields of the long style are listed one by one.
   const day = { year: 'numeric', month: 'long', day: 'numeric' } as const;
   return intlDates(locale, day, { hour: 'numeric', minute: '2-digit', timeZoneName: 'short' });
 };

@@ -12,9 +12,9 @@ export interface Locale {
 
 /** A formatter with its locale applied. */
 export type Format = ((value: unknown) => unknown) & {
-  /** What NULL gives, for which no format is called. */
+  /** The text to show for NULL. The format itself is never called with NULL. */
   readonly ofNull?: string;
-  /** Whether a list or an object is its value, and so does not repeat the slot. */
+  /** Whether it formats a whole list or object. Its element then does not repeat over the value. */
   readonly takesStructures?: boolean;
 };
 

@@ -1,4 +1,5 @@
-// A browser shows an input as blank if its value says more of a time than its type can hold.
+// Cuts dates and times to fit an `<input>`. A browser shows one as blank if its value has more parts than its type
+// allows, such as a time of day in `type="date"`.
 import { isoText } from '../../base/time.js';
 import { toDate, wallClock } from './dates.js';
 
@@ -15,7 +16,9 @@ const SHOWN = new Map([
 
 const ZONED = /:\d\d(?:\.\d+)? ?(?:Z|[+-]\d\d(?::?\d\d)?)$/;
 
-/** Moves an instant, as a Date or a server's timestamp shows, to the clock of a zone. */
+/**
+ * Converts text that ends in Z or an offset, as that of a Date or a server's timestamp does, to local time in a zone.
+ */
 function onClockOf(timeZone: string): (text: string) => string {
   const shift = timeZone === 'UTC' ? undefined : wallClock(timeZone);
   return (text) => {
@@ -29,6 +32,6 @@ export function inputTimeFormat(type: string, timeZone: string): ((text: string)
   const shown = SHOWN.get(type);
   if (!shown) return undefined;
   const moved = onClockOf(timeZone);
-  // A day that is written with an offset is the day of that place.
+  // For a date or a month, a value with an explicit offset keeps the day that it names, and is not converted.
   return (text) => shown.exec(text.endsWith('Z') || type.includes('time') ? moved(text) : text)?.[1] ?? text;
 }

@@ -6,8 +6,9 @@ import { toText } from '../values.js';
 import { type Format, type FormatMaker, withoutArgument } from './format.js';
 
 /**
- * All that could end a script, or that HTML or XML would escape. Without these, the same bytes are right both where
- * references are decoded and where they are not. Valid JSON has them only in strings, where an escape means the same.
+ * The characters that could end a script, or that HTML or XML would escape. They are written as `\u` escapes, so that
+ * the same bytes are right whether or not a parser decodes character references there. Valid JSON has them only inside
+ * strings, where an escape means the same.
  */
 const UNSAFE = /[<>&\u00A0\u2028\u2029\uFFFE\uFFFF\p{Cs}]/gu;
 
@@ -22,12 +23,12 @@ function isJSON(text: string): boolean {
   }
 }
 
-/** `entry` has been through its `toJSON`, so dates and Buffers are known by what their holder has. */
+/** `entry` has already been through its `toJSON`, so dates and Buffers are recognised by the original in `this`. */
 function replacer(this: Record<string, unknown>, key: string, entry: unknown): unknown {
   const original = this[key];
   if (original instanceof Date) return toText(original) || null;
   if (original instanceof Uint8Array || original instanceof TrustedMarkup) return toText(original);
-  // As a number, JavaScript would round it.
+  // Written as a string, since a reader in JavaScript would round so large a number.
   if (typeof entry === 'bigint') return String(entry);
   const kind = kindOf(entry);
   if (isMistake(kind)) throw new Error(`it holds ${MISTAKES[kind]}`);

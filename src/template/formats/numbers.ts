@@ -8,7 +8,7 @@ const isNumeric = (value: unknown): value is number =>
   typeof value === 'bigint' ||
   (typeof value === 'string' && /^-?\d+(\.\d+)?$/.test(value));
 
-/** The digits of an object of decimal.js, big.js or their kind, which write the largest and smallest with an exponent. */
+/** The text of a decimal object, as from decimal.js or big.js. Very large and very small ones have an exponent. */
 function decimalText(value: unknown): string | undefined {
   if (typeof value !== 'object' || value === null || isIterable(value)) return undefined;
   const text = typeof value.toString === 'function' ? String(value.toString()) : '';
@@ -25,7 +25,7 @@ function forNumbers(format: (value: number) => string): Format {
   };
 }
 
-/** A value that rounds to nothing has no minus sign. */
+/** A negative value that rounds to zero gets no minus sign. */
 const numberWriter = (locale: string, options: Intl.NumberFormatOptions): ((value: number) => string) =>
   quickened(new Intl.NumberFormat(locale, { signDisplay: 'negative', ...options }));
 

@@ -1,5 +1,6 @@
-// Intl takes longer over one number than a template over a row. With a fixed count of decimals, all numbers of one sign
-// and length differ only in their digits, so Intl is asked once for each, and the digits are then filled in here.
+// A fast path for number formats: Intl takes longer to format one number than a template takes to render a row. With a
+// fixed count of decimals, all numbers of one sign and length differ only in their digits. So Intl formats one sample
+// for each sign and length, and the digits are then filled in here.
 
 /** The code units of a formatted number, and the places of its digits among them, from the last. */
 interface Layout {
@@ -11,7 +12,7 @@ const ZERO = 0x30;
 
 /** Below this, scaling a double errs by far less than `MARGIN`. */
 const LARGEST = 1e12;
-/** Intl rounds the number as it is written in decimal, so it alone can decide one that is this near to a half. */
+/** Intl rounds a number's decimal spelling, and not its binary value. A number this near to a tie is left to Intl. */
 const MARGIN = 0.001;
 const MOST_DECIMALS = 6;
 
@@ -23,7 +24,10 @@ function layoutOf(intl: Intl.NumberFormat, isNegative: boolean, length: number, 
   return places.length === length ? { codes, places } : null;
 }
 
-/** Gives exactly what `intl.format` gives. It must not spell out a currency or a unit, whose names have plurals. */
+/**
+ * A faster `intl.format`, with the same results. Do not use it for a format that spells out a currency or a unit, since
+ * those names change with the number.
+ */
 export function quickened(intl: Intl.NumberFormat): (value: number) => string {
   const { format } = intl;
   const { style, notation, minimumFractionDigits, maximumFractionDigits: decimals = Infinity } = intl.resolvedOptions();

@@ -62,7 +62,8 @@ function newSlab(): Buffer {
   try {
     markAsUntransferable(slab.buffer);
   } catch {
-    // Bun lacks it. Whoever transferred one output to a worker would empty the others, so each is a copy there.
+    // Bun cannot mark a buffer. Transferring one output to a worker would then empty all the others in its slab, so
+    // every output is copied out.
     copiedBelow = Infinity;
   }
   return slab;
@@ -103,8 +104,8 @@ export class ByteWriter {
 
   #grow(bytes: number): void {
     const { length } = this;
-    // The room is doubled, and not what is written. A long value asks again for all its rest after each escape, and
-    // would get a buffer only a little larger each time.
+    // Double the capacity, not the written length. A long value asks for room for all its rest after each escape, and
+    // would otherwise get a buffer only a little larger each time.
     const size = Math.max(length + bytes, (this.#size - this.#start) * 2);
     const larger = size <= SLAB ? newSlab() : Buffer.allocUnsafeSlow(size);
     this.#buffer.copy(larger, 0, this.#start, this.#end);

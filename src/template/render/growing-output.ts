@@ -15,7 +15,7 @@ export class GrowingOutput {
   #batches = 0;
   #failure: { error: unknown } | undefined;
 
-  /** `expected` is a guess at its bytes, if it has more than one batch. */
+  /** `expected` is a guess at the output's length in bytes. It is used only once a second batch arrives. */
   constructor(syntax: Syntax, expected: number, stack: RowStack) {
     this.#stack = stack;
     this.#context = { syntax, namespaces: NO_NAMESPACES };

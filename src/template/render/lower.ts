@@ -6,7 +6,7 @@ import { ESCAPERS, type Syntax } from '../../dom/write/escape.js';
 import { selfClosing, tagOf, writtenName } from '../../dom/write/start-tag.js';
 import { write, writeChildren } from '../../dom/write/write.js';
 import { sanitizedHTML, trustedNodes } from '../markup-values.js';
-import { type Part, type Reader, type Repetition, recipeOf, withRecipe } from '../plan.js';
+import { type ElementPart, type Part, type Reader, type Repetition, recipeOf, withRecipe } from '../plan.js';
 import type { TrustedMarkup } from '../trusted.js';
 
 /** Where the bytes will stand. */
@@ -44,7 +44,7 @@ export type StepOf<Fixed, Escapes> = Action<Fixed, Escapes> & { lead: Fixed };
 type Pieces<Fixed, Escapes> = Generator<string | Action<Fixed, Escapes>>;
 
 function* piecesOfElement<Fixed, Escapes>(
-  part: Extract<Part, { kind: 'element' }>,
+  part: ElementPart,
   outer: OutputContext,
   encoding: Encoding<Fixed, Escapes>,
 ): Pieces<Fixed, Escapes> {

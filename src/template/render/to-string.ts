@@ -1,5 +1,5 @@
-// The string back end, for objects. It must give exactly the text of the bytes of to-bytes.ts, and needs no Node.
-// The time goes into the number of strings that are joined, so each step adds just two to the text so far.
+// The string back end, for objects. It must give exactly the text that to-bytes.ts encodes, and must not need Node. Its
+// time depends on the number of concatenations, so each step appends as few strings as it can.
 import { NO_NAMESPACES } from '../../dom/names.js';
 import { ESCAPERS, type Escaper, type Syntax } from '../../dom/write/escape.js';
 import type { Part, RowStack } from '../plan.js';
@@ -83,7 +83,9 @@ function joined(steps: readonly Step[]): Writer {
   };
 }
 
-/** A string that was made by joining is a tree of its pieces, which would be walked again for every row. */
+/**
+ * V8 keeps a concatenated string as a tree of its pieces, which it would walk again for every row. This flattens it.
+ */
 const flat = (markup: string): string => markup.split('').join('');
 
 /** A plan is only ever rendered to a string in one context. */

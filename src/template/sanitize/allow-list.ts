@@ -20,8 +20,8 @@ export const PHRASES = setOf(
 /** Deeper tags are dropped and their text kept, so that one odd row cannot fail a page. */
 export const DEEPEST = 100;
 
-// No style, next to no class, and no id as it was written: through them data could restyle the page or shadow its
-// scripts' names.
+// There is no `style`, `class` only as in `CLASSES`, and no `id` as it was written. With those, data could restyle the
+// page, or shadow the global names that its scripts use.
 const COMMON_ATTRIBUTES = {
   '*': ['title', 'lang', 'dir'],
   a: ['href', 'hreflang'],
@@ -144,7 +144,7 @@ export function allowedHTML(html: string, schemes: readonly string[] = []): stri
   return filter(html, allowing(schemes, WHOLE), new ArticleNotes(html));
 }
 
-/** The same as `allowedHTML`, sooner where the value has nothing rare in it. */
+/** Gives the same as `allowedHTML`, but is faster for a value that has none of the rarer tags and attributes. */
 export function quicklyAllowedHTML(html: string, schemes: readonly string[] = []): string {
   return NEEDS_WHOLE.test(html) ? allowedHTML(html, schemes) : filter(html, allowing(schemes, COMMON));
 }

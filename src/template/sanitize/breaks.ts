@@ -16,7 +16,7 @@ export class WordBreaks {
   #tables = 0;
   /** How the output's last line ends. */
   #line: 'empty' | 'word' | 'space' = 'empty';
-  #owed: '' | ' ' | typeof LINE_BREAK = '';
+  #pendingBreak: '' | ' ' | typeof LINE_BREAK = '';
 
   constructor(fateOf: (name: string, depth: number) => Fate) {
     this.#fateOf = fateOf;
@@ -48,29 +48,29 @@ export class WordBreaks {
     this.#pass(name, fate);
   }
 
-  /** `text` is escaped, and so is what this returns, but for the break. */
+  /** Takes escaped text, and returns it with any break that is due put in front. */
   text(text: string): string {
     if (this.#isHidden || text === '') return text;
     if (!/[^ \t\n\r\f]/.test(text)) {
       if (this.#line === 'word') this.#line = 'space';
       return text;
     }
-    const isApart = this.#owed === ' ' && (this.#line === 'space' || /^\s/.test(text));
-    const owed = isApart || this.#line === 'empty' ? '' : this.#owed;
-    this.#owed = '';
+    const isApart = this.#pendingBreak === ' ' && (this.#line === 'space' || /^\s/.test(text));
+    const owed = isApart || this.#line === 'empty' ? '' : this.#pendingBreak;
+    this.#pendingBreak = '';
     this.#line = /\s/.test(text.at(-1) as string) ? 'space' : 'word';
     return owed + text;
   }
 
   #pass(name: string, fate: Fate): void {
     if (fate !== 'kept') {
-      if (endsLine(name)) this.#owed = LINE_BREAK;
-      else if (separatesWords(name)) this.#owed ||= ' ';
+      if (endsLine(name)) this.#pendingBreak = LINE_BREAK;
+      else if (separatesWords(name)) this.#pendingBreak ||= ' ';
     } else if (endsLine(name)) this.#line = 'empty';
     else if (name === 'img' && this.#line === 'empty') {
       // A caption belongs below its picture.
       this.#line = 'space';
-      this.#owed = '';
+      this.#pendingBreak = '';
     }
   }
 }

@@ -4,7 +4,7 @@ import { htmlEntities } from '#packages';
 /** An `&` that could start a reference, with the rest of that name or number and the `;` or `=` after it. */
 const REFERENCE = /&[#a-z][a-z\d]*[;=]?/gi;
 const COMPLETE = /^&(?:#\d{1,7}|#x[\da-f]{1,6}|[a-z][a-z\d]*);$/i;
-/** Most values have no others, and are spared the loading of the whole table. */
+/** Most values have no other references than these, so the whole table of entities seldom has to be loaded. */
 const COMMONEST = new Map(Object.entries({ '&amp;': '&', '&lt;': '<', '&gt;': '>', '&quot;': '"' }));
 
 function characterOf(reference: string, place: 'text' | 'attribute'): string | null {

@@ -14,13 +14,13 @@ import { afterAllowList, beforeAllowList, DROPPED, type Verdict } from './verdic
 interface Rule {
   name: string;
   isVoid: boolean;
-  /** The kinds of `closableAround` that it is one of, and those that it would close, as bits. */
+  /** Bits of `KINDS`: `is` has the element's own kind, and `closes` the kinds that its start tag would close. */
   is: number;
   closes: number;
   parents: ReadonlySet<string> | undefined;
   /** Whether a parser moves text and other elements out of it. */
   holdsTableParts: boolean;
-  /** Whether a parser keeps count of it, and treats many alike inside one another specially. */
+  /** Whether it is one of HTML's formatting elements, which a parser treats specially when several alike are nested. */
   isFormatting: boolean;
 }
 

@@ -8,7 +8,7 @@ export const JUMP = 1;
 export const CALL_OUT = 2;
 /** Escapes a value. NULL gives nothing. */
 export const TEXT = 3;
-/** Escapes a value. NULL takes the whole attribute back, as it does for the next five. */
+/** Escapes a value. For NULL, this and the next five operations remove the whole attribute from the output. */
 export const ATTRIBUTE = 4;
 /** A value that is a whole URL. */
 export const URL = 5;
@@ -20,7 +20,7 @@ export const URL_NUMBER = 7;
 export const ADDRESS_PART = 8;
 /** As `ATTRIBUTE`, with 1 and 0 as true and false. */
 export const TRUE_FALSE = 9;
-/** Escapes a value that is neither NULL nor empty. JavaScript does NULL, as it does for the next two. */
+/** Escapes a value that is neither NULL nor empty. This and the next two operations leave NULL to JavaScript. */
 export const CLASS = 10;
 /** A number, ahead of a unit of CSS. */
 export const STYLE_NUMBER = 11;
@@ -41,7 +41,7 @@ export const LEAD_ONLY = 19;
 export const OPEN = 20;
 /** If that content is empty, takes the `>` back and goes on. Otherwise goes on at `NEXT`. */
 export const CLOSE = 21;
-// These write any value of a file of rows, NULL too. Their table escapes text that stands between quotes.
+// These write any value of a CSV or JSON file, NULL too. Their escape table is for text that stands between quotes.
 export const CSV_CELL = 22;
 /** The one cell of a line, which must not be left empty. */
 export const CSV_ONLY_CELL = 23;
@@ -52,7 +52,10 @@ export const OPERATION = 0;
 export const LEAD = 4;
 export const LEAD_LENGTH = 8;
 export const FIELD = 12;
-/** The escape table; for `CLOSE` its `OPEN`, which keeps its note here; for `END_OF_LIST` the separator's length. */
+/**
+ * The address of the escape table. Three operations use the word otherwise: `OPEN` stores its position in the output
+ * here, `CLOSE` has the address of its `OPEN`, and `END_OF_LIST` has the separator's length.
+ */
 export const TABLE = 16;
 /** The number by which JavaScript knows the step. */
 export const STEP = 20;
@@ -89,7 +92,7 @@ export const FLUSH_AT = OUTPUT + 64 * 1024;
 export const OUTPUT_END = OUTPUT + 512 * 1024;
 export const MEMORY_SIZE = OUTPUT_END + PROGRAM_SIZE + 64;
 
-/** In place of an address, while a server's rows are packed: they cannot be. */
+/** Returned in place of an address if a server's rows cannot be packed. */
 export const REFUSED = 1;
 
 // Packing a server's rows has no use for STARTS, so these lie in that region.

@@ -80,7 +80,7 @@ export function packerFor(partsFor: (columns: readonly string[]) => readonly Par
     try {
       parts = partsFor(columns);
     } catch {
-      // Ordinary rows meet the same error, after any that the query has.
+      // Fall back on ordinary rows. Rendering those throws the same error, but lets an error of the query come first.
     }
     return parts && (known.get(parts) ?? fieldsOfParts(parts, columns, depth));
   });

@@ -1,7 +1,7 @@
 // Translates steps into the kernel's instructions, which codes.ts describes. Every step can be done by JavaScript
 // instead, so a step that has no translation becomes a call-out, and the result is the same.
 import type { PackedField } from '../../../db/packed-rows.js';
-import { type Column, type Recipe, recipeOf } from '../../plan.js';
+import { type Column, type PiecesRecipe, type Recipe, recipeOf } from '../../plan.js';
 import { addressLength, isSafeURL } from '../../urls.js';
 import type { ByteEscapes, FixedBytes } from '../byte-writer.js';
 import type { Step } from '../steps.js';
@@ -23,7 +23,7 @@ export interface Program<Kind = Step> {
   comparesRows: boolean;
 }
 
-/** A step of a file of rows: fixed text, and then a column. The step that ends a row has no column. */
+/** A step of a CSV or JSON file: fixed text, and then a column. The step that ends a row has no column. */
 export interface Cell {
   lead: FixedBytes;
   column: number | undefined;
@@ -36,7 +36,7 @@ interface Instruction {
   escapes?: ByteEscapes | undefined;
   /** The `OPEN` of a `CLOSE`. */
   open?: Instruction;
-  /** That of an `END_OF_LIST`. */
+  /** For `END_OF_LIST`, the length of the separator to take back. */
   separatorLength?: number;
   step?: number;
   startsStep?: boolean;
@@ -52,8 +52,6 @@ const TESTS: Partial<Record<string, number>> = {
   present: codes.IF_PRESENT,
 };
 const WORD_TESTS: Partial<Record<string, number>> = { true: codes.WORD_IF_TRUE, false: codes.WORD_IF_FALSE };
-
-type Joining = Extract<Recipe, { kind: 'pieces' }>;
 
 function escapeTable({ replacements, isXML }: ByteEscapes): Uint8Array {
   const table = new Uint8Array(codes.ESCAPE_TABLE);
@@ -81,14 +79,14 @@ function isSafePattern(pieces: readonly (string | Column)[]): boolean {
 }
 
 /** For the pieces of a declaration, which start with its property. */
-function styleOperation([, value, unit, more]: Joining['pieces']): number | undefined {
+function styleOperation([, value, unit, more]: PiecesRecipe['pieces']): number | undefined {
   if (typeof value !== 'object' || more !== undefined) return undefined;
   if (unit === undefined) return codes.STYLE_VALUE;
   return typeof unit === 'string' && /^(?:%|[a-z]+)$/.test(unit) ? codes.STYLE_NUMBER : undefined;
 }
 
 /** The instruction for each value of an attribute, if there is one. */
-function attributeOperation({ use, pieces }: Joining): number | undefined {
+function attributeOperation({ use, pieces }: PiecesRecipe): number | undefined {
   const isWhole = pieces.length === 1 && typeof pieces[0] !== 'string';
   switch (use) {
     case 'attribute':
@@ -127,7 +125,7 @@ class Translator {
       if (!this.#translate(step))
         this.instructions.splice(first, Infinity, { operation: codes.CALL_OUT, lead: NOTHING });
       (this.instructions[first] as Instruction).startsStep = true;
-      // Those of the steps inside this one have theirs already.
+      // The instructions of nested steps have these set already.
       for (const instruction of this.instructions.slice(first)) {
         instruction.step ??= number;
         instruction.next ??= this.instructions.length;

@@ -5,7 +5,7 @@ import { COLUMN } from '../../../db/wire/codes.js';
 import * as codes from './codes.js';
 import type { Kernel, ValuePacker } from './instance.js';
 
-/** Fresh memory costs more than the packing itself, so all output goes to one buffer, unless it is larger than this. */
+/** Allocating costs more than the packing itself, so one output buffer is reused, unless it grows larger than this. */
 const LARGEST_KEPT = 2 * 1024 * 1024;
 let kept: Buffer = Buffer.alloc(0);
 
