@@ -13,12 +13,12 @@ export interface Tick {
   below?: string | undefined;
 }
 
-/** The axis that marks are set along, as against the one that gives their values. */
+/** The axis along which marks are placed, as opposed to the axis of their values. */
 export interface BaseAxis {
   kind: Scale;
-  /** For each row. Undefined where it has no place. */
+  /** Each row's place on the axis, or undefined if it has none. */
   places: (number | undefined)[];
-  /** The room that one mark stands for, where that may be less than the least distance between two. */
+  /** The length of axis that one mark stands for. Without it, that is the least distance between two marks. */
   slot?: number | undefined;
   /** Names a row's place in full. */
   nameOf(place: number): string;
@@ -28,13 +28,14 @@ export interface BaseAxis {
   roundTicks(from: number, to: number): Iterable<Tick[]>;
 }
 
-/** With more places than this, no single mark is read off the axis. */
+/** With more places than this, nobody reads single marks off the axis, so its labels need not name them. */
 export const DENSE = 120;
 
-const made = new BoundedCache<string, unknown>(200);
+const intlObjects = new BoundedCache<string, unknown>(200);
 
-/** Keeps a formatter of Intl's, which takes longer to make than a small chart takes to draw. */
-export const kept = <Value>(key: string, make: () => Value): Value => (made.get(key) ?? made.set(key, make())) as Value;
+/** Caches an Intl formatter, which takes longer to make than a small chart takes to draw. */
+export const cachedIntl = <Value>(key: string, make: () => Value): Value =>
+  (intlObjects.get(key) ?? intlObjects.set(key, make())) as Value;
 
 export const isBlank = (value: unknown): boolean => isAbsent(value) || value === '';
 
@@ -57,6 +58,10 @@ export function roundStep(least: number): number {
 /** `step` times each whole number from `first` to `last`, without the noise of 3 × 0.1. */
 export const multiples = (step: number, first: number, last: number): number[] =>
   Array.from({ length: last - first + 1 }, (_, index) => Number(((first + index) * step).toPrecision(15)) || 0);
+
+/** The multiples of `step` from `from` to `to`, both included. */
+export const multiplesBetween = (step: number, from: number, to: number): number[] =>
+  multiples(step, Math.ceil(from / step), Math.floor(to / step));
 
 export const ascending = (places: Iterable<number>): number[] => [...new Set(places)].sort((a, b) => a - b);
 
@@ -95,7 +100,7 @@ export function numberAxis(values: readonly unknown[], { locale }: Locale, isDec
   if (!isDeclared && !placesAll(values, places)) return undefined;
   const known = places.filter((place) => place !== undefined);
   const useGrouping = !known.every(isYear);
-  const { format } = kept(
+  const { format } = cachedIntl(
     `number ${locale} ${useGrouping}`,
     () => new Intl.NumberFormat(locale, { maximumSignificantDigits: 15, useGrouping }),
   );
@@ -107,7 +112,7 @@ export function numberAxis(values: readonly unknown[], { locale }: Locale, isDec
     *roundTicks(from, to) {
       const finest = Math.max(Math.abs(from) * 1e-14, Math.abs(to) * 1e-14, known.every(Number.isInteger) ? 1 : 1e-300);
       for (let step = roundStep(Math.max((to - from) / 10, finest)); step <= to - from; step = roundStep(step * 1.5)) {
-        yield labels.ticksAt(multiples(step, Math.ceil(from / step), Math.floor(to / step)));
+        yield labels.ticksAt(multiplesBetween(step, from, to));
       }
     },
   };

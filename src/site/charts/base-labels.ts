@@ -17,15 +17,15 @@ import {
 
 /** How the places lie in the area of the marks. */
 export interface Spread {
-  /** Those of the marks, in order. */
+  /** The places of the marks, in order. */
   places: readonly number[];
-  /** The share of the width that is left of a place. */
+  /** The distance of a place from the left edge, as a share of the width. */
   x(place: number): number;
   /** In the units of the places. Zero without bars. */
   barWidth: number;
 }
 
-/** The pixels that the area of the marks has on a phone, and those to the left of it. */
+/** In pixels on a phone: the width of the marks' area, and the space to the left of it. */
 export interface Room {
   width: number;
   before: number;
@@ -34,7 +34,7 @@ export interface Room {
 const LINE = FONT_SIZE + 3;
 const LABEL_GAP = 6;
 const LONGEST_TURNED = 96;
-/** Up to this many times, the points of a line are read off one by one, as bars are. */
+/** A line over at most this many dates is labelled point by point, as bars are. */
 const FEW_TIMES = 40;
 /** The most labels that could fit side by side. */
 const MOST_LABELS = 24;

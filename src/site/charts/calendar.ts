@@ -2,7 +2,7 @@
 
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../base/time.js';
 import { wallClock } from '../../template/formats/dates.js';
-import { kept, multiples } from './axes.js';
+import { cachedIntl, multiplesBetween } from './axes.js';
 
 export const UNITS = ['second', 'minute', 'day', 'month', 'year'] as const;
 
@@ -21,7 +21,7 @@ const UTC: Clock = { wallOf: (instant) => instant, instantsOf: (wall) => [wall] 
 
 export function clockOf(timeZone: string): Clock {
   if (timeZone === 'UTC') return UTC;
-  const wallOf = kept(`clock ${timeZone}`, () => wallClock(timeZone));
+  const wallOf = cachedIntl(`clock ${timeZone}`, () => wallClock(timeZone));
   const instantsOf = (wall: number): number[] => {
     const offsets = new Set([wall - DAY_MS, wall + DAY_MS].map((near) => wallOf(near) - near));
     return [...offsets].map((offset) => wall - offset).filter((instant) => wallOf(instant) === wall);
@@ -40,14 +40,11 @@ export const startOfMonth = (month: number): number => new Date(0).setUTCFullYea
 
 export interface Step {
   unit: Unit;
-  /** In milliseconds, and for months about so. */
+  /** In milliseconds. For months and years it is an average. */
   length: number;
-  /** The wall times of its ticks between two others. */
+  /** The wall times of its ticks from `from` to `to`. */
   between(from: number, to: number): number[];
 }
-
-const multiplesBetween = (step: number, from: number, to: number): number[] =>
-  multiples(step, Math.ceil(from / step), Math.floor(to / step));
 
 const evenStep = (unit: Unit, length: number, origin = 0): Step => ({
   unit,

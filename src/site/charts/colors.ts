@@ -10,7 +10,7 @@ export const COLORS = '#3b7dd8 #d9730d #2a9d6f #d6456b #8e6bd6 #1597a8 #a8850a #
 /** For what has no colour of its own: a NULL in `row-color`, or several things in one. */
 export const NEUTRAL = 'var(--chart-other, #949494)';
 
-/** The colour that a layer's `row-color` picks for a row. After the last they start again, so an id will do. */
+/** The colour that a layer's `row-color` picks for a row. Numbers wrap around the palette, so any id works. */
 export function pickedColor({ color, position }: Layer, row: Row): string | undefined {
   if (!color) return undefined;
   const value = color.read(row);
@@ -22,7 +22,7 @@ export function pickedColor({ color, position }: Layer, row: Row): string | unde
   throw new RowloomError('VALUE', `${problem} ${advice}`, { position });
 }
 
-/** Gives each entry that has no colour the next that no other has, and that is not `taken`. */
+/** Fills each gap in `picked` with the next colour that is in neither `picked` nor `taken`. */
 export function withFreeColors(picked: readonly (string | undefined)[], taken: readonly string[] = []): string[] {
   const free = COLORS.filter((color) => !picked.includes(color) && !taken.includes(color));
   return picked.map((color) => color ?? free.shift() ?? NEUTRAL);

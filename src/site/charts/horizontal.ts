@@ -30,7 +30,7 @@ const [NAME_Y, BARS_Y, BELOW] = [12, 17, 7];
 interface Frame {
   data: ChartData;
   writer: MarkWriter;
-  /** The share of the width that is left of a value. */
+  /** The distance of a value from the left edge, as a share of the width. */
   x(value: number): number;
   /** The height of one category's bars, side by side. */
   thickness: number;
@@ -90,7 +90,8 @@ export function horizontalChart(data: ChartData, writer: MarkWriter): Part {
   const having = (mark: Mark): Stack[] => stacks.filter((stack) => stack.mark === mark);
   const [spans, lanes] = [stacks.flatMap((stack) => stack.spans), having('bar')];
   const values = valuesOf(spans, lanes.length > 0) as Values;
-  // Where a category has one value, that is written beside its name, and bars need no axis. A legend gives a level rule's.
+  // If each category has one value, it is written beside the category's name, and bars need no axis. A rule at a
+  // constant value does not count, since the legend gives that value.
   const levels = new Set(data.series.filter((series) => levelOf(series) !== undefined));
   const own = grouped(
     spans.filter(({ series }) => !levels.has(series)),

@@ -12,9 +12,9 @@ export interface Frame {
   data: ChartData;
   writer: MarkWriter;
   height: number;
-  /** The share of the width that is left of a place. */
+  /** The distance of a place from the left edge, as a share of the width. */
   x(place: number): number;
-  /** The pixels above a value. */
+  /** The distance of a value from the top, in pixels. */
   y(value: number): number;
   /** The share of the width that one place stands for. */
   slot: number;
@@ -40,11 +40,11 @@ export function runsOf<Some extends Point>(points: readonly Some[]): Some[][] {
   return runs.filter((run) => run.length > 0);
 }
 
-/** A path takes no percentages, so it is stretched, and its stroke is told not to be. */
+/** A path's coordinates cannot be percentages, so paths go in an `<svg>` that stretches, while their strokes do not. */
 function stretched(paths: readonly Attributes[], { height }: Frame): string {
   const box = { viewBox: `0 0 ${WIDTH} ${height}`, preserveAspectRatio: 'none', height, overflow: 'visible' };
   const drawn = paths.map((path) => tag('path', { ...path, 'vector-effect': 'non-scaling-stroke' }));
-  // An area would else take the clicks that are meant for the dots under it.
+  // An area would otherwise take the clicks that are meant for the dots under it.
   return decoration(tag('svg', box, drawn.join('')), { 'pointer-events': 'none' });
 }
 

@@ -22,7 +22,7 @@ export interface Point {
 /** A layer's points, or those that have one value of its `row-series`. */
 export interface Series {
   layer: Layer;
-  /** For the legend and tooltips. Empty where the chart has nothing to tell it from. */
+  /** For the legend and tooltips. Empty if there is no other series to distinguish it from. */
   name: string;
   color: string;
   /** In the order of the query. */
@@ -50,7 +50,7 @@ export const wordsOf = ({ name }: ChartColumn): string => name.replaceAll('_', '
 
 export const capitalized = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 
-/** A rule that is at a written number has no column to be named after. */
+/** A rule at a literal number, as in `row-y="100"`, has no column to be named after. */
 export const layerName = ({ text, value }: Layer): string =>
   text ?? (value.index === undefined ? 'target' : wordsOf(value));
 
@@ -99,7 +99,10 @@ function addedUp(points: readonly Point[]): Point[] {
   });
 }
 
-/** A query with a row for each series repeats the values of the other layers, or gives them in only one of its rows. */
+/**
+ * Drops repeated points. If one layer has `row-series`, the query has several rows for each place, and the values of
+ * the other layers are either repeated in all of them or given in only one.
+ */
 function withoutRepeats(points: readonly Point[]): Point[] {
   const taken = new Set(points.filter(hasValue).map(({ at }) => at));
   const needed = points.filter((point) => hasValue(point) || !taken.has(point.at));
@@ -130,7 +133,10 @@ function seriesOf(layer: Layer, layers: readonly Layer[], placed: readonly [Row,
   });
 }
 
-/** A legend and a line have one colour for a whole series. Only bars, dots and shares without one differ by row. */
+/**
+ * Gives each series one colour, which its legend entry and its line need. Points keep colours of their own only in a
+ * layer of bars, dots or a pie that has no `row-series`.
+ */
 function colored(all: readonly Uncolored[]): Series[] {
   const picked = all.map(({ layer, points }) => {
     const { mark, series, color } = layer;

@@ -59,7 +59,7 @@ function required(written: Written, name: string, { id, columns }: ChartQuery): 
   throw templateError(`${problem} Query "${id}" returns ${columns.join(', ')}.`, written.found.position);
 }
 
-/** Refuses a directive that none of the marks that it applies to has a use for. */
+/** Throws if a directive means nothing to any of `marks`. */
 function checkUses({ options }: Written, marks: readonly Mark[]): void {
   const unused = options.find(({ directive }) => marks.every((mark) => MARKS[mark].refuses.includes(directive)));
   if (!unused) return;
@@ -81,14 +81,17 @@ function checkLayer(layer: Written, isHorizontal: boolean, hasOthers: boolean): 
   if (axis) throw templateError(`Values that run across have only one axis. ${advice}`, axis.position);
 }
 
-/** What all the layers share is said once, on the chart. */
+/** Throws if a layer has the base column or `row-scale`. All layers share those, so they belong on the chart. */
 function checkShared(children: readonly Written[], baseName: string): void {
   const shared = children.flatMap((child) => option(child, baseName) ?? option(child, 'row-scale') ?? []).at(0);
   if (!shared) return;
   throw templateError(`The layers share one ${shared.directive}, so it belongs beside row-chart.`, shared.position);
 }
 
-/** `children` are the chart's layers. The chart itself is the first, if it names values or has no others. */
+/**
+ * `children` are the chart's layers. The chart's element is a layer too, and the first, if it has a layer's directives
+ * or no children.
+ */
 export function readSettings(
   chart: Written,
   children: readonly Written[],

@@ -1,6 +1,6 @@
 // Draws shares of a whole as a ring, with the total inside it and a list of the shares beside it.
 
-import { kept } from './axes.js';
+import { cachedIntl } from './axes.js';
 import { NEUTRAL, withFreeColors } from './colors.js';
 import { spot } from './legend.js';
 import type { MarkWriter } from './mark-writer.js';
@@ -20,14 +20,14 @@ import {
 } from './svg.js';
 import { shownValue } from './words.js';
 
-/** With more than this, the smallest share one slice. */
+/** With more values than this, the smallest are merged into one slice. */
 const MOST_SLICES = 9;
 const SIZE = 200;
 const THICKNESS = 38;
 const RADIUS = (SIZE - THICKNESS) / 2;
 /** Between two slices, as a share of the ring. */
 const GAP = 0.003;
-/** The share of the chart's width that the ring may have, and that which is left of the list. */
+/** As shares of the chart's width: the most that the ring may take, and where the list starts. */
 const [RING_WIDTH, LIST_X] = [0.42, 0.46];
 const ENTRY = 34;
 const INDENT = 16;
@@ -50,7 +50,7 @@ function slicesOf({ base }: ChartData, points: readonly (Point & { value: number
 }
 
 function shareText(share: number, locale: string): string {
-  const { format } = kept(
+  const { format } = cachedIntl(
     `share ${locale}`,
     () => new Intl.NumberFormat(locale, { style: 'percent', maximumFractionDigits: 1 }),
   );

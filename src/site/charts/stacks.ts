@@ -27,7 +27,7 @@ export const stackKey = (series: Series): unknown =>
 
 const inOrder = (points: readonly Point[]): Point[] => points.toSorted((a, b) => a.at - b.at);
 
-/** A stack of areas needs a point of each series at every place, or it would have holes. One alone keeps its gaps. */
+/** Adds a zero at each place where a series has no value, since a stack of areas would otherwise have holes. */
 function filled({ points }: Series, places: readonly number[]): (Point & Pick<Span, 'isFiller'>)[] {
   const given = points.filter(hasValue);
   const taken = new Set(given.map(({ at }) => at));

@@ -23,7 +23,7 @@ export function tag(name: string, attributes: Attributes, content = ''): string 
 
 export const tooltip = (text: string): string => tag('title', {}, escapeText(text));
 
-/** Axes and legends. In a chart that has links, a screen reader would else read out each of their labels. */
+/** Axes and legends. In a chart that has links, a screen reader would otherwise read out each of their labels. */
 export const decoration = (markup: string, attributes?: Attributes): string =>
   markup && tag('g', { 'aria-hidden': 'true', ...attributes }, markup);
 

@@ -4,7 +4,7 @@
 import { DAY_MS, MINUTE_MS } from '../../base/time.js';
 import { toDate } from '../../template/formats/dates.js';
 import type { Locale } from '../../template/formatters.js';
-import { ascending, type BaseAxis, DENSE, isYear, kept, numberOf, placesAll, type Tick } from './axes.js';
+import { ascending, type BaseAxis, cachedIntl, DENSE, isYear, numberOf, placesAll, type Tick } from './axes.js';
 import { type Clock, clockOf, isFiner, monthOf, STEPS, startOfMonth, type Unit } from './calendar.js';
 
 interface Time {
@@ -17,9 +17,9 @@ interface Time {
 
 /** What the times stand for. */
 interface Cadence {
-  /** That of their places and ticks. */
+  /** The unit of their places and ticks. */
   unit: Unit;
-  /** That of their full names. The end of a month has the month's place, but is named by its day. */
+  /** The unit of their full names. It may be finer: a month's last day has the month's place, but is named as a day. */
   named: Unit;
 }
 
@@ -42,7 +42,7 @@ const MOST_TICKS = 16;
 const LATEST = 253_402_300_800;
 
 const formatter = (locale: string, style: Style, timeZone = 'UTC'): Intl.DateTimeFormat =>
-  kept(
+  cachedIntl(
     JSON.stringify([locale, style, timeZone]),
     () => new Intl.DateTimeFormat(locale, { calendar: 'gregory', timeZone, ...style }),
   );
@@ -60,8 +60,8 @@ function timeOf(value: unknown, clock: Clock, isDeclared: boolean): Time | undef
   return { wall: clock.wallOf(time), instant: time };
 }
 
-/** Whether a change of clocks gives two of these times one name. */
-function hasNamesakes(times: readonly Time[]): boolean {
+/** Whether two of these instants have the same local time, as happens when the clocks go back. */
+function hasRepeatedWallTimes(times: readonly Time[]): boolean {
   const timed = times.filter(({ instant }) => instant !== undefined);
   return new Set(timed.map(({ wall }) => wall)).size < new Set(timed.map(({ instant }) => instant)).size;
 }
@@ -105,11 +105,13 @@ function placingOf(unit: Unit, clock: Clock): Placing {
   return { placesOf: (wall) => [Math.floor(monthOf(wall) / months)], wallAt: (place) => startOfMonth(place * months) };
 }
 
-/** A month, unless all are whole quarters, halves or years apart. */
+/** How many months one mark stands for: 1, unless all the places are whole quarters, half years or years apart. */
 const monthsInSlot = (places: readonly number[]): number =>
   [12, 6, 3].find((months) => places.every((place) => (place - (places[0] as number)) % months === 0)) ?? 1;
 
-/** Labels of some of the times leave out the hour, or the day, where that would only be noise between them. */
+/**
+ * The unit in which to label `some` of the times. It is coarser than `unit` if the hour or the day would only be noise.
+ */
 function unitOfLabels(some: readonly number[], all: readonly number[], unit: Unit): Unit {
   if (!isFiner(unit, 'month') || some.length < 2) return unit;
   const differIn = (walls: readonly number[], periodOf: (wall: number) => number): boolean =>
@@ -143,7 +145,7 @@ export function timeAxis(
   const times = values.map((value) => timeOf(value, clock, isDeclared));
   if (!isDeclared && !placesAll(values, times)) return undefined;
   const known = times.filter((time) => time !== undefined);
-  const isAmbiguous = hasNamesakes(known);
+  const isAmbiguous = hasRepeatedWallTimes(known);
   const { unit, named } = cadenceOf(known, isAmbiguous);
   const placing = placingOf(unit, clock);
   // A bare day whose midnight the clocks skip starts when the day before has ended.
@@ -171,7 +173,8 @@ export function timeAxis(
         const all = step.between(first - shift, last + shift).flatMap((wall) => placing.placesOf(wall));
         const some = ascending(all).filter((place) => place >= from && place <= to);
         if (some.length < 2) return;
-        // Among days, a tick says "Feb 1". Under a bare "Feb", the mark for 31 January would seem to be February's.
+        // On an axis of days, a monthly tick says "Feb 1". Above a bare "Feb", the mark for 31 January would seem to be
+        // February's.
         const keepsItsUnit = isFiner(step.unit, 'day') || (step.unit === 'year' && walls.size > DENSE);
         yield labelled(some, placing, keepsItsUnit ? step.unit : isFiner(unit, 'day') ? 'day' : unit, locale);
       }

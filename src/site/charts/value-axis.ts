@@ -3,7 +3,7 @@
 import { number } from '../../template/formats/numbers.js';
 import type { Format, Locale } from '../../template/formatters.js';
 import { toText } from '../../template/values.js';
-import { multiples, roundStep, type Tick } from './axes.js';
+import { cachedIntl, multiples, roundStep, type Tick } from './axes.js';
 import { hasValue } from './points.js';
 import type { Span } from './stacks.js';
 
@@ -44,14 +44,18 @@ export function valuesOf(all: readonly Span[], needsZero: boolean): Values | und
   };
 }
 
-/** $20 and $40, where every label would end in .00. */
+/** Drops the fraction if it is zero in every label: $20 and $40, not $20.00 and $40.00. */
 function withoutZeroFractions(labels: string[], locale: string): string[] {
-  const point = new Intl.NumberFormat(locale).formatToParts(0.5).find(({ type }) => type === 'decimal')?.value;
+  const numbers = cachedIntl(`plain ${locale}`, () => new Intl.NumberFormat(locale));
+  const point = numbers.formatToParts(0.5).find(({ type }) => type === 'decimal')?.value;
   const zeros = new RegExp(`(?<=\\d)[${point}]0+(?=\\D*$)`);
   return labels.every((label) => zeros.test(label)) ? labels.map((label) => label.replace(zeros, '')) : labels;
 }
 
-/** Whether a format rounds no tick into another, as `percent` does with 1.5% and 2%. Two ticks need a third to show it. */
+/**
+ * Whether the format gives every tick a label of its own. `percent`, for one, shows both 1.5% and 2% as 2%. One tick
+ * past the last is tried too, since two ticks alone may hide the rounding.
+ */
 function tellsApart(format: Format, { step, first, last }: Ruler): boolean {
   const labels = multiples(step, first, last + 1).map((value) => toText(format(value)));
   return new Set(labels).size === labels.length;

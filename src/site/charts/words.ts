@@ -53,7 +53,7 @@ function extremes(data: ChartData, all: readonly [Series, ...Series[]]): string 
   const level = all.length === 1 ? levelOf(all[0]) : undefined;
   if (level !== undefined) return `${level}.`;
   const entries = MARKS[all[0].layer.mark].addsUp ? totalsOf(all) : entriesOf(all);
-  // A layer that is one series has just been named.
+  // The summary has just named a layer that has only one series, so do not repeat the name.
   const isNamed = all.length > 1 || all[0].layer.series !== undefined;
   const title = ({ series, point }: Entry): string => titleOf(data, isNamed ? series : { ...series, name: '' }, point);
   if (entries.length < 2) return `${entries[0] ? title(entries[0]) : NO_DATA}.`;

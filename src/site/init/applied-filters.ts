@@ -1,5 +1,5 @@
-// Names the filters that are on, each as a link that switches it off. A facet cannot, since it offers only values that
-// have rows.
+// Lists the active filters, each as a link that removes it. The facets cannot serve for this, since they list only
+// values that have rows, and the chosen value may have none.
 
 import { quoteName } from '../../db/traits.js';
 import type { Facet } from './facets.js';
@@ -8,7 +8,7 @@ import type { Table } from './model.js';
 import { capitalized, Names } from './names.js';
 import { hasLabels, labelSQL, storedSQL, wrapped } from './sql.js';
 
-/** SQL for what the chosen value is called, where the address does not say. */
+/** SQL for the chosen value's label, if that differs from the value in the address. */
 function nameSQL(table: Table, { column, relation, parameter }: Facet): string | undefined {
   if (column.kind === 'boolean')
     return `CASE concat_ws('', :${parameter}) WHEN '1' THEN 'true' WHEN '0' THEN 'false' END`;

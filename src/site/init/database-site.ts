@@ -43,7 +43,7 @@ function siteName({ name }: Connection): string {
   return last && last !== 'rowloom' ? capitalized(wordsOf(last)) : 'Data';
 }
 
-/** A name for a view of a list's own, which must be neither a table's nor the id of another query. */
+/** A name for one of a list's `row-view` queries. It must not hide a table, or be the id of another query. */
 async function freeViewName(db: Connection, tables: readonly Table[], wish: string): Promise<string> {
   const names = new Names(tables.map(({ paths }) => paths?.slug as string));
   let name = names.take(wish);

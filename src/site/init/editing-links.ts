@@ -4,10 +4,13 @@ import { attribute, block } from './markup.js';
 import type { Table } from './model.js';
 import type { RowQuery } from './row-query.js';
 
-/** Not in the table's folder, where it would hide a row whose key is "new". */
+/** The page that adds a row. It is outside the table's folder, where it would hide a row whose key is "new". */
 export const newPageFile = ({ paths }: Table): string => `${paths?.slug}.new.html`;
 
-/** Not in the layout, which may be one that was there before. Every form leads to its table's list or to a row's page. */
+/**
+ * Where a form's message shows. It goes on lists and rows' pages, to which every form redirects. It cannot go in the
+ * layout, since the site may already have one of its own.
+ */
 export const noticeOf = ({ forms }: Table): string[] =>
   forms && Object.values(forms).some(Boolean) ? ['<p class="done" row-notice role="status">Saved.</p>'] : [];
 

@@ -65,7 +65,7 @@ function choiceSQL(table: Table, { column, relation }: Facet, value: string): st
 /** The chosen value, the blank, and then the commonest, each with its count. A search leaves the counts off. */
 function countedChoices(table: Table, facet: Facet, from: string): string[] {
   const { column, relation, isChosen, blank } = facet;
-  // NULL and an empty text are one choice. Only where there are both, since no index serves a function.
+  // NULL and empty text count as one choice. nullif() defeats indexes, so it is used only if the column can have both.
   const isMerged = column.hasEmptyTexts && !column.notNull && !relation;
   const value = isMerged ? `nullif(t.${column.sql}, '')` : `t.${column.sql}`;
   const selected = [
@@ -98,7 +98,10 @@ function plainChoices(table: Table, facet: Facet): string[] {
   ];
 }
 
-/** A facet counts the rows that pass all the others. The view `id` says which each row passes, so each is written once. */
+/**
+ * Each facet counts the rows that pass all the other facets. So that each condition is written only once, the view `id`
+ * has a column for each facet, which says whether the row passes it.
+ */
 function countedRows(table: Table, facets: readonly Facet[], id: string): { view: string[]; from: string[] } {
   if (table.isLarge || facets.length < 2) return { view: [], from: [`FROM ${table.sql} t`] };
   const names = new Names(facets.map(({ column }) => column.name));
@@ -142,7 +145,7 @@ function facetLinks({ isLarge }: Table, facet: Facet, query: string): string[] {
   ]);
 }
 
-/** `ids` gives the queries their names, and `view` is that of the view which they may share. */
+/** `ids` gives the queries their names, and `view` is the id of the view that they may share. */
 export function facetParts(table: Table, facets: readonly Facet[], ids: Names, view: string): Section {
   const queries = facets.map(({ parameter }) => ids.take(`${parameter}_choices`));
   const counted = countedRows(table, facets, view);

@@ -37,15 +37,15 @@ function ownColumns(table: Table, isSorted = false): string[] {
   return wrapped('SELECT', values);
 }
 
-/** Of the query `id`, in the order of the query `list`. */
+/** The links that download the query `id`, sorted as the visitor has sorted the query `list`. */
 function downloadLinks({ columns, key, relations }: Table, id: string, list: string): string[] {
   const file = (extension: string): string =>
     `row-download="${id}.${extension}"${id === list ? '' : ` row-order="${list}"`}`;
   const links = [`<a ${file('csv')}>CSV</a> <a ${file('json')}>JSON</a>`];
   const keys = [...key, ...relations.flatMap((relation) => relation.columns)];
-  // Bytes that are no key are files, which seldom fit into a cell.
+  // A blob that is not a key is probably a file, which seldom fits into a cell, so offer no workbook.
   if (columns.some((column) => column.kind === 'bytes' && !keys.includes(column))) return links;
-  // A workbook is slow to write, and one text too long for a cell would fail a whole build.
+  // Only a live site offers a workbook. It is slow to write, and one text too long for a cell would fail a whole build.
   return [...links, `<a row-if="site_live" ${file('xlsx')}>Excel</a>`];
 }
 
@@ -66,7 +66,7 @@ function chosenRows(table: Table, where: readonly string[], id: string): Record<
   if (table.isView) return { view: [], from: [...direct, ...orderBy(table)] };
   const own = table.columns.map(({ sql }) => sql);
   const hidden = orderColumns(table).filter((sql) => !own.includes(sql));
-  // SQLite would name the rowid after a column that stands for it.
+  // Without an alias, SQLite would give the rowid the name of the INTEGER PRIMARY KEY column that stands for it.
   const items = [...own.map((sql) => `t.${sql}`), ...hidden.map((sql) => `t.${sql} AS ${sql}`)];
   return {
     view: script(id, [...wrapped('SELECT', items), ...direct], ' row-view'),
@@ -74,7 +74,7 @@ function chosenRows(table: Table, where: readonly string[], id: string): Record<
   };
 }
 
-/** The queries of the list and of its downloads, which are one if they have one id. */
+/** The queries of the list and of its downloads. If the two ids are the same, one query serves both. */
 function rowScripts(
   table: Table,
   query: RowQuery,

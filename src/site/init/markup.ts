@@ -8,6 +8,10 @@ export const attribute = ESCAPERS.html.attribute.escape;
 /** Where a list's search box and rows begin. Its links lead there, so that on a phone the rows stay in sight. */
 export const ROWS_FRAGMENT = '#rows';
 
+/** The value of a directive that shows these result columns, with a space between them. */
+export const spacedPattern = (names: readonly string[]): string =>
+  names.length === 1 ? (names[0] as string) : names.map((name) => `{${name}}`).join(' ');
+
 /** Fixed text inside a pattern. */
 export const inPattern = (words: string): string => words.replace(/[{}]/g, '$&$&');
 

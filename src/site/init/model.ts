@@ -26,7 +26,7 @@ export interface Column extends CatalogColumn {
   isSortable: boolean;
   /** Whether a list must give it another collation, as its own would put Zhang before adams. */
   sortsByCase?: boolean;
-  /** Whether its first rows have these. */
+  /** Whether the sampled rows have NULLs, and whether they have empty texts. */
   hasNulls?: boolean;
   hasEmptyTexts?: boolean;
   /** The extension of the pictures that it holds. */
@@ -53,7 +53,7 @@ export type Control =
   | { type: 'enum'; values: string[] }
   | KeyMenu;
 
-/** Something to tell a row from others by: a column of its own, or the name of a row that it refers to. */
+/** Something that tells a row from others: one of its columns, or the name of a row that it refers to. */
 export type Detail = { column: Column; relation?: undefined } | { column?: undefined; relation: Relation };
 
 /** The `details` of the other table's rows are shown for those that share a name, or for all if they have none. */
@@ -63,13 +63,15 @@ export type KeyMenu = {
   details: Detail[];
 };
 
-/** What a column is meant to hold, where the database does not hold it to that. A `number` stands for a time. */
+/**
+ * The type that a column is meant to have, where the database does not enforce it. `number` is a time stored as one.
+ */
 export type LooseType = 'date' | 'time' | 'number' | 'json';
 
 /** A column that a form writes. */
 export interface Input {
   column: Column;
-  /** Of its field, and so of its parameter. */
+  /** The name of its field, and so of its parameter. */
   name: string;
   control: Control;
   /** `fits` is SQL that is true of a row of `t` whose value the control can show. Any other row gets a line of text. */
@@ -91,7 +93,10 @@ export interface Form extends Saving {
 /** Undefined for a form that the table does not get. */
 export type Forms = Record<'add' | 'edit' | 'remove', Form | undefined>;
 
-/** What a delete means for some other rows. Those that `mayStop` it would go too, but may be checked first. */
+/**
+ * What a delete does to some other rows. `mayStop` rows would be deleted too, but the database may check their keys
+ * first, and so refuse.
+ */
 export type Fate = 'stops' | 'mayStop' | 'unknown' | 'deleted' | 'cleared' | 'reset';
 
 /** The rows of one table that share a fate. */
@@ -127,7 +132,7 @@ export interface Table extends ListedTable {
   columns: Column[];
   /** The columns of passwords or their hashes. They are not in `columns`, so no page has them. */
   passwords: CatalogColumn[];
-  /** Without the right to all of it, the system's own columns cannot be read either. */
+  /** Whether this user may read every column. If not, system columns such as `ctid` cannot be read either. */
   isWhollyReadable: boolean;
   /** What a row's address is made of. Empty where rows get no pages. It may be the rowid, which is not in `columns`. */
   key: Column[];
@@ -147,6 +152,6 @@ export interface Table extends ListedTable {
   forms?: Forms;
   /** Undefined unless it gets a form that deletes. */
   effects?: Effects;
-  /** Undefined for a table that only lends its labels. */
+  /** Undefined for a table that gets no pages, and is read only for the names of the rows that others refer to. */
   paths?: { slug: string; listFile: string; listURL: string };
 }

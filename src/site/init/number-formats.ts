@@ -40,7 +40,7 @@ export function numberFormatOf({ name, holds, unit }: CatalogColumn, values: rea
     (value) => Math.abs(Number(value) - Number(Number(value).toFixed(2))) < 10 ** -TRUE_DECIMALS,
   );
   if (isMoney && hasOnlyCents) return { name: 'number', decimals: [2, 2] };
-  // No value tells an invoice's number from a count. A count is right without separators too, so the doubt goes that way.
+  // The values cannot tell an invoice's number from a count. If in doubt, omit the separators, which suits both.
   return hasFractions || holds.scale || QUANTITY.test(words) ? { name: 'number' } : undefined;
 }
 

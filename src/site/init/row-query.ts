@@ -3,14 +3,14 @@
 import { currencyCode } from '../../base/currencies.js';
 import { quoteName } from '../../db/traits.js';
 import type { ShownColumn } from './fields.js';
-import { attribute, text } from './markup.js';
+import { attribute, spacedPattern, text } from './markup.js';
 import type { Column, Relation, Table, Width } from './model.js';
 import { fitsDirective, Names, wordsOf } from './names.js';
 import { formatText } from './number-formats.js';
 import { addressSQL, caselessSQL, keyParameter, lookUp, relatedLabelSQL, storedSQL, wrapped } from './sql.js';
 
 /** The pattern of a row's address, less its extension. `names` are the result columns that hold the key. */
-const rowPath = (table: Table, names: readonly string[]): string =>
+export const rowPath = (table: Table, names: readonly string[]): string =>
   `/${table.paths?.slug}/${names.map((name) => `{${name}}`).join('/')}`;
 
 const hasRowPages = ({ paths, key }: Table): boolean => paths !== undefined && key.length > 0;
@@ -20,7 +20,7 @@ function headingOf({ name, unit }: Column): string {
   return wordsOf(name) + (isSignShown ? '' : ` (${unit.sign})`);
 }
 
-/** That of the widest part of a row's name. */
+/** The width of the widest column among those that name a row. */
 const labelWidth = ({ label }: Table): Width | undefined =>
   (['prose', 'words', 'nowrap'] as const).find((width) => label.some((column) => column.width === width));
 
@@ -96,7 +96,7 @@ export class RowQuery {
     const sql = this.#sortable(expression, [column]);
     if (!this.#ownNames.has(column))
       return this.#selectAs(expression, sql, [column.name.replace(/^[\s!.#'-]+|[{}:]/gu, '').trim()]);
-    // SQLite would name the rowid after a column that stands for it.
+    // Without an alias, SQLite would give the rowid the name of the INTEGER PRIMARY KEY column that stands for it.
     const isRowid = !this.#table.columns.includes(column);
     const alias = isRowid ? column.name : sql !== expression && column.sql;
     this.#selected.set(expression, { name: column.name, item: alias ? `${sql} AS ${alias}` : sql });
@@ -158,7 +158,7 @@ export class RowQuery {
       this.select(lookUp(relation, addressSQL(target, column, `r.${column.sql}`)), `${words} ${column.name}`);
     const href = hasRowPages(target) && ` row-attr-href="${attribute(rowPath(target, target.key.map(keyName)))}.html"`;
     const tag = href ? 'a' : 'span';
-    const raw = attribute(own.length === 1 ? (own[0] as string) : own.map((name) => `{${name}}`).join(' '));
+    const raw = attribute(spacedPattern(own));
     return {
       heading: words,
       sortBy,

@@ -6,7 +6,9 @@ import { addressSQL, hasLabels, relatedLabelSQL, wrapped } from './sql.js';
 
 /** PostgreSQL takes 100 arguments at most. */
 const MOST_ARGUMENTS = 90;
-/** Parts the lines of an expression. A column's name may hold a line feed, but `fitsScript` allows none with this. */
+/**
+ * Separates the lines of an expression. A column's name may hold a line feed, but `fitsScript` refuses one with a CR.
+ */
 const LINE_END = '\r';
 
 /** SQL for each spelling in which a visitor may look for a column's value. */

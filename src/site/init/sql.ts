@@ -52,7 +52,10 @@ export function labelSQL(table: Table, alias: string, fallback: readonly Column[
   return `coalesce(nullif(${name}, ''), concat_ws(' ', ${of(fallback).join(', ')}))`;
 }
 
-/** The same where nothing else shows which row is meant, so that it must serve for a row that is added with no name. */
+/**
+ * As `labelSQL`, for places where the label alone identifies the row. It falls back on `fallback` even if no stored row
+ * lacks a name, since one may be added later.
+ */
 export function sureLabelSQL(table: Table, alias: string, fallback: readonly Column[]): string {
   const hasBlankLabels = table.hasBlankLabels || table.label.every(({ notNull }) => !notNull);
   return labelSQL({ ...table, hasBlankLabels }, alias, fallback);

@@ -1,6 +1,9 @@
 export const ICON = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><rect width="16" height="16" rx="3" fill="#1f5fbf"/><path d="M3 5h10M3 8h10M3 11h10M6.5 3.5v9" stroke="#fff" stroke-width="1.2"/></svg>\n`;
 
-/** CSS cannot select a column by its heading, so each place is spelt out. A table may have more, which scroll as usual. */
+/**
+ * Selects the cells of the sorted column. CSS cannot select a column by its heading, so the first 16 positions are
+ * listed. Further right, the cells of a sorted column scroll like any others.
+ */
 const SORTED_CELLS = Array.from(
   { length: 16 },
   (_, at) => `${at % 2 ? ' ' : '\n  '}table:has([aria-sort]:nth-child(${at + 1})) td:nth-child(${at + 1})`,

@@ -11,7 +11,10 @@ import { numberFormatOf } from './number-formats.js';
 
 const SAMPLE_ROWS = 500;
 const LONG_TEXT = 300;
-/** In characters: the most that always stay on one line, the same of a code without spaces, and the average of prose. */
+/**
+ * In characters: the longest text that stays on one line, the same for a code without spaces, and the average length
+ * above which a column counts as prose.
+ */
 const [SHORT_TEXT, SHORT_CODE, PROSE] = [22, 40, 45];
 
 const KINDS: Partial<Record<TypeKind, ColumnKind>> = {

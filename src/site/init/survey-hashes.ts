@@ -19,7 +19,7 @@ function isHashSQL(db: Connection, { name }: CatalogColumn): string {
   const column = db.quoteName(name);
   const startsWithAny = (prefixes: readonly string[], length: number): string => {
     const start = `substr(${column}, 1, ${length})`;
-    // SQLite takes no blob for equal to a text, and bcrypt's libraries often give bytes.
+    // In SQLite a blob never equals a text, and bcrypt's libraries often give their hashes as bytes.
     const value = db.traits.hasLooseTypes ? `CAST(${start} AS text)` : start;
     return `${value} IN (${[...new Set(prefixes.map((prefix) => `'${prefix.slice(0, length)}'`))].join(', ')})`;
   };
@@ -29,7 +29,7 @@ function isHashSQL(db: Connection, { name }: CatalogColumn): string {
   return `${startsWithAny(PREFIXES, START)} AND length(${column}) >= ${SHORTEST} AND (${tests.join(' OR ')})`;
 }
 
-/** Those of `columns` with a hash in any row. The first rows do not tell: most accounts may have no password. */
+/** Those of `columns` that have a hash in any row. A sample would not do, since most accounts may have no password. */
 async function holdingHashes(db: Connection, table: string, columns: CatalogColumn[]): Promise<CatalogColumn[]> {
   if (columns.length === 0) return [];
   const tests = columns.map((column) => `max(CASE WHEN ${isHashSQL(db, column)} THEN 1 END)`);

@@ -7,7 +7,7 @@ import type { SqlValue } from '../../db/driver.js';
 import { unlessRefused } from '../../db/failures.js';
 import { type LetterCase, sortsByCase } from '../../db/letter-case.js';
 import type { Column, Table } from './model.js';
-import { titleOf, wordsOf } from './names.js';
+import { columnsNamed, titleOf, wordsOf } from './names.js';
 import { surveyColumns } from './survey-columns.js';
 import { passwordColumns } from './survey-hashes.js';
 
@@ -36,7 +36,7 @@ async function fitsAddress(db: Connection, table: string, key: readonly Column[]
     ['array', 'bits', 'shape'].includes(holds.kind) ||
     (!db.traits.roundTripsValues && (kind === 'time' || holds.kind === 'single'));
   if (key.length === 0 || key.some(isLossy)) return false;
-  // PostgreSQL reads no value of a composite type from text that it compares.
+  // PostgreSQL cannot compare a composite value with a text parameter, so try each unknown type with a stored value.
   const odd = key.filter(({ holds }) => holds.kind === 'other' && db.traits.infersParameterTypes);
   for (const { sql } of odd) {
     const [sample] = (await db.resultAsync(`SELECT ${sql} FROM ${table} LIMIT 1`)).rows;
@@ -56,7 +56,7 @@ async function fitsAddress(db: Connection, table: string, key: readonly Column[]
 export function rowidOf({ columns, hasRowid }: TableStructure): Column | undefined {
   const sql = ['rowid', '_rowid_', 'oid'].find((one) => !columns.some((column) => column.name.toLowerCase() === one));
   if (!hasRowid || !sql) return undefined;
-  // A download of the list's own query would have this column, and by this name a load knows to leave it out.
+  // A download of the list's query would include this column. `load` knows to skip a column of this name.
   const name = '_rowid';
   const catalog = { name, type: 'integer', notNull: true, default: undefined, isGenerated: true, isAutoNumbered: true };
   const rights = { select: true, insert: false, update: false };
@@ -65,7 +65,7 @@ export function rowidOf({ columns, hasRowid }: TableStructure): Column | undefin
 
 async function keyOf(db: Connection, table: string, structure: TableStructure, columns: Column[]): Promise<Column[]> {
   const named = (names: string[]): Column[] => {
-    const found = names.flatMap((name) => columns.find((column) => column.name === name) ?? []);
+    const found = columnsNamed({ columns }, names);
     return found.length === names.length ? found : [];
   };
   const rowid = rowidOf(structure);
@@ -157,7 +157,8 @@ export async function surveyTable(
   const facetable = own.filter((column) => key.length > 1 || !key.includes(column));
   const isLarge = await exists(db, `SELECT 1 FROM ${sql} LIMIT 1 OFFSET ${LARGE_TABLE}`);
   for (const [column, values] of samples) {
-    // No index serves another collation than its column's. So in a large table, a column changes only if it has to.
+    // Sorting by another collation cannot use the column's index. So a large table does it only if the order would
+    // differ.
     const mayChange = column.kind === 'text' && !column.holds.choices && (!isLarge || caseMatters(values));
     if (mayChange && letterCase.forSorting)
       column.sortsByCase = await sortsByCase(db, sql, column.sql, letterCase.forSorting);

@@ -34,7 +34,10 @@ function findTable(db: Connection, tables: readonly ListedTable[], wanted: strin
   throw new RowloomError('NOT_FOUND', `${db.name} has no table "${wanted}". ${known}${didYouMean(wanted, names)}`);
 }
 
-/** Rowloom's own tables get pages only by name. Whoever could add a row to that of sessions could be any user. */
+/**
+ * Rowloom's own tables get pages only if they are named, and the table of sessions never does: anyone who could add a
+ * row to it could sign in as any user.
+ */
 function chosenTables(db: Connection, listed: readonly ListedTable[], wanted?: readonly string[]): Set<ListedTable> {
   const chosen = wanted?.map((name) => findTable(db, listed, name)) ?? listed.filter((table) => !isOwn(table));
   if (chosen.some(({ name }) => name === SESSIONS_TABLE)) {
@@ -120,9 +123,9 @@ export async function surveyTables(
   warnings: string[],
 ): Promise<Table[]> {
   const listed = await listTables(db);
-  // A key that leads to a session must not show its columns as a name either.
-  const lending = listed.filter(({ name }) => name !== SESSIONS_TABLE);
-  const survey = new Survey(db, lending, await letterCaseOf(db));
+  // A foreign key to the table of sessions is not followed, so that none of its columns shows as a row's name.
+  const referable = listed.filter(({ name }) => name !== SESSIONS_TABLE);
+  const survey = new Survey(db, referable, await letterCaseOf(db));
   const tables: Table[] = [];
   for (const one of chosenTables(db, listed, wanted)) {
     const read = await unlessRefused(survey.read(one), (error) => {

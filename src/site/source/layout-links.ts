@@ -1,11 +1,12 @@
-// A layout can be opened as a mock-up, so its relative links start from its own folder, whichever page uses it.
+// A layout's relative links are written from its own folder, so that it works when opened as a mock-up. Here they are
+// rewritten for the page that uses it.
 import { posix, relative, sep } from 'node:path';
 import { attributesOf, elementsBelow, type Node } from '../../dom/nodes.js';
+import { ATTRIBUTE } from '../../template/compile/attribute-directives.js';
 import { attributeKind } from '../../template/html-contexts.js';
 import { encodePath, isHiddenName } from '../files/path-names.js';
 import { changeRuns } from './shared-markup.js';
 
-const BOUND = 'row-attr-';
 /** A chart's links, which take a column or a pattern too. */
 const OF_CHART = 'row-href';
 
@@ -21,9 +22,11 @@ export function moveRelativeLinks(root: Node, from: string, to: string): void {
     for (const attribute of attributesOf(element)) {
       const { name } = attribute;
       const url = attribute.value.trim();
-      const isColumn = (name.startsWith(BOUND) || name === OF_CHART) && !url.includes('{');
+      const isColumn = (name.startsWith(ATTRIBUTE) || name === OF_CHART) && !url.includes('{');
       const kind =
-        name === OF_CHART ? 'url' : attributeKind(element, name.startsWith(BOUND) ? name.slice(BOUND.length) : name);
+        name === OF_CHART
+          ? 'url'
+          : attributeKind(element, name.startsWith(ATTRIBUTE) ? name.slice(ATTRIBUTE.length) : name);
       if (kind !== 'url' || isColumn || !isRelativePath(url)) continue;
       const end = url.search(/[?#]|$/);
       const path = posix.join(encodePath(way.split(sep)), url.slice(0, end));

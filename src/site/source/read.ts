@@ -40,14 +40,14 @@ export interface Script {
 
 /** A page inside its layouts, with its includes spliced in and its SQL taken out. */
 export interface PageTree {
-  /** The page's own. */
+  /** The page's own file, and not a layout's. */
   file: string;
   root: dom.Node;
   type: dom.MarkupType;
   scripts: Script[];
-  /** Whether it is a file of another type that holds nothing but SQL. */
+  /** Whether it is a data file, such as `report.csv`, which holds nothing but SQL. */
   isDataFile: boolean;
-  /** The layouts' own row-query on <html>, outermost first, where the page has taken that place with its own. */
+  /** Each row-query on a layout's `<html>` that the page has replaced with one of its own, outermost first. */
   outerQueries: { value: string; position: Position }[];
   /** What was guessed or replaced in decoding its files, and what a layout leaves out. */
   warnings: Warning[];
@@ -97,7 +97,10 @@ function takeScript(script: dom.Element, { scripts, warnings }: Findings, defaul
   });
 }
 
-/** In SVG an include is parsed in another way, and of a head a layout takes only the elements. */
+/**
+ * Whether an include here can use a shared tree. Inside SVG it is parsed differently. Inside a `<head>` its
+ * placeholders would be lost, since only elements are merged into a layout's head.
+ */
 const takesAnyHTML = (element: dom.Element): boolean =>
   element.namespaceURI === dom.NS.html && !enclosing(element).some(({ localName }) => localName === 'head');
 

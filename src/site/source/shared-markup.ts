@@ -20,7 +20,7 @@ const MEANINGFUL = setOf(
 const MEANINGFUL_ATTRIBUTE = /^(?:row-|on|style$|form$)/;
 
 /** Siblings that hold no directive, query, code or form control. */
-export class SharedRun {
+class SharedRun {
   readonly content: dom.Node;
   readonly #variants = new Map<string, SharedRun>();
 
@@ -28,7 +28,7 @@ export class SharedRun {
     this.content = content;
   }
 
-  /** Nodes that a page may change. */
+  /** A copy of the run's nodes, which a page may change. */
   copy(document?: dom.Document): dom.Node {
     const copy = clone(this.content, document);
     const { file } = positionOf(this.content);
@@ -114,7 +114,7 @@ function takeRunsOut(root: dom.Node): void {
   }
 }
 
-/** A copy with what `clone` leaves behind: the file, the places of attributes, and the runs. */
+/** A deep copy that also has what `clone` omits: the source file, the positions of attributes, and the runs. */
 function copyOf(root: dom.Node, document: dom.Document | undefined): dom.Node {
   const copy = clone(root, document);
   setSourceFile(copy, positionOf(root).file);

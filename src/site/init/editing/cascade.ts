@@ -1,21 +1,21 @@
 // Walks from one table along the keys that cascade, to learn which tables may lose rows, and in which order to ask.
 
-import type { KeyedTable, Link } from './key-graph.js';
+import type { Edge, KeyedTable } from './key-graph.js';
 
 export interface Cascade {
   root: KeyedTable;
   /**
-   * The tables that may lose rows. Those that cascade to each other in a circle are one group, and any other is a group
-   * by itself. Each group comes after all that cascade to it.
+   * The tables that may lose rows, in groups. Tables whose cascades form a cycle are one group, and any other table is
+   * a group by itself. Each group comes after all the groups that cascade to it.
    */
   groups: KeyedTable[][];
   /** The keys that refer to those tables, cascading or not. */
-  links: Link[];
+  edges: Edge[];
   /** False if the keys that refer to some of the tables were not followed. */
   isWhole: boolean;
 }
 
-export const cascades = ({ onDelete }: Link): boolean => onDelete === 'cascade';
+export const cascades = ({ onDelete }: Edge): boolean => onDelete === 'cascade';
 
 const childrenOf = ({ referrers }: KeyedTable): KeyedTable[] => referrers.filter(cascades).map(({ from }) => from);
 
@@ -36,7 +36,8 @@ function groupsOf(root: KeyedTable, followed: ReadonlySet<KeyedTable>): KeyedTab
     const place = stack.push(table) - 1;
     places.set(table, place);
     let lowest = place;
-    // The groups come out last first, so this keeps siblings in the order of their names.
+    // Groups are found in reverse order, so visiting the children in reverse keeps siblings in the order of their
+    // names.
     for (const child of followed.has(table) ? childrenOf(table).reverse() : []) {
       lowest = Math.min(lowest, places.get(child) ?? visit(child));
     }
@@ -57,7 +58,7 @@ export function cascadeFrom(root: KeyedTable, most: number): Cascade {
   return {
     root,
     groups: groupsOf(root, new Set(followed)),
-    links: followed.flatMap(({ referrers }) => referrers),
+    edges: followed.flatMap(({ referrers }) => referrers),
     isWhole: followed.length === referred.length,
   };
 }

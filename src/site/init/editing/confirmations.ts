@@ -4,11 +4,13 @@ import { attribute, inPattern, script } from '../markup.js';
 import type { Table } from '../model.js';
 import { sureLabelSQL, whereKey } from '../sql.js';
 
-/** No field's name has two underscores in a row, unless it ends in `choice` or `remove`. */
+/**
+ * This cannot clash with a field. The only names of fields with two underscores in a row end in `choice` or `remove`.
+ */
 const NAME = 'row__name';
 const SCRIPT = 'named';
 
-export interface Confirmation {
+interface Confirmation {
   /** The query that finds the row's name, if it has one. */
   scripts: string[];
   /** The form's row-action, row-once and row-message, each after a space. */

@@ -1,7 +1,7 @@
 // The markup of one field, in the form for a new row and in that for a stored one.
 
 import { REMOVAL } from '../../forms/controls/changes.js';
-import { attribute, block, script, text } from '../markup.js';
+import { attribute, block, script, spacedPattern, text } from '../markup.js';
 import type { Column, Control, Input, Table } from '../model.js';
 import { capitalized, wordsOf } from '../names.js';
 import type { RowQuery } from '../row-query.js';
@@ -12,7 +12,7 @@ import { compositeOf, fieldOf, packedSQL } from './statements.js';
 
 type Menu = Extract<Control, { type: 'enum' | 'relation' }>;
 
-/** A browser would take six digits for the year, which SQLite and MySQL do not. */
+/** The `max` of date inputs. A browser would accept a year of six digits, which SQLite and MySQL do not. */
 const LAST_MOMENTS: Partial<Record<Control['type'], string>> = {
   date: '9999-12-31',
   'datetime-local': '9999-12-31T23:59:59.999',
@@ -120,10 +120,10 @@ function storedMenu(input: Input, menu: Menu, value: string, table: Table, query
     `<option${more} selected row-attr-value="${value}" row-text="${shown}">As it is</option>`;
   const relation = menu.type === 'relation' ? menu.relation : undefined;
   const name = menu.type === 'relation' && attribute(query.select(storedTextSQL(menu), `${menu.relation.words} name`));
-  const keys = (relation?.columns ?? [input.column]).map((column) => query.column(column));
+  const columns = relation?.columns ?? [input.column];
   // A key that leads to no row is shown as it is.
-  const raw = attribute(keys.length === 1 ? (keys[0] as string) : keys.map((key) => `{${key}}`).join(' '));
-  const anyFilled = (relation?.columns ?? [input.column]).map(({ sql }) => `t.${sql} IS NOT NULL`).join(' OR ');
+  const raw = attribute(spacedPattern(columns.map((column) => query.column(column))));
+  const anyFilled = columns.map(({ sql }) => `t.${sql} IS NOT NULL`).join(' OR ');
   const isSet = attribute(query.select(anyFilled, `has ${input.name}`));
   const isNeeded = needsValue(input, table);
   return block(`<select name="${fieldOf(input)}"${isNeeded ? ` row-attr-required="${isSet}"` : ''}>`, [
@@ -149,7 +149,7 @@ export function storedField(input: Input, table: Table, query: RowQuery): string
   const { name, column, control } = input;
   if (!fieldOf(input)) return [];
   const value = attribute(shownColumn(input, table, query));
-  // Empty text in a NOT NULL column must be able to stay.
+  // A NOT NULL column may hold empty text, which must be allowed to stay. So require text only if there was some.
   const whenNotEmpty = ` row-attr-required="${value}"`;
   const isText = column.kind === 'text' || control.type === 'text' || input.loose?.type === 'json';
   const whenFilled = isText ? whenNotEmpty : ' required';
@@ -176,7 +176,8 @@ export function storedField(input: Input, table: Table, query: RowQuery): string
     default: {
       const filled = ` row-attr-value="${value}"`;
       if (!input.loose?.fits) return labelled(input, [entry(input, required + filled)], keyHint(input, table));
-      // The browser's control would show any other value as blank, and then not let a required field be saved.
+      // A date or number input shows a value that does not fit as blank, and then refuses to submit if it is required.
+      // So a row with such a value gets a text input instead.
       const isOdd = attribute(
         query.select(`t.${column.sql} IS NOT NULL AND (${input.loose.fits}) IS NOT TRUE`, `${name}_is_odd`),
       );

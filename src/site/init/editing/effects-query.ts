@@ -9,7 +9,7 @@ import { whereKey, wrapped } from '../sql.js';
 import { fitsScript } from '../survey-table.js';
 import { type Cascade, cascades } from './cascade.js';
 import { GoneRows } from './gone-rows.js';
-import type { KeyedTable, Link } from './key-graph.js';
+import type { Edge, KeyedTable } from './key-graph.js';
 
 /** A tally, and the SQL of its number. */
 type Count = Omit<Tally, 'name'> & { sql: string };
@@ -23,59 +23,59 @@ interface Context {
 /** The sum of all tallies. */
 export const ANY_FATE = 'affected';
 
-const setColumnsOf = ({ from, setColumns }: Link): CatalogColumn[] => columnsNamed(from.structure, setColumns);
+const setColumnsOf = ({ from, setColumns }: Edge): CatalogColumn[] => columnsNamed(from.structure, setColumns);
 
-/** Whether the link sets this column to NULL, which SET DEFAULT does too where there is no default. */
-const clears = ({ onDelete }: Link, column: CatalogColumn): boolean =>
+/** Whether the edge sets this column to NULL, which SET DEFAULT does too where there is no default. */
+const clears = ({ onDelete }: Edge, column: CatalogColumn): boolean =>
   onDelete === 'set null' || (onDelete === 'set default' && column.default === undefined);
 
-const refuses = (link: Link): boolean =>
-  link.onDelete === 'refuse' || setColumnsOf(link).some((column) => column.notNull && clears(link, column));
+const refuses = (edge: Edge): boolean =>
+  edge.onDelete === 'refuse' || setColumnsOf(edge).some((column) => column.notNull && clears(edge, column));
 
-/** Only a constant can be worked out in advance: any other default may draw a number, or differ at the delete. */
+/** The column's default, if it is a constant. Any other may advance a sequence, or have another value at the delete. */
 function constantDefault(column: CatalogColumn, traits: Traits): string | undefined {
   const sql = expressionOf(column.default ?? '', traits);
   return constantIn(sql, traits) !== undefined && fitsScript(sql) ? sql : undefined;
 }
 
-/** True if the defaults that `link` gives the row `t` refer to a row that stays. Undefined if that cannot be known. */
-function defaultStays(link: Link, { table: { traits }, gone }: Context): string | undefined {
-  const values = columnsNamed(link.from.structure, link.columns).map((column) =>
-    link.setColumns.includes(column.name) ? constantDefault(column, traits) : `t.${quoteName(column.name, traits)}`,
+/** True if the defaults that `edge` gives the row `t` refer to a row that stays. Undefined if that cannot be known. */
+function defaultStays(edge: Edge, { table: { traits }, gone }: Context): string | undefined {
+  const values = columnsNamed(edge.from.structure, edge.columns).map((column) =>
+    edge.setColumns.includes(column.name) ? constantDefault(column, traits) : `t.${quoteName(column.name, traits)}`,
   );
   if (values.includes(undefined)) return undefined;
-  const tests = link.targetColumns.map((name, at) => `r.${quoteName(name, traits)} = ${values[at]}`);
-  return `EXISTS (SELECT 1 FROM ${link.to.sql} r WHERE ${tests.join(' AND ')} AND NOT ${gone.isGone(link.to, 'r')})`;
+  const tests = edge.targetColumns.map((name, at) => `r.${quoteName(name, traits)} = ${values[at]}`);
+  return `EXISTS (SELECT 1 FROM ${edge.to.sql} r WHERE ${tests.join(' AND ')} AND NOT ${gone.isGone(edge.to, 'r')})`;
 }
 
-/** The rows that refer to a gone row by a key that does not cascade. */
-function* referringCounts(link: Link, context: Context): Generator<Count> {
+/** Counts the rows that refer to a deleted row by a key that does not cascade. */
+function* referringCounts(edge: Edge, context: Context): Generator<Count> {
   const { table, cascade, gone } = context;
-  const { from, onDelete, goneWhenChecked } = link;
+  const { from, onDelete, goneWhenChecked } = edge;
   const count = (fate: Fate, ...conditions: (string | false | undefined)[]): Count => {
     const where = conditions.filter(Boolean).join(' AND ');
     return {
       fate,
       table: from.name,
       isOwnTable: false,
-      columns: fate === 'cleared' || fate === 'reset' ? link.setColumns : link.columns,
-      isDirect: gone.isOnlyNamed(link.to),
-      sql: `(SELECT count(*) ${gone.referring(link)}${where && ` WHERE ${where}`})`,
+      columns: fate === 'cleared' || fate === 'reset' ? edge.setColumns : edge.columns,
+      isDirect: gone.isOnlyNamed(edge.to),
+      sql: `(SELECT count(*) ${gone.referring(edge)}${where && ` WHERE ${where}`})`,
     };
   };
   const isKept = (): string | undefined => gone.isGone(from, 't')?.replace(/^/, 'NOT ');
-  // A key that was not followed may yet take the row that seems to stay.
+  // If some keys were not followed, one of them may still delete a row that seems to stay.
   const mayGo = !cascade.isWhole && from.structure.foreignKeys.length > 1;
   const stops = mayGo ? 'unknown' : 'stops';
-  const isReset = onDelete === 'set default' && !setColumnsOf(link).some((column) => clears(link, column));
-  const stays = (): string | undefined => (isReset ? defaultStays(link, context) : undefined);
+  const isReset = onDelete === 'set default' && !setColumnsOf(edge).some((column) => clears(edge, column));
+  const stays = (): string | undefined => (isReset ? defaultStays(edge, context) : undefined);
   const hasKnownDefault = stays() !== undefined;
   if (onDelete === undefined) yield count('unknown', isKept());
-  else if (refuses(link)) yield count(stops, isKept());
+  else if (refuses(edge)) yield count(stops, isKept());
   else yield count(isReset ? 'reset' : 'cleared', isKept(), stays());
   if (hasKnownDefault) yield count(stops, isKept(), `NOT ${stays()}`);
 
-  const mayRefuse = onDelete === undefined || refuses(link) || hasKnownDefault;
+  const mayRefuse = onDelete === undefined || refuses(edge) || hasKnownDefault;
   const sparesNamed = goneWhenChecked === 'named' && from === cascade.root;
   if (!mayRefuse || goneWhenChecked === 'all' || (sparesNamed && gone.isOnlyNamed(from))) return;
   const isGone = gone.isGone(from, 't');
@@ -86,10 +86,10 @@ function* referringCounts(link: Link, context: Context): Generator<Count> {
 function deletedCount(table: KeyedTable, { cascade, gone }: Context): Count[] {
   if (gone.isOnlyNamed(table)) return [];
   const isOwnTable = table === cascade.root;
-  const [link, ...others] = gone.cascadesTo(table) as [Link, ...Link[]];
-  const isDirect = others.length === 0 && gone.isOnlyNamed(link.to);
+  const [edge, ...others] = gone.cascadesTo(table) as [Edge, ...Edge[]];
+  const isDirect = others.length === 0 && gone.isOnlyNamed(edge.to);
   const sql = `(SELECT count(*)${isOwnTable ? ' - 1' : ''} ${gone.all(table)})`;
-  return [{ fate: 'deleted', table: table.name, isOwnTable, columns: isDirect ? link.columns : [], isDirect, sql }];
+  return [{ fate: 'deleted', table: table.name, isOwnTable, columns: isDirect ? edge.columns : [], isDirect, sql }];
 }
 
 /** The result column that has the sum of a fate's tallies. */
@@ -102,7 +102,7 @@ export function effectsOf(table: Table, cascade: Cascade): Effects & { weight: n
   const losing = cascade.groups.flat();
   const counts = [
     ...losing.flatMap((one) => deletedCount(one, context)),
-    ...cascade.links.flatMap((link) => (cascades(link) ? [] : [...referringCounts(link, context)])),
+    ...cascade.edges.flatMap((edge) => (cascades(edge) ? [] : [...referringCounts(edge, context)])),
   ];
   const names = new Names();
   const tallies = counts.map((count) => ({

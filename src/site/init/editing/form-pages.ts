@@ -5,7 +5,7 @@ import { fieldsTable, listedColumns } from '../fields.js';
 import { attribute, block, page, type SharedFiles, script, text } from '../markup.js';
 import type { Form, Table } from '../model.js';
 import { headingOf, pathsScript, rowFilePath } from '../row-page.js';
-import { RowQuery } from '../row-query.js';
+import { RowQuery, rowPath } from '../row-query.js';
 import { keyParameters, whereKey } from '../sql.js';
 import { confirmation } from './confirmations.js';
 import { choicesScript, newField, storedField } from './controls.js';
@@ -28,8 +28,8 @@ const freshScript = (table: Table, advice: string): string[] =>
 const savingScript = (id: string, { sql, inputs }: Form): string[] =>
   script(id, sql, id === 'add' && inputs.length === 0 ? '' : ' row-save');
 
-const redirectOf = ({ key }: Form, { paths }: Table): string =>
-  key ? `/${paths?.slug}/${key.map((name) => `{${name}}`).join('/')}.html` : (paths?.listURL as string);
+const redirectOf = ({ key }: Form, table: Table): string =>
+  key ? `${rowPath(table, key)}.html` : (table.paths?.listURL as string);
 
 const buttons = (button: string, back: string): string => `<p class="buttons">${button} <a ${back}>Cancel</a></p>`;
 

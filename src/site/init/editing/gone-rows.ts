@@ -10,7 +10,7 @@ import type { Table } from '../model.js';
 import { Names, parameterOf, wordsOf } from '../names.js';
 import { whereKey, wrapped } from '../sql.js';
 import { type Cascade, cascades } from './cascade.js';
-import type { KeyedTable, Link } from './key-graph.js';
+import type { Edge, KeyedTable } from './key-graph.js';
 
 const united = (selects: readonly string[][]): string[] =>
   selects.flatMap(([first, ...rest], at) => [at > 0 ? `UNION ${first}` : (first as string), ...rest]);
@@ -32,11 +32,11 @@ export class GoneRows {
     this.#table = table;
     this.#cascade = cascade;
     // A common table would hide a real one of its name.
-    this.#names = new Names([table.name, ...cascade.links.map(({ from }) => from.name.name)]);
+    this.#names = new Names([table.name, ...cascade.edges.map(({ from }) => from.name.name)]);
     for (const group of cascade.groups) {
       const [only] = group as [KeyedTable];
       if (group.length > 1) this.#defineCircle(group);
-      else if (!this.#isEnd(only)) this.#defineTable(only);
+      else if (!this.#isLeaf(only)) this.#defineTable(only);
     }
     this.weight = 0;
     this.sql = this.#definitions.flatMap(([name, lines], at) => [
@@ -47,8 +47,8 @@ export class GoneRows {
   }
 
   /** The keys by which a table loses rows. */
-  cascadesTo(table: KeyedTable): Link[] {
-    return this.#cascade.links.filter((link) => link.from === table && cascades(link));
+  cascadesTo(table: KeyedTable): Edge[] {
+    return this.#cascade.edges.filter((edge) => edge.from === table && cascades(edge));
   }
 
   /** Whether the delete takes no other row of this table than the one that it names. */
@@ -56,19 +56,19 @@ export class GoneRows {
     return table === this.#cascade.root && this.cascadesTo(table).length === 0;
   }
 
-  /** The FROM of the rows, as `t`, that refer by `link` to a gone row. */
-  referring(link: Link): string {
-    const { to, from, targetColumns } = link;
+  /** The FROM of the rows, as `t`, that refer by `edge` to a gone row. */
+  referring(edge: Edge): string {
+    const { to, from, targetColumns } = edge;
     const name = this.#use(to);
     // MySQL lets a key refer to columns whose values repeat.
     const isUnique = to.structure.uniqueKeys.some((key) => key.every((column) => targetColumns.includes(column)));
     const source = isUnique ? name : `(SELECT DISTINCT ${this.#quoted(targetColumns).join(', ')} FROM ${name})`;
-    return `FROM ${source} g JOIN ${from.sql} t ON ${this.#matches(link, 't')}`;
+    return `FROM ${source} g JOIN ${from.sql} t ON ${this.#matches(edge, 't')}`;
   }
 
   /** The FROM of all the gone rows of a table. */
   all(table: KeyedTable): string {
-    if (!this.#defined.has(table)) return this.referring(this.cascadesTo(table)[0] as Link);
+    if (!this.#defined.has(table)) return this.referring(this.cascadesTo(table)[0] as Edge);
     const rows = `FROM ${this.#use(table)} o`;
     return this.#identityOf(table).length > 0 ? rows : `${rows} JOIN ${table.sql} t ON ${this.#isSame(table, 't')}`;
   }
@@ -79,10 +79,10 @@ export class GoneRows {
     return `EXISTS (SELECT 1 FROM ${this.#use(table)} o WHERE ${this.#isSame(table, alias)})`;
   }
 
-  /** A table that has one key among the links needs no common table: a join counts its rows. */
-  #isEnd(table: KeyedTable): boolean {
-    const { root, links } = this.#cascade;
-    return table !== root && links.filter(({ from, to }) => from === table || to === table).length === 1;
+  /** Whether only one edge touches the table. It then needs no common table, since a join counts its rows. */
+  #isLeaf(table: KeyedTable): boolean {
+    const { root, edges } = this.#cascade;
+    return table !== root && edges.filter(({ from, to }) => from === table || to === table).length === 1;
   }
 
   #use(table: KeyedTable): string {
@@ -99,11 +99,14 @@ export class GoneRows {
     return table === this.#cascade.root ? this.#table.key.map(({ sql }) => sql) : table.identity;
   }
 
-  /** Where nothing tells rows apart, those that are alike in their cascading keys go together. */
+  /**
+   * The columns of a table's common table. Without a unique key, rows are told apart by their cascading keys, since
+   * rows that agree in those are deleted together.
+   */
   #columnsOf(table: KeyedTable): string[] {
     const identity = this.#identityOf(table);
     const own = identity.length > 0 ? [] : this.cascadesTo(table).flatMap(({ columns }) => columns);
-    const referred = this.#cascade.links.flatMap(({ to, targetColumns }) => (to === table ? targetColumns : []));
+    const referred = this.#cascade.edges.flatMap(({ to, targetColumns }) => (to === table ? targetColumns : []));
     return [...new Set([...identity, ...this.#quoted([...own, ...referred])])];
   }
 
@@ -115,7 +118,7 @@ export class GoneRows {
   }
 
   /** `rename` gives the name that a column of the target has in `g`. */
-  #matches({ columns, targetColumns }: Link, alias: string, rename = (column: string): string => column): string {
+  #matches({ columns, targetColumns }: Edge, alias: string, rename = (column: string): string => column): string {
     const own = this.#quoted(columns);
     return this.#quoted(targetColumns)
       .map((column, at) => `g.${rename(column)} = ${alias}.${own[at]}`)
@@ -129,17 +132,17 @@ export class GoneRows {
   /** The FROM and the WHERE of each way by which the delete first reaches rows of `table`, which is in `group`. */
   #entries(table: KeyedTable, group: readonly KeyedTable[]): [from: string, ...where: string[]][] {
     if (table === this.#cascade.root) return [[`FROM ${this.#table.sql} t`, whereKey(this.#table)]];
-    return this.cascadesTo(table).flatMap((link) => (group.includes(link.to) ? [] : [[this.referring(link)]]));
+    return this.cascadesTo(table).flatMap((edge) => (group.includes(edge.to) ? [] : [[this.referring(edge)]]));
   }
 
   #defineTable(table: KeyedTable): void {
     const [name, columns] = [this.#nameFor(table), this.#columnsOf(table)];
-    // SQLite would name the rowid after a column that stands for it.
+    // Without an alias, SQLite would give the rowid the name of the INTEGER PRIMARY KEY column that stands for it.
     const isRowid = (column: string): boolean => !column.startsWith(this.#table.traits.nameQuote);
     const list = columns.map((column) => `t.${column}${isRowid(column) ? ` AS ${column}` : ''}`).join(', ');
     this.weight = 1;
     const sources = this.#entries(table, [table]).map((clauses) => clauses.join(' '));
-    const own = this.cascadesTo(table).flatMap((link) => (link.to === table ? this.#matches(link, 't') : []));
+    const own = this.cascadesTo(table).flatMap((edge) => (edge.to === table ? this.#matches(edge, 't') : []));
     if (own.length > 0) sources.push(`FROM ${name} g JOIN ${table.sql} t ON ${own.join(' OR ')}`);
     this.#isRecursive ||= own.length > 0;
     // DISTINCT also keeps the database from merging a long chain into one join, which may have only some 60 tables.
@@ -149,8 +152,9 @@ export class GoneRows {
   }
 
   /**
-   * No two common tables may read each other, and PostgreSQL lets one read itself only once. So the tables of a circle
-   * share one. Its column `part` says whose a row is, and that row has NULL in the columns of the others.
+   * Two common tables cannot read each other, and PostgreSQL lets one read itself only once. So all the tables of a
+   * cycle share one recursive common table. Its column `part` says which table a row is from, and the row has NULL in
+   * the columns of the other tables.
    */
   #defineCircle(group: readonly KeyedTable[]): void {
     const circle = this.#names.take('circle');
@@ -173,9 +177,9 @@ export class GoneRows {
         return [...select(partOf(table), table), ...indented([from, ...others, ...where])];
       }),
     );
-    const within = (table: KeyedTable): Link[] => this.cascadesTo(table).filter(({ to }) => group.includes(to));
+    const within = (table: KeyedTable): Edge[] => this.cascadesTo(table).filter(({ to }) => group.includes(to));
     const joins = group.map((table) => {
-      const tests = within(table).map((link) => this.#matches(link, aliasOf(table), (one) => slotOf(link.to, one)));
+      const tests = within(table).map((edge) => this.#matches(edge, aliasOf(table), (one) => slotOf(edge.to, one)));
       return `LEFT JOIN ${table.sql} ${aliasOf(table)} ON p.part = ${partOf(table)} AND (${tests.join(' OR ')})`;
     });
     const parts = group.map((table) => `SELECT ${partOf(table)} AS part`).join(' UNION ALL ');

@@ -24,13 +24,14 @@ export interface KeyedTable {
   /** The quoted columns that tell its rows apart, and are never NULL. Empty if there are none. */
   identity: string[];
   /** The keys that refer to it, as far as a page can follow them. */
-  referrers: Link[];
-  /** Whether there are others, as when this user may not read their tables. */
+  referrers: Edge[];
+  /** Whether other keys refer to it that a page cannot follow, as when this user may not read their tables. */
   hasHiddenReferrers: boolean;
   hasDeleteTriggers: boolean;
 }
 
-export interface Link extends Reference {
+/** A foreign key, from the table that has it to the table that it refers to. */
+export interface Edge extends Reference {
   from: KeyedTable;
   to: KeyedTable;
 }

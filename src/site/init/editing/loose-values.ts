@@ -11,7 +11,7 @@ interface Rule {
   message: string;
 }
 
-// SQLite reads 30 February, and only with a modifier moves it on into March.
+// SQLite's date() returns 30 February unchanged. A modifier makes it roll over into March, so that the test fails.
 const isDay = (value: string): string => `date(${value}, '+0 days') = ${value}`;
 
 export const LOOSE_RULES: Record<LooseType, Rule> = {
@@ -28,7 +28,7 @@ export const LOOSE_RULES: Record<LooseType, Rule> = {
   json: { test: (value) => `json_valid(${value})`, message: 'Enter JSON, such as {"size": 2}, [1, 2] or "text".' },
 };
 
-/** True of a field that comes back as the stored row filled it. */
+/** SQL that is true if the field was submitted with the stored value unchanged. */
 function isAsStored({ name, column }: Input, table: Table, { test }: Rule): string {
   const stored = `t.${column.sql}`;
   // A stored text that is not valid UTF-8 comes back with U+FFFD for some of its bytes, and so does not equal itself.
@@ -36,15 +36,19 @@ function isAsStored({ name, column }: Input, table: Table, { test }: Rule): stri
   return `(SELECT ${stored} = :${name} COLLATE BINARY OR ${isGarbled} FROM ${table.sql} t ${whereKey(table)})`;
 }
 
-/** True of a field that comes back with the constant that is its column's default. */
+/** SQL that is true if the field was submitted with its column's constant default. */
 function isAsProposed({ name, default: written }: Input, { traits }: Table): string | undefined {
   const constant = written === undefined ? undefined : constantIn(expressionOf(written, traits), traits);
   return constant ? `:${name} = '${constant.replaceAll("'", "''")}'` : undefined;
 }
 
-/** The row-check `id` of the fields that a browser does not check, or nothing. What the form showed may always stay. */
+/**
+ * The script `id`, for `row-check`, which validates the fields that a browser does not. Empty if there are none. A
+ * value that the form itself showed is always accepted.
+ */
 export function typesCheck(id: string, table: Table, inputs: readonly Input[], isNew: boolean): string[] {
-  // A new row has no other value to show, so it always gets the browser's own control where there is one.
+  // A new row has no stored value that might not fit, so its fields use the browser's own date and number inputs. Only
+  // its text fields need this check.
   const checked = inputs.filter(
     ({ control, loose }) => loose && (!isNew || control.type === 'text' || control.type === 'textarea'),
   );

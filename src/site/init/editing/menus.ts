@@ -1,5 +1,5 @@
-// The SQL for the text of an option that stands for the row `r`. It is worked out for each request, so that two rows
-// which come to share a name later are told apart too.
+// The SQL for the text of the option for the row `r`. It runs on each request, so two rows that get the same name after
+// the site was generated are still told apart.
 
 import type { Detail, KeyMenu, Relation } from '../model.js';
 import { wordsOf } from '../names.js';
@@ -16,7 +16,7 @@ export function detailSQL({ column, relation }: Detail): string {
   return `CASE WHEN ${value} IS NOT NULL THEN concat_ws(' ', '${words}', ${value}) END`;
 }
 
-/** The key is always there, since nothing else is sure to differ. */
+/** The row's key, as `#7`. Rows with the same name always show it, since nothing else is sure to differ. */
 function keySQL({ target, targetColumns }: Relation): string {
   const values = targetColumns.map((column) => addressSQL(target, column, `r.${column.sql}`));
   const key = values.length === 1 ? (values[0] as string) : `concat_ws('/', ${values.join(', ')})`;
@@ -31,13 +31,13 @@ function optionSQL({ relation, details }: KeyMenu, sameNames: (name: string) => 
     if (values.length === 0) return name;
     return `concat_ws(': ', ${name}, nullif(concat_ws(', ', ${values.join(', ')}), ''))`;
   }
-  // A name that is the key, such as a code, has no twin.
+  // If the name is the key, as a code is, no two rows share it.
   if (targetColumns.every((column) => target.label.includes(column))) return name;
   const more = `concat_ws(', ', ${[...values, keySQL(relation)].join(', ')})`;
   return `concat_ws('', ${name}, CASE WHEN ${sameNames(name)} > 1 THEN concat_ws('', ' (', ${more}, ')') END)`;
 }
 
-/** In a query of all the rows. An option shows no spaces at its ends. */
+/** For a query of all the rows. Names are compared trimmed, since an `<option>` does not show spaces at its ends. */
 export const choiceTextSQL = (menu: KeyMenu): string =>
   optionSQL(menu, (name) => `count(*) OVER (PARTITION BY trim(${name}))`);
 

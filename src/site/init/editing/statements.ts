@@ -47,13 +47,18 @@ function typedSQL({ name, control }: Input): string {
     : `:${name}`;
 }
 
-/** row-save leaves a blank field to its column's default only where the value is no more than the parameter. */
+/**
+ * row-save gives a blank field its column's default only if the value is a bare parameter. Others need a coalesce().
+ */
 function insertedSQL(input: Input, table: Table): string {
   const [typed, fallback] = [typedSQL(input), defaultOf(input, table)?.sql];
   return fallback === undefined || typed === `:${input.name}` ? typed : `coalesce(${typed}, ${fallback})`;
 }
 
-/** The ways to go on to the row's page, from the best. `numbered` gives the parameter of a key that has no field. */
+/**
+ * Versions of a write, best first, that differ in how they learn the row's key for the redirect: from RETURNING, or
+ * from the parameters. `numbered` gives the parameter for a key column that has no field.
+ */
 function savings(
   sql: string[],
   table: Table,
@@ -99,7 +104,7 @@ function updates(table: Table, inputs: readonly Input[]): Saving[] {
   );
 }
 
-/** The first of `candidates` that the database compiles, or else what it has against the last. */
+/** The first of `candidates` that the database compiles, or else the database's error message for the last. */
 async function firstCompiled(db: Connection, candidates: readonly Saving[]): Promise<Saving | string> {
   let problem = '';
   for (const candidate of candidates) {

@@ -8,7 +8,10 @@ import { cascadeFrom, referredTables } from './cascade.js';
 import { effectsOf } from './effects-query.js';
 import { type KeyedTable, KeyGraph } from './key-graph.js';
 
-/** Each diamond of keys doubles the work of compiling all that is below it, and a server compiles every page at its start. */
+/**
+ * Bounds the work of compiling a query, which a server does for every page as it starts. Each time two paths of keys
+ * lead to one table, that work doubles for all the tables below it.
+ */
 const MOST_WEIGHT = 2000;
 
 /** With no key the query finds no row, so this only shows whether it passes the database's limits. */
@@ -20,7 +23,7 @@ async function canRun(db: Connection, table: Table, sql: readonly string[]): Pro
 async function fittingEffects(db: Connection, table: Table, root: KeyedTable): Promise<Effects> {
   for (let most = referredTables(root).length; ; most = Math.floor(most * 0.85)) {
     const effects = effectsOf(table, cascadeFrom(root, most));
-    // What refers to the row itself is counted however much it is.
+    // The keys that refer directly to the row are always counted, whatever the query's weight.
     if ((most <= 1 || effects.weight <= MOST_WEIGHT) && (await canRun(db, table, effects.sql))) return effects;
   }
 }

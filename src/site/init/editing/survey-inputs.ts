@@ -1,6 +1,6 @@
-// Chooses the control for each column that a form can write. A number or date control shows any other value as blank,
-// so a column gets one only if all that the table holds would fit. The others get a text box. SQLite's dates are the
-// exception: there each row gets the one or the other.
+// Chooses the control for each column that a form can write. A number or date control shows a value that it cannot
+// parse as blank, so a column gets one only if all its stored values would fit. Other columns get a text box. SQLite's
+// dates are the exception: there each row gets a date control if its own value fits, and otherwise a text box.
 
 import type { Connection } from '../../../db/connection.js';
 import type { Column, Control, Input, LooseType, Relation, Table } from '../model.js';
@@ -14,7 +14,7 @@ const LONGEST_LINE = 200;
 const PROSE = /\b(?:description|notes?|comments?|body|content|summary|bio|message|remarks?)$/i;
 const UUID = { pattern: '[0-9a-fA-F\\-]{32,36}', title: 'a UUID' };
 
-type Asking = Pick<Input, 'control' | 'loose'>;
+type ControlChoice = Pick<Input, 'control' | 'loose'>;
 
 /** A control, and SQL that is true of each value that it can show. */
 interface Candidate {
@@ -43,7 +43,7 @@ function numberCandidate({ sql, holds }: Column, { traits }: Table): Candidate {
   if (traits.hasLooseTypes) {
     return {
       control,
-      fits: isWhole ? `typeof(${sql}) = 'integer'` : `typeof(${sql}) IN ('integer', 'real') AND ${sql} * 0 = 0`,
+      fits: isWhole ? `typeof(${sql}) = 'integer'` : isFiniteSQL(sql),
     };
   }
   return {
@@ -81,6 +81,9 @@ function candidatesFor(table: Table, column: Column): Candidate[] {
   return holds.kind === 'uuid' ? [{ control: { type: 'text', shape: UUID } }] : [];
 }
 
+/** SQLite's test for a finite number. Infinity times 0 is NULL there. */
+const isFiniteSQL = (value: string): string => `typeof(${value}) IN ('integer', 'real') AND ${value} * 0 = 0`;
+
 const anyRow = (db: Connection, table: Table, condition: string): Promise<boolean> =>
   exists(db, `SELECT 1 FROM ${table.sql} t WHERE ${condition} LIMIT 1`);
 
@@ -99,7 +102,10 @@ async function textControl(db: Connection, table: Table, column: Column): Promis
   return { type: hasLines ? 'textarea' : 'text', maxlength: isLimited ? String(most) : undefined };
 }
 
-/** The foreign key whose menu sets a column. One of several columns has a menu only if it can set them all alike. */
+/**
+ * The foreign key whose menu sets a column. A composite key has a menu only if none of its columns is generated or in
+ * another key, and they are all required or all optional.
+ */
 function relationFor({ relations, key }: Table, column: Column): Relation | undefined {
   const having = (one: Column): Relation[] => relations.filter(({ columns }) => columns.includes(one));
   const isNeeded = (one: Column): boolean => one.notNull || key.includes(one);
@@ -109,21 +115,24 @@ function relationFor({ relations, key }: Table, column: Column): Relation | unde
 }
 
 /** The control that suits those of a column's values that are dates or times, whatever else it holds. */
-async function looseCalendar(db: Connection, table: Table, column: Column): Promise<Asking> {
+async function looseCalendar(db: Connection, table: Table, column: Column): Promise<ControlChoice> {
   const value = `t.${column.sql}`;
   const isTime = LOOSE_RULES.time.test(value);
-  const asking = (type: LooseType, control: Control, fits: string): Asking => ({ control, loose: { type, fits } });
-  const isNumber = `typeof(${value}) IN ('integer', 'real') AND ${value} * 0 = 0`;
+  const looseChoice = (type: LooseType, control: Control, fits: string): ControlChoice => ({
+    control,
+    loose: { type, fits },
+  });
+  const isNumber = isFiniteSQL(value);
   if (!(await anyRow(db, table, isTime)) && (await anyRow(db, table, isNumber))) {
-    return asking('number', { type: 'number', step: 'any' }, isNumber);
+    return looseChoice('number', { type: 'number', step: 'any' }, isNumber);
   }
   const spelled = (format: string): string =>
     `${value} >= '0001-' AND strftime('${format}', ${value}, '+0 days') = ${value}`;
   const times = SQLITE_TIMES.map((spelling) => {
     const step = spelling.includes('%f') ? 'any' : spelling.includes('%S') ? '1' : '60';
-    return asking('time', { type: 'datetime-local', step, spelling }, spelled(spelling));
+    return looseChoice('time', { type: 'datetime-local', step, spelling }, spelled(spelling));
   });
-  const day = asking('date', { type: 'date' }, spelled('%Y-%m-%d'));
+  const day = looseChoice('date', { type: 'date' }, spelled('%Y-%m-%d'));
   for (const one of column.holds.kind === 'date' ? [day, ...times] : [...times, day]) {
     if (!(await anyRow(db, table, `${isTime} AND (${one.loose?.fits}) IS NOT TRUE`))) return one;
   }
@@ -131,7 +140,7 @@ async function looseCalendar(db: Connection, table: Table, column: Column): Prom
   return { control: { type: 'text' }, loose: { type: 'time' } };
 }
 
-async function askingFor(db: Connection, table: Table, column: Column): Promise<Asking> {
+async function controlChoiceFor(db: Connection, table: Table, column: Column): Promise<ControlChoice> {
   const relation = relationFor(table, column);
   const details = relation && (await menuDetails(db, relation.target));
   if (relation && details) return { control: { type: 'relation', relation, details } };
@@ -147,8 +156,8 @@ async function askingFor(db: Connection, table: Table, column: Column): Promise<
   return { control: await textControl(db, table, column) };
 }
 
-/** Nobody asked for pages of a table that only lends its names, so say what else of it a menu gives away. */
-function lentDetails({ control, column }: Input, table: Table): string[] {
+/** Warns if a menu shows other columns than the names of a table that has no pages, which the user may not expect. */
+function exposureWarnings({ control, column }: Input, table: Table): string[] {
   if (control.type !== 'relation' || control.relation.columns[0] !== column) return [];
   const { target } = control.relation;
   const names = control.details.flatMap((detail) => (detail.column ? `"${detail.column.name}"` : []));
@@ -162,7 +171,8 @@ export async function surveyInputs(db: Connection, table: Table, warnings: strin
   const names = new Names(keyParameters(table));
   const inputs: Input[] = [];
   for (const column of table.columns) {
-    // SQLite would number a row whose key is also a foreign key, and so tie it to any other row.
+    // An auto-numbered key that is also a foreign key needs a field. SQLite's own number would point to an arbitrary
+    // row.
     const isForeign = table.relations.some(({ columns }) => columns.includes(column));
     if (column.isGenerated || (column.isAutoNumbered && !(isForeign && db.traits.isEmbedded))) continue;
     if (column.holds.kind === 'shape') {
@@ -174,10 +184,10 @@ export async function surveyInputs(db: Connection, table: Table, warnings: strin
     inputs.push({
       column,
       name: names.take(parameterOf(wordsOf(column.name))),
-      ...(await askingFor(db, table, column)),
+      ...(await controlChoiceFor(db, table, column)),
       default: column.default !== undefined && fitsScript(column.default) ? column.default : undefined,
     });
   }
-  warnings.push(...inputs.flatMap((input) => lentDetails(input, table)));
+  warnings.push(...inputs.flatMap((input) => exposureWarnings(input, table)));
   return inputs;
 }

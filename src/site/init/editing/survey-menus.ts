@@ -11,7 +11,7 @@ import { detailSQL } from './menus.js';
 /** A longer menu makes a heavy page, and is no help in choosing. */
 const MOST_CHOICES = 5000;
 const MOST_CANDIDATES = 16;
-/** For rows that have no name. */
+/** The most details shown for rows that have no name. */
 const MOST_DETAILS = 3;
 
 /** Other rows' names, short texts, dates and numbers, in that order. */
@@ -34,7 +34,10 @@ function candidatesOf({ columns, key, label, relations }: Table): Detail[] {
 
 const isNumber = ({ column }: Detail): boolean => column?.kind === 'number';
 
-/** `rows` have the name, and then a value for each candidate. `chosen` are the places of those to start from. */
+/**
+ * Greedily picks up to `most` candidates that best tell the rows apart. Each of `rows` has the name, and then a value
+ * for each candidate. `chosen` has the indexes of candidates that are picked from the start.
+ */
 function bestDetails(
   candidates: readonly Detail[],
   rows: readonly string[][],
@@ -46,7 +49,7 @@ function bestDetails(
   while (chosen.length < most) {
     const before = spread([]);
     const gains = candidates.map((_, at) => spread([at]) - before);
-    // A number tells most rows apart, and yet says least about them.
+    // A number tells most rows apart but means least to a reader, so it is used only if nothing else helps.
     const useful = [...gains.keys()].filter((at) => (gains[at] as number) > 0);
     const worded = useful.filter((at) => !isNumber(candidates[at] as Detail));
     const pool = worded.length > 0 ? worded : useful;
@@ -64,14 +67,14 @@ async function detailsOf(db: Connection, table: Table): Promise<Detail[]> {
   if (candidates.length === 0) return [];
   const isNamed = table.label.length > 0;
   const values = [isNamed ? labelSQL(table, 'r', table.label) : "''", ...candidates.map(detailSQL)];
-  // As one text each, as the menu will have them, which a database may refuse for some types and collations.
+  // Select each value as text, as the menu will. If the database refuses that for a type or collation, use no details.
   const texts = values.map((value) => `concat_ws('', ${value})`);
   const result = await unlessRefused(db.resultAsync(`SELECT ${texts.join(', ')} FROM ${table.sql} r`));
   if (!result) return [];
   const rows = result.rows.map((row) => row.map(String));
   // People know an invoice by its customer, even where its date alone would tell it from the others.
   const best = isNamed ? bestDetails(candidates, rows, 1) : bestDetails(candidates, rows, MOST_DETAILS, [0]);
-  // Too few rows show nothing of what will differ.
+  // With fewer than two rows there is nothing to compare, so take the first candidates.
   if (!isNamed && rows.length < 2) return candidates.slice(0, MOST_DETAILS - 1);
   if (best.length > 0) return best;
   // No rows need telling apart yet, but later ones may. So take what differs most among those that are there.
