@@ -38,7 +38,10 @@ export function htmlName(node: Node): string {
 const SHARED_NAMESPACE =
   /^https?:\/\/(?:[\w.]+\.)?(?:(?:w3|purl|rssboard)\.org|(?:userland|netscape|search\.yahoo|itunes)\.com|law\.harvard\.edu)\//i;
 
-/** Whether an element has a namespace that neither browsers nor feed readers know. RSS has none, so none is not enough. */
+/**
+ * Whether an element has a namespace that neither browsers nor feed readers know. An element with no namespace does not
+ * count, since it may be RSS.
+ */
 export const isOwnVocabulary = ({ namespaceURI }: Element): boolean =>
   !!namespaceURI && !SHARED_NAMESPACE.test(namespaceURI);
 

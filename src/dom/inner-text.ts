@@ -18,7 +18,7 @@ const DISPLAY_NONE = /(?:^|;)\s*display\s*:\s*none\b/i;
 
 const bareAddress = (text: string): string => text.replace(/^(?:mailto|tel):|\/$/gi, '');
 
-/** The address of a link that leads somewhere from plain text, which one within the page or to a script does not. */
+/** A link's address, if it is of use in plain text. A fragment, a script or a `data:` URL is not. */
 function addressOf(node: Node): string | undefined {
   const href = htmlName(node) === 'a' ? (node as Element).getAttribute('href') : null;
   const address = href?.replace(/[\t\n\r]/g, '').trim();
@@ -94,7 +94,7 @@ function isShown(node: Node): boolean {
   const parent = node.parentNode as Element;
   const isFolded = htmlName(parent) === 'details' && !parent.hasAttribute('open');
   if (isFolded && htmlName(node) !== 'summary') return false;
-  // The mark is on the markup that a <noscript> holds as text.
+  // `unparsed` marks the markup that a <noscript> holds as text, which is not shown.
   if (!isElement(node)) return isText(node) && !('unparsed' in node);
   if (node.namespaceURI === NS.svg) return !HIDDEN_IN_SVG.has(node.nodeName);
   const name = htmlName(node);

@@ -19,7 +19,10 @@ export function isQualifiedName(name: string): boolean {
 /** Whether an HTML parser would read `name` back as one attribute name. */
 export const isHTMLAttributeName = (name: string): boolean => /^[^\s"'<>/=\p{Cc}]+$/u.test(name);
 
-/** xmldom cannot find an HTML attribute whose name has a capital. So its code stands between slashes, which no name has. */
+/**
+ * Encodes the capitals in an attribute's name, since xmldom cannot find an HTML attribute that has any. Each becomes
+ * its code point between slashes, which no real name can contain.
+ */
 export const markCapitals = (name: string): string =>
   name.replace(/\p{Changes_When_Lowercased}/gu, (capital) => `/${capital.codePointAt(0)}/`);
 

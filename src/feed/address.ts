@@ -24,7 +24,7 @@ export function toAddress(text: string | URL): Address {
   if (!isWebURL(parsed)) {
     throw new RowloomError('FORBIDDEN', `Refused to read ${shown}: only an http or https address is allowed here.`);
   }
-  // Without its fragment, what is left of a password would pass for the host.
+  // A "#" in a password starts the fragment. Dropping that would leave the start of the login to be read as the host.
   if (parsed.hash.includes('@') && hasMisreadLogin(parsed)) {
     throw new RowloomError('FETCH', `The password in ${shown} seems to hold "#". Write that as %23.`);
   }

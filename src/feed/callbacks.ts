@@ -1,4 +1,4 @@
-// The program's own functions. Each is awaited, and one that fails stops the whole call with its error, so that the
+// Calls the program's callbacks. Each is awaited. One that fails stops the whole call with its error, so that the
 // failure is never blamed on a feed.
 import { type FeedDocument, itemsOf } from './document.js';
 import type { Channel, Item } from './model.js';
@@ -31,8 +31,11 @@ export class Callbacks {
   readonly #options: ItemOptions;
   readonly #stop: AbortController;
   readonly #signal: AbortSignal | undefined;
-  /** Feeds take turns to be stored and passed to `onItem`, so that a stop leaves no stored item that it never got. */
-  readonly #telling = new Gate(1);
+  /**
+   * With `onItem`, feeds are stored and reported one at a time. If the call stops, no other feed has then been stored
+   * whose items `onItem` never got.
+   */
+  readonly #oneFeedAtATime = new Gate(1);
 
   /** A failure aborts `stop`, which `signal` follows. */
   constructor(options: ItemOptions, stop: AbortController, signal: AbortSignal | undefined) {
@@ -62,11 +65,11 @@ export class Callbacks {
     return { ...document, rejected };
   }
 
-  /** Stores a document with `save`, and tells what changed. Every stored item is told, even once the call has stopped. */
+  /** Stores a document with `save`, and passes each changed item to `onItem`, even if the call is stopped meanwhile. */
   async store(document: FeedDocument, save: () => Promise<Saved>): Promise<ImportResult> {
     const { onItem } = this.#options;
     if (!onItem) return (await save()).result;
-    return this.#telling.run(async () => {
+    return this.#oneFeedAtATime.run(async () => {
       this.#signal?.throwIfAborted();
       const { result, changes } = await save();
       const feed = { channelId: result.channelId, channel: document.channel };

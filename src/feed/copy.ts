@@ -167,7 +167,9 @@ async function send(source: Connection, sql: string, write: (json: string) => Pr
   try {
     for (let rows = await cursor.read(); rows.length > 0; rows = await cursor.read()) {
       for (const values of rows) {
-        const json = storableJSON(Object.fromEntries(cursor.columns.map((name, at) => [name, plain(values[at])])));
+        const json = storableJSON(
+          Object.fromEntries(cursor.columns.map((name, at) => [name, portableValue(values[at])])),
+        );
         characters += json.length;
         if (batch.push(json) < BATCH_ROWS && characters < BATCH_CHARACTERS) continue;
         await write(`[${batch.join()}]`);
@@ -182,7 +184,7 @@ async function send(source: Connection, sql: string, write: (json: string) => Pr
 }
 
 /** SQLite lets any column hold a blob, and JSON has neither those nor big integers. */
-export function plain(value: SqlValue | undefined): SqlValue {
+export function portableValue(value: SqlValue | undefined): SqlValue {
   if (value instanceof Uint8Array) return Buffer.from(value).toString();
   return typeof value === 'bigint' ? String(value) : (value ?? null);
 }

@@ -1,8 +1,9 @@
 import type { Fetched } from '../base/fetch.js';
 import { parseURL } from '../base/http/urls.js';
+import { DAY_MS } from '../base/time.js';
 import { retryAfterMs, timeText } from './schedule.js';
 
-const LONGEST_HOLD_MS = 7 * 86_400_000;
+const LONGEST_HOLD_MS = 7 * DAY_MS;
 
 /** A host, with its port, that has asked for no more requests until a time. */
 export interface HostHold {

@@ -7,6 +7,7 @@ import { firstTagName } from '../dom/parse/sniff.js';
 import type { XMLEvents } from '../dom/parse/xml-builder.js';
 import { readForgivingly } from '../dom/parse/xml-forgiving.js';
 import { ESCAPERS } from '../dom/write/escape.js';
+import { localName } from './read/xml/tags.js';
 
 export interface OPMLEntry {
   /** It may have any scheme: check it before reading from it. */
@@ -26,8 +27,6 @@ export interface OPMLOptions {
 const WINDOWS = [1024, 1024 * 1024];
 /** Joins the names of nested folders. A slash would not do, since many a folder has one in its name. */
 const INSIDE = ' › ';
-
-const localName = (name: string): string => name.slice(name.indexOf(':') + 1).toLowerCase();
 
 /** Whether a document's root element is `<opml>`. */
 export function isOPML(bytes: Uint8Array): boolean {

@@ -11,7 +11,10 @@ export type ZipContents = Readonly<Record<string, string | AsyncIterable<Buffer>
 /** Past this level, a sheet takes much longer to compress and gets hardly smaller. */
 const COMPRESSION_LEVEL = 3;
 
-/** An archive that fails lacks its index, so nothing opens it. Leaving early ends the contents that were being read. */
+/**
+ * The archive in pieces. After a failure it lacks its index, so no program will open it as if it were complete. If the
+ * consumer stops early, the streams in `contents` are closed.
+ */
 export async function* writeZip(contents: ZipContents): AsyncGenerator<Buffer> {
   const zip = new (yazl().ZipFile)();
   const output = zip.outputStream as Readable;

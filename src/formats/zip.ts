@@ -25,7 +25,7 @@ export interface ZipSettings {
   name: string;
   limits: Limits;
   signal: AbortSignal | undefined;
-  /** Hears how many bytes are about to be unpacked, and throws if all that one source has given is too much. */
+  /** Called with the number of bytes about to be unpacked. It throws if the total for one source passes the limit. */
   charge(bytes: number): void;
 }
 
@@ -151,7 +151,9 @@ export class ZipArchive {
     if (checksum !== entry.crc32) throw damaged(name, `the checksum (CRC) of ${entry.fileName} is wrong`);
   }
 
-  /** Reads an entry through. Otherwise a parser would meet the damage first, and blame the content. */
+  /**
+   * Reads an entry to its end, which throws if it is damaged. A parser may fail on the damage before the checksum does.
+   */
   async verify(entry: ZipEntry): Promise<void> {
     for await (const _ of this.read(entry));
   }

@@ -152,4 +152,4 @@ const USUAL = new Map([
 ]);
 
 /** The namespace for a prefix that broken XML never declared. Without one, its names could not be written again. */
-export const namespaceForUndeclared = (prefix: string): string => USUAL.get(prefix) ?? `urn:undeclared:${prefix}`;
+const namespaceForUndeclared = (prefix: string): string => USUAL.get(prefix) ?? `urn:undeclared:${prefix}`;

@@ -8,7 +8,9 @@ import { XMLBuilder, type XMLEvents } from './xml-builder.js';
 import { strictReader, type XMLOptions } from './xml-strict.js';
 
 export interface XMLParseOptions extends XMLOptions {
-  /** Repair what is not well-formed, with this reader. The caller brings it, so that a bundle of templates has none. */
+  /**
+   * A reader that repairs what is not well-formed. The caller passes it in, so that a bundle of templates can omit it.
+   */
   forgiving?: ((markup: string, events: XMLEvents, options: XMLOptions) => void) | undefined;
 }
 

@@ -63,7 +63,7 @@ function escaper(escapes: Escapes): Escaper {
   const spelled = (characters: string[]): string => characters.map(unicodeEscape).join('');
   const characters = Object.keys(escapes);
   // V8 skips through text by the low seven bits of each character, in which a no-break space looks like any space. So
-  // the search is three times as quick with that left to `includes`.
+  // the search is three times as fast if the pattern omits the no-break space, and `includes` looks for it.
   const suspect = new RegExp(`[${spelled(characters.filter((one) => one !== NO_BREAK_SPACE))}\\uD800-\\uDFFF]`);
   const mindsSpace = NO_BREAK_SPACE in escapes;
   // With the u flag, the surrogate range matches lone surrogates only.

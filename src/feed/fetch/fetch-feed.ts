@@ -1,4 +1,4 @@
-// `parseFeed` of an address. It makes the requests that an import makes, and stores nothing.
+// Fetches a feed and parses it. It makes the same requests as an import, and stores nothing.
 import { argumentError, codeOf, RowloomError } from '../../base/errors.js';
 import { type Fetched, redactURL } from '../../base/fetch.js';
 import { checkOptions, isRecord, type OptionKinds } from '../../base/options.js';
@@ -18,7 +18,7 @@ import { type FeedRequest, type LastFetch, refuseFailure, requestFeed, requestNa
 export interface FeedValidators {
   etag: string | null;
   lastModified: string | null;
-  /** Where a web page or a notice led to the feed: a digest of the one address that these hold for. */
+  /** Set if a web page or a notice of a move led to the feed: a digest of the one address that these are valid for. */
   scope?: string;
 }
 
@@ -78,7 +78,7 @@ export function fetchFeed(url: string | URL, options?: FetchFeedOptions): Promis
 export async function fetchFeed(url: string | URL, options: FetchFeedOptions = {}): Promise<FetchedFeed> {
   if (typeof url !== 'string' && !(url instanceof URL)) throw argumentError('The address', 'a string or a URL', url);
   checkOptions(options, OPTIONS);
-  // A wrong path must not wait for a feed that has changed.
+  // Check the paths now. After a 304 nothing is parsed, so a mistake would show only once the feed had changed.
   readOwnPaths(options.fields, options.namespaces);
   const call = { options, settings: settingsOf(options) };
   const first = { address: toAddress(url), publicOnly: options.publicOnly ?? false, known: undefined };
@@ -134,7 +134,8 @@ function factsOf({ address, known }: Request, answer: Fetched, isLinked: boolean
 
 function feedIn({ url, bytes, headers }: Fetched, { options: { fields, namespaces, limits } }: Call): Feed {
   const tokens = tokensOf(url);
-  // A message may quote the answer, which often repeats the token, and may cut it where no search would find it.
+  // If the address has a token, drop quotations from messages. The answer often repeats the token, and a quotation may
+  // cut it short, so that searching for the token would miss it.
   const shown = (message: string): string =>
     tokens.length > 0 ? message.replace(/(?::| that starts|, as at) ".*"/, '') : message;
   try {

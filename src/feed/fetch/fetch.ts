@@ -81,7 +81,7 @@ async function requestForTwin(store: Store, request: FeedRequest, answer: Fetche
     const stored = url === known?.address.url ? undefined : await findSubscription(store.db, url);
     if (!stored) continue;
     const address = withLoginOf(toAddress(url), request.address);
-    // A members' feed may send everyone to its free twin for a while, and the token must outlast that.
+    // A members' feed may redirect to its free version for a while. Following that for good would lose the token.
     if (url !== movedTo && isSecret(request.address) && !isSecret(address)) continue;
     const twin = known ? await settleAddress(store, known, address, answer.status === 200) : stored;
     if (twin.id !== stored.id) return undefined;

@@ -1,5 +1,6 @@
 import { RowloomError } from '../../base/errors.js';
 import { type Fetched, fetchURL, redactURL } from '../../base/fetch.js';
+import { DAY_MS } from '../../base/time.js';
 import { type Address, toAddress, toURL, withLoginOf } from '../address.js';
 import { type FeedDocument, readDocument } from '../document.js';
 import { describeHold } from '../host-holds.js';
@@ -11,7 +12,7 @@ const ACCEPT =
   'application/atom+xml, application/rss+xml, application/feed+json, application/rdf+xml, ' +
   'application/xml;q=0.9, text/xml;q=0.9, */*;q=0.5';
 /** A server can be stuck on 304, so its word is taken for this long and no longer. */
-const TRUST_IN_304_MS = 7 * 86_400_000;
+const TRUST_IN_304_MS = 7 * DAY_MS;
 
 /** What is known of the last download, by which a server can say that nothing is new. */
 export type LastFetch = Pick<Subscription, 'etag' | 'lastModified' | 'lastDownload'>;
@@ -46,7 +47,7 @@ function conditionsOf({ known, isUnconditional }: FeedRequest<LastFetch>): Recor
   const conditions: Record<string, string> = {};
   if (known.etag) conditions['if-none-match'] = known.etag;
   // No change could come after a date far in the future. A day allows for a wrong time zone.
-  const isFuture = Date.parse(known.lastModified ?? '') > Date.now() + 86_400_000;
+  const isFuture = Date.parse(known.lastModified ?? '') > Date.now() + DAY_MS;
   if (known.lastModified && !isFuture) conditions['if-modified-since'] = known.lastModified;
   return conditions;
 }

@@ -68,8 +68,8 @@ function nameOf(source: Source): string {
   return fd === 0 ? 'standard input' : typeof path === 'string' ? path : 'the input';
 }
 
-/** Whether a fetch failed for want of an answer, or with one that says to try again. */
-function mayPass(error: unknown): boolean {
+/** Whether a fetch may succeed later: it got no answer, or a status that says to try again. */
+function isTransient(error: unknown): boolean {
   const status = statusOf(error);
   if (status !== undefined) return status === 408 || status === 429 || status >= 500;
   return codeOf(error) === 'FETCH' || (codeOf(error) === 'LIMIT' && /limit max(?:Idle|Fetch)Ms/.test(messageOf(error)));
@@ -126,11 +126,11 @@ class Importer {
     try {
       result = await started;
     } catch (error) {
-      if (labels && mayPass(error) && !this.#settings.fetch.signal?.aborted) {
+      if (labels && isTransient(error) && !this.#settings.fetch.signal?.aborted) {
         const outcome = await this.#keepForLater(lead, labels, error);
         return earlier ? [] : this.#announce(outcome);
       }
-      // The first mention reports a failure.
+      // If an address is named more than once, only its first mention reports the failure.
       if (earlier) return [];
       throw error;
     }

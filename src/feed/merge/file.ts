@@ -16,7 +16,7 @@ import { guardSecrets, mergeStore } from './stores.js';
 export interface MergedFile {
   /** The file's new path. */
   keptAs: string;
-  /** The user's own tables and the like that are only there. */
+  /** The user's own tables, columns and so on that could not be merged, and so are only in that file. */
   left: string[];
   warnings: string[];
 }
@@ -32,12 +32,17 @@ function freeName(file: string): string {
   }
 }
 
+function removeLogs(file: string): void {
+  for (const suffix of ['-wal', '-shm', '-journal']) rmSync(file + suffix, { force: true });
+}
+
 function removeDatabase(file: string): void {
-  for (const suffix of ['', '-wal', '-shm', '-journal']) rmSync(file + suffix, { force: true });
+  rmSync(file, { force: true });
+  removeLogs(file);
 }
 
 /** Folds any -wal file into the database, so that one renaming moves all of it, and keeps other programs out. */
-function takeAlone(db: Connection): void {
+function lockExclusively(db: Connection): void {
   try {
     db.exec('PRAGMA journal_mode = DELETE');
     db.exec('PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT');
@@ -70,8 +75,8 @@ async function bringOver(db: Connection, file: string, target: string): Promise<
     writeFileSync(copy, '', { mode: statSync(file).mode | 0o600 });
     db.run('VACUUM INTO ?', [copy]);
     if (targetFile !== null && !existsSync(targetFile)) {
-      // SQLite would apply the log of a database that once had this name.
-      for (const suffix of ['-wal', '-shm', '-journal']) rmSync(targetFile + suffix, { force: true });
+      // Remove any log that an earlier database of this name left behind, or SQLite would apply it to the new one.
+      removeLogs(targetFile);
       renameSync(copy, targetFile);
       return { left: [], warnings: [] };
     }
@@ -91,7 +96,7 @@ export async function mergeFile(file: string, target: string): Promise<MergedFil
   );
   if (!own || (own.dev === other?.dev && own.ino === other.ino)) return undefined;
   const outcome = await withConnection(file, { create: false }, (db) => {
-    takeAlone(db);
+    lockExclusively(db);
     return bringOver(db, file, target);
   });
   const keptAs = freeName(file);

@@ -1,7 +1,9 @@
 // Brings the items of one SQLite store into another store, with their marks. An item that both have is kept once.
+
+import { grouped } from '../../base/groups.js';
 import type { Connection } from '../../db/connection.js';
 import type { Row, SqlValue } from '../../db/driver.js';
-import { plain } from '../copy.js';
+import { portableValue } from '../copy.js';
 import type { ItemRow, StoreDialect } from '../store/dialect.js';
 import { storable } from '../store/postgres.js';
 
@@ -23,7 +25,9 @@ export function readRows({ source }: Merge, sql: string, parameters?: SqlValue[]
   const asStorable = (value: SqlValue): SqlValue => (typeof value === 'string' ? storable(value) : value);
   return source
     .all(sql, parameters)
-    .map((row) => Object.fromEntries(Object.entries(row).map(([name, value]) => [name, asStorable(plain(value))])));
+    .map((row) =>
+      Object.fromEntries(Object.entries(row).map(([name, value]) => [name, asStorable(portableValue(value))])),
+    );
 }
 
 /** Adds a row, unless the table has one with its key. */
@@ -37,23 +41,26 @@ export async function addRow({ tx }: Merge, table: string, row: Row): Promise<vo
 const identityOf = ({ identity, guid, link, title, first_seen }: Row): string =>
   String(identity ?? JSON.stringify([guid, link, title, first_seen]));
 
+/** Whether two rows have the same value in a column. NULL is never shared. */
+export const isShared = (name: string, one: Row, other: Row): boolean =>
+  one[name] !== null && one[name] === other[name];
+
 /** Items of the target that no item of the source has been paired with yet. */
 class Unpaired {
-  readonly #byIdentity = new Map<string, Row[]>();
+  readonly #byIdentity: Map<string, Row[]>;
 
   constructor(items: readonly Row[]) {
-    for (const item of items) {
-      const namesakes = this.#byIdentity.get(identityOf(item)) ?? [];
-      namesakes.push(item);
-      this.#byIdentity.set(identityOf(item), namesakes);
-    }
+    this.#byIdentity = grouped(items, identityOf);
   }
 
-  /** Takes out the first that has the item's identity and one of `traits` too, since a feed may use a guid again. */
+  /**
+   * Removes and returns the first item that has the same identity and also shares one of `traits`. The identity alone
+   * is not enough, since a feed may reuse a guid.
+   */
   take(item: Row, traits: readonly string[]): Row | undefined {
     const namesakes = this.#byIdentity.get(identityOf(item)) ?? [];
     const at = namesakes.findIndex(
-      (other) => item.identity === null || traits.some((name) => item[name] !== null && item[name] === other[name]),
+      (other) => item.identity === null || traits.some((name) => isShared(name, item, other)),
     );
     return at < 0 ? undefined : namesakes.splice(at, 1)[0];
   }
@@ -79,7 +86,7 @@ async function addItem(merge: Merge, id: SqlValue, channelId: number | null): Pr
   return added as number;
 }
 
-/** `orphans` are the target's items of no feed, which its stars have kept. */
+/** `orphans` are the target's items that have no channel: starred ones, whose feed was removed. */
 async function mergeItemsOf(merge: Merge, former: SqlValue, channelId: number, orphans: Unpaired): Promise<void> {
   const { tx, itemIds } = merge;
   const own = new Unpaired(await tx.allAsync(`SELECT ${TRAITS} FROM item WHERE channel_id = ?`, [channelId]));

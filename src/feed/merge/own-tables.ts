@@ -24,7 +24,9 @@ const DEFINITIONS = `SELECT type, name, tbl_name AS owner, sql FROM sqlite_schem
 const columnsOf = (db: Connection, table: string): string[] =>
   readTable(db, table)?.columns.map(({ name }) => name) ?? [];
 
-/** What an empty store lacks. `columns` are those added to Rowloom's tables, as `item.rating`. */
+/**
+ * What the source has and a new store does not. `columns` are those added to Rowloom's tables, such as `item.rating`.
+ */
 function additionsTo(source: Connection): Promise<{ definitions: Definition[]; columns: string[] }> {
   const all = source.all<Definition>(DEFINITIONS);
   return withNewOrExistingStore(':memory:', async (empty) => {
@@ -56,7 +58,7 @@ function newIdsFor(merge: Merge, table: string, column: string, passed: string[]
   return /^channel_id$/i.test(column) ? merge.channelIds : undefined;
 }
 
-/** The id of a row that is gone may be another row's in the target, so it becomes negative. */
+/** The value with its new id. The id of a deleted row is made negative, since it may be another row's in the target. */
 function renumbered(value: SqlValue, newIds: NewIds | undefined): SqlValue {
   if (!newIds) return value;
   const isText = typeof value === 'string';
@@ -87,7 +89,10 @@ async function copyRows(merge: Merge, table: string): Promise<void> {
   }
 }
 
-/** Gives the names of what it left behind: added columns, what has a name that is taken, and for a server everything. */
+/**
+ * Copies the user's additions, and returns the names of those that it could not copy: columns added to Rowloom's
+ * tables, anything whose name is taken in the target, and everything if the target is a server.
+ */
 export async function mergeOwnTables(merge: Merge): Promise<string[]> {
   const { source, tx } = merge;
   const { definitions, columns: left } = await additionsTo(source);

@@ -6,11 +6,12 @@ import type { Row, SqlValue } from '../../db/driver.js';
 import { CHANNEL_COLUMNS, CHANNEL_TABLES } from '../copy.js';
 import { SUBSCRIPTION_COLUMNS, toSubscription } from '../store/channels.js';
 import type { Store } from '../store/store.js';
-import { addRow, type Merge, mergeItems, readRows } from './items.js';
+import { addRow, isShared, type Merge, mergeItems, readRows } from './items.js';
 
-const isShared = (name: string, one: Row, other: Row): boolean => one[name] !== null && one[name] === other[name];
-
-/** For two channels that have no address. A site's RSS and Atom feeds have one title and link. */
+/**
+ * For two channels that have no address. The format counts too, since a site's RSS and Atom feeds have the same title
+ * and link.
+ */
 function isSameLocalFeed(one: Row, other: Row): boolean {
   const shares = (name: string): boolean => isShared(name, one, other);
   if (shares('fingerprint') || (shares('file') && shares('link'))) return true;
@@ -53,7 +54,10 @@ async function mergeChannelTables(merge: Merge): Promise<void> {
     AND item.identity = item_pruned.identity AND item.fingerprint = item_pruned.fingerprint)`);
 }
 
-/** Whether no channel has this id or will get it. An alias would hide that channel's page. */
+/**
+ * Whether no channel has this id or will ever get it. Only such an id can be an alias, which would hide a channel's
+ * page.
+ */
 async function isSpentId(tx: Connection, id: SqlValue): Promise<boolean> {
   const next = await tx.getAsync('SELECT min(channel_id) AS id FROM channel WHERE channel_id >= ?', [id]);
   return next?.id !== null && next?.id !== id;

@@ -1,6 +1,8 @@
 // The paths of the option `fields`, such as `media:group/media:content[medium=video]@url`.
+
 import { argumentError, describeValue, RowloomError } from '../../base/errors.js';
 import { isRecord } from '../../base/options.js';
+import { localName, prefixOf } from './xml/tags.js';
 
 /** The name of an element, an attribute or a JSON member. */
 export interface PathName {
@@ -67,9 +69,8 @@ function readPath(key: string, written: string, uris: ReadonlyMap<string, string
     return match;
   };
   const nameOf = (name: string): PathName => {
-    const colon = name.indexOf(':');
-    const prefix = name.slice(0, Math.max(colon, 0)).toLowerCase();
-    return { written: name, prefix, local: name.slice(colon + 1).toLowerCase(), uri: uris.get(prefix) };
+    const prefix = prefixOf(name);
+    return { written: name, prefix, local: localName(name), uri: uris.get(prefix) };
   };
 
   const steps: PathStep[] = [];

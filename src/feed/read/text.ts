@@ -3,7 +3,10 @@ import { argumentError } from '../../base/errors.js';
 import { separatesWords, setOf } from '../../dom/html-elements.js';
 import { nextHTMLTag } from './html-tags.js';
 
-/** An item with no guid or link is known by its title, so a new space at one of these would make it a new item. */
+/**
+ * These elements separate words in other text, but not in titles. An item with no guid or link is identified by its
+ * title, so adding a space there would turn an item that is already stored into a new one.
+ */
 const JOINING_IN_TITLES = setOf(`audio body button col colgroup dialog dir embed frame frameset hgroup html iframe
   listing menu object optgroup plaintext search select tbody textarea tfoot thead video xmp`);
 const separatesInTitles = (name: string): boolean => separatesWords(name) && !JOINING_IN_TITLES.has(name);

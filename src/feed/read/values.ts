@@ -74,7 +74,7 @@ export function readString(xml: XMLReader, source: string = xml.source()): strin
 export function readOwnValue(xml: XMLReader, source: string): string {
   if (!source.includes('<')) return readString(xml, source);
   const parts = splitContent(source, xml.document);
-  // With nothing closed, as in "Vec<String>", a < is text.
+  // If no element is ever closed, as in "Vec<String>", the angle brackets are text.
   const hasElements = parts.some((part) => part.kind === 'tag' && (part.tag.isEnd || part.tag.isEmpty));
   if (!hasElements) return unwrapped(textOf(parts, xml, true).trim(), xml.document.repairs);
   const isInline = (name: string): boolean => HTML_ELEMENT.test(name) && !separatesWords(name);

@@ -140,7 +140,7 @@ export class RefreshWorker {
       return tryLinkedFeeds(answer, settings, error, async (link) => {
         const linked = requestNamedBy(link, request, answer);
         const feed = await requestFeed(linked, settings);
-        // The feed's address takes the place of the page's, as if that had been redirected for good.
+        // Store the feed's address in place of the page's, as if the page had redirected to it permanently.
         const moved = { ...feed, permanentURL: feed.permanentURL ?? toURL(linked.address).href };
         return storeAnswer(this.#store, { ...linked, known: request.known }, moved, settings, 'refresh');
       });

@@ -15,13 +15,16 @@ const LOOKUP_SIZE = 5000;
 const TEXTS_AT_ONCE = 200;
 /** A feed can give one link or title to all that it ever posted. Only this many more than it lists are compared. */
 const LOOK_BACK = 1000;
-/** With a bare parameter here, SQLite would compile the statement anew for each run. */
+/** The CAST matters: with a bare parameter as its LIMIT, SQLite would compile the statement anew for each run. */
 const LIMIT = 'LIMIT CAST(:most AS integer)';
 /** Roughly the memory that it takes to look up or group one item, and to hold its traits. */
 const BYTES_PER_KEY = 400;
 const BYTES_PER_ITEM = 800;
 
-/** What an item of the document is: a stored row, or one that stays as it is or stays pruned. A new one has none. */
+/**
+ * What an item of the document matches: a stored row to update, or `unchanged` for one that stays stored as it is, or
+ * stays pruned. A new item has no match.
+ */
 export type Match = { id: number; sortDate: string } | 'unchanged';
 
 interface StoredKey extends ItemKey {
@@ -62,7 +65,7 @@ export async function findMatches(
     ...(await lookup.items(clues, named, guard)),
     ...(channel.hasPruned ? await lookup.pruned(clues) : []),
   ];
-  // As a rule the changed items are simply new, and their traits would take longer than all the rest.
+  // Usually the changed items are simply new. Stop here then, since working out their traits is the slowest step.
   if (candidates.length === 0) return matches;
 
   const changed = traitsOfChanged(document, matches, guard);
@@ -91,7 +94,7 @@ function cluesOf(document: FeedDocument, matches: readonly (Match | undefined)[]
     if (matches[index]) continue;
     clues.identities.add((document.keys[index] as ItemKey).identity);
     clues.dates.add(item.published);
-    // The longer values are slices, which would keep the whole of a large feed in memory.
+    // These texts are slices of the feed's source, so keeping many would keep all of a large feed in memory.
     if (++count > LOOKUP_SIZE) continue;
     clues.texts.add(item.title).add(textOf(item).excerpt).add(item.link);
   }
@@ -184,7 +187,7 @@ class Lookup {
 
   async pruned(clues: Clues): Promise<Candidate[]> {
     const select = 'SELECT identity, fingerprint, published, traits FROM item_pruned WHERE channel_id = :id';
-    // Of a pruned item's traits only the date can be looked up, so the latest are compared whatever they are.
+    // A pruned item can be looked up only by its identity or date, so the latest ones are always compared as well.
     const rows = await this.#tx.allAsync(
       `${select} AND (${this.#among('identity', ':identities')} OR ${this.#among('published', ':dates')})
        UNION SELECT * FROM (${select} ORDER BY published DESC NULLS FIRST ${LIMIT}) AS latest`,

@@ -134,7 +134,10 @@ export async function saveCheck(db: Connection, id: number, check: Check): Promi
   return row && Number(row.items);
 }
 
-/** Pages show `last_error` to people who can pass no option or flag, and whose own addresses count as a stranger's. */
+/**
+ * Rewrites an error for `last_error`, which pages show. Their readers cannot pass an option or a flag, and an address
+ * that they type is not trusted, so advice to do either is removed or replaced.
+ */
 function forReaders(message: string): string {
   return message
     .replace(/: the limit (\w+) is ([^ ]+)\. Raise it .*$/s, (_, name: string, value: string) =>

@@ -35,14 +35,16 @@ export class GroupCommit {
     const results = nextTurn().then(() => {
       this.#gathering = undefined;
       // Savepoints would not do: a full disk or a trigger's RAISE(ROLLBACK) undoes the whole transaction.
-      return works.length > 1 ? this.#transact((tx) => inOrder(works, tx)).catch(unlessBusy) : undefined;
+      return works.length > 1 ? this.#transact((tx) => inOrder(works, tx)).catch(rethrowIfBusy) : undefined;
     });
     return { works, results };
   }
 }
 
-/** Each would only wait for the lock as long again. */
-function unlessBusy(error: unknown): undefined {
+/**
+ * After any other failure the works are retried one by one. If the database is busy, each would only time out again.
+ */
+function rethrowIfBusy(error: unknown): undefined {
   if (isBusy(error)) throw error;
 }
 

@@ -10,7 +10,7 @@ import { textOf } from './item-text.js';
 import { overrideOfEdited, Placement } from './order.js';
 import { adoptOrphans } from './orphans.js';
 
-/** One look at a channel, which spares most of them several queries. */
+/** What one query tells of a channel. For most channels it saves several other queries. */
 interface History {
   lastRead: string | null;
   hasHandMade: boolean;

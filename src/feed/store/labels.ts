@@ -13,7 +13,7 @@ export interface Labels {
 
 /** Names a channel and puts it into folders. It stays in those that it is in. */
 export async function addLabels(store: Store, channelId: number, { title, folders }: Labels): Promise<void> {
-  // A list may give the address for a name, token and all.
+  // An OPML list may use the address as the name. Ignore that, since the address may hold a token.
   const isNamed = title !== null && !title.includes('://');
   if (!isNamed && folders.length === 0) return;
   await store.write(async (tx) => {
@@ -35,7 +35,7 @@ export async function addLabels(store: Store, channelId: number, { title, folder
   });
 }
 
-/** A name that is only the feed's title is not the user's own, and would hide the feed's next title. */
+/** Deletes the user's name for a channel if it only repeats the feed's title, since it would hide a later new title. */
 export async function dropNameIfTitle(tx: Connection, channelId: number): Promise<void> {
   await tx.runAsync(
     `DELETE FROM rowloom_name

@@ -4,16 +4,19 @@ import type { ItemKey } from '../identity.js';
 import type { StoreDialect } from './dialect.js';
 import { textOf } from './item-text.js';
 
-/** Two items are one if they share any of these. Many feeds have the guid "1" and the title "Trailer", so it takes more. */
-function marksOf({ identity, fingerprint, link, title, published, excerpt }: Record<string, unknown>): string[] {
+/**
+ * Two items are the same if they share any of these keys. Each needs more than the identity or the title alone, since
+ * many feeds have an item with the guid "1" or the title "Trailer".
+ */
+function matchKeysOf({ identity, fingerprint, link, title, published, excerpt }: Record<string, unknown>): string[] {
   return [[fingerprint], [link], [title, published], [title, excerpt]]
     .filter((traits) => traits.every(Boolean))
     .map((traits) => JSON.stringify([identity, ...traits]));
 }
 
 /**
- * Gives a new channel those of its items that are stored in no feed, as starred ones are after unsubscribing.
- * Says whether there were any.
+ * Attaches to a new channel those of its items that are stored without a channel, as starred ones are after
+ * unsubscribing. Returns whether there were any.
  */
 export async function adoptOrphans(
   tx: Connection,
@@ -26,13 +29,14 @@ export async function adoptOrphans(
      WHERE channel_id IS NULL AND identity IS NOT NULL`,
   );
   if (orphans.length === 0) return false;
-  const idOf = new Map(orphans.flatMap((row) => marksOf(row).map((mark) => [mark, row.item_id])));
+  const idOf = new Map(orphans.flatMap((row) => matchKeysOf(row).map((matchKey) => [matchKey, row.item_id])));
   const identities = new Set(orphans.map(({ identity }) => identity));
   const ids = new Set<unknown>();
   for (const [item, index] of itemsOf(document)) {
     const key = document.keys[index] as ItemKey;
     if (!identities.has(key.identity)) continue;
-    for (const mark of marksOf({ ...item, ...key, ...textOf(item) })) if (idOf.has(mark)) ids.add(idOf.get(mark));
+    for (const matchKey of matchKeysOf({ ...item, ...key, ...textOf(item) }))
+      if (idOf.has(matchKey)) ids.add(idOf.get(matchKey));
   }
   if (ids.size === 0) return false;
   await tx.runAsync(

@@ -16,7 +16,7 @@ async function refersTo(tx: Connection, table: TableName, channelId: number): Pr
   if (!structure) return false;
   for (const { name } of structure.columns) {
     const [target] = targetOf(structure, name) ?? [];
-    // In another schema, the name alone more likely means another program's channels.
+    // In another schema, a `channel_id` without a foreign key more likely refers to another program's channels.
     const holdsIds = target ? /^channel$/i.test(target) : /^channel_id$/i.test(name) && !table.schema;
     if (!holdsIds) continue;
     const sql = `SELECT 1 FROM ${quoteTable(tx, table)} WHERE ${tx.quoteName(name)} = ? LIMIT 1`;

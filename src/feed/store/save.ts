@@ -95,7 +95,7 @@ export async function saveUnchanged(store: Store, known: Subscription, origin: W
   );
 }
 
-/** Returns warnings. */
+/** Protects any password or token in a new address, and returns warnings about who else can read it. */
 function guardSecret(store: Store, origin: WebOrigin): string[] {
   return keepsAddress(origin) ? [] : store.guardSecretIn(origin.address);
 }

@@ -67,8 +67,8 @@ const among = (column: string, parameter: string): string => `${column} IN (SELE
 /** SQLite has one writer at a time, so a transaction needs no further locks. */
 export const sqlite: StoreDialect = {
   schemaFile: 'schema.sql',
-  // Statement journals are small, but would spill into a file. Every feed rewrites the same few pages of each index, so
-  // a longer log (32 MB) means fewer of them to copy back.
+  // temp_store keeps statement journals, which are small, out of temporary files. Every feed rewrites the same few
+  // pages of each index, so a longer write-ahead log (32 MB) means fewer pages to copy back at checkpoints.
   tuning: 'PRAGMA temp_store = MEMORY; PRAGMA wal_autocheckpoint = 4000',
   forUpdate: '',
   forDelete: '',

@@ -56,12 +56,18 @@ export class Store {
     return this.#writers.run(() => this.db.transactionAsync(work));
   }
 
-  /** As `write`, for a short `work` that is safe to repeat. A server's writes overlap, so they gain nothing by sharing. */
+  /**
+   * As `write`, for a short `work` that is safe to repeat. On SQLite it may share a transaction with others. A server
+   * runs its writes concurrently, so it would gain nothing from that.
+   */
   writeInGroup<T>(work: Work<T>): Promise<T> {
     return this.db.traits.isEmbedded ? this.#group.run(work) : this.write(work);
   }
 
-  /** Call before storing an address. For a password or token, it closes a new file to other users, and warns of an older one. */
+  /**
+   * Call before storing an address. If that has a password or token, a new database file is made private to its owner.
+   * For an existing file that others can read, it returns a warning.
+   */
   guardSecretIn(address: Address): string[] {
     const { file } = this.db;
     if (file === null || !isSecret(address)) return [];

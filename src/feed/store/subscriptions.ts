@@ -25,8 +25,9 @@ export function subscribe(
 }
 
 /**
- * Gives a channel an address, and returns the channel that has it then. Where another has that address, the channel is
- * merged into it if it can be, and otherwise stays as it is. `hasWorked` is whether the server has accepted its login.
+ * Gives a channel an address, and returns the channel that has it afterwards. If another channel already has that
+ * address, `known` is merged into it where possible, and otherwise left unchanged. `hasWorked` is whether the server
+ * has accepted the login in `address`.
  */
 export async function settleAddress(
   store: Store,
@@ -50,9 +51,9 @@ export async function settleAddress(
 }
 
 /**
- * Deletes a new channel that has turned out to be a stored feed, which takes its name, its folders and the login of
- * `address`. False, with nothing changed, if the channel has had a feed, if items or rows of the user's
- * refer to it, or if either is gone.
+ * Deletes `newcomer`, a channel that has turned out to be the stored feed `twin`. The twin takes its name, its folders
+ * and the login of `address`. Returns false and changes nothing if the newcomer has ever been read as a feed, if items
+ * or the user's own rows refer to it, or if either channel is gone.
  */
 export async function mergeIntoTwin(
   tx: Connection,

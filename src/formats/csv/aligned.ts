@@ -1,4 +1,5 @@
-// Recognises tables that are laid out with spaces, so that they are named and not loaded as one useless column.
+// Recognises tables that are laid out with spaces, so that an error can say so. They would otherwise load as one
+// column.
 import type { Layout } from './layout.js';
 
 const SAMPLE_LINES = 100;

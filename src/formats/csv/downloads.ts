@@ -1,5 +1,6 @@
-// Recognises CSV that is written exactly as Rowloom's downloads are. Only there is it known that quotes around a blank
-// make it a text, and that an apostrophe before a formula is a guard and not part of the value.
+// Recognises CSV that is written exactly as Rowloom's downloads are. Only in such a file is it certain that a quoted
+// blank means text and not NULL, and that an apostrophe before a formula was added to disarm it and is not part of the
+// value.
 import { isFormula, quotedIfNeeded } from '../../base/csv-cells.js';
 import type { Layout } from './layout.js';
 

@@ -35,7 +35,7 @@ export interface Layout {
   table: SampleRow[];
   /** Another delimiter that fits as well. */
   rival?: string | undefined;
-  /** Undefined where quotes are doubled, and the caller has not said so. */
+  /** How quotes are escaped. Undefined means by doubling, if the caller did not specify that itself. */
   escape?: FieldStyle['escape'];
 }
 
@@ -116,7 +116,10 @@ function headerIndex(rows: SampleRow[]): number {
   return header;
 }
 
-/** Notes below a short table would outvote its rows. The table is the first longest run of rows of one width. */
+/**
+ * Drops the notes below the table, which could outnumber its rows when a delimiter is scored. The table is taken to be
+ * the longest run of rows of one width, or the first of several.
+ */
 function withoutNotes(rows: SampleRow[]): SampleRow[] {
   let [start, length] = [0, 0];
   for (let from = 0, to = 1; to <= rows.length; to++) {

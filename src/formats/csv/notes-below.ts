@@ -64,7 +64,7 @@ export class NotesBelow {
 
   /**
    * Where the notes start, if `rows` end in notes: at `misfit`, the first row that doesn't fit the table, or at the
-   * empty row above it. The first of `rows` is never one, or a failed export would pass for an empty table.
+   * empty row above it. The first of `rows` never counts as a note, or a failed export would pass for an empty table.
    */
   startIn(rows: readonly SampleRow[], misfit: number): number | undefined {
     const gap = gapBefore(rows, misfit);

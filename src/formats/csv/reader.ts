@@ -19,14 +19,14 @@ export interface CsvSettings extends RowSettings {
   quotes?: boolean | undefined;
   escape?: FieldStyle['escape'];
   /**
-   * Whether the rows go into a table. Then text that is laid out with spaces is an error, rather than one column, a
-   * download's marks are noted, and messages may name --escape.
+   * Whether the rows are being loaded into a table. If so, fixed-width text is an error and not one column, a file that
+   * looks like a download fills `marked`, and messages may suggest --escape.
    */
   isLoad?: boolean | undefined;
 }
 
 const SAMPLE_LENGTH = 64 * 1024;
-/** What the sample allows for each line above a header that the caller names. */
+/** If the caller gives the header's line number, the sample grows by this much for each line up to it. */
 const LONG_LINE = 1024;
 /** Excel's own way to name the delimiter. A sheet that was saved again has delimiters after it. */
 const SEPARATOR_LINE = /^"?sep=([^"\r\n])"?\1*(?=[\r\n])/i;

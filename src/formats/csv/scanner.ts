@@ -17,7 +17,7 @@ export interface FieldStyle {
   escape?: 'double' | 'backslash' | undefined;
   /** What to advise where a backslash may be the cause of an error. */
   escapeAdvice?: string | undefined;
-  /** Whether to note, in `marked`, the fields that mean more in a download. */
+  /** Whether to note in `marked` the fields that a download spells specially: quoted blanks and leading apostrophes. */
   marks?: boolean | undefined;
 }
 
@@ -141,7 +141,7 @@ export class RecordScanner {
     const { delimiter, trim, quotes } = this.#style;
     const hasEscapes = this.#style.escape === 'backslash';
     const separator = delimiter.charCodeAt(0);
-    // One comparison then passes most characters.
+    // Most characters are above every code that can end a field, so one comparison is enough to skip them.
     const highestEnding = Math.max(separator, CR);
     const isShort = delimiter.length === 1;
     const trims = trim !== 'none';

@@ -19,7 +19,10 @@ export interface RowSettings {
   onWarning?: ((warning: string) => void) | undefined;
 }
 
-/** The first notes may happen to have the table's width, so this many rows stay within reach of a later one. */
+/**
+ * The first notes may happen to have the table's width. So this many rows are held back, in case a later record shows
+ * that they were notes.
+ */
 const LOOK_BACK = 5;
 
 const usedLength = (fields: readonly string[]): number => fields.findLastIndex((field) => field.trim() !== '') + 1;
@@ -34,7 +37,7 @@ export class TableRows {
   #firstLine: number | undefined;
   /** How many fields a row needs. Unnamed columns at the right are a spreadsheet's leftovers, and may be missing. */
   #leastWidth = 0;
-  /** A record with this many fields needs no closer look. 0 while all do. */
+  /** A record with this many fields is a row without further checks. It is 0 while every record must be checked. */
   #plainWidth = 0;
   #hasRepeatedHeader = false;
   /** Rows that have not been given out yet. */

@@ -4,11 +4,11 @@ import type { SqlValue } from '../../db/driver.js';
 import { toText } from '../../template/values.js';
 import { MOST_COLUMNS } from './references.js';
 
-/** Below the header. */
+/** Not counting the header. */
 const MOST_ROWS = 2 ** 20 - 1;
 /** In UTF-16, so an emoji counts twice. */
 const MOST_CHARACTERS = 32_767;
-/** A longer sheet needs Zip64 from its first byte on, or Excel takes it for damaged. */
+/** A larger sheet would have to be marked as Zip64 before it is written, or Excel would report it as damaged. */
 const MOST_BYTES = 2 ** 32 - 2;
 
 const counted = (count: number): string => count.toLocaleString('en');

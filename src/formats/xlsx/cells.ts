@@ -47,8 +47,8 @@ function clockCell(text: string): string | undefined {
 }
 
 /**
- * A server's decimal comes as text where JavaScript would spell it otherwise. Undefined if that would change it. The
- * result of avg() or a division has no scale, and is rounded instead, since SUM() would pass over text without a word.
+ * The number for a decimal that a server gave as text, or undefined if a cell would lose some of its digits. The result
+ * of avg() or a division has no scale and is rounded instead, since SUM() silently skips cells of text.
  */
 function decimalNumber(text: string, scale: number | undefined): number | undefined {
   if (!/^-?(?:0|[1-9]\d*)\.\d+$/.test(text)) return undefined;

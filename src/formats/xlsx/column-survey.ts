@@ -8,7 +8,7 @@ const [NARROWEST, WIDEST, PADDING] = [8, 60, 2];
 /** The General format rounds a fraction to fit its column, so a few places are enough. */
 const USUAL_DECIMALS = 4;
 const LONGEST_TIME = 'yyyy-mm-dd hh:mm:ss.000'.length;
-/** What SQLite's date functions give. `12:30` may as well be a score or a verse. */
+/** The shapes that SQLite's date functions give. A bare `12:30` does not count, since it may be a score or a verse. */
 const TIME_SHAPE = /^(?:\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d[-+\d:.Z ]*)?|\d\d:\d\d:\d\d(?:\.\d+)?)$/;
 const WIDE = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\uFF01-\uFF60]/gu;
 
@@ -43,7 +43,7 @@ export class ColumnSurvey {
     }
   }
 
-  /** One note that happens to be a date does not make a column of them. */
+  /** A column of unknown type counts as times only if all its texts look like times. */
   get type(): ResultType {
     return this.#mayHoldTimes && this.#longest !== '' ? { kind: 'time' } : this.#declared;
   }

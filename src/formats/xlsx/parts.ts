@@ -16,7 +16,7 @@ export interface Relationship {
   path: string;
 }
 
-/** About what is kept of an element of a part that is read whole. */
+/** Roughly the memory that is kept for each element of a part that is read whole. */
 const ELEMENT_BYTES = 256;
 
 export class Parts {
@@ -70,7 +70,7 @@ export class Parts {
       }
       scanner.end();
     } catch (error) {
-      // If the archive is at fault, that is the cause to name.
+      // Broken XML may come from a damaged archive. If so, report the damage instead.
       if (codeOf(error) === 'PARSE') await this.archive.verify(entry);
       throw error;
     }

@@ -18,7 +18,7 @@ const [SPACE, BANG, QUOTE, APOSTROPHE, SLASH, COLON] = [0x20, 0x21, 0x22, 0x27, 
 const [LESS, EQUALS, GREATER, QUESTION] = [0x3c, 0x3d, 0x3e, 0x3f];
 const NO_ATTRIBUTES: Attributes = {};
 const CDATA = '<![CDATA[';
-/** The text ends before the markup does. */
+/** Returned in place of an offset if the text so far ends in the middle of the markup. */
 const SHORT = -1;
 
 const withLineFeeds = (text: string): string => (text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text);

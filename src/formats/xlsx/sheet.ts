@@ -146,7 +146,7 @@ export class SheetReader implements PartEvents {
     const { strings, parts } = this.#book;
     const text = strings.get(Number(index));
     if (text === undefined) throw parts.damaged(`the cell ${this.#reference} refers to a text that is missing`);
-    // One long text in every cell is a bomb too, although the archive unpacks to little.
+    // One long shared string in every cell expands like a zip bomb, although the archive itself unpacks to little.
     const { settings, size } = parts.archive;
     this.#sharedLength += text.length;
     checkExpansion(settings.name, size, this.#sharedLength, settings.limits);

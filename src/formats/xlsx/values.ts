@@ -65,10 +65,10 @@ function clockOf(signed: number): string {
   return `${signed < 0 ? '-' : ''}${clock}${ms % 1000 === 0 ? '' : `.${padded(ms % 1000, 3)}`}`;
 }
 
-/** Undefined for a day that no calendar of ours has. */
+/** The day in ISO 8601. Undefined outside the years 1000 to 9999. */
 function dayOf(days: number, system: DateSystem): string | undefined {
   const isBeforeLeapDay = system === 'excel1900' && days >= 0 && days <= 60;
-  // As Excel shows them. They are no dates, so the load names them in a warning.
+  // Days 0 and 60 are written as Excel shows them. Neither is a real date, so the load will warn of them.
   if (isBeforeLeapDay && days % 60 === 0) return days === 0 ? '1900-01-00' : '1900-02-29';
   const ms = (system === '1904' ? EPOCH_1904 : EPOCH_1900) + (isBeforeLeapDay ? days + 1 : days) * DAY_MS;
   if (!(ms >= FIRST_MS && ms <= LAST_MS)) return undefined;

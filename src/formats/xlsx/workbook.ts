@@ -149,7 +149,10 @@ export class Workbook {
     return width;
   }
 
-  /** They are listed after all the rows. Searching the text for them costs a small part of what parsing it would. */
+  /**
+   * A sheet's merged cells. They are listed after all its rows, so the text is searched, which is much faster than
+   * parsing.
+   */
   async merges({ path }: Sheet): Promise<Span[]> {
     const { parts } = this.#book;
     const heap = new HeapGuard('This workbook', parts.archive.settings.name);

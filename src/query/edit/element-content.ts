@@ -39,7 +39,7 @@ export type Resolver = (prefix: string) => string | undefined;
 const DEEPEST_ITERABLE = 512;
 
 /** The text that a value stands for, if it is such a value. */
-export function scalarText(value: unknown): string | undefined {
+function scalarText(value: unknown): string | undefined {
   if (typeof value === 'string') return value;
   if (typeof value === 'number' || typeof value === 'bigint' || typeof value === 'boolean') return String(value);
   if (!(value instanceof Date)) return undefined;

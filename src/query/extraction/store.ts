@@ -78,7 +78,7 @@ export async function storeBatches(
   }
 }
 
-// Someone else may have made or filled it meanwhile.
+// Another program may have created or filled the table meanwhile, so it is dropped only if it is empty.
 async function dropIfEmpty(db: Connection, table: Table): Promise<void> {
   const name = db.quoteName(table.name);
   if (!(await db.getAsync(`SELECT 1 FROM ${name} LIMIT 1`))) await db.runAsync(`DROP TABLE ${name}`);

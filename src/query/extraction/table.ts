@@ -122,7 +122,10 @@ export class Table {
     return false;
   }
 
-  /** A value may be rounded, as in any INSERT of the program's. But a server must not read it as another. */
+  /**
+   * Checks values only for the types that a server could silently store as a different value, such as an enum or a
+   * year. Rounding is allowed, as in any INSERT.
+   */
   #fitterOf(column: CatalogColumn | undefined): Fitter | undefined {
     const isAtRisk = column && (column.holds.choices || ['bits', 'year', 'array'].includes(column.holds.kind));
     return isAtRisk ? fitterFor(column.holds, this.#db.traits, true) : undefined;

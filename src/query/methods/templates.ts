@@ -35,7 +35,8 @@ export function tplAll<Row extends object = AnyRow>(
     // Without an object there are no columns to check against.
     if (rows.length === 0) return { parts: [], isRepeatable: true };
     const rendition = compiled.renditionOfTable(table);
-    // The rows hold their lists for one plan at a time, and a loop is what can fail.
+    // Render now, not later, if the plan has a loop: the rows hold their entries for only one plan at a time. `canFail`
+    // is true of every plan with a loop.
     return canChange || canFail(rendition.parts) ? { ...rendition, isRepeatable: false } : rendition;
   };
   placeRows(this, 'append', rows, renditionAt, markup);

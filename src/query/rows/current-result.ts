@@ -30,7 +30,7 @@ export function isScript(db: Connection, sql: string, parameters: unknown): bool
   return divided || !inserts;
 }
 
-/** An id from before a script that inserts must not pass for the script's own. */
+/** Updates the last insert id after a script, so that an older id is not mistaken for one that the script inserted. */
 export function noteScript({ state }: Selection, db: Connection, sql: string): void {
   const id = insertIdAfter(db, sql);
   if (id !== undefined) state.lastInsertId = id;

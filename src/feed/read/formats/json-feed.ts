@@ -1,3 +1,4 @@
+import { isRecord } from '../../../base/options.js';
 import { Draft, type FeedHead, type Reading } from '../draft.js';
 import { notAFeed } from '../not-a-feed.js';
 import type { Repairs } from '../repairs.js';
@@ -35,7 +36,7 @@ export function readJSONFeed(
   const json = new JSONReader(reopen(), start, limits, repairs);
   readMembers(json, repairs, (source) => {
     const item = json.parse(source);
-    if (isObject(item)) {
+    if (isRecord(item)) {
       if (own) pickFromJSON(item, () => json.parse(withLongNumbersQuoted(source)), own, repairs);
       onItem(itemDraft(withExactId(item, source), repairs).toItem(channel, url));
     } else if (item !== undefined) repairs.note('badJSONValue', source);
@@ -84,10 +85,6 @@ function withLongNumbersQuoted(source: string): string {
   });
 }
 
-function isObject(value: unknown): value is Members {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
 /** Publishers write one value where a list belongs, and the other way round. */
 function listOf(value: unknown): unknown[] {
   return Array.isArray(value) ? value : [value];
@@ -101,7 +98,7 @@ function stringOf(value: unknown, repairs: Repairs): string {
 function authorOf(owner: Members, repairs: Repairs): string | null {
   const authors = [...listOf(owner.authors), ...listOf(owner.author)];
   const names = authors.map((author) =>
-    plainTextOf(stringOf(isObject(author) ? author.name : author, repairs), repairs),
+    plainTextOf(stringOf(isRecord(author) ? author.name : author, repairs), repairs),
   );
   return names.find((name) => name !== '') ?? null;
 }
@@ -138,7 +135,7 @@ function itemDraft(item: Members, repairs: Repairs): Draft {
   draft.offerDate('published', 0, get('date_published'));
   draft.offerDate('updated', 0, get('date_modified'));
   for (const tag of listOf(item.tags)) draft.addCategory(plainTextOf(stringOf(tag, repairs), repairs));
-  for (const { url, mime_type: type, size_in_bytes: size } of listOf(item.attachments).filter(isObject)) {
+  for (const { url, mime_type: type, size_in_bytes: size } of listOf(item.attachments).filter(isRecord)) {
     draft.addEnclosure(0, stringOf(url, repairs), stringOf(type, repairs) || null, stringOf(size, repairs), null);
   }
   return draft;

@@ -1,4 +1,5 @@
-// Follows the paths of the option `fields` through an item of JSON Feed. An attribute is one more member here.
+// Follows the paths of the option `fields` through an item of JSON Feed. JSON has no attributes, so `@name` in a path
+// means a member too.
 import { isRecord } from '../../../base/options.js';
 import type { OwnFields } from '../own-fields.js';
 import type { OwnPath, PathName } from '../own-paths.js';
@@ -38,7 +39,10 @@ function valuesAt(item: unknown, { steps, attribute }: OwnPath): unknown[] {
   return attribute ? membersOf(values, attribute) : values;
 }
 
-/** A list stands for its entries, as repeated elements do. A dot leads inwards, unless a key has that very name. */
+/**
+ * The values of a member. An array gives each of its entries, as repeated elements do in XML. A dotted name leads into
+ * nested objects, unless a key has that very name.
+ */
 function membersOf(owners: unknown[], { written }: PathName): unknown[] {
   const inside = (values: unknown[], key: string): unknown[] =>
     values.flatMap((value) => (isRecord(value) && Object.hasOwn(value, key) ? value[key] : []));

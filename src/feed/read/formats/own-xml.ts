@@ -6,12 +6,12 @@ import { readOwnValue } from '../values.js';
 import { splitContent } from '../xml/markup.js';
 import { isSameNamespace, usualVocabularyOf } from '../xml/namespaces.js';
 import type { XMLReader } from '../xml/reader.js';
-import { localName, type Tag } from '../xml/tags.js';
+import { localName, prefixOf, type Tag } from '../xml/tags.js';
 
 /** The survey leaves out longer content, which is an article rather than a record. */
 const LONGEST_SURVEYED = 8192;
 
-/** Takes what is asked of the item's own start tag, at which the reader stands. */
+/** Collects the fields that are attributes of the item itself. The reader is at the item's start tag. */
 export function pickFromItem(xml: XMLReader, own: OwnFields): void {
   for (const path of own.paths) {
     if (path.steps.length === 0) own.offer(path, attributeOf(xml, path.attribute as PathName));
@@ -19,7 +19,7 @@ export function pickFromItem(xml: XMLReader, own: OwnFields): void {
   if (own.isSurveying) surveyAttributes(xml.tag, '', own);
 }
 
-/** Takes what is asked of one child of the item. The reader has just moved past its content. */
+/** Collects the fields that lie in one child of the item. The reader has just moved past that child's content. */
 export function pickFromChild(xml: XMLReader, own: OwnFields): void {
   const source = xml.lastSource;
   for (const path of own.paths) follow(xml, source, path, 0, own);
@@ -60,10 +60,6 @@ function hasLocalName(written: string, { local }: PathName): boolean {
   return written.length - written.indexOf(':') - 1 === local.length && localName(written) === local;
 }
 
-function prefixOf(written: string): string {
-  return written.slice(0, Math.max(written.indexOf(':'), 0)).toLowerCase();
-}
-
 /** Whether the prefix that the feed wrote means what the path's prefix means. */
 function hasPrefix({ scope }: XMLReader, written: string, wanted: PathName): boolean {
   const uri = scope.uriOf(written);
@@ -82,7 +78,7 @@ function survey(xml: XMLReader, source: string, own: OwnFields): void {
     if (/\S/.test(source)) own.survey(xml.tag.name);
     return;
   }
-  // Nothing was asked of this content, so its faults are not worth a warning.
+  // No field is read from this content, so its faults go to a throwaway `Repairs` and give no warning.
   for (const part of splitContent(source, { ...xml.document, repairs: new Repairs() })) {
     const path = open.at(-1) as string;
     if (part.kind !== 'tag') {

@@ -36,7 +36,7 @@ export function vocabularyOf(uri: string): string | undefined {
   return VOCABULARIES.find(([, pattern]) => pattern.test(key))?.[0];
 }
 
-/** The vocabulary that a prefix stands for: by its URI if it has one, and else by custom. */
+/** The vocabulary that a prefix stands for: by its URI if it has one, and otherwise by convention. */
 export function usualVocabularyOf(prefix: string, uri?: string): string | undefined {
   return uri === undefined ? USUAL_PREFIXES.get(prefix) : vocabularyOf(uri);
 }

@@ -124,3 +124,8 @@ export function rawAttribute({ attributes }: Tag, name: string): string | undefi
 export function localName(name: string): string {
   return name.slice(name.indexOf(':') + 1).toLowerCase();
 }
+
+/** A name's prefix in lower case, or '' if it has none. */
+export function prefixOf(name: string): string {
+  return name.slice(0, Math.max(name.indexOf(':'), 0)).toLowerCase();
+}
