@@ -1,7 +1,7 @@
 import { InvalidArgumentError, Option } from 'commander';
 import { messageOf } from '../base/errors.js';
 import { type Limits, resolveLimits } from '../base/limits.js';
-import { DAY_MS } from '../base/time.js';
+import { DAY_MS, MINUTE_MS } from '../base/time.js';
 
 /** Splits `name=value` at its first `=`. */
 export function splitPair(text: string): [name: string, value: string] {
@@ -44,10 +44,15 @@ export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): (tex
   };
 }
 
+/** A parser for a flag that takes a list with commas, and may be repeated. */
+export function listOf<Item>(read: (text: string) => Item): (text: string, earlier?: Item[]) => Item[] {
+  return (text, earlier = []) => [...earlier, ...text.split(',').map((item) => read(item.trim()))];
+}
+
 const UNIT_MS = {
   s: 1000,
-  m: 60_000,
-  min: 60_000,
+  m: MINUTE_MS,
+  min: MINUTE_MS,
   h: 3_600_000,
   d: DAY_MS,
   w: 7 * DAY_MS,

@@ -3,7 +3,7 @@ import type { SqlParameters, SqlValue } from '../db/driver.js';
 import { PackingChoice } from '../site/downloads/packing-choice.js';
 import { ROW_PACKER, type RowFormat, writeRowFile } from '../site/files/row-files.js';
 
-export interface QueryFileOptions {
+interface QueryFileOptions {
   sql: string;
   parameters: SqlParameters;
   format: RowFormat;

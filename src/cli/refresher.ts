@@ -1,8 +1,7 @@
 import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { locate } from '../db/connect.js';
-import type { RefreshSettings } from './refresh-thread.js';
-import { refreshInThread } from './refresh-thread.js';
+import { type RefreshSettings, refreshInThread } from './refresh-thread.js';
 
 const LOOK_MS = 500;
 

@@ -12,7 +12,7 @@ import { packerFor } from '../template/render/kernel/fields.js';
 import { toBytes } from '../template/render/to-bytes.js';
 import { template } from '../template/template.js';
 
-export interface ReportOptions extends TemplateOptions {
+interface ReportOptions extends TemplateOptions {
   sql: string;
   parameters: SqlParameters;
   /** The template of one row. Without it the rows make a table. */

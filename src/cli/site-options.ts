@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import type { Limits } from '../base/limits.js';
 import type { SiteOptions } from '../site/options.js';
 import { durationBetween } from './feed-options.js';
-import { dbOption, limitOption } from './options.js';
+import { dbOption, limitOption, listOf } from './options.js';
 import { report } from './terminal.js';
 
 export interface SiteFlags {
@@ -17,16 +17,22 @@ export interface SiteFlags {
   limit?: Partial<Limits>;
 }
 
+export function localeOption(): Option {
+  return new Option('--locale <tag>', 'the language of row-format (default: en)');
+}
+
+export function timeZoneOption(): Option {
+  return new Option('--time-zone <name>', 'the time zone of row-format (default: UTC)');
+}
+
 export function formattersOption(): Option {
   return new Option('--formatters <file>', 'a JavaScript module whose exports are more formats for row-format');
 }
 
 export function schemesOption(): Option {
-  const add = (names: string, earlier: string[] = []): string[] => [
-    ...earlier,
-    ...names.split(',').map((name) => name.trim()),
-  ];
-  return new Option('--schemes <names>', 'more URL schemes that values may have, such as sms,geo').argParser(add);
+  return new Option('--schemes <names>', 'more URL schemes that values may have, such as sms,geo').argParser(
+    listOf(String),
+  );
 }
 
 /** Adds the flags that `build` and `serve` share. */
@@ -34,8 +40,8 @@ export function withSiteFlags(command: Command): Command {
   return command
     .addOption(dbOption())
     .option('--url <address>', "the site's public address, which SQL reads as :site_url")
-    .option('--locale <tag>', 'the language of row-format (default: en)')
-    .option('--time-zone <name>', 'the time zone of row-format (default: UTC)')
+    .addOption(localeOption())
+    .addOption(timeZoneOption())
     .addOption(formattersOption())
     .addOption(schemesOption())
     .option(

@@ -1,6 +1,7 @@
 // What a database says about itself: its tables, their columns and their keys, in one shape on every database.
 // The SQL is in each dialect's own catalog.ts.
 
+import { grouped } from '../base/groups.js';
 import type { Connection } from './connection.js';
 import type { SqlValue } from './driver.js';
 import { MYSQL_CATALOG } from './mysql/catalog.js';
@@ -120,11 +121,7 @@ const CATALOGS: Record<Dialect, CatalogQueries> = {
 const optionalText = (value: SqlValue | undefined): string | undefined => (value === null ? undefined : text(value));
 
 /** The rows that share a first column, which names a key. */
-function byKey(rows: Rows): Rows[] {
-  const keys = new Map<string, Rows>();
-  for (const row of rows) keys.set(text(row[0]), [...(keys.get(text(row[0])) ?? []), row]);
-  return [...keys.values()];
-}
+const byKey = (rows: Rows): Rows[] => [...grouped(rows, ([key]) => text(key)).values()];
 
 function columnOf(row: SqlValue[], dialect: Dialect): CatalogColumn {
   const [name, written, notNull, fallback, isGenerated, isAutoNumbered, rights, facts, comment] = row;

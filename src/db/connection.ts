@@ -1,5 +1,6 @@
 import { isAsyncFunction } from 'node:util/types';
 import { argumentError, RowloomError } from '../base/errors.js';
+import { isThenable } from '../base/promises.js';
 import type { Signal } from './cancellation.js';
 import type {
   Cursor,
@@ -123,7 +124,7 @@ export class Connection {
     sqlite.start(this.#rules);
     try {
       const value = work(this);
-      if (typeof (value as { then?: unknown } | undefined)?.then === 'function') throw asyncWorkError();
+      if (isThenable(value)) throw asyncWorkError();
       sqlite.commit();
       return value;
     } catch (error) {

@@ -81,7 +81,7 @@ export const firstValue = async (
 ): Promise<SqlValue | undefined> => (await db.resultAsync(sql, parameters)).rows[0]?.[0];
 
 /** Runs `work` and then `cleanUp`. After a failure the connection may be lost, and it is the first error that counts. */
-export async function withCleanUp<T>(work: () => Promise<T>, cleanUp: () => Promise<unknown>): Promise<T> {
+async function withCleanUp<T>(work: () => Promise<T>, cleanUp: () => Promise<unknown>): Promise<T> {
   const value = await work().catch(async (error: unknown) => {
     await cleanUp().catch(() => {});
     throw error;
@@ -143,10 +143,15 @@ async function persevere(attempt: () => Promise<boolean>, onWait: () => void): P
   }
 }
 
+/** Rethrows any error but one that says other writers were in the way. */
+function falseIfBusy(error: unknown): false {
+  if (isBusy(error)) return false;
+  throw error;
+}
+
 /** `migrate`, however long other writers are in the way. */
 export function migrateWhenFree(db: Connection, owner: Owner, onWait: () => void): Promise<void> {
-  const unlessBusy = (error: unknown): boolean | Promise<never> => !isBusy(error) && Promise.reject(error);
-  return persevere(() => migrate(db, owner).then(() => true, unlessBusy), onWait);
+  return persevere(() => migrate(db, owner).then(() => true, falseIfBusy), onWait);
 }
 
 /**
@@ -168,8 +173,12 @@ export function inTurn(db: Connection, work: (turn: Turn) => Promise<void>, onWa
     );
     return true;
   };
-  const unlessBusy = (error: unknown): boolean | Promise<never> => (hasTurn || !isBusy(error)) && Promise.reject(error);
-  return persevere(() => db.transactionAsync(attempt).catch(unlessBusy), onWait);
+  // Once `work` has started, it is never repeated.
+  const onError = (error: unknown): false => {
+    if (hasTurn) throw error;
+    return falseIfBusy(error);
+  };
+  return persevere(() => db.transactionAsync(attempt).catch(onError), onWait);
 }
 
 /** Whether a connection has the turn now. It only reads. Always false where a turn is just a transaction. */

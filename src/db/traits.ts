@@ -21,7 +21,7 @@ export interface MigrationTraits {
   foreignKeys: ForeignKeySwitch | undefined;
 }
 
-export interface MigrationLock {
+interface MigrationLock {
   /** The first statements of the transaction that takes it. */
   opening: string | undefined;
   /** A query that takes it without waiting, and says whether it did. */
@@ -69,8 +69,6 @@ export interface Traits {
   canUndoDDL: boolean;
   /** INSERT and UPDATE can return the row that they wrote. Otherwise only a new row's number can be had. */
   hasReturning: boolean;
-  /** Even a quoted name matches in any case. */
-  ignoresNameCase: boolean;
   /** The schema that the catalogue leaves out of a table's name. */
   defaultSchema: string | undefined;
   /** Columns that every table has, so that no other can take their names. */

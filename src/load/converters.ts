@@ -1,5 +1,7 @@
 // Turns the cells of one column into the values that the database stores, or says why one doesn't fit.
+
 import { isUtf8 } from 'node:buffer';
+import { describeValue, type Position, RowloomError } from '../base/errors.js';
 import type { ParameterValue } from '../db/driver.js';
 import type { ValueType } from '../db/sql/value-types.js';
 import { fitsDouble } from '../db/tables/digits.js';
@@ -35,6 +37,12 @@ export interface Conversion {
   hasStrings: boolean;
   tidy: boolean;
   firstYear: number;
+}
+
+/** The error for a cell that its column's converter has refused. */
+export function misfitError(misfit: Misfit, column: string, cell: Cell, position: Position): RowloomError {
+  const value = describeValue(textOfCell(cell ?? ''));
+  return new RowloomError('VALUE', `In the column "${column}", ${value} ${misfit.message}`, { position });
 }
 
 const SPACE = 0x20;

@@ -1,11 +1,13 @@
 // Dates and times as spreadsheets write them. Unlike a feed's dates, these are read whole or not at all.
+
 import { monthOf } from '../base/months.js';
+import { MINUTE_MS } from '../base/time.js';
 
 /** Whether `03/04/2026` has the day first, or the month. */
 export type DateOrder = 'dmy' | 'mdy';
 
 /** A text that is a date in at least one order. */
-export interface WrittenDate {
+interface WrittenDate {
   /** The ISO 8601 date in each order, where that is a real day. A spelling that shows its order has the same in both. */
   dmy: string | undefined;
   mdy: string | undefined;
@@ -99,7 +101,7 @@ export function readDate(text: string, firstYear: number): WrittenDate | undefin
 export function isoTime(day: string, { time = '00:00:00', offset }: WrittenDate): string {
   if (offset === undefined) return `${day}T${time}`;
   if (offset === 0) return `${day}T${time}Z`;
-  const utc = new Date(Date.parse(`${day}T${time.slice(0, 8)}Z`) - offset * 60_000);
+  const utc = new Date(Date.parse(`${day}T${time.slice(0, 8)}Z`) - offset * MINUTE_MS);
   return `${utc.toISOString().slice(0, -5)}${time.slice(8)}Z`;
 }
 

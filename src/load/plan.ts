@@ -1,7 +1,9 @@
 // Matches the columns of files to those of a table, and chooses each one's type. It runs no SQL.
 //
 // A new table takes its types from the values of all its files. A table that is already there keeps its own.
+
 import { RowloomError } from '../base/errors.js';
+import { grouped } from '../base/groups.js';
 import { didYouMean } from '../base/suggest.js';
 import type { CatalogColumn, TableStructure } from '../db/catalog.js';
 import type { Traits } from '../db/traits.js';
@@ -70,11 +72,10 @@ function isRowAddress(file: DataFile, index: number, { structure }: TableLoad): 
 
 /** One line for each thing that --tidy did in a file, since it may do the same to many columns. */
 function tidyReport(planned: readonly ColumnPlan[]): string[] {
-  const columnsBy = new Map<string, string[]>();
-  for (const { column, tidied } of planned) {
-    for (const what of tidied) columnsBy.set(what, [...(columnsBy.get(what) ?? []), `"${column.name}"`]);
-  }
-  return [...columnsBy].map(([what, names]) => `${what} in ${names.join(', ')}.`);
+  const changes = planned.flatMap(({ column, tidied }) => tidied.map((what) => ({ what, name: `"${column.name}"` })));
+  return [...grouped(changes, ({ what }) => what)].map(
+    ([what, columns]) => `${what} in ${columns.map(({ name }) => name).join(', ')}.`,
+  );
 }
 
 function columnsOf(file: DataFile, load: TableLoad, traits: Traits, options: LoadTableOptions): FileColumn[] {
@@ -124,8 +125,7 @@ export function planTable(load: TableLoad, traits: Traits, options: LoadTableOpt
   const expectsTypes = Boolean(options.decimal || options.nulls || options.skipLines || options.tidy);
   const rules = { table: load.table, traits, expectsTypes, tidy: Boolean(options.tidy) };
   const mappings = new Map<FileColumn, ColumnMapping>();
-  const planned = [...new Set(all.map(({ name }) => name))].map((name) => {
-    const parts = all.filter((column) => column.name === name);
+  const planned = [...grouped(all, ({ name }) => name)].map(([name, parts]) => {
     const existing = load.structure?.columns.find((column) => column.name === name);
     const plan = planColumn(parts, { ...rules, existing, namedType: types.get(name) ?? fixedType(parts, existing) });
     for (const [index, part] of parts.entries()) mappings.set(part, plan.mappings[index] as ColumnMapping);

@@ -1,9 +1,11 @@
 // An uploaded file as a JSON array of objects, with the names and types that a new table would give its columns.
-import { describeValue, RowloomError } from '../base/errors.js';
+
+import { RowloomError } from '../base/errors.js';
 import type { Limits } from '../base/limits.js';
 import type { ParameterValue } from '../db/driver.js';
 import { Misfit } from '../db/tables/fit.js';
 import type { Traits } from '../db/traits.js';
+import { misfitError } from './converters.js';
 import { DataFile } from './data-file.js';
 import type { LoadedType, LoadTableOptions } from './options.js';
 import { type ColumnMapping, planTable, type TablePlan } from './plan.js';
@@ -17,7 +19,7 @@ const BYTES_PER_VALUE = 4;
 /** The XML of a workbook is several times as long as the JSON of its rows. */
 const UNPACKED_PER_POSTED = 8;
 
-export interface UploadReading {
+interface UploadReading {
   /** Of the database that gets the rows, which decides how times are spelt. */
   traits: Traits;
   /** The JSON may have `maxFormBytes`, as if it had been posted itself. */
@@ -110,8 +112,7 @@ function converted(cell: Cell | undefined, mapping: ColumnMapping, file: string,
     return cell === '' ? mapping.empty : mapping.convert(cell);
   } catch (error) {
     if (!(error instanceof Misfit)) throw error;
-    const message = `In the column "${mapping.column}", ${describeValue(textOfCell(cell))} ${error.message}`;
-    throw new RowloomError('VALUE', message, { position: { file, line } });
+    throw misfitError(error, mapping.column, cell, { file, line });
   }
 }
 

@@ -1,5 +1,6 @@
 // Converts one file's rows and sends them to a table. A row that is refused is named by its line.
-import { describeValue, type Position, RowloomError } from '../base/errors.js';
+
+import { type Position, RowloomError } from '../base/errors.js';
 import type { Connection } from '../db/connection.js';
 import type { ParameterValue } from '../db/driver.js';
 import { problemOf, quotedColumn } from '../db/failures.js';
@@ -7,9 +8,10 @@ import { Misfit } from '../db/tables/fit.js';
 import { type DirectInsert, directInsert, type StoredRow } from '../db/tables/inserts.js';
 import type { Blame, TableWriter } from '../db/tables/table-writer.js';
 import type { Records } from '../formats/csv/scanner.js';
+import { misfitError } from './converters.js';
 import type { DataFile } from './data-file.js';
 import type { ColumnMapping } from './plan.js';
-import { type Cell, textOfCell } from './traits.js';
+import type { Cell } from './traits.js';
 
 /** Beyond this many values in a statement, SQLite gets no faster. */
 const SQLITE_VALUES = 384;
@@ -60,9 +62,7 @@ export class RowWriter {
     } catch (error) {
       if (!(error instanceof Misfit)) throw error;
       const mapping = mappings[at] as ColumnMapping;
-      const value = describeValue(textOfCell(cells[mapping.index] ?? ''));
-      const message = `In the column "${mapping.column}", ${value} ${error.message}`;
-      throw new RowloomError('VALUE', message, { position: this.#positionOf(lines[row] as number, mapping) });
+      throw misfitError(error, mapping.column, cells[mapping.index], this.#positionOf(lines[row] as number, mapping));
     }
   }
 

@@ -1,7 +1,9 @@
 // Carries out the plans of a load in one transaction: every table gets all of its rows, or none changes.
+
 import { RowloomError } from '../base/errors.js';
 import { quoteTable, type TableName, takenNames } from '../db/catalog.js';
 import type { Connection } from '../db/connection.js';
+import { asciiLowerCase } from '../db/sql/scanner.js';
 import { type Follow, type OnRow, type RowChanges, transactAndTell } from '../db/tables/changes.js';
 import { dropTable, emptyTable } from '../db/tables/clearing.js';
 import { definitionSQL, indexName, isUniqueIn, nameList, uniqueIndexSQL } from '../db/tables/definitions.js';
@@ -47,9 +49,7 @@ interface Progress extends Stored {
 async function freeIndexName(tx: Connection, { table, key }: TablePlan): Promise<string> {
   for (let attempt = 0; ; attempt++) {
     const name = indexName(table, key, attempt);
-    // SQLite folds only ASCII letters.
-    const spellings = [name, name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase())];
-    if ((await takenNames(tx, spellings)).length === 0) return name;
+    if ((await takenNames(tx, [name, asciiLowerCase(name)])).length === 0) return name;
   }
 }
 

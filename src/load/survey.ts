@@ -23,7 +23,7 @@ export interface Example extends Sighting {
   traits: number;
 }
 
-export interface SurveySettings {
+interface SurveySettings {
   /** Whether values have types of their own, so that a string is not taken for a number or a truth value. */
   isTyped: boolean;
   firstYear: number;

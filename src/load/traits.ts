@@ -13,7 +13,7 @@ export interface Nested {
 }
 
 /** A field of CSV that is empty or only spaces, and whose quotes show that it is a text and not NULL. */
-export interface BlankText {
+interface BlankText {
   kind: 'blank';
   text: string;
 }

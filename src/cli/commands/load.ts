@@ -7,7 +7,7 @@ import type { LoadedType, LoadProgress, LoadTableOptions } from '../../load/opti
 import { DATA_FORMATS, LOADED_TYPES } from '../../load/types.js';
 import { addPair } from '../document-options.js';
 import { delimiterOf, headerOption, printData } from '../formats-io.js';
-import { dbOption, jsonOption, limitOption, splitPair, wholeNumber } from '../options.js';
+import { dbOption, jsonOption, limitOption, listOf, splitPair, wholeNumber } from '../options.js';
 import { sourceFromArgument } from '../sources.js';
 import { plural, printable, printJSON, report } from '../terminal.js';
 
@@ -40,11 +40,6 @@ function addType(text: string, earlier: Record<string, LoadedType> = {}): Record
   const type = LOADED_TYPES.find((known) => known === typed);
   if (!type) throw new InvalidArgumentError(`After "=" comes a type: ${LOADED_TYPES.join(', ')}.`);
   return { ...earlier, [name]: type };
-}
-
-/** A parser for a flag that takes a list with commas, and may be repeated. */
-function listOf<Item>(read: (text: string) => Item): (text: string, earlier?: Item[]) => Item[] {
-  return (text, earlier = []) => [...earlier, ...text.split(',').map((item) => read(item.trim()))];
 }
 
 function progressLine(): { show: (progress: LoadProgress) => void; clear: () => void } {

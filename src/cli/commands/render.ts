@@ -3,7 +3,7 @@ import { type Command, Option } from 'commander';
 import type { Limits } from '../../base/limits.js';
 import type { RowFormat } from '../../site/files/row-files.js';
 import { dbOption, limitOption, splitPair } from '../options.js';
-import { formattersOption, schemesOption } from '../site-options.js';
+import { formattersOption, localeOption, schemesOption, timeZoneOption } from '../site-options.js';
 import { printPieces, report } from '../terminal.js';
 
 interface Flags {
@@ -109,8 +109,8 @@ export function define(command: Command): void {
       '--out <file>',
       'write to this file, wholly or not at all; with --sql, .csv, .json and .xlsx give that format',
     )
-    .option('--locale <tag>', 'the language of row-format (default: en)')
-    .option('--time-zone <name>', 'the time zone of row-format (default: UTC)')
+    .addOption(localeOption())
+    .addOption(timeZoneOption())
     .addOption(formattersOption())
     .addOption(schemesOption())
     .addOption(limitOption())

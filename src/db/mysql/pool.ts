@@ -11,7 +11,7 @@ import { separateTls } from '../pool/tls-parameters.js';
 import { diagnose } from './failures.js';
 import { allowPublicKeyRetrieval, socketNamedByAddress, socketOf } from './internals.js';
 import { isMariadb, MysqlSession } from './session.js';
-import { LONGEST_WAIT_SECONDS, MYSQL_TRAITS } from './traits.js';
+import { LONGEST_WAIT_SECONDS, lockNameSQL, MYSQL_TRAITS } from './traits.js';
 
 const mysql2 = lazyPackage<typeof Mysql>('mysql2');
 const loadMysql = (): typeof Mysql => loadPeer(mysql2, 'MySQL', 'mysql2');
@@ -61,8 +61,7 @@ function setup(session: Session, { rules, isNew, transaction, use }: CheckoutPur
     after.push(setTimeLimit('@rowloom_limit', '@rowloom_limit'));
   }
   if (transaction && rules.turn !== undefined) {
-    // Such locks are the whole server's, and a name has at most 64 characters.
-    const name = `concat('rowloom ${rules.turn} ', crc32(DATABASE()))`;
+    const name = lockNameSQL(rules.turn);
     before.push(`DO GET_LOCK(${name}, ${LONGEST_WAIT_SECONDS})`);
     after.push(`DO RELEASE_LOCK(${name})`);
   }

@@ -3,8 +3,13 @@ import type { MigrationTraits, Traits } from '../traits.js';
 /** MariaDB has no endless wait for a lock, so this is a year. */
 export const LONGEST_WAIT_SECONDS = 31_536_000;
 
-/** Locks are the whole server's, and a name has at most 64 characters. */
-const MIGRATION_LOCK = "concat('rowloom migrations ', crc32(DATABASE()))";
+/**
+ * SQL for the name of a lock in the current database. Named locks are shared by the whole server, so the name includes
+ * the database. That goes in as a checksum, because a lock's name has at most 64 characters.
+ */
+export const lockNameSQL = (name: string): string => `concat('rowloom ${name} ', crc32(DATABASE()))`;
+
+const MIGRATION_LOCK = lockNameSQL('migrations');
 
 /** The settings that scripts and dumps tend to change. */
 const SWITCHES = ['autocommit', 'foreign_key_checks', 'unique_checks', 'sql_safe_updates', 'sql_notes'];
@@ -49,7 +54,6 @@ export const MYSQL_TRAITS: Traits = {
   spellTime: (iso) => iso.replace('T', ' ').replace('Z', ''),
   canUndoDDL: false,
   hasReturning: false,
-  ignoresNameCase: false,
   defaultSchema: undefined,
   systemColumns: [],
   rowAddress: [],

@@ -23,7 +23,7 @@ import {
 const GRACE_MS = 20;
 
 /** What a step runs, for its errors, and what may stop it. */
-export interface StepRequest {
+interface StepRequest {
   sql: string;
   values: readonly ParameterValue[];
   signal?: Signal | undefined;
@@ -40,13 +40,13 @@ export interface QueryOptions {
 }
 
 /** How a checkout of flights finds its connection. */
-export interface Arrival {
+interface Arrival {
   /** Whether a flight may go to another connection, if this one turns out to have been lost while it was idle. */
   mayRetry: boolean;
   isInDoubt: boolean;
 }
 
-export interface CursorOptions {
+interface CursorOptions {
   limits: Limits;
   alone: boolean;
   signal: Signal | undefined;

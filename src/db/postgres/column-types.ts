@@ -2,7 +2,7 @@
 import { INTERVAL_UNITS, modifiersOf, type ValueType } from '../sql/value-types.js';
 
 /** Of the type beneath any domains and arrays. */
-export interface TypeFacts {
+interface TypeFacts {
   /** Null for a type that is not PostgreSQL's own, whose name says nothing. */
   name: string | null;
   /** With its modifiers, as in `numeric(5,2)`. */

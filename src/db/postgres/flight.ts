@@ -22,7 +22,7 @@ export interface Step {
 }
 
 /** What one step gave. */
-export interface Landed {
+interface Landed {
   query: Request | undefined;
   prepared: Prepared;
   /** Undefined for a statement without columns, and for one whose `format` was known. */
@@ -31,7 +31,7 @@ export interface Landed {
   tag: (() => string) | undefined;
 }
 
-export interface FlightOptions {
+interface FlightOptions {
   /** Undefined where statements get no names. */
   names: PreparedStatements | undefined;
   /** Has the server acknowledge the first step at once, so that a silent connection is known to have run no other. */

@@ -50,7 +50,6 @@ export const POSTGRES_TRAITS: Traits = {
   spellTime: (iso) => (iso.endsWith('Z') ? iso : `${iso}Z`),
   canUndoDDL: true,
   hasReturning: true,
-  ignoresNameCase: false,
   defaultSchema: 'public',
   systemColumns: ['tableoid', 'xmin', 'cmin', 'xmax', 'cmax', 'ctid'],
   rowAddress: ['tableoid', 'ctid'],

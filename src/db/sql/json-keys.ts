@@ -3,7 +3,7 @@
 import type { Dialect } from '../traits.js';
 import { clausesOf, foldedTokens, fromList, selectList, splitAtCommas, upTo } from './clauses.js';
 import { nameOf } from './mentions.js';
-import { storedName, type Token, unquoted } from './scanner.js';
+import { isName, storedName, type Token, unquoted } from './scanner.js';
 import { parseStatement } from './statement.js';
 
 /** Every key that an object can have, each with the keys of its value if known. A list has the keys of its entries. */
@@ -55,7 +55,6 @@ interface Place {
   row?: { name: string; keys: JSONKeys } | undefined;
 }
 
-const isName = (token: Token | undefined): token is Token => token?.kind === 'word' || token?.kind === 'quoted';
 const isStar = (item: Tokens): boolean =>
   item.some(({ text }, at) => text === '*' && (item[at - 1]?.text ?? '.') === '.');
 

@@ -1,6 +1,6 @@
 // Finds the columns that a piece of SQL reads, such as a CHECK or an index's expression from the catalogue.
 import type { Dialect } from '../traits.js';
-import { scan, type Token, unquoted } from './scanner.js';
+import { isName, scan, type Token, unquoted } from './scanner.js';
 import { outermost } from './statement.js';
 
 /** A name without its quotes, in lower case. */
@@ -9,8 +9,8 @@ export const nameOf = (token: Token): string => (token.kind === 'quoted' ? unquo
 /** The names that could be columns, in lower case. Keywords are among them, but not functions, types or tables. */
 export function columnsIn(sql: string, dialect: Dialect): string[] {
   const tokens = [...scan(sql, dialect)];
-  const isColumn = ({ kind }: Token, at: number): boolean =>
-    (kind === 'word' || kind === 'quoted') &&
+  const isColumn = (token: Token, at: number): boolean =>
+    isName(token) &&
     !['(', '.'].includes(tokens[at + 1]?.text ?? '') &&
     !['::', 'as', 'collate'].includes(tokens[at - 1]?.text ?? '');
   return tokens.filter(isColumn).map(nameOf);

@@ -12,16 +12,22 @@ export interface Token {
   end: number;
 }
 
+/** Whether a token can be a name. Keywords count too, since the scanner does not tell them apart. */
+export const isName = (token: Token | undefined): token is Token & { kind: 'word' | 'quoted' } =>
+  token?.kind === 'word' || token?.kind === 'quoted';
+
 /** The name in a quoted token. */
 export const unquoted = ({ text }: Token): string =>
   text.slice(1, -1).replaceAll(text.charAt(0).repeat(2), text.charAt(0));
+
+/** Lower-cases A to Z only, as PostgreSQL and SQLite do with names. */
+export const asciiLowerCase = (name: string): string => name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
 
 /** A name in `sql` as the catalogue has it: without quotes, and on PostgreSQL in lower case unless it had them. */
 export function storedName(token: Token, sql: string, dialect: Dialect): string {
   if (token.kind === 'quoted') return unquoted(token);
   const written = sql.slice(token.start, token.end);
-  // PostgreSQL folds only ASCII letters.
-  return dialect === 'postgres' ? written.replace(/[A-Z]+/g, (letters) => letters.toLowerCase()) : written;
+  return dialect === 'postgres' ? asciiLowerCase(written) : written;
 }
 
 const WORD = /[\w$\u0080-\uffff]+/y;

@@ -1,9 +1,9 @@
 // Finds the tables that a query reads by an unqualified name, and those that its WITH clauses define.
 import type { Dialect } from '../traits.js';
 import { nameOf } from './mentions.js';
-import { scan, type Token } from './scanner.js';
+import { isName, scan, type Token } from './scanner.js';
 
-export interface NamedTables {
+interface NamedTables {
   /** Without those that a WITH clause around them defines. */
   read: Token[];
   /** By the outermost WITH clause. */
@@ -20,8 +20,6 @@ interface Scope {
 
 const ENDS_FROM = /^(?:where|group|having|order|limit|for|union|intersect|except|values)$/;
 const BEFORE_A_NAME = /^(?:lateral|only|recursive)$/;
-
-const isName = ({ kind }: Token): boolean => kind === 'word' || kind === 'quoted';
 
 export function namedTables(sql: string, dialect: Dialect): NamedTables {
   const tokens = [...scan(sql, dialect)];

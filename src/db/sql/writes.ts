@@ -1,6 +1,6 @@
 // Reads which table an INSERT, UPDATE or DELETE changes, and where each column gets its value from.
 import type { Dialect } from '../traits.js';
-import { scan, storedName, type Token } from './scanner.js';
+import { isName, scan, storedName, type Token } from './scanner.js';
 import { parseStatement } from './statement.js';
 
 /** One column that a statement writes. */
@@ -166,7 +166,7 @@ class WriteReader {
   /** None for what is not one whole column, such as `(a, b)` or `tags[1]`. */
   #assignment(column: readonly Token[], value: readonly Token[]): Assignment[] {
     const name = column.at(-1);
-    if (name?.kind !== 'word' && name?.kind !== 'quoted') return [];
+    if (!isName(name)) return [];
     const parameters = value.flatMap(({ kind, text }) => (kind === 'parameter' ? text.slice(1) : []));
     const [columnSQL, valueSQL] = [this.#textOf(column), this.#textOf(value)];
     const stored = storedName(name, this.#sql, this.#dialect);

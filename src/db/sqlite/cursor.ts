@@ -12,7 +12,7 @@ export interface Owner {
 }
 
 /** The rows of a statement that has not started yet. */
-export interface RowFeed {
+interface RowFeed {
   rows: Iterator<SqlValue[]>;
   /** Asked after the first step, since only then does SQLite notice that another connection changed the schema. */
   columns(): readonly string[];

@@ -3,7 +3,7 @@ import { scan } from '../sql/scanner.js';
 import { changesRows, divideScript, isQuery, parseStatement } from '../sql/statement.js';
 
 /** What a script may do, judged by the first word of each of its statements. */
-export interface ScriptEffects {
+interface ScriptEffects {
   writes: boolean;
   /** Whether it does more than query and change tables that must already exist. */
   builds: boolean;

@@ -31,7 +31,6 @@ export const SQLITE_TRAITS: Traits = {
   spellTime: (iso) => iso,
   canUndoDDL: true,
   hasReturning: true,
-  ignoresNameCase: true,
   defaultSchema: undefined,
   systemColumns: [],
   rowAddress: [],

@@ -1,8 +1,10 @@
 // Tells a program which rows a write by key has added or changed. The rows are read back before and after they are
 // written, so the database itself says what it has stored, whatever it rounded, respelled, generated or skipped.
+
 import { hash } from 'node:crypto';
 import { isAsyncFunction } from 'node:util/types';
 import { RowloomError } from '../../base/errors.js';
+import { isThenable } from '../../base/promises.js';
 import type { CatalogColumn } from '../catalog.js';
 import type { Connection } from '../connection.js';
 import type { Result, Row, SqlValue } from '../driver.js';
@@ -218,8 +220,8 @@ export function transactAndTellSync(db: Connection, onRow: OnRow | undefined, wo
       changes?.settle();
     });
     for (const change of changes ?? []) {
-      const answer = onRow?.(change) as Partial<PromiseLike<unknown>> | null | undefined;
-      if (typeof answer?.then !== 'function') continue;
+      const answer = onRow?.(change);
+      if (!isThenable(answer)) continue;
       // Nobody else can handle its rejection, which would end the process.
       Promise.resolve(answer).catch(() => {});
       throw cannotWait('so it has stored the rows and told only the first');

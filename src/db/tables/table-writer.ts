@@ -33,7 +33,7 @@ export interface WriterOptions {
 }
 
 /** The caller's own way to insert a batch on SQLite. It is given the rows if they have been made, and perhaps respelled. */
-export type InsertAll = (rows: readonly StoredRow[] | undefined) => number;
+type InsertAll = (rows: readonly StoredRow[] | undefined) => number;
 
 const isRequired = (column: CatalogColumn): boolean =>
   column.notNull && column.default === undefined && !column.isGenerated && !column.isAutoNumbered;

@@ -4,7 +4,7 @@
 // That takes a look-up, for the spellings that the table may have. Once all of the table has been sampled those are
 // known, and a row that has the only one needs no look-up.
 import { isDate } from 'node:util/types';
-import { isoText } from '../../base/time.js';
+import { isoText, MINUTE_MS } from '../../base/time.js';
 import type { CatalogColumn } from '../catalog.js';
 import type { Connection } from '../connection.js';
 import type { ParameterValue } from '../driver.js';
@@ -38,7 +38,7 @@ const minutesEast = (zone: string): number =>
 function respelled(parts: readonly string[], [separator, length, zone]: Spelling): string | undefined {
   const [, day, clock = '00:00', seconds = '00', fraction = '', ownZone = ''] = parts;
   const shift = minutesEast(zone) - minutesEast(ownZone);
-  const local = shift === 0 ? `${day}T${clock}` : new Date(Date.parse(`${day}T${clock}Z`) + shift * 60_000).toJSON();
+  const local = shift === 0 ? `${day}T${clock}` : new Date(Date.parse(`${day}T${clock}Z`) + shift * MINUTE_MS).toJSON();
   if (!local) return undefined;
   const whole = `${local.slice(0, 10)}${separator || 'T'}${local.slice(11, 16)}:${seconds}.${fraction.padEnd(9, '0')}`;
   return /[1-9]/.test(whole.slice(length)) ? undefined : whole.slice(0, length) + zone;

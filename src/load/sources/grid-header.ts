@@ -12,7 +12,7 @@ export interface GridRow {
 }
 
 /** The first rows of a grid, none of them empty. Merged cells have their value only at the top left. */
-export interface GridSample {
+interface GridSample {
   name: string;
   rows: readonly GridRow[];
   spans: readonly Span[];
@@ -22,7 +22,7 @@ export interface GridSample {
   fillsAcross: boolean;
 }
 
-export interface GridHeader {
+interface GridHeader {
   names: string[];
   /** The index of the first row below it. */
   end: number;

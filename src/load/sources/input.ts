@@ -32,7 +32,7 @@ const MODEST_RATIO = 50;
 const START_LENGTH = 32 * 1024;
 
 /** A piece of a source's text. */
-export interface TextPiece {
+interface TextPiece {
   text: string;
   /** The encoding in which the bytes after `text` are not valid, if they are not. */
   invalidIn?: string | undefined;

@@ -1,9 +1,11 @@
 // JSON records as rows of cells, with a column for each key in the order first seen.
+
 import { HeapGuard } from '../../base/heap.js';
 import type { Records } from '../../formats/csv/scanner.js';
 import { isArray, isObject, type Json, type JsonArray, type JsonObject, stringify } from '../../formats/json/value.js';
 import type { Cell } from '../traits.js';
 import { MOST_COLUMNS, tooManyColumns } from './column-limit.js';
+import { isContainer } from './json-shapes.js';
 import { type JsonRow, JsonSplitter, ONE_ROW, type SplitterSettings } from './json-splitter.js';
 
 const BATCH_ROWS = 500;
@@ -15,11 +17,8 @@ const cellOf = (value: Json): Cell =>
 function holdsTable(record: Json): boolean {
   const values = isObject(record) ? record.entries.map(([, value]) => value) : isArray(record) ? record.items : [];
   const isTable = ({ items }: JsonArray): boolean =>
-    items.length > Math.max(3, values.length) || (items.length > 1 && (isArray(items[0]) || isObject(items[0])));
-  return (
-    values.length > 0 &&
-    (values.every((value) => isArray(value) || isObject(value)) || values.filter(isArray).some(isTable))
-  );
+    items.length > Math.max(3, values.length) || (items.length > 1 && isContainer(items[0]));
+  return values.length > 0 && (values.every(isContainer) || values.filter(isArray).some(isTable));
 }
 
 export class JsonReader {

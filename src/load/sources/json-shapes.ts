@@ -31,11 +31,14 @@ const MOST_DEPTH = 8;
 
 export const isPayloadKey = (key: string): boolean => PAYLOAD.test(key);
 
-const isContainer = (value: Json | undefined): boolean => isArray(value) || isObject(value);
+export const isContainer = (value: Json | undefined): boolean => isArray(value) || isObject(value);
 const keysOf = ({ entries }: JsonObject): string[] => entries.map(([key]) => key);
 const areNumbered = (keys: readonly string[]): boolean => keys.every((key) => /^-?\d/.test(key));
 export const memberOf = ({ entries }: JsonObject, name: string): Json | undefined =>
   entries.find(([key]) => key === name)?.[1];
+
+const numberAsText = (value: Json | undefined): Json | undefined =>
+  typeof value === 'object' && value?.kind === 'number' ? value.text : value;
 
 function nameOf(column: Json): Json | undefined {
   return isObject(column) ? ['name', 'label', 'title', 'id'].map((key) => memberOf(column, key)).find(Boolean) : column;
@@ -46,9 +49,7 @@ export function namesIn(members: readonly Member[], rowsKey: string): { key: str
   for (const [key, value] of members) {
     if (key === rowsKey || !COLUMN_NAMES.test(key) || !isArray(value) || value.items.length === 0) continue;
     // pandas numbers the columns that have no names.
-    const names = value.items
-      .map(nameOf)
-      .map((name) => (typeof name === 'object' && name?.kind === 'number' ? name.text : name));
+    const names = value.items.map(nameOf).map(numberAsText);
     if (names.every((name) => typeof name === 'string')) return { key, names };
   }
   return undefined;
@@ -185,9 +186,7 @@ export function keyedRecord(idColumn: string, [key, value]: Member): JsonObject 
 
 /** Whether these labels only count the rows from 0, and so say nothing. */
 export const areRowNumbers = (labels: readonly Json[]): boolean =>
-  labels.every(
-    (label, row) => (typeof label === 'object' && label?.kind === 'number' ? label.text : label) === String(row),
-  );
+  labels.every((label, row) => numberAsText(label) === String(row));
 
 /** The names, and then the rows, of an object whose shape is `columns`. */
 export function* transposed({ entries }: JsonObject): Iterable<JsonArray> {

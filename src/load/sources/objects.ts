@@ -1,13 +1,15 @@
 // A program's own objects, written as JSON Lines. They are then read as any such file is, which gives them the same
 // types, lets a generator be read twice, and keeps memory flat.
+
 import { isDate, isUint8Array } from 'node:util/types';
 import { argumentError, describeValue, messageOf, RowloomError } from '../../base/errors.js';
+import { isThenable } from '../../base/promises.js';
+import { isoText } from '../../base/time.js';
 import { CHUNK_BYTES } from '../../formats/file-chunks.js';
 import type { LoadedType } from '../options.js';
 
 const hexOf = (bytes: Uint8Array): string =>
   `\\x${Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('hex')}`;
-const isPromise = (value: object): boolean => typeof (value as { then?: unknown }).then === 'function';
 
 /** What stands for a value that JSON has no spelling for. It throws for one that JSON would drop without a word. */
 function plain(value: unknown): unknown {
@@ -16,7 +18,7 @@ function plain(value: unknown): unknown {
     throw new Error(`${value} is not a number that a table can hold`);
   }
   if (typeof value !== 'object' || value === null) return value;
-  if (isPromise(value)) throw new Error('it is a promise (is an await missing?)');
+  if (isThenable(value)) throw new Error('it is a promise (is an await missing?)');
   if (isUint8Array(value)) return hexOf(value);
   if (value instanceof Map) return Object.fromEntries(value);
   return value instanceof Set ? [...value] : value;
@@ -31,7 +33,7 @@ function jsonOf(value: unknown): string {
   if (typeof value === 'bigint') return String(value);
   if (typeof value !== 'object' || value === null) return JSON.stringify(plain(value)) ?? 'null';
   if (!isDate(value)) return JSON.stringify(value, replacer) ?? 'null';
-  return Number.isNaN(value.getTime()) ? 'null' : `"${value.toISOString().replace('.000Z', 'Z')}"`;
+  return Number.isNaN(value.getTime()) ? 'null' : `"${isoText(value)}"`;
 }
 
 function entriesOf(given: unknown, number: number): [key: unknown, value: unknown][] {
@@ -39,7 +41,7 @@ function entriesOf(given: unknown, number: number): [key: unknown, value: unknow
   // The rows of an ORM keep their columns behind this method.
   const row: unknown = typeof toJSON === 'function' ? toJSON.call(given) : given;
   if (row instanceof Map) return [...row];
-  if (typeof row === 'object' && row !== null && !isPromise(row) && !(Symbol.iterator in row))
+  if (typeof row === 'object' && row !== null && !isThenable(row) && !(Symbol.iterator in row))
     return Object.entries(row);
   throw argumentError(`Row ${number}`, 'an object', given);
 }

@@ -7,7 +7,7 @@ import { type ColumnCodes, columnTable, namesOf, type RowFormat } from '../../wi
 const FIRST_VALUE = 7;
 
 /** One column. Without a reader, its values are text already. */
-export interface DataColumn {
+interface DataColumn {
   name: string;
   read: Reader | undefined;
   spelling: number;
