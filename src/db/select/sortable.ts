@@ -1,7 +1,7 @@
 // Puts a query into a form that another ORDER BY can follow, and says what its own ORDER BY becomes there.
 
 import { type Clauses, clausesOf, orderTerms, selectList, textOf, withoutOrder } from '../sql/clauses.js';
-import { scan, type Token } from '../sql/scanner.js';
+import { scan, type Token, unquoted } from '../sql/scanner.js';
 import { quoteName, type Traits } from '../traits.js';
 
 /** A query that an ORDER BY can follow. */
@@ -37,7 +37,7 @@ interface Term {
 const SUBQUERY = 'rowloom_sorted';
 
 function isNamed(token: Token | undefined, column: string, { dialect }: Traits): boolean {
-  const name = token?.kind === 'quoted' ? token.text.slice(1, -1) : token?.text;
+  const name = token?.kind === 'quoted' ? unquoted(token) : token?.text;
   // To PostgreSQL, a column "Name" is not the name that an ORDER BY has without quotes.
   return dialect === 'postgres' ? name === column : name?.toLowerCase() === column.toLowerCase();
 }
