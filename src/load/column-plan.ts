@@ -192,6 +192,7 @@ export function planColumn(parts: FileColumn[], rules: ColumnRules): ColumnPlan 
     const bare = existing?.unit?.sign === '%' && !namedType ? survey.units.bare : undefined;
     const said = [
       ...(type !== 'text' || convertsDates ? reading.guesses : []),
+      type !== 'text' && !namedType && reading.typeGuess,
       !declared && !namedType && reading.typeWarning,
       convertsDates && `is text, and its dates were stored as ISO 8601. --type ${name}=text keeps them as written.`,
       type === 'text' && !namedType && whyText(part, declared !== undefined, rules),

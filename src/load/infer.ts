@@ -33,6 +33,8 @@ export interface Reading {
   typeWarning?: string | undefined;
   /** These warnings apply whenever the column's values are converted. */
   guesses: string[];
+  /** This one applies if the values are converted, unless the caller has named the column's type. */
+  typeGuess?: string | undefined;
 }
 
 type Verdict = Pick<Reading, 'type' | 'typeWarning'>;
@@ -162,6 +164,15 @@ function mixedVerdict(survey: ColumnSurvey, { kind }: Habits, name: string): Ver
   return asText(`${shown(misfit)} is not ${most.noun}. ${advice}`);
 }
 
+/** In a file with commas between its fields, a quoted `1,2` may be a list and not a number with a decimal comma. */
+function listWarning(name: string, survey: ColumnSurvey, { delimiter }: Habits): string | undefined {
+  const { some, every } = survey;
+  const mayBeLists = delimiter === ',' && every & is.NUMBER && some & is.NEEDS_COMMA && !(some & is.UNLIKE_LIST);
+  if (!mayBeLists || NAME_OF_A_QUANTITY.test(name)) return undefined;
+  const example = shown(survey.firstWith(is.NEEDS_COMMA));
+  return `was read with a decimal comma (${example}). If it holds lists, pass --type ${name}=text.`;
+}
+
 export function readingOf(name: string, survey: ColumnSurvey, habits: Habits, options: LoadTableOptions): Reading {
   const { some, every } = survey;
   const mark = settleMark(name, survey, habits, options.decimal);
@@ -172,13 +183,8 @@ export function readingOf(name: string, survey: ColumnSurvey, habits: Habits, op
     const example = shown(survey.firstWith(is.SHORT_YEAR));
     guesses.push(`has years of two digits (${example}), which were read as ${range}. --first-year moves that range.`);
   }
-  const isSettled = options.decimal || options.types?.[name] || NAME_OF_A_QUANTITY.test(name);
-  const mayBeLists = habits.delimiter === ',' && some & is.NEEDS_COMMA && !(some & is.UNLIKE_LIST);
-  if (mayBeLists && every & is.NUMBER && !isSettled) {
-    const example = shown(survey.firstWith(is.NEEDS_COMMA));
-    guesses.push(`was read with a decimal comma (${example}). If it holds lists, pass --type ${name}=text.`);
-  }
-  const reading = { mark: mark.choice, order: order.choice, unit: survey.units.unit(mark.choice), guesses };
+  const typeGuess = options.decimal ? undefined : listWarning(name, survey, habits);
+  const reading = { mark: mark.choice, order: order.choice, unit: survey.units.unit(mark.choice), guesses, typeGuess };
   if (some === is.BLANK) return { ...reading, type: undefined };
   if (every & is.NUMBER) {
     const verdict = numberVerdict(name, survey, mark.choice, habits.kind, options);

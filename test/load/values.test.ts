@@ -321,6 +321,12 @@ describe('values that only look like numbers or dates', () => {
     expect(said).toMatch(warning);
   });
 
+  it.each(['my_size', 'My Size', 'MYSIZE'])('does not warn of lists once %s has been given a type', async (name) => {
+    const { all, said } = await load('k,My Size\nx,"1,2"\nx,"3,4"', { types: { [name]: 'number' } });
+    expect(all.map((row) => row.my_size)).toEqual([1.2, 3.4]);
+    expect(said).toBe('');
+  });
+
   it('writes no year 10000', async () => {
     expect((await column(['9999-12-31T23:59:59-05:00'])).values).toEqual(['9999-12-31T23:59:59-05:00']);
   });
