@@ -31,10 +31,10 @@ import { toRow } from './values.js';
 // A stream that is dropped without being destroyed would otherwise hold its connection for good.
 const abandoned = new FinalizationRegistry<PackableCursor>((cursor) => void cursor.close());
 
-function watched<Watched extends PackableCursor>(cursor: Watched): Watched {
+function closedWhenAbandoned<Open extends PackableCursor>(cursor: Open): Open {
   const outer = { columns: cursor.columns, read: () => cursor.read(), close: () => cursor.close() };
   abandoned.register(outer.read, cursor);
-  return outer as Watched;
+  return outer as Open;
 }
 
 function asyncWorkError(): RowloomError {
@@ -191,7 +191,9 @@ export class Connection {
 
   /** @internal */
   async cursor(sql: string, parameters?: SqlParameters): Promise<Cursor> {
-    return watched(await this.#scope.current().use(sql, (executor) => executor.cursor(sql, parameters, this.#rules)));
+    return closedWhenAbandoned(
+      await this.#scope.current().use(sql, (executor) => executor.cursor(sql, parameters, this.#rules)),
+    );
   }
 
   /** @internal As `result`, for a reader that can take packed rows. */
@@ -218,7 +220,7 @@ export class Connection {
       sqlite
         ? sqlite.packedCursor(sql, parameters, rules, packer)
         : (server as ServerExecutor).cursor(sql, parameters, rules, packer);
-    return watched(await this.#scope.current().use(sql, open));
+    return closedWhenAbandoned(await this.#scope.current().use(sql, open));
   }
 
   /**

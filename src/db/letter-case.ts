@@ -31,7 +31,7 @@ const CANDIDATES: Record<Dialect, Record<keyof LetterCase, [Recollate, ...Recoll
   mysql: { forFolding: [inUnicode], forSorting: [inUnicode] },
 };
 
-async function firstThat(
+async function firstPassing(
   db: Connection,
   candidates: readonly Recollate[],
   test: (one: Recollate) => string,
@@ -46,8 +46,8 @@ async function firstThat(
 export async function letterCaseOf(db: Connection): Promise<LetterCase> {
   const { forFolding, forSorting } = CANDIDATES[db.dialect];
   return {
-    forFolding: (await firstThat(db, forFolding, (one) => `lower(${one("'É'")}) = 'é'`)) ?? forFolding[0],
-    forSorting: await firstThat(db, forSorting, (one) => `${one("'a'")} < 'B'`),
+    forFolding: (await firstPassing(db, forFolding, (one) => `lower(${one("'É'")}) = 'é'`)) ?? forFolding[0],
+    forSorting: await firstPassing(db, forSorting, (one) => `${one("'a'")} < 'B'`),
   };
 }
 

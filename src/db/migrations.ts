@@ -136,7 +136,7 @@ const FIRST_PAUSE_MS = 20;
 const LONGEST_PAUSE_MS = 500;
 
 /** Repeats `attempt` until it gives true. */
-async function persevere(attempt: () => Promise<boolean>, onWait: () => void): Promise<void> {
+async function retryUntilTrue(attempt: () => Promise<boolean>, onWait: () => void): Promise<void> {
   for (let pause = FIRST_PAUSE_MS; !(await attempt()); pause = Math.min(2 * pause, LONGEST_PAUSE_MS)) {
     onWait();
     await sleep(pause);
@@ -151,7 +151,7 @@ function falseIfBusy(error: unknown): false {
 
 /** `migrate`, however long other writers are in the way. */
 export function migrateWhenFree(db: Connection, owner: Owner, onWait: () => void): Promise<void> {
-  return persevere(() => migrate(db, owner).then(() => true, falseIfBusy), onWait);
+  return retryUntilTrue(() => migrate(db, owner).then(() => true, falseIfBusy), onWait);
 }
 
 /**
@@ -178,7 +178,7 @@ export function inTurn(db: Connection, work: (turn: Turn) => Promise<void>, onWa
     if (hasTurn) throw error;
     return falseIfBusy(error);
   };
-  return persevere(() => db.transactionAsync(attempt).catch(onError), onWait);
+  return retryUntilTrue(() => db.transactionAsync(attempt).catch(onError), onWait);
 }
 
 /** Whether a connection has the turn now. It only reads. Always false where a turn is just a transaction. */

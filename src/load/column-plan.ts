@@ -5,9 +5,9 @@ import type { TypeKind } from '../db/sql/value-types.js';
 import type { ColumnType } from '../db/tables/definitions.js';
 import type { Traits } from '../db/traits.js';
 import type { Unit } from '../db/units.js';
+import { ORDER_NAMES } from './conventions.js';
 import { type Converter, converterFor, datesIntoText, keepsBlanks, type Target, withoutMissing } from './converters.js';
 import type { DataFile } from './data-file.js';
-import { ORDER_NAMES } from './habits.js';
 import type { Reading } from './infer.js';
 import { shown } from './lookalikes.js';
 import type { LoadedType } from './options.js';
@@ -66,7 +66,7 @@ function declaredTarget(
   const { kind, length } = holds;
   if (kind === 'any') return undefined;
   // Amounts with a currency sign are text, which the server reads itself.
-  if (kind === 'money' && isKindred(namedType ?? inferred, 'number')) return { type: 'number', holds };
+  if (kind === 'money' && isSameFamily(namedType ?? inferred, 'number')) return { type: 'number', holds };
   if (kind === 'bytes' && namedType === 'bytes') return { type: namedType, holds };
   return { type: kind === 'bitString' && length === 1 ? 'boolean' : (LOADED_AS[kind] ?? 'text'), holds };
 }
@@ -105,7 +105,7 @@ function sqlTypeOf(type: LoadedType, parts: readonly FileColumn[], unit: Unit | 
 
 function spellingOf(type: LoadedType, { mark, order }: Reading, unit: Unit | undefined): string {
   if (isDateType(type)) return order ? ORDER_NAMES[order] : '';
-  if (!isKindred(type, 'number')) return '';
+  if (!isSameFamily(type, 'number')) return '';
   return [unit && unitName(unit.sign), mark === 'comma' && 'decimal comma'].filter(Boolean).join(', ');
 }
 
@@ -129,9 +129,10 @@ interface ColumnRules {
   tidy: boolean;
 }
 
-const KINDRED: Partial<Record<LoadedType, LoadedType>> = { integer: 'number', datetime: 'date' };
-const isKindred = (one: LoadedType, other: LoadedType): boolean => (KINDRED[one] ?? one) === (KINDRED[other] ?? other);
-const isDateType = (type: LoadedType): boolean => isKindred(type, 'date');
+const FAMILIES: Partial<Record<LoadedType, LoadedType>> = { integer: 'number', datetime: 'date' };
+const isSameFamily = (one: LoadedType, other: LoadedType): boolean =>
+  (FAMILIES[one] ?? one) === (FAMILIES[other] ?? other);
+const isDateType = (type: LoadedType): boolean => isSameFamily(type, 'date');
 const RECREATE = '--recreate makes the table anew.';
 
 /** Why a column is text in the table, although this file's values are of another type. */
@@ -156,7 +157,7 @@ function checkUnits(parts: readonly FileColumn[], { table, existing }: ColumnRul
 }
 
 function tidiedIn({ file, survey, reading }: FileColumn, clearsMissing: boolean, type: LoadedType): string[] {
-  const sign = isKindred(type, 'number') ? reading.unit?.sign : undefined;
+  const sign = isSameFamily(type, 'number') ? reading.unit?.sign : undefined;
   const missing = clearsMissing ? survey.firstMissing : undefined;
   return [
     ...(sign === undefined
@@ -171,13 +172,13 @@ export function planColumn(parts: FileColumn[], rules: ColumnRules): ColumnPlan 
   const { name, header, reading: firstReading } = parts[0] as FileColumn;
   const inferred = commonType(parts);
   const declared = existing && declaredTarget(existing, namedType, inferred);
-  if (declared && namedType && !isKindred(declared.type, namedType)) {
+  if (declared && namedType && !isSameFamily(declared.type, namedType)) {
     const problem = `The column "${name}" of "${table}" is ${declared.type}, and cannot become ${namedType}.`;
     throw new RowloomError('SCHEMA', `${problem} ${RECREATE}`);
   }
   const target: Target = { ...(declared ?? { type: namedType ?? inferred }), isNamed: namedType !== undefined };
   const { type } = target;
-  if (isKindred(type, 'number') && !namedType) checkUnits(parts, rules);
+  if (isSameFamily(type, 'number') && !namedType) checkUnits(parts, rules);
   const keepsDatesAsText = type === 'text' && !namedType && isDateType(inferred);
   const clearsMissing = tidy && (keepsDatesAsText || !['text', 'json', 'bytes'].includes(type));
   const isUntypedInteger = existing && !declared && (type === 'integer' || type === 'boolean');
@@ -190,7 +191,7 @@ export function planColumn(parts: FileColumn[], rules: ColumnRules): ColumnPlan 
     const keepsEmpty = hasStrings && keepsBlanks(target);
     const emptyLine = hasStrings && !keepsEmpty && !namedType ? survey.emptyLine : undefined;
     const bare = existing?.unit?.sign === '%' && !namedType ? survey.units.bare : undefined;
-    const said = [
+    const problems = [
       ...(type !== 'text' || convertsDates ? reading.guesses : []),
       type !== 'text' && !namedType && reading.typeGuess,
       !declared && !namedType && reading.typeWarning,
@@ -200,7 +201,7 @@ export function planColumn(parts: FileColumn[], rules: ColumnRules): ColumnPlan 
       emptyLine &&
         `cannot hold an empty string (${shown({ text: '', line: emptyLine })}), and has NULL for it. --null "" settles it.`,
     ];
-    for (const warning of said) if (warning) warnings.push(`${file.name}: The column "${name}" ${warning}`);
+    for (const warning of problems) if (warning) warnings.push(`${file.name}: The column "${name}" ${warning}`);
     let convert = convertsDates ? datesIntoText(conversion) : converterFor(conversion);
     if (isUntypedInteger) convert = asInteger(convert);
     if (clearsMissing) convert = withoutMissing(convert);

@@ -125,7 +125,7 @@ function numeralText(text: string, cell: NonNullable<Cell>, conversion: Conversi
         : 'would lose its unit as a number. --type accepts that. So does --tidy, where a column has one unit.',
     );
   }
-  if (!target.isNamed && numeral.standing === 'code') {
+  if (!target.isNamed && numeral.certainty === 'code') {
     throw new Misfit('would lose its first characters as a number. --type accepts that.');
   }
   if (numeral.unit !== '%') return numeral.text;

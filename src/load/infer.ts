@@ -3,17 +3,17 @@
 // A value is converted only where it has one meaning. Otherwise the column stays text and says why.
 import { describeValue } from '../base/errors.js';
 import type { Unit } from '../db/units.js';
-import type { DateOrder } from './dates.js';
 import {
   AMBIGUOUS_DATE,
   AMBIGUOUS_NUMBER,
+  type Conventions,
   DECIMAL_FLAG,
-  type Habits,
   hasBoth,
   ORDER_FLAG,
   settleMark,
   settleOrder,
-} from './habits.js';
+} from './conventions.js';
+import type { DateOrder } from './dates.js';
 import { NAME_OF_A_CODE, NAME_OF_A_LIST, NAME_OF_A_QUANTITY, NAME_OF_A_VERSION, shown } from './lookalikes.js';
 import type { DecimalMark } from './numbers.js';
 import { DEFAULT_FIRST_YEAR, type LoadedType, type LoadTableOptions } from './options.js';
@@ -49,17 +49,17 @@ const BYTES = /^\\x[\da-f]{2,}$/;
 const asText = (reason: string): Verdict => ({ type: 'text', typeWarning: `stays text: ${reason}` });
 
 /** For a column of numbers that may be versions, codes or lists. Undefined where nothing suggests that. */
-function lookalikeVerdict(name: string, survey: ColumnSurvey, habits: Habits): Verdict | undefined {
+function lookalikeVerdict(name: string, survey: ColumnSurvey, conventions: Conventions): Verdict | undefined {
   const { some, every, paddings } = survey;
-  if (habits.kind !== 'text' || survey.units.first) return undefined;
+  if (conventions.kind !== 'text' || survey.units.first) return undefined;
   const kept = (example: string, what: string): Verdict =>
     asText(`${example} may be ${what}. --type ${name}=number reads it as a number.`);
   const first = (traits: number): string => shown(survey.firstWith(traits));
   const fraction = is.FRACTION_IF_POINT | is.FRACTION_IF_COMMA;
   if (NAME_OF_A_LIST.test(name) && some & is.FRACTION_IF_COMMA) return kept(first(is.FRACTION_IF_COMMA), 'a list');
   if (NAME_OF_A_QUANTITY.test(name)) return undefined;
-  const isNamedSo = NAME_OF_A_VERSION.test(name) || NAME_OF_A_CODE.test(name);
-  if (isNamedSo && some & is.FRACTION_IF_POINT) return kept(first(fraction), 'a version or a code');
+  const isNamedLikeCode = NAME_OF_A_VERSION.test(name) || NAME_OF_A_CODE.test(name);
+  if (isNamedLikeCode && some & is.FRACTION_IF_POINT) return kept(first(fraction), 'a version or a code');
   if (!(every & is.PLAIN) || !paddings.padded || !paddings.hasShort) return undefined;
   if (paddings.twin) return kept(shown(paddings.twin), 'a version, since the column has it with and without a last 0');
   const advice = `If they are versions or codes, pass --type ${name}=text.`;
@@ -70,7 +70,7 @@ function numberVerdict(
   name: string,
   survey: ColumnSurvey,
   mark: DecimalMark | undefined,
-  kind: Habits['kind'],
+  kind: Conventions['kind'],
   { decimal, tidy }: LoadTableOptions,
 ): Verdict {
   const { some, units, counts } = survey;
@@ -144,7 +144,7 @@ function truthVerdict({ some, every }: ColumnSurvey): Verdict {
 }
 
 /** Text, with a warning where a few values spoil a column of another kind. */
-function mixedVerdict(survey: ColumnSurvey, { kind }: Habits, name: string): Verdict {
+function mixedVerdict(survey: ColumnSurvey, { kind }: Conventions, name: string): Verdict {
   const { all, numbers, dates, truths, words } = survey.counts;
   const kinds = [
     { kind: is.NUMBER, count: survey.some & is.CODE ? 0 : numbers, noun: 'a number' },
@@ -165,7 +165,7 @@ function mixedVerdict(survey: ColumnSurvey, { kind }: Habits, name: string): Ver
 }
 
 /** In a file with commas between its fields, a quoted `1,2` may be a list and not a number with a decimal comma. */
-function listWarning(name: string, survey: ColumnSurvey, { delimiter }: Habits): string | undefined {
+function listWarning(name: string, survey: ColumnSurvey, { delimiter }: Conventions): string | undefined {
   const { some, every } = survey;
   const mayBeLists = delimiter === ',' && every & is.NUMBER && some & is.NEEDS_COMMA && !(some & is.UNLIKE_LIST);
   if (!mayBeLists || NAME_OF_A_QUANTITY.test(name)) return undefined;
@@ -173,24 +173,29 @@ function listWarning(name: string, survey: ColumnSurvey, { delimiter }: Habits):
   return `was read with a decimal comma (${example}). If it holds lists, pass --type ${name}=text.`;
 }
 
-export function readingOf(name: string, survey: ColumnSurvey, habits: Habits, options: LoadTableOptions): Reading {
+export function readingOf(
+  name: string,
+  survey: ColumnSurvey,
+  conventions: Conventions,
+  options: LoadTableOptions,
+): Reading {
   const { some, every } = survey;
-  const mark = settleMark(name, survey, habits, options.decimal);
-  const order = settleOrder(survey, habits, options.dateOrder);
+  const mark = settleMark(name, survey, conventions, options.decimal);
+  const order = settleOrder(survey, conventions, options.dateOrder);
   const guesses = [mark.guess, order.guess].filter((guess) => guess !== undefined);
   if (some & is.SHORT_YEAR && options.firstYear === undefined) {
     const range = `${DEFAULT_FIRST_YEAR} to ${DEFAULT_FIRST_YEAR + 99}`;
     const example = shown(survey.firstWith(is.SHORT_YEAR));
     guesses.push(`has years of two digits (${example}), which were read as ${range}. --first-year moves that range.`);
   }
-  const typeGuess = options.decimal ? undefined : listWarning(name, survey, habits);
+  const typeGuess = options.decimal ? undefined : listWarning(name, survey, conventions);
   const reading = { mark: mark.choice, order: order.choice, unit: survey.units.unit(mark.choice), guesses, typeGuess };
   if (some === is.BLANK) return { ...reading, type: undefined };
   if (every & is.NUMBER) {
-    const verdict = numberVerdict(name, survey, mark.choice, habits.kind, options);
-    return { ...reading, ...((verdict.type !== 'text' && lookalikeVerdict(name, survey, habits)) || verdict) };
+    const verdict = numberVerdict(name, survey, mark.choice, conventions.kind, options);
+    return { ...reading, ...((verdict.type !== 'text' && lookalikeVerdict(name, survey, conventions)) || verdict) };
   }
   if (every & is.DATE) return { ...reading, ...dateVerdict(name, survey, order.choice, Boolean(options.dateOrder)) };
   if (every & is.TRUTH) return { ...reading, ...truthVerdict(survey) };
-  return { ...reading, ...(every & is.NESTED ? { type: 'json' } : mixedVerdict(survey, habits, name)) };
+  return { ...reading, ...(every & is.NESTED ? { type: 'json' } : mixedVerdict(survey, conventions, name)) };
 }

@@ -16,21 +16,21 @@ const [POINT, ZERO] = [0x2e, 0x30];
 const [SHORT, PADDED] = [1, 2];
 
 /** A value and its line. */
-export interface Sighting {
+export interface ValueOnLine {
   text: string;
   line: number;
 }
 
-export const shown = ({ text, line }: Sighting): string => `${describeValue(text)} on line ${line}`;
+export const shown = ({ text, line }: ValueOnLine): string => `${describeValue(text)} on line ${line}`;
 
 /** Watches a column for `1.10` beside `1.9` or `1.1`. A program that writes numbers pads them all, or none. */
 export class Paddings {
   /** The first value such as `1.10`. */
-  padded: Sighting | undefined;
+  padded: ValueOnLine | undefined;
   /** Whether some value is such as `1.9`. */
   hasShort = false;
   /** The first value that equals an earlier one only as a number. */
-  twin: Sighting | undefined;
+  twin: ValueOnLine | undefined;
   /** How each number of tenths below 100 has been written. */
   #spellings: Uint8Array | undefined;
 
@@ -53,7 +53,7 @@ export class Paddings {
 /** Watches a column for signs that its `12.500` is twelve and a half thousand. Measurements seldom end in zeros. */
 export class Thousands {
   /** The first value that ends in 0. */
-  round: Sighting | undefined;
+  round: ValueOnLine | undefined;
   #count = 0;
   #hundreds = 0;
 

@@ -12,7 +12,7 @@ export interface Numeral {
   text: string;
   hasFraction: boolean;
   /** `code` is no quantity (`007`, `+4712345678`), `doubtful` may be none (`1e5`, `912 345 678`), and `sure` is one. */
-  standing: 'code' | 'doubtful' | 'neutral' | 'sure';
+  certainty: 'code' | 'doubtful' | 'neutral' | 'sure';
   /** A currency or percent sign, which `text` leaves out. */
   unit: string | undefined;
 }
@@ -40,15 +40,22 @@ interface Spelling {
   sign: string | undefined;
   exponent: string | undefined;
   /** In brackets, or with the minus last. */
-  isAccounted: boolean;
+  isAccountingStyle: boolean;
 }
 
-function standingOf({ whole, separator, hasFraction, sign, exponent, isAccounted }: Spelling): Numeral['standing'] {
+function certaintyOf({
+  whole,
+  separator,
+  hasFraction,
+  sign,
+  exponent,
+  isAccountingStyle,
+}: Spelling): Numeral['certainty'] {
   if (/^0\d/.test(whole)) return 'code';
   if (hasFraction) return 'sure';
   if (sign === '+') return whole.length >= SHORTEST_PHONE_NUMBER ? 'code' : 'doubtful';
   if (exponent !== undefined) return /^[-+]/.test(exponent) ? 'sure' : 'doubtful';
-  if (isAccounted) return separator ? 'sure' : 'doubtful';
+  if (isAccountingStyle) return separator ? 'sure' : 'doubtful';
   if (sign !== undefined) return 'sure';
   if (IP_ADDRESS.test(whole)) return 'doubtful';
   // Phone numbers and account numbers come in threes too.
@@ -60,7 +67,7 @@ function standingOf({ whole, separator, hasFraction, sign, exponent, isAccounted
 function noAmount(text: string): Numeral | undefined {
   const [, before, after] = (text.length <= LONGEST && NO_AMOUNT.exec(text)) || [];
   const unit = before ?? after;
-  return unit === undefined ? undefined : { text: '0', hasFraction: false, standing: 'neutral', unit };
+  return unit === undefined ? undefined : { text: '0', hasFraction: false, certainty: 'neutral', unit };
 }
 
 /** What trimmed text means with this decimal mark, if it is a number at all. */
@@ -83,13 +90,13 @@ export function readNumeral(text: string, mark: DecimalMark): Numeral | undefine
   return {
     text: minus + plainWhole + (hasFraction ? `.${fraction}` : '') + (exponent === undefined ? '' : `e${exponent}`),
     hasFraction: hasFraction || exponent !== undefined,
-    standing: standingOf({
+    certainty: certaintyOf({
       whole,
       separator,
       hasFraction,
       sign,
       exponent,
-      isAccounted: isBracketed || Boolean(lastSign),
+      isAccountingStyle: isBracketed || Boolean(lastSign),
     }),
     unit: unitBefore ?? unitAfter,
   };

@@ -8,8 +8,8 @@ import { didYouMean } from '../base/suggest.js';
 import type { CatalogColumn, TableStructure } from '../db/catalog.js';
 import type { Traits } from '../db/traits.js';
 import { type ColumnMapping, type ColumnPlan, type FileColumn, type LoadedColumn, planColumn } from './column-plan.js';
+import { conventionsOf } from './conventions.js';
 import type { DataFile } from './data-file.js';
-import { habitsOf } from './habits.js';
 import { readingOf } from './infer.js';
 import { columnNames, looseName, plainName } from './names.js';
 import type { LoadedType, LoadTableOptions } from './options.js';
@@ -79,7 +79,7 @@ function tidyReport(planned: readonly ColumnPlan[]): string[] {
 }
 
 function columnsOf(file: DataFile, load: TableLoad, traits: Traits, options: LoadTableOptions): FileColumn[] {
-  const habits = habitsOf(file);
+  const conventions = conventionsOf(file);
   const columns = columnNames(file.headers).flatMap((plain, index) => {
     const [header, survey] = [file.headers[index] as string, file.surveys[index] as ColumnSurvey];
     // A column with neither a name nor a value is a spreadsheet's leftover.
@@ -87,7 +87,7 @@ function columnsOf(file: DataFile, load: TableLoad, traits: Traits, options: Loa
     if (isRowAddress(file, index, load)) return [];
     const allowed = traits.systemColumns.includes(plain) ? `${plain}_` : plain;
     const name = load.structure ? nameInTable(allowed, header, file, load) : allowed;
-    return [{ file, index, header, name, survey, reading: readingOf(name, survey, habits, options) }];
+    return [{ file, index, header, name, survey, reading: readingOf(name, survey, conventions, options) }];
   });
   const twice = columns.find(({ name }, index) => columns.findIndex((other) => other.name === name) < index);
   if (!twice) return columns;

@@ -33,7 +33,7 @@ export async function readRowsAsJSON(bytes: Uint8Array, name: string, reading: U
   const options: LoadTableOptions = { limits: limitsFor(bytes, limits), signal };
   const { sources, close } = await openRows(bytes, options, name);
   try {
-    await refuseTooMuch(sources, reading);
+    await refuseIfTooLarge(sources, reading);
     const files = sources.map((source) => new DataFile(source, options, () => {}));
     for (const file of files) await file.survey();
     if (files.every(({ headers }) => headers.length === 0)) return '[]';
@@ -43,7 +43,7 @@ export async function readRowsAsJSON(bytes: Uint8Array, name: string, reading: U
     let size = 1;
     for await (const object of objectsOf(plan)) {
       size += Buffer.byteLength(object) + 1;
-      if (size > limits.maxFormBytes) throw tooMuch(limits);
+      if (size > limits.maxFormBytes) throw tooLargeError(limits);
       objects.push(object);
     }
     return `[${objects.join(',')}]`;
@@ -62,13 +62,13 @@ function limitsFor(bytes: Uint8Array, limits: Limits): Limits {
   };
 }
 
-function tooMuch({ maxFormBytes }: Limits): RowloomError {
+function tooLargeError({ maxFormBytes }: Limits): RowloomError {
   const problem = `Its rows take more than ${maxFormBytes} bytes, the limit maxFormBytes.`;
   return new RowloomError('LIMIT', `${problem} Send it in smaller parts.`);
 }
 
 /** A first reading that keeps nothing, and stops as soon as the rows are sure not to fit. */
-async function refuseTooMuch(sources: readonly RowSource[], { limits, signal }: UploadReading): Promise<void> {
+async function refuseIfTooLarge(sources: readonly RowSource[], { limits, signal }: UploadReading): Promise<void> {
   let [count, characters] = [0, 0];
   const columns = new Set<string>();
   for (const source of sources) {
@@ -82,7 +82,8 @@ async function refuseTooMuch(sources: readonly RowSource[], { limits, signal }: 
       count += rows.length;
       for (const row of rows) for (const cell of row) if (cell) characters += textOfCell(cell).length;
       // Every row gets every column, however few the file gives it.
-      if (count * Math.max(columns.size, 1) * BYTES_PER_VALUE + characters > limits.maxFormBytes) throw tooMuch(limits);
+      if (count * Math.max(columns.size, 1) * BYTES_PER_VALUE + characters > limits.maxFormBytes)
+        throw tooLargeError(limits);
     }
   }
 }

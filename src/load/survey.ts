@@ -1,6 +1,6 @@
 // What has been seen of one column of one file. It takes the same memory however many rows there are.
 import type { Records } from '../formats/csv/scanner.js';
-import { Paddings, type Sighting, Thousands } from './lookalikes.js';
+import { Paddings, Thousands, type ValueOnLine } from './lookalikes.js';
 import { Units } from './tidy.js';
 import {
   AMBIGUOUS_POINT,
@@ -19,7 +19,7 @@ import {
 } from './traits.js';
 
 /** A value, for messages. */
-export interface Example extends Sighting {
+export interface Example extends ValueOnLine {
   traits: number;
 }
 
@@ -47,7 +47,7 @@ export class ColumnSurvey {
   readonly thousands = new Thousands();
   /** Filled only with --tidy. */
   readonly units = new Units();
-  firstMissing: Sighting | undefined;
+  firstMissing: ValueOnLine | undefined;
   /** The line of the first string that is blank, where the source tells that from null. */
   emptyLine: number | undefined;
   /** The first value to show each trait. */

@@ -1,7 +1,7 @@
 // What --tidy needs to know of a column: the one unit that its numbers have, and which words stand for no value.
 import { currencyCode } from '../base/currencies.js';
 import { MOST_DECIMALS, type Unit } from '../db/units.js';
-import type { Sighting } from './lookalikes.js';
+import type { ValueOnLine } from './lookalikes.js';
 import { type DecimalMark, readNumeral } from './numbers.js';
 
 /** As R, pandas, spreadsheets, database clients and people write it. */
@@ -32,10 +32,10 @@ export const widerUnit = (one: Unit, other: Unit): Unit => ({
 /** Watches the numbers of a column for their units. */
 export class Units {
   /** The first value with a unit. */
-  first: (Sighting & { sign: string }) | undefined;
+  first: (ValueOnLine & { sign: string }) | undefined;
   /** The first number that has no unit and is not zero. */
-  bare: Sighting | undefined;
-  #other: Sighting | undefined;
+  bare: ValueOnLine | undefined;
+  #other: ValueOnLine | undefined;
   readonly #decimals: Record<DecimalMark, [least: number, most: number]> = {
     point: [MOST_DECIMALS, 0],
     comma: [MOST_DECIMALS, 0],
@@ -62,7 +62,7 @@ export class Units {
   }
 
   /** A value that can't have the first one's unit. Sheets often sign only one amount, but 15 beside 12% may be 1500%. */
-  get misfit(): Sighting | undefined {
+  get misfit(): ValueOnLine | undefined {
     return this.#other ?? (this.first?.sign === '%' ? this.bare : undefined);
   }
 

@@ -143,14 +143,14 @@ function sizeTraits(text: string, hasFraction: boolean): number {
   return typeof value === 'bigint' ? LARGE : 0;
 }
 
-const STANDINGS: Record<Numeral['standing'], number> = { code: CODE, doubtful: DOUBTFUL, neutral: 0, sure: SURE };
+const CERTAINTIES: Record<Numeral['certainty'], number> = { code: CODE, doubtful: DOUBTFUL, neutral: 0, sure: SURE };
 
 function numberTraits(text: string): number {
   const withPoint = readNumeral(text, 'point');
   const withComma = readNumeral(text, 'comma');
   const numeral = withPoint ?? withComma;
   if (!numeral) return 0;
-  let traits = NUMBER | STANDINGS[numeral.standing] | sizeTraits(numeral.text, numeral.hasFraction);
+  let traits = NUMBER | CERTAINTIES[numeral.certainty] | sizeTraits(numeral.text, numeral.hasFraction);
   if (numeral.unit) traits |= HAS_UNIT;
   if (/[^\d,]/.test(text)) traits |= UNLIKE_LIST;
   if (withPoint?.hasFraction) traits |= FRACTION_IF_POINT;

@@ -111,7 +111,7 @@ async function isInProgram({ error, ask }: Inquiry, mayBeBuilt: boolean): Promis
 }
 
 /** A SIGNAL that sets no text gets one of the server's, in the server's language. */
-async function isWordless({ error, errorOf }: Inquiry): Promise<boolean> {
+async function hasDefaultMessage({ error, errorOf }: Inquiry): Promise<boolean> {
   const state = error.sqlState?.startsWith('02') ? '02000' : '45000';
   return (await errorOf(`SIGNAL SQLSTATE '${state}'`))?.message === error.message;
 }
@@ -120,7 +120,7 @@ export const MYSQL_EXAMINER: Examiner = {
   async examine(inquiry, violation) {
     const { errno = 0, sqlState, message } = inquiry.error;
     if (!sqlState) return undefined;
-    if (violation?.kind === 'raised') return (await isWordless(inquiry)) ? { kind: 'check' } : violation;
+    if (violation?.kind === 'raised') return (await hasDefaultMessage(inquiry)) ? { kind: 'check' } : violation;
     if (await isInProgram(inquiry, !violation)) return { kind: 'raised', text: message };
     // Two columns that clash are both IMPLICIT, whatever was sent.
     const isMixed = MIXED_COLLATIONS.has(errno) && !(errno === 1267 && /IMPLICIT.*IMPLICIT/.test(message));

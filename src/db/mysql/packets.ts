@@ -22,11 +22,11 @@ function packetSize(values: readonly ParameterValue[], sizeOfText: (text: string
 }
 
 /** Whether the values could take `limit` bytes. It reads no text. */
-export const mayPassPacket = (values: readonly ParameterValue[], limit: number = SMALLEST_LIMIT): boolean =>
+export const mayExceedPacket = (values: readonly ParameterValue[], limit: number = SMALLEST_LIMIT): boolean =>
   packetSize(values, (text) => text.length * 3) >= limit;
 
 export function checkPacket({ sql }: Statement, values: readonly ParameterValue[], limit: number): void {
-  if (!mayPassPacket(values, limit)) return;
+  if (!mayExceedPacket(values, limit)) return;
   const size = packetSize(values, (text) => Buffer.byteLength(text));
   if (size < limit) return;
   const problem = `The values take ${size} bytes, and the server's max_allowed_packet is ${limit}`;

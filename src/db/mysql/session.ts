@@ -14,7 +14,7 @@ import { DivertedRows } from './binary-rows.js';
 import { IDENTIFY, identityFrom, killQuery, type ServerIdentity } from './cancel.js';
 import { socketOf, takeColumns, unprepare } from './internals.js';
 import { modeSetup } from './modes.js';
-import { checkPacket, mayPassPacket } from './packets.js';
+import { checkPacket, mayExceedPacket } from './packets.js';
 import { bindMysql, isTime, type TableColumn } from './parameters.js';
 import { StatementTypes } from './statement-types.js';
 import { type ColumnInfo, rawQuery, readerFor, resultType } from './types.js';
@@ -25,7 +25,7 @@ type Callback = (error: unknown, rows?: unknown, fields?: unknown) => void;
 const textOf = ({ pieces }: Statement): string => pieces.join('?');
 
 /** What is kept about a connection from checkout to checkout. */
-interface Known {
+interface ConnectionFacts {
   /** Undefined where the server would not say. */
   server: ServerIdentity | undefined;
   /** Undefined on MariaDB, which takes each call's own types. */
@@ -34,10 +34,10 @@ interface Known {
   packetBytes?: number;
 }
 
-const known = new WeakMap<object, Known>();
+const connectionFacts = new WeakMap<object, ConnectionFacts>();
 
 /** @internal */
-export const isMariadb = ({ identity }: Session): boolean => known.get(identity)?.server?.isMariadb ?? false;
+export const isMariadb = ({ identity }: Session): boolean => connectionFacts.get(identity)?.server?.isMariadb ?? false;
 
 const PACKET_LIMIT = 'SELECT @@max_allowed_packet';
 
@@ -99,7 +99,7 @@ export class MysqlSession implements Session {
   }
 
   identify(): Promise<void> | undefined {
-    return known.has(this.identity) ? undefined : this.#identify();
+    return connectionFacts.has(this.identity) ? undefined : this.#identify();
   }
 
   async script(sql: string): Promise<void> {
@@ -121,7 +121,7 @@ export class MysqlSession implements Session {
   async result({ statement, values: given, packer }: Request): Promise<PackableResult> {
     // The server would call this a syntax error.
     if (statement.divided && !isCompound(statement.sql)) throw statementError('SQL', ONE_STATEMENT, statement.sql);
-    if (mayPassPacket(given)) checkPacket(statement, given, await this.#packetBytes());
+    if (mayExceedPacket(given)) checkPacket(statement, given, await this.#packetBytes());
     const values = bindMysql(statement, given, await this.#tableFor(statement, given), this.#integer);
     const options = this.#executeOptions(statement, given, values);
     let diverted: DivertedRows | undefined;
@@ -130,7 +130,7 @@ export class MysqlSession implements Session {
       if (packer && isQuery(statement.verb)) diverted = new DivertedRows(execution, packer);
     };
     let [answer, fields] = await this.#ask(execute).catch(async (error) => {
-      if (!cannotBePrepared(error, statement)) throw await this.#unmasked(error);
+      if (!cannotBePrepared(error, statement)) throw await this.#asDeadlockIfRolledBack(error);
       diverted = undefined;
       return this.#query(options.sql);
     });
@@ -171,7 +171,7 @@ export class MysqlSession implements Session {
     let wake = (): void => {};
     const isFull = (): boolean => rows.waiting.length >= BATCH_ROWS || rows.waiting.byteLength >= BATCH_BYTES;
     const end = (error?: unknown): void => {
-      if (state !== 'ended') failure = this.#noted(error);
+      if (state !== 'ended') failure = this.#noteIfFatal(error);
       state = 'ended';
       wake();
     };
@@ -219,7 +219,7 @@ export class MysqlSession implements Session {
   }
 
   cancel(): Promise<void> {
-    return killQuery(this.identity, known.get(this.identity)?.server, this.#driver);
+    return killQuery(this.identity, connectionFacts.get(this.identity)?.server, this.#driver);
   }
 
   abandon(error: unknown): void {
@@ -253,18 +253,18 @@ export class MysqlSession implements Session {
       // Another server that speaks the protocol may lack these variables.
       if (this.broken) throw error;
     }
-    known.set(this.identity, { server, types: server?.isMariadb ? undefined : new StatementTypes() });
+    connectionFacts.set(this.identity, { server, types: server?.isMariadb ? undefined : new StatementTypes() });
   }
 
   /** MariaDB reports a deadlock on the AUTO_INCREMENT lock as a fault of the engine. Only the rollback tells them apart. */
-  async #unmasked(error: Mysql.QueryError): Promise<Mysql.QueryError> {
+  async #asDeadlockIfRolledBack(error: Mysql.QueryError): Promise<Mysql.QueryError> {
     if (error.errno !== NO_AUTO_INCREMENT || !this.#isInTransaction) return error;
     await this.script('DO 0');
     return this.#isInTransaction ? error : Object.assign(error, DEADLOCK);
   }
 
   async #packetBytes(): Promise<number> {
-    const connection = known.get(this.identity) as Known;
+    const connection = connectionFacts.get(this.identity) as ConnectionFacts;
     if (connection.packetBytes !== undefined) return connection.packetBytes;
     try {
       const [rows] = await this.#query(PACKET_LIMIT);
@@ -280,12 +280,12 @@ export class MysqlSession implements Session {
   /** Also drops the prepared statement if it has had values of other types. */
   #executeOptions(statement: Statement, given: ParameterValue[], values: unknown[]): Mysql.QueryOptions {
     const options = rawQuery(this.identity, textOf(statement), values);
-    const types = known.get(this.identity)?.types;
+    const types = connectionFacts.get(this.identity)?.types;
     if (types && given.length > 0 && !types.admit(options.sql, given)) unprepare(this.identity, options);
     return options;
   }
 
-  #noted(error: unknown): unknown {
+  #noteIfFatal(error: unknown): unknown {
     if ((error as Mysql.QueryError | undefined)?.fatal) this.broken = true;
     return error;
   }
@@ -297,7 +297,9 @@ export class MysqlSession implements Session {
   #ask(send: (done: Callback) => void): Promise<Answer> {
     return new Promise((resolve, reject) => {
       this.#interrupt = reject;
-      send((error, rows, fields) => (error ? reject(this.#noted(error)) : resolve([rows, fields as ColumnInfo[]])));
+      send((error, rows, fields) =>
+        error ? reject(this.#noteIfFatal(error)) : resolve([rows, fields as ColumnInfo[]]),
+      );
     });
   }
 

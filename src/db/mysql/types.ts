@@ -31,12 +31,12 @@ const RAW_ROWS = {
   jsonStrings: true,
 } as const;
 
-const asUsual = (_field: unknown, next: () => unknown): unknown => next();
+const defaultTypeCast = (_field: unknown, next: () => unknown): unknown => next();
 
 /** The options of every statement, so that the settings of a borrowed pool make no difference. */
 export function rawQuery({ config }: Mysql.Connection, sql: string, values?: unknown[]): Mysql.QueryOptions {
   // Only a function overrides a pool's function.
-  return { sql, values, typeCast: typeof config.typeCast === 'function' ? asUsual : true, ...RAW_ROWS };
+  return { sql, values, typeCast: typeof config.typeCast === 'function' ? defaultTypeCast : true, ...RAW_ROWS };
 }
 
 const TYPE = {

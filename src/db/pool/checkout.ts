@@ -40,10 +40,10 @@ export interface QueryOptions {
 }
 
 /** How a checkout of flights finds its connection. */
-interface Arrival {
+interface FirstFlight {
   /** Whether a flight may go to another connection, if this one turns out to have been lost while it was idle. */
   mayRetry: boolean;
-  isInDoubt: boolean;
+  mayBeDead: boolean;
 }
 
 interface CursorOptions {
@@ -69,11 +69,11 @@ export class Checkout {
   /** A request to cancel could still reach the session's next user, so the session is not used again. */
   #wasCancelled = false;
   /** Until its first flight. A checkout for other statements has none. */
-  #arrival: Arrival | undefined;
+  #firstFlight: FirstFlight | undefined;
   #isBetweenFlights = false;
 
-  constructor(server: Server, session: Session, setup: Setup, returned: () => void, arrival?: Arrival) {
-    this.#arrival = arrival;
+  constructor(server: Server, session: Session, setup: Setup, returned: () => void, firstFlight?: FirstFlight) {
+    this.#firstFlight = firstFlight;
     this.#server = server;
     this.#session = session;
     this.#setup = setup;
@@ -115,7 +115,7 @@ export class Checkout {
       const { statement, values } = groups.flat()[index] as Request;
       return { sql: statement.sql, values, signal: outer };
     };
-    const mayRetry = this.#arrival?.mayRetry ?? false;
+    const mayRetry = this.#firstFlight?.mayRetry ?? false;
     let stop: StopSignal | undefined;
     return this.#whenFree(() => {
       stop = this.#stopSignal({ sql: groups[0]?.[0]?.statement.sql as string, values: [], signal: outer });
@@ -127,10 +127,10 @@ export class Checkout {
       },
       (thrown) => {
         stop?.clear();
-        const { index, error, hindrance } = thrown instanceof QueryFailure ? thrown : new QueryFailure(0, thrown);
-        const isFinal = stop?.signal?.aborted || (hindrance === 'lostConnection' && !mayRetry);
+        const { index, error, retryReason } = thrown instanceof QueryFailure ? thrown : new QueryFailure(0, thrown);
+        const isFinal = stop?.signal?.aborted || (retryReason === 'lostConnection' && !mayRetry);
         const translated = this.#translate(error, requestAt(index), stop?.signal);
-        throw new QueryFailure(index, translated, isFinal ? undefined : hindrance);
+        throw new QueryFailure(index, translated, isFinal ? undefined : retryReason);
       },
     );
   }
@@ -188,15 +188,15 @@ export class Checkout {
   async #send(session: Session, groups: FlightPlan['groups'], isLast: boolean): Promise<PackableResult[]> {
     if (!session.fly) return [await session.result(groups[0]?.[0] as Request)];
     const { opening = [], closing = [] } = this.#setup.around ?? {};
-    const arrival = this.#arrival;
-    this.#arrival = undefined;
+    const firstFlight = this.#firstFlight;
+    this.#firstFlight = undefined;
     this.#isBetweenFlights = opening.length > 0;
     const results = await session.fly({
-      opening: arrival ? opening : [],
+      opening: firstFlight ? opening : [],
       groups,
       closing: isLast ? closing : [],
-      isFirst: arrival !== undefined,
-      isInDoubt: arrival?.isInDoubt ?? false,
+      isFirst: firstFlight !== undefined,
+      mayBeDead: firstFlight?.mayBeDead ?? false,
     });
     if (isLast) this.#isBetweenFlights = false;
     return results;

@@ -14,10 +14,10 @@ import type { Share } from './share.js';
 import type { TableLocks } from './table-locks.js';
 
 /** A convoy has as many members as usually take this long together. */
-const USUAL_MS = 8;
+const TARGET_MS = 8;
 const MOST_MEMBERS = 16;
 /** The most that one slow flight raises the estimate by. */
-const RISE = 1.25;
+const MOST_RISE = 1.25;
 const LIMIT_MS = 100;
 const PAUSE_MS = 10_000;
 
@@ -35,7 +35,7 @@ export class Convoys {
   readonly #locks: TableLocks | undefined;
   readonly #waiting: Member[] = [];
   /** One visitor's milliseconds. It falls at once and rises slowly, since a busy process only ever measures too much. */
-  #cost = USUAL_MS;
+  #msPerVisitor = TARGET_MS;
   #pausedUntil = 0;
   #isBoarding = false;
 
@@ -51,7 +51,7 @@ export class Convoys {
 
   /** Call it for each flight that held all of a visitor's queries. */
   note(ms: number): void {
-    this.#cost = Math.min(ms, this.#cost * RISE);
+    this.#msPerVisitor = Math.min(ms, this.#msPerVisitor * MOST_RISE);
   }
 
   /** Resolves to undefined if the queries have to go alone. It rejects only if no connection could be had. */
@@ -64,7 +64,7 @@ export class Convoys {
 
   get #size(): number {
     if (performance.now() < this.#pausedUntil) return 0;
-    return Math.min(MOST_MEMBERS, Math.floor(USUAL_MS / this.#cost));
+    return Math.min(MOST_MEMBERS, Math.floor(TARGET_MS / this.#msPerVisitor));
   }
 
   async #board(): Promise<void> {

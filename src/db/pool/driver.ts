@@ -156,7 +156,7 @@ export abstract class ServerExecutor implements Executor {
         return (await this.withCheckout({ rules, use: 'query' }, run))[0] as PackableResult;
       } catch (failure) {
         if (!(failure instanceof QueryFailure)) throw failure;
-        if (failure.hindrance !== 'lostConnection') throw failure.error;
+        if (failure.retryReason !== 'lostConnection') throw failure.error;
       }
     }
   }

@@ -90,30 +90,30 @@ export class Lender {
 
   async #borrow(loan: Loan): Promise<Checkout> {
     const { rules, use, share } = loan;
-    const isCallers = use === 'transaction';
+    const isCallersTransaction = use === 'transaction';
     for (;;) {
       const session = await this.#acquire(loan);
       const usedAt = lastUsed.get(session.identity);
       const isUsed = usedAt !== undefined;
-      const isInDoubt = isUsed && Date.now() - usedAt > TRUSTED_IDLE_MS;
+      const mayBeDead = isUsed && Date.now() - usedAt > TRUSTED_IDLE_MS;
       const flies = session.fly !== undefined && (use === 'query' || use === 'queries');
       // A flight that only reads is its own test, since it can be sent again on another connection.
-      const testsItself = flies && rules.readOnly;
+      const isRepeatable = flies && rules.readOnly;
       let setup: Setup = { before: [], after: [] };
       try {
         if (!isUsed) await session.identify();
         setup = this.server.setup(session, {
           rules,
           isNew: !isUsed,
-          transaction: isCallers || rules.readOnly,
+          transaction: isCallersTransaction || rules.readOnly,
           use,
           flies,
         });
         if (loan.opening) setup.around?.opening.push(...loan.opening);
-        const modes = setupFor(session, (isCallers && rules.modes) || [], 0);
+        const modes = setupFor(session, (isCallersTransaction && rules.modes) || [], 0);
         setup.before.push(...modes.before);
         setup.after.push(...modes.after);
-        if (setup.before.length > 0 || (isInDoubt && !testsItself))
+        if (setup.before.length > 0 || (mayBeDead && !isRepeatable))
           await session.script(setup.before.join('; ') || 'SELECT 1');
       } catch (error) {
         const diagnosis = this.server.diagnose(error, []);
@@ -125,14 +125,14 @@ export class Lender {
         if (lost) throw connectError(this.server, error);
         throw serverError(this.server, diagnosis, setup.before.join('; '), error);
       }
-      if (rules.readOnly && !isCallers && !setup.around) setup.after.unshift('ROLLBACK');
+      if (rules.readOnly && !isCallersTransaction && !setup.around) setup.after.unshift('ROLLBACK');
       lastUsed.set(session.identity, Date.now());
       const returned = (): void => {
         this.#held.delete(checkout);
         share?.giveBack();
       };
-      const arrival = { mayRetry: isUsed && testsItself, isInDoubt: isInDoubt && testsItself };
-      const checkout = new Checkout(this.server, session, setup, returned, flies ? arrival : undefined);
+      const firstFlight = { mayRetry: isUsed && isRepeatable, mayBeDead: mayBeDead && isRepeatable };
+      const checkout = new Checkout(this.server, session, setup, returned, flies ? firstFlight : undefined);
       return checkout;
     }
   }

@@ -27,14 +27,14 @@ export interface ReadOptions {
   isLast: boolean;
 }
 
-interface Waiting extends Request {
+interface QueuedQuery extends Request {
   isLast: boolean;
   resolve(result: PackableResult): void;
   reject(error: unknown): void;
 }
 
-function deliver(queries: readonly Waiting[], results: readonly PackableResult[]): void {
-  for (let at = 0; at < results.length; at++) (queries[at] as Waiting).resolve(results[at] as PackableResult);
+function deliver(queries: readonly QueuedQuery[], results: readonly PackableResult[]): void {
+  for (let at = 0; at < results.length; at++) (queries[at] as QueuedQuery).resolve(results[at] as PackableResult);
 }
 
 const endedError = (): RowloomError => new RowloomError('STATE', 'The page no longer waits for this query.');
@@ -43,14 +43,14 @@ const endedError = (): RowloomError => new RowloomError('STATE', 'The page no lo
 export class Reading {
   readonly #route: Route;
   readonly #signal: Signal | undefined;
-  #queue: Waiting[] = [];
+  #queue: QueuedQuery[] = [];
   /** Where the queue starts. Taking from the front of a long array is slow. */
   #next = 0;
   #lanes = 0;
   /** The lanes that are about to take from the queue. */
   #freeLanes = 0;
   /** How often the statements ahead of its first query have failed. */
-  #openings = 0;
+  #failedOpenings = 0;
   #wake: (() => void) | undefined;
   #ending: { error: unknown } | undefined;
 
@@ -152,12 +152,13 @@ export class Reading {
       if (startedAt !== undefined) this.#route.convoys?.note(performance.now() - startedAt);
       return true;
     } catch (failure) {
-      const { index, error, hindrance } = failure as QueryFailure;
+      const { index, error, retryReason } = failure as QueryFailure;
       this.#putBack(queries);
-      if (hindrance === 'opening') this.#route.locks?.forget();
-      const mayRetry = hindrance === 'lostConnection' || (hindrance === 'opening' && this.#openings++ < MOST_RETRIES);
+      if (retryReason === 'opening') this.#route.locks?.forget();
+      const mayRetry =
+        retryReason === 'lostConnection' || (retryReason === 'opening' && this.#failedOpenings++ < MOST_RETRIES);
       if (mayRetry && !this.#ending) return false;
-      (queries[index] as Waiting).reject(error);
+      (queries[index] as QueuedQuery).reject(error);
       this.end(error);
       return false;
     } finally {
@@ -165,15 +166,15 @@ export class Reading {
     }
   }
 
-  #putBack(queries: readonly Waiting[]): void {
+  #putBack(queries: readonly QueuedQuery[]): void {
     this.#queue = [...queries, ...this.#queue.slice(this.#next)];
     this.#next = 0;
   }
 
-  #take(most: number): Waiting[] {
-    const queries: Waiting[] = [];
+  #take(most: number): QueuedQuery[] {
+    const queries: QueuedQuery[] = [];
     for (let bytes = 0; !this.#isEmpty && queries.length < most && bytes < FLIGHT_BYTES; ) {
-      const query = this.#queue[this.#next++] as Waiting;
+      const query = this.#queue[this.#next++] as QueuedQuery;
       queries.push(query);
       bytes += query.statement.sql.length + rowSize(query.values);
     }

@@ -26,7 +26,7 @@ export interface FlightPlan {
   /** Whether nothing has run before it in its transaction, so that it could be rolled back and sent again. */
   isFirst: boolean;
   /** Whether the connection has been idle for so long that it may be lost without our knowing. */
-  isInDoubt: boolean;
+  mayBeDead: boolean;
 }
 
 /** Says which of several queries failed. */
@@ -34,12 +34,12 @@ export class QueryFailure {
   readonly index: number;
   readonly error: unknown;
   /** Why no query could start, where another try may get past that. */
-  readonly hindrance: 'lostConnection' | 'opening' | undefined;
+  readonly retryReason: 'lostConnection' | 'opening' | undefined;
 
-  constructor(index: number, error: unknown, hindrance?: QueryFailure['hindrance']) {
+  constructor(index: number, error: unknown, retryReason?: QueryFailure['retryReason']) {
     this.index = index;
     this.error = error;
-    this.hindrance = hindrance;
+    this.retryReason = retryReason;
   }
 }
 

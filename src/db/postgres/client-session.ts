@@ -9,7 +9,7 @@ import {
   watchLastRequest,
   whileNotReading,
 } from './internals.js';
-import { type Learnt, PostgresSession } from './session.js';
+import { PostgresSession, type TypeCaches } from './session.js';
 
 /** @internal */
 export class ClientSession extends PostgresSession {
@@ -18,8 +18,8 @@ export class ClientSession extends PostgresSession {
 
   readonly #place: Place;
 
-  constructor(client: Pg.PoolClient, learnt: Learnt) {
-    super(client, learnt, false);
+  constructor(client: Pg.PoolClient, caches: TypeCaches) {
+    super(client, caches, false);
     this.#place = holdPlace(client);
   }
 

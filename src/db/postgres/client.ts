@@ -10,12 +10,12 @@ import { type Purpose, ServerDriver, ServerTransaction, savepointAt } from '../p
 import type { Server } from '../pool/session.js';
 import { ClientSession } from './client-session.js';
 import { canConverse, type TransactionState, whyUnusable } from './internals.js';
-import { beginSQL, newLearnt, POSTGRES } from './pool.js';
+import { beginSQL, newTypeCaches, POSTGRES } from './pool.js';
 
 const NAME = 'the PostgreSQL client';
 
 function clientServer(client: Pg.PoolClient): Server {
-  const learnt = newLearnt();
+  const caches = newTypeCaches();
   return {
     ...POSTGRES,
     name: NAME,
@@ -27,7 +27,7 @@ function clientServer(client: Pg.PoolClient): Server {
     async acquire() {
       const problem = whyUnusable(client);
       if (problem) throw new RowloomError('CONNECTION', `Cannot use ${NAME}: ${problem}.`);
-      return new ClientSession(client, learnt);
+      return new ClientSession(client, caches);
     },
     setup: (_session, { rules }) => ({ before: [], after: [], cancelAfterMs: rules.statementTimeoutMs }),
   };

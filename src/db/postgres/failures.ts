@@ -109,10 +109,10 @@ export function postgresViolation(error: DriverError): Violation | undefined {
   const { message, column, constraint, schema } = error;
   const state = String(error.code);
   const columns = column ? [column] : undefined;
-  const isAuthors = isRaised(error) || state === 'P0001';
-  const isWordless = message === state || CONDITION.test(message);
-  if (isAuthors && !isWordless) return { kind: 'raised', text: message, columns };
-  const kind = kindOf(error, state) ?? (isAuthors ? 'check' : undefined);
+  const isFromRaise = isRaised(error) || state === 'P0001';
+  const hasDefaultMessage = message === state || CONDITION.test(message);
+  if (isFromRaise && !hasDefaultMessage) return { kind: 'raised', text: message, columns };
+  const kind = kindOf(error, state) ?? (isFromRaise ? 'check' : undefined);
   const name = isRowCondition(error) ? LAST_QUOTED.exec(message)?.[1] : error.table;
   return kind && { kind, table: name === undefined ? undefined : { name, schema }, constraint, columns };
 }

@@ -22,7 +22,7 @@ export interface Step {
 }
 
 /** What one step gave. */
-interface Landed {
+interface FinishedStep {
   query: Request | undefined;
   prepared: Prepared;
   /** Undefined for a statement without columns, and for one whose `format` was known. */
@@ -92,14 +92,14 @@ export function describe(prepared: Prepared, fields: readonly ColumnInfo[], type
 
 export class Flight {
   /** The steps that have ended. A failure is the next step's. */
-  readonly landed: Landed[] = [];
+  readonly finished: FinishedStep[] = [];
   /** Settles when the server is ready again, or at once on an error that ends the connection. */
   readonly ended: Promise<void>;
   isInTransaction = false;
 
   constructor(client: Pg.PoolClient, steps: readonly Step[], options: FlightOptions) {
     const [bytes, statements] = write(steps, options);
-    const { landed } = this;
+    const { finished } = this;
     let fields: ColumnInfo[] | undefined;
     let failure: Error | undefined;
     this.ended = new Promise((resolve, reject) => {
@@ -108,9 +108,9 @@ export class Flight {
           fields = described;
         },
         onRows: (rows, tag) => {
-          landed.push({
-            query: steps[landed.length]?.query,
-            prepared: statements[landed.length] as Prepared,
+          finished.push({
+            query: steps[finished.length]?.query,
+            prepared: statements[finished.length] as Prepared,
             fields,
             rows,
             tag,
@@ -118,8 +118,8 @@ export class Flight {
           fields = undefined;
         },
         onManyRows: (rows) => {
-          const packer = steps[landed.length]?.query?.packer;
-          const prepared = statements[landed.length] as Prepared;
+          const packer = steps[finished.length]?.query?.packer;
+          const prepared = statements[finished.length] as Prepared;
           // New types can be looked up only after the flight.
           if (!prepared.format && fields && options.types.knows(fields)) describe(prepared, fields, options.types);
           if (packer && prepared.format) rows.keepUp(prepared.format, packer);
@@ -141,7 +141,7 @@ export class Flight {
 }
 
 /** For a step whose `prepared` has its format by now. */
-export function resultOf({ prepared, rows: wire, tag }: Landed, { packer }: Request): PackableResult {
+export function resultOf({ prepared, rows: wire, tag }: FinishedStep, { packer }: Request): PackableResult {
   const format = prepared.format as RowFormat;
   const rows = wire.read(format, packer);
   // What pg's own result would hold.

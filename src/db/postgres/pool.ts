@@ -8,7 +8,7 @@ import { type CheckoutPurpose, poolSizeOf, type Server, type Session, type Setup
 import { separateTls } from '../pool/tls-parameters.js';
 import { ArrayPlaces, spellArray } from './array-parameters.js';
 import { diagnose } from './failures.js';
-import { isBehindPooler, type Learnt, loadPg, PostgresSession } from './session.js';
+import { isBehindPooler, loadPg, PostgresSession, type TypeCaches } from './session.js';
 import { POSTGRES_TRAITS } from './traits.js';
 import { PostgresTypes } from './types.js';
 
@@ -22,7 +22,7 @@ export const POSTGRES: Pick<Server, 'traits' | 'product' | 'hasFlights' | 'spell
 };
 
 /** @internal */
-export const newLearnt = (): Learnt => ({ types: new PostgresTypes(), arrayPlaces: new ArrayPlaces() });
+export const newTypeCaches = (): TypeCaches => ({ types: new PostgresTypes(), arrayPlaces: new ArrayPlaces() });
 
 export function beginSQL({ isSerializable, readOnly }: Rules, needsSnapshot = false): string {
   const level = isSerializable ? 'SERIALIZABLE' : needsSnapshot && 'REPEATABLE READ';
@@ -51,7 +51,7 @@ function setup(session: Session, { rules, isNew, transaction, use, flies }: Chec
 }
 
 function postgresServer(pool: Pg.Pool, name: string, own: boolean): Server {
-  const learnt = newLearnt();
+  const caches = newTypeCaches();
   let hasMetPooler = false;
   return {
     ...POSTGRES,
@@ -63,7 +63,7 @@ function postgresServer(pool: Pg.Pool, name: string, own: boolean): Server {
       return hasMetPooler;
     },
     end: own ? () => pool.end() : undefined,
-    acquire: async () => new PostgresSession(await pool.connect(), learnt, own),
+    acquire: async () => new PostgresSession(await pool.connect(), caches, own),
     setup(session, purpose) {
       hasMetPooler ||= isBehindPooler(session);
       return setup(session, purpose, own);

@@ -41,12 +41,12 @@ export const loadPg = (): typeof Pg => loadPeer(pg, 'PostgreSQL', 'pg');
 
 type TextRow = (string | null)[];
 
-const asItCame = (text: string): string => text;
+const unparsed = (text: string): string => text;
 /** Values are read here, so that parsers which the program set for pg make no difference. */
-const RAW_ROWS = { rowMode: 'array', types: { getTypeParser: () => asItCame } } as const;
+const RAW_ROWS = { rowMode: 'array', types: { getTypeParser: () => unparsed } } as const;
 
 /** A connection that was already dead fails within this time. */
-const AT_ONCE_MS = 500;
+const DEAD_CONNECTION_MS = 500;
 
 /** Of the tables and views that this transaction has locked, those that LOCK TABLE may name. */
 const LOCKED_TABLES = `SELECT DISTINCT format('%I.%I', n.nspname, c.relname) FROM pg_catalog.pg_locks l
@@ -74,19 +74,19 @@ function withKey(statement: Statement, text: string, key: string): string {
 }
 
 /** What is kept about a client from checkout to checkout. */
-interface Known {
+interface ConnectionFacts {
   isBehindPooler: boolean;
   /** Only a connection that nobody else uses has named statements. */
   names: PreparedStatements | undefined;
 }
 
-const known = new WeakMap<object, Known>();
+const connectionFacts = new WeakMap<object, ConnectionFacts>();
 
 /** @internal */
-export const isBehindPooler = ({ identity }: Session): boolean => known.get(identity)?.isBehindPooler ?? true;
+export const isBehindPooler = ({ identity }: Session): boolean => connectionFacts.get(identity)?.isBehindPooler ?? true;
 
 /** @internal What the sessions of one database have learnt about it. */
-export interface Learnt {
+export interface TypeCaches {
   types: PostgresTypes;
   arrayPlaces: ArrayPlaces;
 }
@@ -108,7 +108,7 @@ export class PostgresSession implements Session {
     this.#interrupt?.(error);
   };
 
-  constructor(client: Pg.PoolClient, { types, arrayPlaces }: Learnt, isOwn: boolean) {
+  constructor(client: Pg.PoolClient, { types, arrayPlaces }: TypeCaches, isOwn: boolean) {
     this.identity = client;
     this.fly = canConverse(client) ? (plan) => this.#fly(plan) : undefined;
     this.#isOwn = isOwn;
@@ -118,7 +118,7 @@ export class PostgresSession implements Session {
   }
 
   identify(): Promise<void> | undefined {
-    return known.has(this.identity) ? undefined : this.#identify();
+    return connectionFacts.has(this.identity) ? undefined : this.#identify();
   }
 
   async script(sql: string): Promise<void> {
@@ -235,39 +235,39 @@ export class PostgresSession implements Session {
     // A pooler makes up the process id that it gives its client at login.
     const isBehindPooler = Number(serverProcess) !== cancelTargetOf(this.identity).processId;
     const names = this.#isOwn && !isBehindPooler ? new PreparedStatements() : undefined;
-    known.set(this.identity, { isBehindPooler, names });
+    connectionFacts.set(this.identity, { isBehindPooler, names });
   }
 
   async #fly(plan: FlightPlan, mayRetry = true): Promise<PackableResult[]> {
-    const { isFirst, isInDoubt } = plan;
+    const { isFirst, mayBeDead } = plan;
     const steps = stepsOf(plan);
     if (steps.some(({ query }) => query?.arrays)) await this.#checkFlightArrays(plan);
-    const names = isFirst ? known.get(this.identity)?.names : undefined;
+    const names = isFirst ? connectionFacts.get(this.identity)?.names : undefined;
     const sentAt = Date.now();
-    const flight = new Flight(this.identity, steps, { names, confirmsStart: isInDoubt, types: this.#types });
+    const flight = new Flight(this.identity, steps, { names, confirmsStart: mayBeDead, types: this.#types });
     try {
       await this.watch(flight.ended);
     } catch (error) {
       if (names && mayRetry && !this.broken && isStale(error)) {
         if (flight.isInTransaction) await this.script('ROLLBACK');
-        return this.#fly({ ...plan, isInDoubt: false }, false);
+        return this.#fly({ ...plan, mayBeDead: false }, false);
       }
-      const done = flight.landed.length;
-      const mayHaveBeenDead = isInDoubt || Date.now() - sentAt < AT_ONCE_MS;
-      const hindrance = done < plan.opening.length ? this.#hindrance(error, done, mayHaveBeenDead) : undefined;
+      const done = flight.finished.length;
+      const mayHaveBeenDead = mayBeDead || Date.now() - sentAt < DEAD_CONNECTION_MS;
+      const retryReason = done < plan.opening.length ? this.#retryReason(error, done, mayHaveBeenDead) : undefined;
       // A failure to commit is the last query's.
       const index = Math.max(0, steps.slice(0, done + 1).filter(({ query }) => query).length - 1);
-      throw new QueryFailure(index, error, hindrance);
+      throw new QueryFailure(index, error, retryReason);
     }
     const results: PackableResult[] = [];
-    for (const landed of flight.landed) {
-      const { prepared, fields = [], query } = landed;
+    for (const step of flight.finished) {
+      const { prepared, fields = [], query } = step;
       // Statements without columns get a format too, so that they are not described again.
       if (!prepared.format) {
         if (!this.#types.knows(fields)) await this.#learnTypes(fields);
         describe(prepared, fields, this.#types);
       }
-      if (query) results.push(resultOf(landed, query));
+      if (query) results.push(resultOf(step, query));
     }
     return results;
   }
@@ -286,7 +286,7 @@ export class PostgresSession implements Session {
   }
 
   /** For a flight that failed ahead of its first query, after `done` steps. */
-  #hindrance(error: unknown, done: number, mayHaveBeenDead: boolean): QueryFailure['hindrance'] {
+  #retryReason(error: unknown, done: number, mayHaveBeenDead: boolean): QueryFailure['retryReason'] {
     if (!this.broken) return isFromServer(error) && !isCancelled(error) ? 'opening' : undefined;
     // A server that says why it hangs up first sends what it has finished.
     return done === 0 && (mayHaveBeenDead || isFromServer(error)) ? 'lostConnection' : undefined;

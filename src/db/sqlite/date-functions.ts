@@ -7,7 +7,7 @@ import type { Binding, Prepared } from './binding.js';
 export const DATE_FUNCTIONS = ['date', 'time', 'datetime', 'julianday', 'unixepoch', 'strftime', 'timediff'];
 
 /** Times and modifiers that ask the machine. SQLite ends a text at a NUL, so only the start is compared. */
-const ASKS_MACHINE = /^(?:now|subsec|localtime|utc)/i;
+const NEEDS_CLOCK_OR_ZONE = /^(?:now|subsec|localtime|utc)/i;
 
 /** What invalid UTF-8 becomes on its way here. SQLite's own function would be handed other bytes. */
 const REPLACEMENT = '\uFFFD';
@@ -16,7 +16,9 @@ const REPLACEMENT = '\uFFFD';
 export function mayAskMachine(name: string, values: readonly SqlValue[]): boolean {
   const lacksTime = values.length === (name === 'strftime' ? 1 : 0);
   const isDoubtful = (value: SqlValue): boolean =>
-    typeof value === 'string' ? ASKS_MACHINE.test(value) || value.includes(REPLACEMENT) : value instanceof Uint8Array;
+    typeof value === 'string'
+      ? NEEDS_CLOCK_OR_ZONE.test(value) || value.includes(REPLACEMENT)
+      : value instanceof Uint8Array;
   return lacksTime || values.some(isDoubtful);
 }
 

@@ -158,10 +158,10 @@ export class DatabaseFile {
     const stats = statsOf(this.#path);
     if (!this.#file && !stats) return this.#epoch;
     this.#file ??= this.#open(stats as BigIntStats);
-    const news = this.#file?.look(stats) ?? 'unknown';
-    if (news === 'changed' || news === 'replaced') this.#epoch++;
-    if (news === 'replaced') this.#replace();
-    return news === 'nothing' || news === 'changed' ? this.#epoch : 0;
+    const change = this.#file?.look(stats) ?? 'unknown';
+    if (change === 'changed' || change === 'replaced') this.#epoch++;
+    if (change === 'replaced') this.#replace();
+    return change === 'nothing' || change === 'changed' ? this.#epoch : 0;
   }
 
   /** Call this after the server's other connections have closed. */

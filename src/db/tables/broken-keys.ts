@@ -7,7 +7,7 @@ import type { Assignment } from '../sql/writes.js';
 import { assignmentsTo, isSameName } from './sent-rows.js';
 
 /** A row's values for one foreign key, and what a look-up says of them. */
-interface Use {
+interface KeyValue {
   assignments: Assignment[];
   state: 'found' | 'absent' | 'doubtful';
 }
@@ -15,7 +15,7 @@ interface Use {
 const structureOf = async (db: Connection, { table }: Pick<SentRow, 'table'>): Promise<TableStructure | undefined> =>
   table && readTableAsync(db, table).catch(() => undefined);
 
-async function lookUp(db: Connection, { ask }: Inquiry, row: SentRow, key: ForeignKey): Promise<Use['state']> {
+async function lookUp(db: Connection, { ask }: Inquiry, row: SentRow, key: ForeignKey): Promise<KeyValue['state']> {
   const pairs = key.columns.flatMap((column, at) => {
     const [assignment] = assignmentsTo(row, [column]);
     return assignment ? [{ assignment, target: db.quoteName(key.targetColumns[at] as string) }] : [];
@@ -37,13 +37,13 @@ async function lookUp(db: Connection, { ask }: Inquiry, row: SentRow, key: Forei
   return state === 'found' && pairs.length === key.columns.length ? state : 'doubtful';
 }
 
-async function usesIn(
+async function keyValuesIn(
   db: Connection,
   inquiry: Inquiry,
   suspects: readonly SentRow[],
   all: readonly SentRow[],
-): Promise<Use[]> {
-  const uses: Use[] = [];
+): Promise<KeyValue[]> {
+  const keyValues: KeyValue[] = [];
   for (const row of suspects) {
     for (const key of (await structureOf(db, row))?.foreignKeys ?? []) {
       const assignments = assignmentsTo(row, key.columns);
@@ -53,10 +53,10 @@ async function usesIn(
         (other) => isSameName(other.table?.name, key.target.name) && other !== row && other.verb !== 'delete',
       );
       const state = await lookUp(db, inquiry, row, key);
-      uses.push({ assignments, state: state === 'absent' && isAdded ? 'doubtful' : state });
+      keyValues.push({ assignments, state: state === 'absent' && isAdded ? 'doubtful' : state });
     }
   }
-  return uses;
+  return keyValues;
 }
 
 /** Whether it can take away a row or a key that others refer to. */
@@ -98,9 +98,9 @@ export async function brokenKey(
   if (violation.columns)
     return isUnknown ? { ...violation, kind: 'unknown' } : endOfKey(db, violation, suspects, orphaning);
 
-  const uses = await usesIn(db, inquiry, suspects, all);
-  const absent = uses.filter(({ state }) => state === 'absent');
-  const doubtful = uses.filter(({ state }) => state === 'doubtful');
+  const keyValues = await keyValuesIn(db, inquiry, suspects, all);
+  const absent = keyValues.filter(({ state }) => state === 'absent');
+  const doubtful = keyValues.filter(({ state }) => state === 'doubtful');
   const broken = absent.length === 0 && isUnknown && doubtful.length === 1 ? doubtful : absent;
   const parameters = broken.flatMap(({ assignments }) => assignments.flatMap((one) => one.parameters));
   if (isUnknown || broken.length > 0) return { kind: 'unknown', parameters };

@@ -9,7 +9,7 @@ import type { SqlValue } from '../driver.js';
 import { rowSize } from '../values.js';
 
 /** A row as it was read. `key` and `compared` are `encoded`. */
-export interface Sighting {
+export interface RowState {
   key: string;
   compared: string;
   row: readonly SqlValue[];
@@ -46,7 +46,7 @@ function fromJson(value: JsonValue): SqlValue {
 export const encoded = (values: readonly SqlValue[]): string => JSON.stringify(values.map(toJson));
 
 /** A list that goes to disk once it is long. */
-class Queue<Item> {
+class SpooledList<Item> {
   readonly #spool = new Spool<Item>();
   #latest: Item[] = [];
   #bytes = 0;
@@ -73,18 +73,18 @@ class Queue<Item> {
 }
 
 export class ChangeLog {
-  readonly #entries = new Queue<Entry>();
-  readonly #rows = new Queue<JsonValue[]>();
+  readonly #entries = new SpooledList<Entry>();
+  readonly #rows = new SpooledList<JsonValue[]>();
   /** For each of the rows, an index into CHANGES. */
   #verdicts = new Uint8Array();
 
-  noteBefore(sighting: Sighting): void {
-    this.#note(sighting, null);
+  noteBefore(state: RowState): void {
+    this.#note(state, null);
   }
 
-  noteAfter(sighting: Sighting): void {
-    this.#note(sighting, this.#rows.length);
-    this.#rows.push(sighting.row.map(toJson), rowSize(sighting.row));
+  noteAfter(state: RowState): void {
+    this.#note(state, this.#rows.length);
+    this.#rows.push(state.row.map(toJson), rowSize(state.row));
   }
 
   /** Call it once, after the last note. */
@@ -95,7 +95,7 @@ export class ChangeLog {
       this.#settlePart(this.#entries);
       return;
     }
-    const parts = Array.from({ length: count }, () => new Queue<Entry>());
+    const parts = Array.from({ length: count }, () => new SpooledList<Entry>());
     try {
       for (const entry of this.#entries) parts[Number.parseInt(entry[0].slice(0, 6), 16) % count]?.push(entry);
       for (const part of parts) this.#settlePart(part);
@@ -118,7 +118,7 @@ export class ChangeLog {
     this.#rows.close();
   }
 
-  #note({ key, compared }: Sighting, place: number | null): void {
+  #note({ key, compared }: RowState, place: number | null): void {
     this.#entries.push([
       hash('sha256', key).slice(0, 32),
       Number.parseInt(hash('sha256', compared).slice(0, 12), 16),

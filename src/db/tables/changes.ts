@@ -10,7 +10,7 @@ import type { Connection } from '../connection.js';
 import type { Result, Row, SqlValue } from '../driver.js';
 import type { Steps } from '../steps.js';
 import { toRow } from '../values.js';
-import { ChangeLog, encoded, type Sighting } from './change-log.js';
+import { ChangeLog, encoded, type RowState } from './change-log.js';
 import { type Destination, updatedColumns } from './definitions.js';
 import type { StoredRow } from './inserts.js';
 import type { Matcher } from './matching.js';
@@ -82,10 +82,10 @@ export class RowChanges {
     const cursor = await db.cursor(`SELECT * FROM ${db.quoteName(table)}${db.traits.readsLatestRows}`);
     try {
       for (let rows = await cursor.read(); rows.length > 0; rows = await cursor.read()) {
-        const sight = this.#sighter(cursor.columns, 0);
+        const stateOf = this.#stateReader(cursor.columns, 0);
         for (const row of rows) {
-          if (when === 'before') this.#log.noteBefore(sight(row));
-          else this.#log.noteAfter(sight(row));
+          if (when === 'before') this.#log.noteBefore(stateOf(row));
+          else this.#log.noteAfter(stateOf(row));
         }
       }
     } finally {
@@ -94,23 +94,23 @@ export class RowChanges {
   }
 
   /** The stored rows that have the keys of `rows`, in that order. They are locked against other writers. */
-  *lookUp(db: Connection, watched: Watched, matcher: Matcher, rows: readonly StoredRow[]): Steps<Sighting[]> {
+  *lookUp(db: Connection, watched: Watched, matcher: Matcher, rows: readonly StoredRow[]): Steps<RowState[]> {
     const weights = this.#weights(db, watched);
     // SQLite has no round trips to save, and uses no index for an OR of conditions that have a COLLATE.
     const most = db.traits.isEmbedded ? 1 : KEYS_PER_LOOK_UP;
     const sqlByCount: string[] = [];
-    const found = new Map<string, Sighting>();
-    let sight: ((values: SqlValue[]) => Sighting) | undefined;
+    const found = new Map<string, RowState>();
+    let stateOf: ((values: SqlValue[]) => RowState) | undefined;
     for (let start = 0; start < rows.length; ) {
       // Powers of two keep the number of distinct prepared statements small.
       const count = Math.min(most, 2 ** Math.floor(Math.log2(rows.length - start)));
       const values = rows.slice(start, start + count).flatMap((row) => matcher.valuesOf(row));
       sqlByCount[count] ??= lookUpSQL(db, watched, new Array(count).fill(matcher.sql), weights);
       const result: Result = yield { sql: sqlByCount[count] as string, bindings: [...values, ...values] };
-      sight ??= this.#sighter(result.columns, 1 + weights.length);
+      stateOf ??= this.#stateReader(result.columns, 1 + weights.length);
       for (const row of result.rows.sort(([one], [other]) => Number(one) - Number(other))) {
-        const sighting = sight(row);
-        found.set(sighting.key, sighting);
+        const state = stateOf(row);
+        found.set(state.key, state);
       }
       start += count;
     }
@@ -118,13 +118,13 @@ export class RowChanges {
   }
 
   /** Takes what `lookUp` gave on either side of one write. */
-  note(before: readonly Sighting[], after: readonly Sighting[]): void {
-    const former = new Map(before.map((sighting) => [sighting.key, sighting]));
-    for (const sighting of after) {
-      const old = former.get(sighting.key);
-      if (old?.compared === sighting.compared) continue;
+  note(before: readonly RowState[], after: readonly RowState[]): void {
+    const former = new Map(before.map((state) => [state.key, state]));
+    for (const state of after) {
+      const old = former.get(state.key);
+      if (old?.compared === state.compared) continue;
       if (old) this.#log.noteBefore(old);
-      this.#log.noteAfter(sighting);
+      this.#log.noteAfter(state);
     }
   }
 
@@ -156,7 +156,7 @@ export class RowChanges {
   }
 
   /** For a result whose first `extra` columns are the order, and any weights. A column that it lacks counts as NULL. */
-  #sighter(names: readonly string[], extra: number): (values: SqlValue[]) => Sighting {
+  #stateReader(names: readonly string[], extra: number): (values: SqlValue[]) => RowState {
     const columns = names.slice(extra);
     const placeOf = (name: string): number =>
       columns.includes(name)

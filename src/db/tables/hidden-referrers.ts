@@ -21,7 +21,7 @@ export interface Deletion {
 }
 
 /** Whose tables the catalogue shows in full, and whether it shows their triggers. */
-interface Sight {
+interface Visibility {
   server: boolean;
   database: boolean;
   triggers: boolean;
@@ -39,7 +39,7 @@ function namesDatabase(pattern: string, database: string): boolean {
 }
 
 /** SHOW GRANTS has the rights that come from roles, which information_schema lacks. */
-async function readSight(tx: Connection, database: string, isMariadb: boolean): Promise<Sight> {
+async function readVisibility(tx: Connection, database: string, isMariadb: boolean): Promise<Visibility> {
   const lines = (await unlessRefused(tx.resultAsync('SHOW GRANTS')))?.rows.map(String) ?? [];
   const grants = lines.map((line) => GRANT.exec(line)).filter((grant) => grant !== null);
   const has = (right: string, scope: (pattern: string | undefined) => boolean): boolean =>
@@ -92,19 +92,19 @@ export async function deleteWithoutCascade(
     TABLE_SHAPE,
     dependents.table.name,
   );
-  const sight = await readSight(tx, database, Boolean(isMariadb));
-  const canAsk = !sight.server && isPlain && dependents.referrers.length === 0;
+  const visible = await readVisibility(tx, database, Boolean(isMariadb));
+  const canAsk = !visible.server && isPlain && dependents.referrers.length === 0;
   const isReferred = canAsk ? await isReferredTo(tx, table, structure) : undefined;
   // A trigger that is out of sight could have given the row another key, and so the wrong count.
-  const isSafe = sight.server || hasNoIndex || (isReferred === false && sight.triggers);
+  const isSafe = visible.server || hasNoIndex || (isReferred === false && visible.triggers);
   if (isSafe) return { rows: (await tx.runAsync(sql)).changes };
   // A user who sees every table of the database, but not their triggers, has more likely met one of those.
-  if (isReferred && (sight.triggers || !sight.database)) return { rows: 0, hiddenKey: 'found' };
+  if (isReferred && (visible.triggers || !visible.database)) return { rows: 0, hiddenKey: 'found' };
   const { changes } = await tryAndUndo(tx, () => tx.runAsync(sql));
   const [[trigger] = []] = changes > 0 ? await catalogRows(tx, TRIGGER_NEEDS_KEYS, dependents.table.name) : [];
   if (trigger) return { rows: 0, trigger };
   return {
     rows: await withoutForeignKeys(tx, sql),
-    hiddenKey: sight.database || isReferred === false ? undefined : 'possible',
+    hiddenKey: visible.database || isReferred === false ? undefined : 'possible',
   };
 }

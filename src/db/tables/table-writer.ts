@@ -8,7 +8,7 @@ import type { CatalogColumn } from '../catalog.js';
 import type { Connection } from '../connection.js';
 import { obstacleOf, violationOf } from '../failures.js';
 import { runSteps, runStepsAsync, type Steps } from '../steps.js';
-import type { Sighting } from './change-log.js';
+import type { RowState } from './change-log.js';
 import type { RowChanges } from './changes.js';
 import { type Destination, insertSQL, updatedColumns } from './definitions.js';
 import { type Habits, readHabits, sqliteHabits, totalChanges } from './habits.js';
@@ -76,13 +76,13 @@ export class TableWriter {
     this.sequences = sequences;
     const overrulesReplace = habits.replacesRows && given.key.length > 0;
     this.destination = { ...given, fixedColumns, overrulesReplace, leavesHeirs: habits.hasHeirs };
-    const hidesSkips = habits.maySkipRows && updatedColumns(this.destination).length === 0;
-    const mayDiffer = fixedColumns.some((name) => !given.key.includes(name));
+    const countHidesSkips = habits.maySkipRows && updatedColumns(this.destination).length === 0;
+    const hasFixedNonKey = fixedColumns.some((name) => !given.key.includes(name));
     this.#catalog = options.catalog ?? [];
     const lacksRequired = this.#catalog.some((column) => isRequired(column) && !given.columns.includes(column.name));
     this.#onlyUpdates = db.traits.isEmbedded && given.key.length > 0 && lacksRequired;
     this.#needsSingleRows =
-      habits.isUncounted || this.#onlyUpdates || (given.key.length > 0 && (hidesSkips || mayDiffer));
+      habits.isUncounted || this.#onlyUpdates || (given.key.length > 0 && (countHidesSkips || hasFixedNonKey));
     this.#changes = options.changes;
     this.#timeKeys = TimeKeys.of(db, this.destination, this.#catalog, () => this.#matcher);
   }
@@ -131,7 +131,7 @@ export class TableWriter {
     return this.#keyMatcher;
   }
 
-  *#lookUp(rows: readonly StoredRow[]): Steps<Sighting[]> {
+  *#lookUp(rows: readonly StoredRow[]): Steps<RowState[]> {
     const watched = { destination: this.destination, catalog: this.#catalog };
     return this.#changes ? yield* this.#changes.lookUp(this.#db, watched, this.#matcher, rows) : [];
   }

@@ -7,7 +7,7 @@ import { type Limits, limitError } from '../../base/limits.js';
 import { countLineBreaks } from '../../formats/csv/scanner.js';
 import { jsonError, parseJSON, whyUnexpected } from '../../formats/json/parse.js';
 import type { Json, JsonObject } from '../../formats/json/value.js';
-import type { Glimpse } from './json-shapes.js';
+import type { Preview } from './json-shapes.js';
 
 export interface JsonRecord {
   value: Json;
@@ -17,8 +17,8 @@ export interface JsonRecord {
 type Reading<Result = void> = Generator<undefined, Result>;
 
 /** An object that is shorter than this is looked at whole. */
-const LONGEST_GLIMPSE = 1024 * 1024;
-const ARRAY_GLIMPSE = 4096;
+const LONGEST_PREVIEW = 1024 * 1024;
+const ARRAY_PREVIEW = 4096;
 
 const [TAB, LF, CR, SPACE, QUOTE, COMMA, BACKSLASH] = [0x09, 0x0a, 0x0d, 0x20, 0x22, 0x2c, 0x5c];
 const isOpening = (code: number): boolean => code === 0x5b || code === 0x7b;
@@ -60,7 +60,7 @@ function closedEarly(text: string): string {
       end = at + 1;
     }
   }
-  const enough = (openings.find((at) => text[at] === '[') ?? end) + ARRAY_GLIMPSE;
+  const enough = (openings.find((at) => text[at] === '[') ?? end) + ARRAY_PREVIEW;
   if (enough < end) return closedEarly(text.slice(0, enough));
   return (
     text.slice(0, end) +
@@ -102,8 +102,8 @@ export class JsonCursor {
   }
 
   /** The object that starts here, or its start, without passing any of it. `isFollowed` if more text follows it. */
-  *glimpse(): Reading<Glimpse & { isFollowed: boolean }> {
-    yield* this.#await(LONGEST_GLIMPSE);
+  *preview(): Reading<Preview & { isFollowed: boolean }> {
+    yield* this.#await(LONGEST_PREVIEW);
     const end = endOfValue(this.#text, this.#at);
     const isFollowed = end >= 0 && this.#text.slice(end).trim() !== '';
     const text = end >= 0 ? this.#text.slice(this.#at, end) : closedEarly(this.#text.slice(this.#at));

@@ -4,7 +4,7 @@ import { isArray, isObject, type Json, type JsonArray, type JsonObject, jsonArra
 type Member = JsonObject['entries'][number];
 
 /** An object, or the start of a long one. Then its last member may be cut short too. */
-export interface Glimpse {
+export interface Preview {
   object: JsonObject;
   isWhole: boolean;
 }
@@ -72,7 +72,7 @@ const typeCount = (values: readonly (Json | undefined)[]): number =>
     .size;
 
 /** Whether each member is a column by the labels of its rows, as pandas writes by default, and not a record. */
-function areLabelledColumns({ object, isWhole }: Glimpse): boolean {
+function areLabelledColumns({ object, isWhole }: Preview): boolean {
   const columns = object.entries.map(([, value]) => value);
   if (!columns.every(isObject) || columns.length === 0) return false;
   const labels = keysOf(columns[0] as JsonObject);
@@ -86,7 +86,7 @@ function areLabelledColumns({ object, isWhole }: Glimpse): boolean {
   return values.every((column) => typeCount(column) <= 1) && typeCount(values.flat()) > 1;
 }
 
-function areListedColumns({ object: { entries }, isWhole }: Glimpse): boolean {
+function areListedColumns({ object: { entries }, isWhole }: Preview): boolean {
   const lists = entries.map(([, value]) => value);
   if (!isWhole || lists.length < 2 || !lists.every(isArray)) return false;
   const length = lists[0]?.items.length;
@@ -98,7 +98,7 @@ const onlyWraps = (members: readonly Member[], key: string): boolean =>
   members.every(([name]) => name === key || PAGING.test(name) || DESCRIPTION.test(name));
 
 /** The key of the array of rows. `isRecord` if the object has an id or a name, and so is more likely a row itself. */
-function arrayKey({ object: { entries }, isWhole }: Glimpse, isRecord: boolean, depth: number): string | undefined {
+function arrayKey({ object: { entries }, isWhole }: Preview, isRecord: boolean, depth: number): string | undefined {
   const all = entries.filter((member): member is [string, JsonArray] => isArray(member[1]));
   const names = namesIn(entries, '')?.key;
   const mayHaveRows = all.some(([key, { items }]) => key !== names && (isContainer(items[0]) || isPayloadKey(key)));
@@ -128,18 +128,18 @@ export function emptyRowsKey({ entries }: JsonObject, key: string): string | und
 }
 
 /** The member of a glimpse as a glimpse of its own, if it is an object. */
-export function glimpseInto({ object, isWhole }: Glimpse, key: string): Glimpse | undefined {
+export function previewOfMember({ object, isWhole }: Preview, key: string): Preview | undefined {
   const inner = memberOf(object, key);
   return isObject(inner) ? { object: inner, isWhole: isWhole || object.entries.at(-1)?.[0] !== key } : undefined;
 }
 
-function envelopeKey(glimpse: Glimpse, isRecord: boolean, depth: number): string | undefined {
-  const { entries } = glimpse.object;
+function envelopeKey(preview: Preview, isRecord: boolean, depth: number): string | undefined {
+  const { entries } = preview.object;
   const keys = entries.flatMap(([key, value], at) => {
     if (!isObject(value) || DESCRIPTION.test(key) || (isRecord && !isPayloadKey(key))) return [];
-    const isWhole = glimpse.isWhole || at < entries.length - 1;
+    const isWhole = preview.isWhole || at < entries.length - 1;
     // The rows of a long object are in its long member.
-    if (!glimpse.isWhole && isWhole) return [];
+    if (!preview.isWhole && isWhole) return [];
     const { kind } = shapeOf({ object: value, isWhole }, depth + 1);
     // A billing and a shipping address are parts of one record.
     const isPart = kind === 'keyed' && value.entries.length < 4 && !isPayloadKey(key) && !onlyWraps(entries, key);
@@ -149,21 +149,21 @@ function envelopeKey(glimpse: Glimpse, isRecord: boolean, depth: number): string
 }
 
 /** `record` for the start of an object means only that nothing has shown yet. */
-export function shapeOf(glimpse: Glimpse, depth = 0): Shape {
-  const { object, isWhole } = glimpse;
+export function shapeOf(preview: Preview, depth = 0): Shape {
+  const { object, isWhole } = preview;
   const { entries } = object;
   const isRecord = entries.some(([key, value]) => IDENTITY.test(key) && !isContainer(value));
-  const key = arrayKey(glimpse, isRecord, depth);
+  const key = arrayKey(preview, isRecord, depth);
   const first = key === undefined ? undefined : (memberOf(object, key) as JsonArray).items[0];
   const isGrid = isArray(first) && namesIn(entries, key as string) !== undefined;
-  if (!isGrid && areListedColumns(glimpse)) return { kind: 'columns' };
+  if (!isGrid && areListedColumns(preview)) return { kind: 'columns' };
   if (key !== undefined) return { kind: 'array', key };
   const isWrapped = entries.some(([name]) => isPayloadKey(name) || DESCRIPTION.test(name));
-  if (areLabelledColumns(glimpse) && (entries.length > 1 || (isWhole && !isWrapped))) return { kind: 'columns' };
+  if (areLabelledColumns(preview) && (entries.length > 1 || (isWhole && !isWrapped))) return { kind: 'columns' };
   if (entries.length > 1 && areAlike(entries) && !(isWrapped && entries.length < 4)) return { kind: 'keyed' };
   // Counts by day, or lists by id. Inside a long object, this may yet prove to be the first of several columns.
   if (entries.length > 1 && areNumbered(keysOf(object)) && (isWhole || depth === 0)) return { kind: 'keyed' };
-  const inner = depth < MOST_DEPTH ? envelopeKey(glimpse, isRecord, depth) : undefined;
+  const inner = depth < MOST_DEPTH ? envelopeKey(preview, isRecord, depth) : undefined;
   if (inner !== undefined) return { kind: 'envelope', key: inner };
   const [[onlyKey = '', only] = []] = entries;
   const isOneById = isWhole && entries.length === 1 && isObject(only) && /\d/.test(onlyKey);

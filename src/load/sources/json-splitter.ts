@@ -19,14 +19,14 @@ import { JsonCursor, type JsonRecord } from './json-cursor.js';
 import {
   areRowNumbers,
   emptyRowsKey,
-  type Glimpse,
-  glimpseInto,
   idColumnOf,
   isPayloadKey,
   keyedRecord,
   lifted,
   memberOf,
   namesIn,
+  type Preview,
+  previewOfMember,
   shapeOf,
   transposed,
 } from './json-shapes.js';
@@ -52,7 +52,7 @@ type Members = JsonObject['entries'];
 interface Search {
   /** The keys that lead to the object, each followed by a dot. */
   trail: string;
-  glimpse: Glimpse;
+  preview: Preview;
   /** The members that were passed before any rows. */
   passed: Members;
   /** The keys of the members that are of no use. */
@@ -89,13 +89,13 @@ export class JsonSplitter {
     const first = yield* cursor.peek();
     if (isLines || (first === '{' && rows === '.')) return yield* this.#lines();
     if (first === '{') {
-      const glimpse = yield* cursor.glimpse();
-      if (rows === undefined && glimpse.isFollowed) return yield* this.#lines();
-      if (rows === undefined && glimpse.isWhole && shapeOf(glimpse).kind === 'record') {
-        if (glimpse.object.entries.some(([, member]) => isObject(member))) warn(ONE_ROW);
+      const preview = yield* cursor.preview();
+      if (rows === undefined && preview.isFollowed) return yield* this.#lines();
+      if (rows === undefined && preview.isWhole && shapeOf(preview).kind === 'record') {
+        if (preview.object.entries.some(([, member]) => isObject(member))) warn(ONE_ROW);
         return yield* this.#lines();
       }
-      yield* this.#object(glimpse, rows, '');
+      yield* this.#object(preview, rows, '');
     } else if (first !== '[') yield* cursor.expected('an array or an object');
     else if (rows === undefined) yield* this.#items();
     else throw this.#noRows(`The outer value is an array, so it has no key "${rows}". Leave out --rows.`);
@@ -122,24 +122,26 @@ export class JsonSplitter {
   }
 
   /** Walks an object for its rows: those at `path`, or else those that its shape shows. */
-  *#object(glimpse: Glimpse, path: string | undefined, trail: string): Walk {
+  *#object(preview: Preview, path: string | undefined, trail: string): Walk {
     const cursor = this.#cursor;
     const { line } = cursor.position;
-    const shape = path === undefined ? shapeOf(glimpse, trail === '' ? 0 : 1) : undefined;
-    if (shape?.kind === 'keyed') return yield* this.#keyed(idColumnOf(glimpse.object), trail);
-    if (shape?.kind === 'record' && glimpse.isWhole) return yield yield* cursor.value();
+    const shape = path === undefined ? shapeOf(preview, trail === '' ? 0 : 1) : undefined;
+    if (shape?.kind === 'keyed') return yield* this.#keyed(idColumnOf(preview.object), trail);
+    if (shape?.kind === 'record' && preview.isWhole) return yield yield* cursor.value();
     const wanted = shape && 'key' in shape ? shape.key : undefined;
-    const empty = wanted && emptyRowsKey(glimpse.object, wanted);
+    const empty = wanted && emptyRowsKey(preview.object, wanted);
     if (empty)
       throw this.#noRows(`"${trail}${empty}" is empty, but "${trail}${wanted}" is not. Choose one with --rows.`);
-    const search: Search = { trail, glimpse, passed: [], others: [] };
+    const search: Search = { trail, preview, passed: [], others: [] };
     cursor.enter();
     for (let isFirst = true; yield* cursor.hasNext('}', isFirst); isFirst = false) {
       const key = yield* cursor.key();
       const opening = yield* cursor.peek();
       const isOnPath = path === undefined ? key === wanted : key === path || path.startsWith(`${key}.`);
       const mayBeRows = path === undefined && opening === '[' && shape?.kind !== 'columns';
-      if (isOnPath ? opening === '[' || opening === '{' : mayBeRows && (yield* this.#isRival(key, search, wanted))) {
+      if (
+        isOnPath ? opening === '[' || opening === '{' : mayBeRows && (yield* this.#alsoHoldsRows(key, search, wanted))
+      ) {
         yield* this.#member(key, path?.slice(key.length + 1) || undefined, search, path !== undefined);
         continue;
       }
@@ -158,28 +160,28 @@ export class JsonSplitter {
   }
 
   /** Whether an array that the glimpse did not point to holds rows all the same. */
-  *#isRival(key: string, { chosen, glimpse }: Search, wanted: string | undefined): Walk<boolean> {
+  *#alsoHoldsRows(key: string, { chosen, preview }: Search, wanted: string | undefined): Walk<boolean> {
     const first = yield* this.#cursor.firstInside();
-    if (namesIn(glimpse.object.entries, '')?.key === key) return false;
+    if (namesIn(preview.object.entries, '')?.key === key) return false;
     if ((chosen ?? wanted) === undefined) return first === '{' || first === '[';
     return first === '{' && chosen !== undefined && (!isPayloadKey(chosen) || isPayloadKey(key));
   }
 
   /** Walks the member that holds the rows. In an array, `rest` names an object whose keys become columns too. */
   *#member(key: string, rest: string | undefined, search: Search, isAsked: boolean): Walk {
-    const { glimpse, trail, chosen } = search;
+    const { preview, trail, chosen } = search;
     const cursor = this.#cursor;
     if (chosen !== undefined) {
       throw this.#noRows(`Both "${trail}${chosen}" and "${trail}${key}" hold rows. Choose one with --rows.`);
     }
     search.chosen = key;
     if ((yield* cursor.peek()) === '{') {
-      const inner = glimpseInto(glimpse, key);
-      return yield* this.#object(inner?.isWhole ? inner : yield* cursor.glimpse(), rest, `${trail}${key}.`);
+      const inner = previewOfMember(preview, key);
+      return yield* this.#object(inner?.isWhole ? inner : yield* cursor.preview(), rest, `${trail}${key}.`);
     }
     const first = yield* cursor.firstInside();
     if (rest !== undefined && first !== ']') return yield* this.#items(this.#lifter(rest, trail + key));
-    const members = [...search.passed, ...glimpse.object.entries];
+    const members = [...search.passed, ...preview.object.entries];
     const header = namesIn(members, key);
     if (!isAsked && key === 'features' && members.some(([, value]) => value === 'FeatureCollection')) {
       this.#settings.warn(`Each feature is a row. --rows ${trail}features.properties gives each property a column.`);
@@ -218,8 +220,8 @@ export class JsonSplitter {
 
   /** The rows of an object that showed none until all of it had been parsed. */
   *#parsed(object: JsonObject, trail: string, line: number): Walk {
-    const glimpse = { object, isWhole: true };
-    const shape = shapeOf(glimpse);
+    const preview = { object, isWhole: true };
+    const shape = shapeOf(preview);
     const others = object.entries.map(([key]) => key);
     if (shape.kind === 'record') {
       throw this.#noRows(`None of the keys ${listed(others)} holds an array of objects. Name one with --rows.`);
@@ -236,7 +238,7 @@ export class JsonSplitter {
       const inner = memberOf(object, shape.key) as JsonArray | JsonObject;
       if (isObject(inner)) yield* this.#parsed(inner, `${trail}${shape.key}.`, line);
       else for (const value of inner.items) yield { value, line };
-      this.#warnOfOthers({ trail, glimpse, others, passed: [], chosen: shape.key });
+      this.#warnOfOthers({ trail, preview, others, passed: [], chosen: shape.key });
     }
   }
 
@@ -245,8 +247,8 @@ export class JsonSplitter {
     this.#settings.warn(`Each key${where} ${outcome}. --rows . makes one row of it all.`);
   }
 
-  #warnOfOthers({ trail, chosen, others, passed, glimpse }: Search): void {
-    const names = namesIn([...passed, ...glimpse.object.entries], chosen as string)?.key;
+  #warnOfOthers({ trail, chosen, others, passed, preview }: Search): void {
+    const names = namesIn([...passed, ...preview.object.entries], chosen as string)?.key;
     const ignored = others.filter((key) => key !== chosen && key !== names);
     if (ignored.length === 0) return;
     this.#settings.warn(

@@ -14,18 +14,18 @@ const EXTENSIONS = `SELECT lower(name) || ' ' || narg || '/' || flags FROM pragm
 const extensionsOf = (database: Binding): string[] => firstColumn(database, EXTENSIONS);
 
 /** Those that every new connection has, such as full-text search. Each library has its own build of SQLite. */
-const standards = new WeakMap<object, ReadonlySet<string>>();
+const builtInByLibrary = new WeakMap<object, ReadonlySet<string>>();
 
 /** Undefined where the binding cannot tell. */
 function addedTo(database: Binding): string[] | undefined {
   if (!database.openEmpty) return undefined;
   const library = (database.handle as object).constructor;
-  if (!standards.has(library)) {
+  if (!builtInByLibrary.has(library)) {
     const untouched = database.openEmpty();
-    standards.set(library, new Set(extensionsOf(untouched)));
+    builtInByLibrary.set(library, new Set(extensionsOf(untouched)));
     untouched.close();
   }
-  return extensionsOf(database).filter((extension) => !standards.get(library)?.has(extension));
+  return extensionsOf(database).filter((extension) => !builtInByLibrary.get(library)?.has(extension));
 }
 
 export function runsUserCode(database: Binding, sql: string, values: unknown[]): boolean {

@@ -10,7 +10,7 @@ import type { ColumnSurvey } from './survey.js';
 import * as is from './traits.js';
 
 /** How a file writes, as far as its columns show and agree. */
-export interface Habits {
+export interface Conventions {
   mark: DecimalMark | undefined;
   order: DateOrder | undefined;
   /** A file with semicolons between its fields often has decimal commas, so its `1.234` may mean thousands. */
@@ -44,7 +44,7 @@ function provenOrder(traits: number): DateOrder | undefined {
   return traits & is.NEEDS_MDY ? 'mdy' : undefined;
 }
 
-export function habitsOf({ surveys, delimiter, kind }: DataFile): Habits {
+export function conventionsOf({ surveys, delimiter, kind }: DataFile): Conventions {
   let traits = 0;
   for (const { every, some } of surveys) {
     const isCodes = some & (is.CODE | is.DOUBTFUL);
@@ -54,12 +54,12 @@ export function habitsOf({ surveys, delimiter, kind }: DataFile): Habits {
 }
 
 /** For a column of only `1.234` and its like that nothing else settles: a warning, where they look like thousands. */
-function doubtOfPoint(name: string, survey: ColumnSurvey, habits: Habits): string | undefined {
+function thousandsWarning(name: string, survey: ColumnSurvey, conventions: Conventions): string | undefined {
   const { every, thousands, units } = survey;
   // A program that pads 12.5 to 12.500 would pad 850 too.
   const isPaddedUnevenly = thousands.round && !(every & is.AMBIGUOUS_POINT);
-  const looksSo = habits.mark !== 'point' && (thousands.areOftenRound || isPaddedUnevenly);
-  if ((!looksSo && !NAME_OF_A_COUNT.test(name)) || units.first?.sign === '%') return undefined;
+  const looksLikeThousands = conventions.mark !== 'point' && (thousands.areOftenRound || isPaddedUnevenly);
+  if ((!looksLikeThousands && !NAME_OF_A_COUNT.test(name)) || units.first?.sign === '%') return undefined;
   const example = shown(thousands.round ?? survey.firstWith(is.AMBIGUOUS_POINT));
   return `was read with a decimal point, but ${example} may have a separator of thousands. ${DECIMAL_FLAG} settles it.`;
 }
@@ -67,7 +67,7 @@ function doubtOfPoint(name: string, survey: ColumnSurvey, habits: Habits): strin
 export function settleMark(
   name: string,
   survey: ColumnSurvey,
-  habits: Habits,
+  conventions: Conventions,
   asked: DecimalMark | undefined,
 ): Settled<DecimalMark> {
   const { some } = survey;
@@ -78,25 +78,31 @@ export function settleMark(
   const hasOnlyPoints = !(some & is.AMBIGUOUS_COMMA);
   // A currency is a sign too: `$1,200` is not one dollar twenty, and `1.200 €` may well be over a thousand.
   const { suggestsPoint } = survey.units;
-  const expectsPoint = habits.mark ? habits.mark === 'point' : habits.delimiter !== ';' && suggestsPoint !== false;
-  if (hasOnlyPoints && expectsPoint) return { choice: 'point', guess: doubtOfPoint(name, survey, habits) };
-  if (suggestsPoint && habits.mark !== 'comma' && !hasOnlyPoints) return { choice: 'point' };
+  const expectsPoint = conventions.mark
+    ? conventions.mark === 'point'
+    : conventions.delimiter !== ';' && suggestsPoint !== false;
+  if (hasOnlyPoints && expectsPoint) return { choice: 'point', guess: thousandsWarning(name, survey, conventions) };
+  if (suggestsPoint && conventions.mark !== 'comma' && !hasOnlyPoints) return { choice: 'point' };
   // In a file of commas, another column's "1,2" is as likely a list, and must not turn 1.234 into 1234.
-  if (!habits.mark || (hasOnlyPoints && habits.delimiter === ',')) return { choice: undefined };
+  if (!conventions.mark || (hasOnlyPoints && conventions.delimiter === ',')) return { choice: undefined };
   const example = shown(survey.firstWith(AMBIGUOUS_NUMBER));
-  const guess = `was read with a decimal ${habits.mark}, as other columns are (${example}). ${DECIMAL_FLAG} settles it.`;
-  return { choice: habits.mark, guess };
+  const guess = `was read with a decimal ${conventions.mark}, as other columns are (${example}). ${DECIMAL_FLAG} settles it.`;
+  return { choice: conventions.mark, guess };
 }
 
-export function settleOrder(survey: ColumnSurvey, habits: Habits, asked: DateOrder | undefined): Settled<DateOrder> {
+export function settleOrder(
+  survey: ColumnSurvey,
+  conventions: Conventions,
+  asked: DateOrder | undefined,
+): Settled<DateOrder> {
   const { some } = survey;
   const proven = provenOrder(some);
   if (!(some & AMBIGUOUS_DATE)) return { choice: proven };
   if (some & (is.NEEDS_DMY | is.NEEDS_MDY)) return { choice: asked && asked !== proven ? undefined : proven };
   if (asked) return { choice: asked };
-  const choice = habits.order ?? (some & is.AMBIGUOUS_DAY ? undefined : 'dmy');
+  const choice = conventions.order ?? (some & is.AMBIGUOUS_DAY ? undefined : 'dmy');
   if (!choice) return { choice };
-  const like = habits.order ? 'other columns are' : 'dates with dots are written';
+  const like = conventions.order ? 'other columns are' : 'dates with dots are written';
   const example = shown(survey.firstWith(AMBIGUOUS_DATE));
   return { choice, guess: `was read ${ORDER_NAMES[choice]}, as ${like} (${example}). ${ORDER_FLAG} settles it.` };
 }
