@@ -11,6 +11,9 @@ export const isGuarded = (text: string): boolean => text.startsWith("'") && isFo
 export const quotedIfNeeded = (text: string): string =>
   /[",\n\r;\t|]|^[\0- \u00a0]|[\0- \u00a0]$|^$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 
-/** Text as one cell of a download. Text that looks guarded is guarded again, so that a reader can undo it. */
+/**
+ * Text as one cell of a download. A formula gets an apostrophe in front, so that no spreadsheet runs it. Text that
+ * already looks like such a guarded formula gets one more, so that a reader can always remove exactly one.
+ */
 export const csvCell = (value: string): string =>
   quotedIfNeeded(isFormula(value) || isGuarded(value) ? `'${value}` : value);

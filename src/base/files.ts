@@ -169,7 +169,7 @@ export function fileIdentity(path: string): string {
   }
 }
 
-/** A temporary file to write and read. Without a name it goes when the process does, however that ends. */
+/** A temporary file to write and read. It is unlinked at once, so the system frees it even if the process crashes. */
 export async function openNamelessFile(): Promise<fs.promises.FileHandle> {
   const path = join(tmpdir(), `rowloom-${randomUUID()}.tmp`);
   const handle = await fs.promises.open(path, 'wx+', 0o600);

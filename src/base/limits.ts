@@ -56,7 +56,10 @@ export function limitError(name: keyof Limits, limits: Limits, what: string, pos
   return new RowloomError('LIMIT', `${what}: the limit ${name} is ${limits[name]}. ${advice}`, { position });
 }
 
-/** Up to this size any ratio does little harm, and a small file of blanks may well pack a thousand to one. */
+/**
+ * Up to this unpacked size the ratio is not checked: it does little harm, and an honest file that is mostly blanks can
+ * compress a thousand to one.
+ */
 const FREE_EXPANSION = 64 * MIB;
 
 /** Refuses a decompression bomb: `packed` bytes of the file `name` that make `unpacked` bytes. */

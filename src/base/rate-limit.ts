@@ -1,10 +1,10 @@
 const MOST_KEYS = 100_000;
 
-/** Allows each key a number of events in any stretch of time of one length. Its memory is bounded. */
+/** A sliding window: allows each key at most `most` events in any `windowMs`. Its memory is bounded. */
 export class RateLimit {
   readonly #most: number;
   readonly #windowMs: number;
-  /** In the order of their last events. */
+  /** The times of each key's events. The key whose last event is oldest comes first, and is evicted first. */
   readonly #times = new Map<string, number[]>();
 
   constructor(most: number, windowMs: number) {

@@ -15,7 +15,7 @@ export class Spool<Value> {
     try {
       if (this.#descriptor === undefined) {
         this.#descriptor = fs.openSync(this.#path, 'wx+', 0o600);
-        // Without a name the file goes when the process does, however that ends.
+        // Once unlinked, the file is freed by the system even if the process crashes.
         fs.unlinkSync(this.#path);
       }
       const json = JSON.stringify(batch);

@@ -1,2 +1,5 @@
-/** Resolves once every promise that can settle without waiting has, if it is called from the callback of a promise. */
+/**
+ * Resolves once the microtask queue is empty, so every promise that needs no I/O or timer has settled. That holds only
+ * if it is called from a microtask, such as after an `await`.
+ */
 export const afterPromises = (): Promise<void> => new Promise(process.nextTick);

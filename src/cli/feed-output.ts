@@ -64,7 +64,9 @@ export class FeedPrinter {
     await printPieces([`${jsonForTerminal({ id, channelId, channel: channel.title, ...item })}\n`]);
   }
 
-  /** Standard output holds nothing but the items, where those are printed. */
+  /**
+   * Prints a line of the report. With --print-new it goes to standard error, so that standard output has only items.
+   */
   #say(line: string): void {
     if (this.onItem) report(line);
     else printLines([line]);

@@ -2,7 +2,7 @@ import { locate } from '../db/connect.js';
 import { unpackedNotice } from '../db/sqlite/packing/versions.js';
 import { report } from './terminal.js';
 
-/** Says so if `db` is SQLite, in a version whose rows are not packed. It never fails. */
+/** Prints a notice if `db` is SQLite, in a version whose rows Rowloom cannot pack. It never throws. */
 export function reportUnpacked(db: string): void {
   const notice = isEmbedded(db) && unpackedNotice();
   if (notice) report(`notice: ${notice}`);

@@ -7,7 +7,7 @@ interface QueryFileOptions {
   sql: string;
   parameters: SqlParameters;
   format: RowFormat;
-  /** For a workbook's sheet. */
+  /** The name of the sheet, if the format is a workbook. */
   name: string;
 }
 

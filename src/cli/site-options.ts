@@ -57,5 +57,5 @@ export function siteOptions(flags: SiteFlags): SiteOptions {
   return { db, base, url, locale, timeZone, formatters, schemes, statementTimeoutMs: timeout, limits: limit };
 }
 
-/** For a migration. */
+/** Tells the user that a migration is waiting for the lock that another run holds. */
 export const reportWaiting = (): void => report('Waiting for another run to finish with the database.');

@@ -32,7 +32,7 @@ export interface CatalogColumn {
   /** As the database words it, in lower case up to any bracket: `varchar(40)`. SQLite allows none, which is ''. */
   type: string;
   holds: ValueType;
-  /** Of numbers that were loaded as amounts or percentages. */
+  /** The unit of a column of numbers that were loaded as amounts or percentages. */
   unit?: Unit;
   notNull: boolean;
   /** As SQL, so text has its quotes. */
@@ -52,7 +52,9 @@ export interface ForeignKey {
   targetColumns: string[];
 }
 
-/** A foreign key, with its own table, and what becomes of a row of that when the row that it refers to is deleted. */
+/**
+ * A foreign key, with the table that has it, and what happens to that table's row when the row it refers to is deleted.
+ */
 export interface Reference extends ForeignKey {
   table: TableName;
   /** Undefined where the catalogue keeps it from this user. */
@@ -100,13 +102,19 @@ interface CatalogQueries {
   uniqueKeys: string;
   /** Of one table, a row for each column of each foreign key: key, column, and the target's schema, table and column. */
   foreignKeys: string;
-  /** The same for every table, and then: its schema and name, `onDelete`, whether that sets the column, `goneWhenChecked`. */
+  /**
+   * As `foreignKeys`, but for all tables. Further columns: the referring table's schema and name, `onDelete`, whether
+   * the delete sets this column, and `goneWhenChecked`.
+   */
   references: string;
   /** Schema and name of each table that has a trigger or a rule of the user's own, for any event. */
   triggered: string;
   /** Every name that a new table, view or index could not take. */
   takenNames: string;
-  /** Of one table: whether it has a rowid, is a view, has heirs and may lose rows, and SQLite's CREATE TABLE. */
+  /**
+   * Of one table: whether it has a rowid, is a view, has tables that inherit from it, and lets this user delete rows.
+   * On SQLite, also its CREATE TABLE.
+   */
   nature: string;
 }
 
@@ -144,7 +152,7 @@ function columnOf(row: SqlValue[], dialect: Dialect): CatalogColumn {
 
 const tableNameOf = ([schema, name]: SqlValue[]): TableName => ({ name: text(name), schema: optionalText(schema) });
 
-/** SQLite allows a key to columns that are not there. */
+/** Groups the rows by foreign key, and leaves out keys to columns that do not exist, which SQLite allows. */
 const wholeKeys = (rows: Rows): Rows[] => byKey(rows).filter((key) => key.every((row) => row[4] !== null));
 
 function foreignKeyOf(rows: Rows): ForeignKey {

@@ -37,7 +37,10 @@ export type DatabaseTarget = string | URL | Connection | DatabaseHandle;
 const borrowed = new WeakMap<object, Connection>();
 let base: Connection | undefined;
 
-/** @internal Whether `connect()` opens it. The caller then has to close it, and is the only one who uses it. */
+/**
+ * @internal Whether the target is a DSN or a path. `connect()` then opens a new connection, which only the caller uses
+ * and has to close.
+ */
 export const isAddress = (target: unknown): target is string | URL =>
   typeof target === 'string' || target instanceof URL;
 

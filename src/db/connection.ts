@@ -224,8 +224,9 @@ export class Connection {
   }
 
   /**
-   * @internal For read-only queries that are asked for together, to save round trips. Call its `end` afterwards. Undefined
-   * on SQLite, on a single client and in a transaction, where they run one after another in any case.
+   * @internal Starts a `Reading`, which sends a page's read-only queries together to save round trips. Call its `end`
+   * afterwards. Undefined on SQLite, on a single client and in a transaction, where queries run one after another in
+   * any case.
    */
   reading(page: PageQueries, signal: Signal | undefined): Reading | undefined {
     if (!this.#driver.isPool || this.#scope.current().isTransaction || !this.#rules.readOnly) return undefined;
@@ -238,7 +239,10 @@ export class Connection {
     return typeof statement === 'function' ? statement() : statement;
   }
 
-  /** @internal Throws on a server database. Both names may come with or without their parentheses. */
+  /**
+   * @internal Throws on a database server, and tells the caller to use `twin` in place of `method`. Either name may
+   * come with or without its parentheses.
+   */
   requireSync(method: string, twin: string): void {
     if (this.#sqlite) return;
     const call = (name: string): string => (name.endsWith(')') ? name : `${name}()`);
@@ -260,8 +264,9 @@ export class Connection {
   }
 
   /**
-   * @internal `transactionAsync`, once others of the same name have ended. A nested one does not wait on MySQL, which
-   * would not notice a deadlock between this lock and the rows that the outer transaction holds.
+   * @internal `transactionAsync`, but it first waits until other transactions with the same `turn` have ended. A nested
+   * transaction does not wait on MySQL, which would not detect a deadlock between this lock and the row locks of the
+   * outer transaction.
    */
   transactionInTurn<T>(turn: string, work: (db: Connection) => Promise<T>): Promise<T> {
     return new Connection(this.#driver, { ...this.#rules, turn }, this.#scope).transactionAsync(async (tx) => {

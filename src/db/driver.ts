@@ -39,7 +39,7 @@ export interface ResultType {
   scale?: number | undefined;
 }
 
-/** The types are worked out only for the few who ask. */
+/** A description that can also give the columns' types. `types` is a function because few callers need them. */
 export interface TypedDescription extends Description {
   types(): ResultType[];
 }
@@ -77,7 +77,10 @@ export interface Rules {
   signal?: Signal | undefined;
   /** @internal What holds for the length of a transaction, or of a nested one. */
   modes?: readonly Mode[];
-  /** @internal On MySQL: a lock that is held from before a transaction until after it. Letters and digits only. */
+  /**
+   * @internal On MySQL: the name of a lock that is taken before a transaction and released after it. It goes into SQL
+   * unquoted, so it may have only letters and digits.
+   */
   turn?: string;
 }
 

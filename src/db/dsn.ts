@@ -21,7 +21,10 @@ const dsnError = (problem: string, advice = FORMS): RowloomError =>
 /** A user or a port with no host, as in `postgres://me@/app?host=/run/postgresql`. libpq takes that, but URL does not. */
 const WITHOUT_HOST = /^[^/]*\/\/(?:[^/?]*@|(?=:))(?=(?::\d*)?(?:[/?]|$))/;
 
-/** The same address with its user, password and port as parameters, so that pg chooses the host as it does for `///`. */
+/**
+ * The same address with no host, and its user, password and port moved to query parameters. pg then picks the host as
+ * it does for `postgres:///name`.
+ */
 function withEmptyHost(url: URL): URL {
   const moved = new URL(`${url.protocol}//${url.pathname || '/'}${url.search}`);
   for (const [name, value] of Object.entries({ user: url.username, password: url.password, port: url.port })) {

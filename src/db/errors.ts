@@ -62,7 +62,7 @@ export interface DriverError {
 /** What is known of an error that Rowloom made, apart from its message. */
 export const errorNotes = new WeakMap<object, { problem?: string; obstacle?: Obstacle }>();
 
-/** Marks a refusal of Rowloom's own, which has no driver's code to go by. */
+/** Records which obstacle an error of Rowloom's own stands for, since there is no driver's code to tell that by. */
 export function asObstacle(obstacle: Obstacle, error: RowloomError): RowloomError {
   errorNotes.set(error, { ...errorNotes.get(error), obstacle });
   return error;

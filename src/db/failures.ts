@@ -13,7 +13,7 @@ export function obstacleOf(error: unknown): Obstacle | undefined {
   return own ?? sqliteObstacle(inner) ?? POSTGRES_OBSTACLES[String(inner.code)] ?? MYSQL_OBSTACLES[inner.errno ?? 0];
 }
 
-/** Whether other writers were in the way, so that the same work may well succeed later. */
+/** Whether the error came from a lock or a conflict with another writer, so that the same work may succeed later. */
 export function isBusy(error: unknown): boolean {
   const obstacle = obstacleOf(error);
   return obstacle !== undefined && obstacle !== 'readOnly';
@@ -25,7 +25,10 @@ const OUTAGES: readonly ErrorCode[] = ['NO_DATABASE', 'DRIVER_MISSING', 'CONNECT
 export const isOutage = (error: unknown): boolean =>
   !(error instanceof RowloomError) || OUTAGES.includes(error.code) || obstacleOf(error) === 'locked';
 
-/** The result of `work`, or undefined once `onRefusal` has heard what is wrong with its SQL. An outage is thrown. */
+/**
+ * The result of `work`. If the database refuses its SQL, `onRefusal` gets the error and the result is undefined. An
+ * outage is thrown.
+ */
 export function unlessRefused<T>(work: Promise<T>, onRefusal?: (error: RowloomError) => void): Promise<T | undefined> {
   return work.catch((error: unknown) => {
     if (isOutage(error)) throw error;
@@ -43,7 +46,10 @@ export function violationOf(error: unknown): Violation | undefined {
 /** An error's message without the SQL that follows it. */
 export const problemOf = (error: RowloomError): string => errorNotes.get(error)?.problem ?? error.message;
 
-/** The index of the name that `report` quotes last, or -1. A value, which may look like a name, is quoted first. */
+/**
+ * The index of the name that `report` quotes last, or -1. The last is taken because messages quote the value before the
+ * column, and a value may look like a name.
+ */
 function lastQuoted(report: string, names: readonly string[]): number {
   const places = names.map((name) => {
     const spellings = [`"${name}"`, `'${name}'`, `\`${name}\``, `(${name})`, `.${name}'`];

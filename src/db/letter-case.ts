@@ -1,4 +1,5 @@
-// Whether a database knows that É is a capital é, and sorts a before B, depends on its collations. So it is asked.
+// Whether a database knows that É is a capital é, and sorts a before B, depends on which collations it has. So each
+// candidate collation is tried with a query.
 import type { Connection } from './connection.js';
 import { unlessRefused } from './failures.js';
 import type { Dialect } from './traits.js';
@@ -8,9 +9,9 @@ export type Recollate = (text: string) => string;
 
 /** The best collations that one database has for the case of letters. */
 export interface LetterCase {
-  /** Under this, `upper` and `lower` know every script, whatever collations the text's parts have. */
+  /** The collation under which `upper` and `lower` handle every script, whatever collations the text's parts have. */
   forFolding: Recollate;
-  /** Under this, a sorts before B. Undefined if the database has none such. */
+  /** A collation under which a sorts before B. Undefined if the database has none. */
   forSorting: Recollate | undefined;
 }
 
@@ -21,7 +22,7 @@ const under =
 
 const inUnicode: Recollate = (text) => `convert(${text} USING utf8mb4) COLLATE utf8mb4_unicode_520_ci`;
 
-/** Each from the best. */
+/** The collations to try on each database, best first. */
 const CANDIDATES: Record<Dialect, Record<keyof LetterCase, [Recollate, ...Recollate[]]>> = {
   sqlite: { forFolding: [(text) => text], forSorting: [under('NOCASE')] },
   postgres: {
@@ -58,7 +59,8 @@ export async function sortsByCase(
   column: string,
   forSorting: Recollate,
 ): Promise<boolean> {
-  // The constant takes the column's collation. On SQLite it does not, and NOCASE does no harm to a column that has it.
+  // Through coalesce, the constant 'a' takes the column's collation. On SQLite it does not, so the answer is always
+  // yes. That is harmless, since adding NOCASE to a column that has it changes nothing.
   const sql = `SELECT coalesce(min(${column}), 'a') > 'B', min(${forSorting(column)}) FROM ${table} WHERE 1 = 0`;
   return Boolean((await unlessRefused(db.resultAsync(sql)))?.rows[0]?.[0]);
 }

@@ -1,5 +1,5 @@
-// Creates and upgrades the tables that Rowloom keeps in a user's database. Each owner's version is in one table.
-// Runs of a site's own migration files take their turns here too.
+// Creates and upgrades the tables that Rowloom keeps in a user's database. One table records the version of each set.
+// This file also has the lock that lets only one process at a time run a site's own migration files.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { RowloomError } from '../base/errors.js';
@@ -80,7 +80,10 @@ export const firstValue = async (
   parameters?: SqlParameters,
 ): Promise<SqlValue | undefined> => (await db.resultAsync(sql, parameters)).rows[0]?.[0];
 
-/** Runs `work` and then `cleanUp`. After a failure the connection may be lost, and it is the first error that counts. */
+/**
+ * Runs `work` and then `cleanUp`. If `work` fails, an error of `cleanUp` is ignored: the connection may be lost, and
+ * the first error is the one to report.
+ */
 async function withCleanUp<T>(work: () => Promise<T>, cleanUp: () => Promise<unknown>): Promise<T> {
   const value = await work().catch(async (error: unknown) => {
     await cleanUp().catch(() => {});
@@ -106,7 +109,10 @@ export interface Turn {
   withoutTransaction<T>(work: (session: Connection) => Promise<T>): Promise<T>;
 }
 
-/** Makes the turn of a transaction. Call it outside that transaction, since all that runs inside one joins it. */
+/**
+ * Gives a function that makes a `Turn` from a transaction. Call `turnMaker` before that transaction starts: it saves
+ * the async context, so that `withoutTransaction` can later run statements that do not join the transaction.
+ */
 function turnMaker(db: Connection): (tx: Connection) => Turn {
   const outside = AsyncLocalStorage.snapshot();
   const { lock } = db.traits.migrations;
@@ -115,7 +121,8 @@ function turnMaker(db: Connection): (tx: Connection) => Turn {
     async withoutTransaction(work) {
       if (!lock) throw new RowloomError('UNSUPPORTED', `${db.name} has no lock that outlasts a transaction.`);
       if (db.pool?.isBehindPooler) {
-        // Only an open transaction keeps its session, and so its lock. A script frees the snapshot of its last query.
+        // Behind a pooler only an open transaction keeps its session, and so its lock. So `tx` stays open, and `work`
+        // uses other connections. The SELECT releases the snapshot that the last query of `tx` still holds.
         await tx.execAsync('SELECT 1');
         return outside(work, db);
       }
@@ -149,15 +156,15 @@ function falseIfBusy(error: unknown): false {
   throw error;
 }
 
-/** `migrate`, however long other writers are in the way. */
+/** `migrate`, retried for as long as other writers keep the database busy. */
 export function migrateWhenFree(db: Connection, owner: Owner, onWait: () => void): Promise<void> {
   return retryUntilTrue(() => migrate(db, owner).then(() => true, falseIfBusy), onWait);
 }
 
 /**
- * Runs `work` in a transaction once no other connection has the turn, however long that takes. It asks again and again,
- * and holds nothing in between: a statement that waited for the lock would keep a snapshot, for which the holder's
- * CREATE INDEX CONCURRENTLY waits in turn. `migrate` does wait in that way, so its lock has another name.
+ * Runs `work` in a transaction once no other connection has the turn, however long that takes. It polls for the lock,
+ * and holds nothing between tries. A statement that blocked on the lock would keep a snapshot, and the holder's CREATE
+ * INDEX CONCURRENTLY would wait for that snapshot: a deadlock. `migrate` does block, so it uses a different lock.
  */
 export function inTurn(db: Connection, work: (turn: Turn) => Promise<void>, onWait: () => void): Promise<void> {
   const { lock } = db.traits.migrations;

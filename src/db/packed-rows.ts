@@ -15,7 +15,7 @@ export interface PackedField {
 export interface Inspection {
   /** More than were packed if a value holds the separator. */
   values: number;
-  /** The fields with a value that, without tags, would leave the reader in doubt. */
+  /** The fields that have a value whose type the reader cannot tell without a tag. */
   doubts: readonly number[];
 }
 
@@ -44,7 +44,10 @@ export interface Packer {
   inspect(bytes: Buffer, separatorLength: number, needs: Uint8Array): Inspection;
   /** Packs a server's rows, with tags, into bytes that the next call overwrites. Undefined if a value holds the separator. */
   repack(runs: readonly WireRun[], format: WireFormat, fields: readonly PackedField[]): Buffer | undefined;
-  /** Takes a server's rows as they come, and is done with each batch when it returns. The result then has none. */
+  /**
+   * If set, it is given a server's rows in batches as they arrive, and the result itself has no rows. It must not keep
+   * a batch after it returns, since the bytes are reused.
+   */
   take?: ((columns: readonly string[], rows: PackableRows) => void) | undefined;
 }
 
@@ -108,7 +111,7 @@ export class PackedRows {
   readonly bytes: Buffer;
   readonly length: number;
   readonly fields: readonly PackedField[];
-  /** The separator is one byte, with more behind it in a stream. */
+  /** 1, except in a stream, where random letters follow the separator's byte. */
   readonly separatorLength: number;
 
   constructor(bytes: Buffer, length: number, fields: readonly PackedField[], separatorLength: number) {
@@ -138,7 +141,7 @@ export class PackedRows {
     return { row, next: start };
   }
 
-  /** As an array's, for a range that is not empty. It shares these bytes. */
+  /** Like an array's `slice`, for a range that is not empty. The result shares these bytes. */
   slice(from: number, to: number = this.length): PackedRows {
     const { bytes, fields, separatorLength } = this;
     const end = Math.min(to, this.length);
@@ -146,7 +149,7 @@ export class PackedRows {
     return new PackedRows(part, end - from, fields, separatorLength);
   }
 
-  /** Counts separators from the nearer end. */
+  /** The offset at which a row starts, found by counting separators from the nearer end of the buffer. */
   #startOf(row: number): number {
     const { bytes, fields, length, separatorLength } = this;
     const isNearStart = row < length / 2;

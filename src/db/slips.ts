@@ -6,7 +6,7 @@ import { nameOf } from './sql/mentions.js';
 import { scan, type Token } from './sql/scanner.js';
 import { parseStatement } from './sql/statement.js';
 
-/** The tokens of a statement that may hold the slip. */
+/** The tokens of a statement that may hold the mistake. */
 interface Suspects {
   sql: string;
   tokens: readonly Token[];
@@ -66,7 +66,10 @@ function mysqlSlip({ errno, message }: DriverError, suspects: Suspects): Token |
   return rest === '' ? tokens.at(-1) : tokens.findLast((_, at) => asSent(at).startsWith(rest));
 }
 
-/** SQLite quotes only one token. The shortest start of the statement that fails alike ends with it. */
+/**
+ * SQLite quotes only the text of one token, which may occur several times. The right one ends the shortest prefix of
+ * the statement that fails with the same message.
+ */
 async function sqliteSlip({ message }: DriverError, suspects: Suspects, db: Connection): Promise<Token | undefined> {
   const { sql, tokens } = suspects;
   if (message === 'incomplete input') return tokens.at(-1);

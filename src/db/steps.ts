@@ -1,5 +1,5 @@
-// Work that takes several statements, written once as a generator. SQLite runs it with no promise between the
-// statements, and a server cannot.
+// Work that takes several statements, written once as a generator. `runSteps` runs it synchronously on SQLite, and
+// `runStepsAsync` runs it on any database.
 import type { Connection } from './connection.js';
 import type { Result, SqlParameters } from './driver.js';
 

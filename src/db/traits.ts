@@ -17,20 +17,26 @@ export interface MigrationTraits {
   tablesWithoutUndo: string | undefined;
   /** What follows CREATE TABLE so that the table has transactions, and holds any text. */
   tableOptions: string;
-  /** Where dropping a table acts on the rows that refer to it, unless foreign keys were off before the transaction. */
+  /**
+   * Set where DROP TABLE acts on the rows that refer to the table, unless foreign keys were switched off before the
+   * transaction began.
+   */
   foreignKeys: ForeignKeySwitch | undefined;
 }
 
 interface MigrationLock {
-  /** The first statements of the transaction that takes it. */
+  /** The first statements of the transaction that takes the lock. */
   opening: string | undefined;
   /** A query that takes it without waiting, and says whether it did. */
   take: string;
   /** A query that says whether anyone has it. */
   isTaken: string;
-  /** Where the end of the transaction does not release it. */
+  /** The statement that releases the lock. Undefined where the end of the transaction does that. */
   release: string | undefined;
-  /** Scripts that end the transaction and keep the lock, and that let go of it afterwards. */
+  /**
+   * For a lock that ends with its transaction: a script that commits but keeps the lock, and one that releases it
+   * later.
+   */
   outliving: { keep: string; release: string } | undefined;
   /** What the session runs next, once its transaction has ended. */
   afterTransaction: string;
@@ -41,7 +47,7 @@ export interface ForeignKeySwitch {
   isOn: string;
   /** A query for the names of the tables that have foreign keys. */
   tables: string;
-  /** A query for each table that rows of `:table` refer to in vain, with the number of those rows. */
+  /** A query for each table in which rows of `:table` refer to a missing row, with the number of those rows. */
   orphans: string;
 }
 
@@ -73,7 +79,7 @@ export interface Traits {
   defaultSchema: string | undefined;
   /** Columns that every table has, so that no other can take their names. */
   systemColumns: readonly string[];
-  /** Those of them that order the rows of a table that has no key. */
+  /** The system columns by which the rows of a table without a key can be ordered. */
   rowAddress: readonly string[];
 
   /** NULL sorts after every value, and not before. */
@@ -97,7 +103,10 @@ export interface Traits {
   sameOrBothNull: string;
   /** What follows `INSERT INTO t` for a row of defaults. */
   defaultValues: string;
-  /** What follows INSERT or UPDATE to override a table's own way with a row that breaks a constraint. */
+  /**
+   * What follows INSERT or UPDATE so that a broken constraint is an error, whatever the table's ON CONFLICT clause
+   * says.
+   */
   abortOnConflict: string | undefined;
   /** What follows a SELECT to keep other transactions from changing its rows. */
   locksRows: string;

@@ -20,7 +20,7 @@ export function unitFormat({ sign, decimals: [least, most] }: Unit): string {
   return sign === '%' ? `${digits}%` : `${sign}${/\p{L}$/u.test(sign) ? ' ' : ''}${digits}`;
 }
 
-/** Undefined for any text that `unitFormat` would not write. */
+/** Reads what `unitFormat` wrote. Undefined for text that is not a format with a currency or a percent sign. */
 export function readUnit(format: string): Unit | undefined {
   const [, currency, fixed = '', optional = '', percent] = FORMAT.exec(format) ?? [];
   const sign = currency ?? percent;

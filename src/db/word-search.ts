@@ -1,7 +1,7 @@
 // The SQL that is true of a text which holds each of some words, in any order and any case.
 //
-// Spaces part the words, and commas count for nothing, so that 1,200 finds 1200. Every other character is itself.
-// The words are split once for a query, and not for each row.
+// Spaces separate the words. Commas are ignored, so that 1,200 finds 1200, and every other character matches only
+// itself. The words are split once for a query, and not for each row.
 import type { Recollate } from './letter-case.js';
 import { HAS_WORDS } from './sqlite/word-search.js';
 import type { Dialect } from './traits.js';
@@ -40,7 +40,8 @@ const SEARCHES: Record<Dialect, Search> = {
 
 /** `text` and `words` are SQL. `forFolding` is from `letterCaseOf`. */
 export function hasWordsSQL(dialect: Dialect, text: string, words: string, forFolding: Recollate): string[] {
-  // Capitals, since a Greek word's last σ is ς. Small letters come first, since İ has no other capital.
+  // Case is folded to capitals, since Greek has two small sigmas, σ and ς. Text is lower-cased first so that İ matches
+  // i.
   return SEARCHES[dialect].lines(text, words, (one) => `replace(upper(lower(${forFolding(one)})), ',', '')`);
 }
 

@@ -57,7 +57,7 @@ const LOADED_AS: Partial<Record<TypeKind, LoadedType>> = {
   json: 'json',
 };
 
-/** What a column that is already there takes. Undefined for one of SQLite's that takes anything. */
+/** The type that an existing column takes. Undefined for a SQLite column with no type, which takes anything. */
 function declaredTarget(
   { holds }: CatalogColumn,
   namedType: LoadedType | undefined,
@@ -114,7 +114,7 @@ export interface ColumnPlan {
   /** For each file that has the column. */
   mappings: ColumnMapping[];
   warnings: string[];
-  /** What --tidy did to it. Each continues with "in" and the names of columns. */
+  /** What --tidy did to the column. The caller ends each sentence with "in" and the names of the columns. */
   tidied: string[];
 }
 
@@ -143,7 +143,7 @@ function whyText({ reading }: FileColumn, isDeclared: boolean, { expectsTypes }:
   return isWorthSaying ? `is text in the table, so its values were stored as written. ${RECREATE}` : undefined;
 }
 
-/** Amounts of two currencies in one column of numbers could never be told apart again. */
+/** Refuses amounts of two currencies in one column of numbers, since they could never be told apart again. */
 function checkUnits(parts: readonly FileColumn[], { table, existing }: ColumnRules): void {
   const signs = parts.flatMap(({ reading, file }) => (reading.unit ? [{ sign: reading.unit.sign, file }] : []));
   const expected = (existing?.unit ?? signs[0])?.sign as string;

@@ -9,7 +9,7 @@ import type { DecimalMark } from './numbers.js';
 import type { ColumnSurvey } from './survey.js';
 import * as is from './traits.js';
 
-/** How a file writes, as far as its columns show and agree. */
+/** A file's conventions for numbers and dates, as far as its columns show them and agree. */
 export interface Conventions {
   mark: DecimalMark | undefined;
   order: DateOrder | undefined;
@@ -56,7 +56,8 @@ export function conventionsOf({ surveys, delimiter, kind }: DataFile): Conventio
 /** For a column of only `1.234` and its like that nothing else settles: a warning, where they look like thousands. */
 function thousandsWarning(name: string, survey: ColumnSurvey, conventions: Conventions): string | undefined {
   const { every, thousands, units } = survey;
-  // A program that pads 12.5 to 12.500 would pad 850 too.
+  // A program that pads 12.5 to 12.500 would also write 850 as 850.000. If only some values are padded, the point
+  // likely separates thousands.
   const isPaddedUnevenly = thousands.round && !(every & is.AMBIGUOUS_POINT);
   const looksLikeThousands = conventions.mark !== 'point' && (thousands.areOftenRound || isPaddedUnevenly);
   if ((!looksLikeThousands && !NAME_OF_A_COUNT.test(name)) || units.first?.sign === '%') return undefined;
@@ -76,7 +77,7 @@ export function settleMark(
   if (some & (is.NEEDS_POINT | is.NEEDS_COMMA)) return { choice: asked && asked !== proven ? undefined : proven };
   if (asked) return { choice: asked };
   const hasOnlyPoints = !(some & is.AMBIGUOUS_COMMA);
-  // A currency is a sign too: `$1,200` is not one dollar twenty, and `1.200 €` may well be over a thousand.
+  // A currency is evidence too: `$1,200` is not one dollar twenty, and `1.200 €` may well be over a thousand.
   const { suggestsPoint } = survey.units;
   const expectsPoint = conventions.mark
     ? conventions.mark === 'point'

@@ -33,7 +33,10 @@ export interface Conversion {
   reading: Reading;
   survey: ColumnSurvey;
   traits: Traits;
-  /** Whether a string is a value as JSON has it: a blank one is not NULL, and none holds JSON of its own. */
+  /**
+   * True for JSON and objects, where a string is only a string: a blank one is not NULL, and its text is never parsed
+   * as JSON.
+   */
   hasStrings: boolean;
   tidy: boolean;
   firstYear: number;
@@ -66,7 +69,7 @@ function asText(cell: NonNullable<Cell>): string | null {
   return isBlank(text) ? null : text;
 }
 
-/** Whether a blank text is a value in this column, as it is in no enum and no column of another type. */
+/** Whether a blank text is stored as it is. Only a column of text does that, and an enum does not. */
 export const keepsBlanks = ({ type, holds }: Target): boolean =>
   type === 'text' && (!holds || (holds.kind === 'text' && !holds.choices));
 
@@ -86,12 +89,16 @@ function bytesConverter(): Converter {
   });
 }
 
-/** Text for a column of bytes. A download writes bytes that are not UTF-8 as hexadecimal, so that could be either. */
+/**
+ * Converts text for a column of bytes. A download writes bytes that are not UTF-8 as hexadecimal, so text that looks
+ * like such hexadecimal is ambiguous, and is refused unless the caller has named the type.
+ */
 function textIntoBytes({ target: { holds, isNamed }, traits }: Conversion): Converter {
   return (cell) => {
     const text = asText(cell);
     if (text === null) return null;
-    // PostgreSQL reads the backslashes of its own exports.
+    // PostgreSQL decodes the backslash escapes that its own exports have, so such text is sent as it is unless the type
+    // was named.
     if (traits.infersParameterTypes && text.includes('\\')) return isNamed ? Buffer.from(text) : text;
     const [hexadecimal, digits = ''] = HEXADECIMAL.exec(text) ?? [];
     if (!isNamed && hexadecimal?.startsWith('\\x')) return Buffer.from(digits, 'hex');
@@ -211,7 +218,7 @@ function jsonConverter({ hasStrings }: Conversion): Converter {
   });
 }
 
-/** Holds what `convert` gives to the type of a column that is already there. */
+/** Adds a check that each converted value fits the type of an existing column. */
 function fitting(convert: Converter, { target: { type, holds, isNamed }, traits }: Conversion): Converter {
   // SQLite changes only what it is given as text, and the converters have checked any integer or date.
   const isSafe = traits.hasLooseTypes

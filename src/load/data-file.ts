@@ -62,7 +62,7 @@ export class DataFile {
     return Object.hasOwn(types, header) ? types[header] : undefined;
   }
 
-  /** Differs whenever the surveys have learnt something new. */
+  /** A text that changes whenever a survey finds something that may change the plan. */
   get findings(): string {
     return this.surveys.map(({ findings }) => findings).join();
   }

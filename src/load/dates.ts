@@ -15,7 +15,7 @@ interface WrittenDate {
   time: string | undefined;
   /** Minutes east of UTC, if it has a zone. */
   offset: number | undefined;
-  /** Between its numbers, where their order is not plain. */
+  /** The character between its numbers. Set only where the order of day and month is not evident from the spelling. */
   separator: string | undefined;
   hasShortYear: boolean;
 }
@@ -91,7 +91,8 @@ export function readDate(text: string, firstYear: number): WrittenDate | undefin
   const day = readDay(clock ? text.slice(0, clock.index) : text, firstYear);
   const time = clock ? readTime(clock) : { time: undefined, offset: undefined };
   if (!time || !day || (day.dmy === undefined && day.mdy === undefined)) return undefined;
-  // This stands for "never". West of Greenwich it ends in the year 10000, which no database takes.
+  // 9999-12-31 often stands for "never". With a negative offset it may fall in the year 10000 in UTC, which no database
+  // takes.
   if (day.dmy === '9999-12-31' && (time.offset ?? 0) < 0) return undefined;
   const { dmy, mdy, separator, hasShortYear } = day;
   return { dmy, mdy, separator, hasShortYear, time: time.time, offset: time.offset };

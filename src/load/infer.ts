@@ -31,7 +31,7 @@ export interface Reading {
   unit: Unit | undefined;
   /** Each warning continues "The column "name" …". This one applies unless the caller has named the column's type. */
   typeWarning?: string | undefined;
-  /** These warnings apply whenever the column's values are converted. */
+  /** Warnings that apply whenever the column's values are converted. */
   guesses: string[];
   /** This one applies if the values are converted, unless the caller has named the column's type. */
   typeGuess?: string | undefined;
@@ -89,7 +89,8 @@ function numberVerdict(
     const values = `${shown(units.first)} and ${shown(units.misfit)}`;
     return asText(`${values} do not have the same unit. ${flag} reads the numbers alone.`);
   }
-  // A unit or an NA explains why numbers were saved as strings.
+  // A number that was saved as a string stays text, unless --tidy finds a unit or an NA in the column, which explains
+  // the string.
   if (some & is.QUOTED && !(tidy && (units.first || counts.missing > 0))) {
     const what = kind === 'sheet' ? 'text in the sheet' : 'a string';
     return asText(`${first(is.QUOTED)} is ${what}. ${flag} reads it as a number.`);

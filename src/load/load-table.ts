@@ -46,12 +46,16 @@ function tableFor(name: string, { table }: LoadTableOptions): string {
 }
 
 async function loadFor(db: Connection, table: string, { recreate }: LoadTableOptions): Promise<TableLoad> {
+  // Called only for its check, so that an invalid name is refused before any row is read.
   db.quoteName(table);
   const structure = db.file !== null && !existsSync(db.file) ? undefined : await readTableAsync(db, table);
   return { table, files: [], structure: recreate ? undefined : structure, dropsOld: Boolean(recreate && structure) };
 }
 
-/** A feed has columns that nobody chose, so a table takes those that it has. A key that it lacks is still an error. */
+/**
+ * The user did not choose a feed's columns, so an existing table gets only those that it has. The key's columns are
+ * kept too, so that a key which the table lacks is still an error.
+ */
 function narrow(rows: RowSource, { structure }: TableLoad, { key = [] }: LoadTableOptions): void {
   if (!structure) return;
   const wanted = new Set([...structure.columns.map(({ name }) => name), ...[key].flat()].map(looseName));

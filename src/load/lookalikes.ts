@@ -31,7 +31,7 @@ export class Paddings {
   hasShort = false;
   /** The first value that equals an earlier one only as a number. */
   twin: ValueOnLine | undefined;
-  /** How each number of tenths below 100 has been written. */
+  /** For each value from 0.0 to 99.9, in tenths: whether it has been seen `SHORT`, `PADDED` or both. */
   #spellings: Uint8Array | undefined;
 
   /** Takes a plain number with a decimal point. */
@@ -66,7 +66,10 @@ export class Thousands {
     if (text.charCodeAt(end - 1) === ZERO) this.#hundreds++;
   }
 
-  /** One zero shows little, since programs pad measurements of two decimals to three. */
+  /**
+   * Whether at least a third of the values end in 00. One final zero shows little, since programs pad two decimals to
+   * three.
+   */
   get areOftenRound(): boolean {
     return this.#hundreds > 0 && this.#hundreds * 3 >= this.#count;
   }

@@ -11,7 +11,10 @@ export interface Numeral {
   /** As JavaScript and SQL write it: `-1234.50`, `1.5e3`. */
   text: string;
   hasFraction: boolean;
-  /** `code` is no quantity (`007`, `+4712345678`), `doubtful` may be none (`1e5`, `912 345 678`), and `sure` is one. */
+  /**
+   * How surely it is a quantity. `code` is not one (`007`, `+4712345678`), `doubtful` may not be (`1e5`, `912 345
+   * 678`), and `sure` is.
+   */
   certainty: 'code' | 'doubtful' | 'neutral' | 'sure';
   /** A currency or percent sign, which `text` leaves out. */
   unit: string | undefined;
@@ -23,7 +26,7 @@ const SHAPE = new RegExp(
     String.raw`(\)|[.,][-–])?(?:\s*(${CURRENCY}|%))?([-−])?(\))?$`,
   'u',
 );
-/** The accounting format of spreadsheets writes zero so. */
+/** The accounting format of spreadsheets writes zero as a currency sign and a dash. */
 const NO_AMOUNT = new RegExp(String.raw`^(?:(${CURRENCY})\s*[-–—]|[-–—]\s*(${CURRENCY}))$`, 'u');
 /** The whole part, its separator of thousands, and the fraction. India groups by two above the thousands. */
 const DIGITS: Record<DecimalMark, RegExp> = {

@@ -59,12 +59,15 @@ function nameInTable(name: string, header: string, file: DataFile, { table, stru
   throw new RowloomError('COLUMN', problem + advice, { position: { file: file.name } });
 }
 
-/** Whether a column is SQLite's own number for each row, which a generated site's download has for its links. */
+/**
+ * Whether a column holds SQLite's rowids. A generated site selects them for its links, so its downloads have that
+ * column.
+ */
 function isRowAddress(file: DataFile, index: number, { structure }: TableLoad): boolean {
   const header = file.headers[index] as string;
   const { every } = file.surveys[index] as ColumnSurvey;
   if (file.headers.length === 1 || !(every & is.NUMBER)) return false;
-  // Other programs write a column named rowid too, so a new table gets that one.
+  // Other programs export a column named `rowid` too, so a new table leaves out only `_rowid`.
   if (!structure) return header === '_rowid';
   const names = structure.columns.map(({ name }) => name);
   return /^_?rowid$/.test(header) && !names.some((name) => name.toLowerCase() === header);

@@ -20,14 +20,14 @@ const BYTES_PER_VALUE = 4;
 const UNPACKED_PER_POSTED = 8;
 
 interface UploadReading {
-  /** Of the database that gets the rows, which decides how times are spelt. */
+  /** The traits of the database that gets the rows, which decide how times are spelt. */
   traits: Traits;
   /** The JSON may have `maxFormBytes`, as if it had been posted itself. */
   limits: Limits;
   signal: AbortSignal | undefined;
 }
 
-/** `name` hints at the format. It is the visitor's word, and is never opened. */
+/** `name` only hints at the format. The visitor chose it, so it is never used as a path. */
 export async function readRowsAsJSON(bytes: Uint8Array, name: string, reading: UploadReading): Promise<string> {
   const { traits, limits, signal } = reading;
   const options: LoadTableOptions = { limits: limitsFor(bytes, limits), signal };

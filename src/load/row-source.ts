@@ -21,7 +21,7 @@ export interface RowSource {
   readonly types?: Readonly<Record<string, LoadedType>>;
   /** Where the columns are the format's and not the user's, drops those that are not wanted. Call it before reading. */
   narrow?(isWanted: (header: string) => boolean): void;
-  /** How much of it the latest reading has passed, from 0 to 1. */
+  /** How much of the source the latest reading has passed, from 0 to 1. */
   readonly share: number;
   /** A batch may be empty, and a row shorter than `headers`. */
   batches(warn: (warning: string) => void): AsyncIterable<Records<Cell>>;

@@ -75,7 +75,10 @@ export class RowWriter {
     };
   }
 
-  /** For SQLite, with no array for each row unless those are `made` already. Says how many rows the table took. */
+  /**
+   * For SQLite. It converts cells straight into the statement's values, with no array for each row, unless `made`
+   * already has those arrays. Returns how many rows the table took.
+   */
   #insertDirectly(batch: Records<Cell>, insert: DirectInsert, made: readonly StoredRow[] | undefined): number {
     const width = this.mappings.length;
     let count = 2 ** Math.floor(Math.log2(Math.max(1, SQLITE_VALUES / width)));

@@ -114,7 +114,8 @@ async function storeFile(load: Load, progress: Progress, index: number, table: s
   const { plan } = progress;
   const [file, mappings] = [plan.files[index] as DataFile, plan.mappings[index] as ColumnMapping[]];
   if (mappings.length === 0) return;
-  // This file may leave it to the table to number its rows, where the one before gave their ids.
+  // The previous file may have given ids while this one leaves the numbering to the table, so the sequences must catch
+  // up first.
   await advanceSequences(progress);
   const destination = { table, key: plan.key, columns: mappings.map(({ column }) => column) };
   const staged =
@@ -152,7 +153,7 @@ async function storeTable(load: Load, progress: Progress): Promise<void> {
 
 function start(plan: TablePlan, follow: Follow): Progress {
   const { key, columns } = plan;
-  // An empty file has no key, and no rows to tell.
+  // An empty file has no key, and no rows to report.
   const changes = key.length > 0 ? follow({ key, columns: columns.map(({ name }) => name) }) : undefined;
   return { plan, rows: 0, warnings: [], changes };
 }
@@ -179,7 +180,8 @@ export async function storeTables(
     const load = { ...settings, tx, staging };
     const tables = plans.map((plan) => start(plan, follow));
     try {
-      // Tables that refer to others are named after them, and so are emptied before them.
+      // Users name a table after the tables that it refers to, so emptying in reverse order removes the referring rows
+      // first.
       for (const table of tables.toReversed()) await clear(load, table);
       for (const table of tables) await storeTable(load, table);
       // A rollback does not move a sequence back, so these wait until every row is in.

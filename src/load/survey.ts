@@ -54,7 +54,7 @@ export class ColumnSurvey {
   readonly #examples: Example[] = [];
   #isPlainlyText = false;
 
-  /** Differs whenever something has been learnt that may change the column's plan. */
+  /** A text that changes whenever the survey finds something that may change the column's plan. */
   get findings(): string {
     return `${this.some} ${this.every} ${this.counts.missing > 0} ${this.units.findings}`;
   }

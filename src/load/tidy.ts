@@ -14,7 +14,7 @@ export const meansNoValue = (text: string): boolean =>
 
 const identityOf = (sign: string): string => currencyCode(sign) ?? sign.toLowerCase().replace('.', '');
 
-/** `$` and `USD` are. */
+/** Whether two signs mean one unit, as `$` and `USD` do. */
 export const isSameUnit = (one: string, other: string): boolean =>
   one === other || identityOf(one) === identityOf(other);
 
@@ -61,12 +61,15 @@ export class Units {
     range[1] = Math.min(MOST_DECIMALS, Math.max(range[1], count));
   }
 
-  /** A value that can't have the first one's unit. Sheets often sign only one amount, but 15 beside 12% may be 1500%. */
+  /**
+   * A value that does not share the first value's unit. A bare number counts only beside percentages: sheets often put
+   * a currency sign on one amount alone, but 15 beside 12% may mean 15% or 1500%.
+   */
   get misfit(): ValueOnLine | undefined {
     return this.#other ?? (this.first?.sign === '%' ? this.bare : undefined);
   }
 
-  /** Differs whenever something new has been seen. */
+  /** A text that changes whenever the unit, its decimals or the misfit does. */
   get findings(): string {
     return this.first ? `${this.misfit?.line} ${this.#decimals.point} ${this.#decimals.comma}` : '';
   }

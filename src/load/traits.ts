@@ -42,7 +42,7 @@ export const NO_VALUE: number = WORDS | DOUBTFUL;
 
 export const NEEDS_POINT = 1 << 8;
 export const NEEDS_COMMA = 1 << 9;
-/** `1.234` and `1,234`, which are two numbers each. */
+/** `1.234` and `1,234`, each of which can be read as a decimal or as thousands. */
 export const AMBIGUOUS_POINT = 1 << 10;
 export const AMBIGUOUS_COMMA = 1 << 11;
 export const FRACTION_IF_POINT = 1 << 12;
@@ -177,7 +177,7 @@ function dateTraits(text: string, firstYear: number): number {
 
 export function truthTraits(text: string): number {
   const traits = TRUTHS.get(text) ?? (text.length <= LONGEST_TRUTH ? TRUTHS.get(text.toLowerCase()) : 0) ?? 0;
-  // In capitals it may be Norway.
+  // `NO` in capitals may be Norway's country code, so only these two spellings are sure.
   return text === 'no' || text === 'No' ? traits | SURE : traits;
 }
 

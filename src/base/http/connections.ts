@@ -6,7 +6,7 @@ import type { Route } from './route.js';
 import { LONGEST_HEAD, tolerantSocket } from './tolerant-socket.js';
 import { basicAuthorization } from './urls.js';
 
-// By its file, since Bun answers the bare name with a stand-in that cannot connect.
+// Imported by its file, since Bun replaces the bare name `undici` with a stub of its own that cannot connect.
 const undici = lazyPackage<typeof Undici>('undici/index.js');
 
 /** Under the five seconds after which many servers hang up. */

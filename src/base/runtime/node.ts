@@ -5,9 +5,15 @@ const { isUtf8 } = process.getBuiltinModule('node:buffer');
 const MIB = 1024 * 1024;
 /** Past this share of the heap, V8 gives up after a few collections that free little. */
 const COLLECT_AT = 0.8;
-/** The gap to `COLLECT_AT` keeps our collections rare, and the rest is room to work with what was read. */
+/**
+ * Input is refused if more than this share is in use after a collection. The gap to `COLLECT_AT` keeps forced
+ * collections rare, and the rest of the heap is room to work with what was read.
+ */
 const REFUSE_AT = 0.7;
-/** The most that V8 sets aside for new objects. It counts that into its limit, though lasting ones cannot use it. */
+/**
+ * The most that V8 sets aside for new objects. Its `heap_size_limit` includes this, but long-lived objects cannot use
+ * it.
+ */
 const LARGEST_YOUNG_GENERATION = 192 * MIB;
 
 const v8 = (): typeof import('node:v8') => process.getBuiltinModule('node:v8');
@@ -30,7 +36,7 @@ export function heapCapacity(): number {
 
 let collector: (() => void) | undefined = globalThis.gc;
 
-/** Without this, a document that was dropped a moment ago would count against the next one. */
+/** Forces a collection. Otherwise a document that was dropped a moment ago would count against the next one. */
 function collectGarbage(): void {
   if (!collector) {
     v8().setFlagsFromString('--expose-gc');
@@ -40,7 +46,7 @@ function collectGarbage(): void {
   collector?.();
 }
 
-/** If the heap is nearly full, it has the garbage collected before it says no. */
+/** Whether the heap can take this many more bytes. If it is nearly full, garbage is collected before deciding. */
 export function hasRoomFor(bytes: number): boolean {
   if (usedBytes() + bytes <= heapCapacity() * COLLECT_AT) return true;
   collectGarbage();

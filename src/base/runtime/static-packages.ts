@@ -1,4 +1,5 @@
-// `#packages` where nothing can be loaded synchronously later. It names only what is used, so a bundler drops the rest.
+// `#packages` for bundlers and for runtimes that cannot load a package synchronously on first use. It imports only the
+// names that are used, so that a bundler can drop the rest.
 import { compile } from 'css-select';
 import { decodeHTMLStrict } from 'entities/decode';
 import { SaxesParser } from 'saxes';

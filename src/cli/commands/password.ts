@@ -30,7 +30,7 @@ async function typedPassword(): Promise<string> {
   }
 }
 
-/** One line, without a byte order mark or its line end. A password field can send neither. */
+/** Reads one line, and drops its byte order mark and line end, since a browser's password field can send neither. */
 async function pipedPassword(): Promise<string> {
   let bytes = Buffer.alloc(0);
   for await (const piece of process.stdin) {

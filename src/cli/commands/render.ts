@@ -10,7 +10,7 @@ interface Flags {
   db: string;
   sql?: string;
   template?: string;
-  /** Each with all the values that it was given. */
+  /** For each name, all the values that it was given. */
   param?: Record<string, string[]>;
   out?: string;
   fragment?: boolean;
@@ -53,7 +53,7 @@ async function writeQuery(sql: string, format: RowFormat, flags: Flags): Promise
 
 async function renderQuery(sql: string, flags: Flags): Promise<void> {
   const { rowFormatOf } = await import('../../site/files/row-files.js');
-  // A template says for itself what the file holds.
+  // With a template, the template decides the format, whatever the extension of --out.
   const format = flags.template === undefined && rowFormatOf(flags.out ?? '');
   if (format) return writeQuery(sql, format, flags);
   const { loadFormatters } = await import('../../site/formatter-module.js');

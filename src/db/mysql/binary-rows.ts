@@ -8,7 +8,10 @@ import { divertRows, type PacketReader } from './internals.js';
 import { type ColumnInfo, codesFor, readerFor } from './types.js';
 
 const HEADER = 4;
-/** The most that a header can say. A longer row comes in several packets, which mysql2 joins in a buffer of their own. */
+/**
+ * The greatest length that a packet's header can hold. A longer row comes in several packets, which mysql2 joins in a
+ * new buffer.
+ */
 const LONGEST_PACKET = 0xffffff;
 
 class BinaryRows implements RowFormat {
@@ -17,7 +20,9 @@ class BinaryRows implements RowFormat {
   readonly table: Uint8Array;
   readonly #readers: readonly (Reader | undefined)[];
   readonly #readPacket: PacketReader;
-  /** mysql2 reads only whole rows, and the kernel may ask for several values of one. */
+  /**
+   * The row that was decoded last. mysql2 decodes only whole rows, and the kernel may ask for several values of one.
+   */
   #last: { bytes: Buffer; offset: number; row: SqlValue[] } | undefined;
 
   constructor(fields: readonly ColumnInfo[], readPacket: PacketReader) {
@@ -53,7 +58,10 @@ export class DivertedRows {
   readonly #readPacket: PacketReader;
   #format: BinaryRows | undefined;
 
-  /** `execution` is what mysql2's `execute` has just returned, for a query. A stream gives no `packer` here. */
+  /**
+   * `execution` is what mysql2's `execute` has just returned, for a query. A stream passes its packer to `take`
+   * instead.
+   */
   constructor(execution: object, packer?: Packer) {
     const result = this.#result;
     this.#readPacket = divertRows(execution, (bytes, start, end, fields) => {
@@ -64,7 +72,7 @@ export class DivertedRows {
     });
   }
 
-  /** For an execution that has ended. */
+  /** The whole result. Call it once the execution has ended. */
   result(fields: readonly ColumnInfo[], packer: Packer | undefined): PackableResult {
     const [result, format] = [this.#result, this.#formatOf(fields)];
     const statement = (): unknown => [result.values(format), fields];

@@ -31,8 +31,8 @@ export const MYSQL_CATALOG = {
     FROM information_schema.key_column_usage
     WHERE ${OF_TABLE} AND referenced_table_name IS NOT NULL ORDER BY constraint_name, ordinal_position`,
 
-  // InnoDB takes SET DEFAULT for RESTRICT, and checks a key before it has finished with any row, even the first. The
-  // rules are in a table that needs more rights.
+  // InnoDB treats SET DEFAULT as RESTRICT. It checks a key before it has finished deleting any row, even the first, so
+  // `goneWhenChecked` is 'none'. The join is outer because reading referential_constraints needs more rights.
   references: `SELECT concat_ws('/', k.table_schema, k.table_name, k.constraint_name), k.column_name, NULL,
       k.referenced_table_name, k.referenced_column_name, nullif(k.table_schema, DATABASE()), k.table_name,
       CASE WHEN r.delete_rule IN ('CASCADE', 'SET NULL') THEN lower(r.delete_rule) WHEN r.delete_rule <> '' THEN 'refuse' END,

@@ -1,8 +1,8 @@
-// What a column of MySQL's holds. A user can define no types there, so the catalogue's word for one settles it.
+// What a MySQL column holds. Users cannot define types there, so the type's name in the catalogue is enough to tell.
 import { modifiersOf, type ValueType } from '../sql/value-types.js';
 
 const ESCAPED: Readonly<Record<string, string>> = { n: '\n', r: '\r', 0: '\0' };
-/** No more characters than bytes fit, whatever the character set. */
+/** These types are limited in bytes. In any character set, that is also an upper bound on their characters. */
 const TEXT_BYTES: Readonly<Record<string, number>> = { tinytext: 255, text: 65_535 };
 const SHAPES = /^(?:geom|point|linestring|polygon|multi|vector)/;
 

@@ -1,7 +1,7 @@
 // DependentQueries, in ../tables/dependents.ts, says what each of these gives. The catalogue leaves out the tables on
 // which the user has no right: ../tables/hidden-referrers.ts deals with those.
 
-/** MariaDB's catalogue ignores case even where the server's names do not. */
+/** Compares two names. MariaDB's catalogue ignores case even on a server whose table names are case-sensitive. */
 const isSame = (name: string, other: string): string =>
   `${name} = ${other} AND (@@lower_case_table_names > 0 OR CAST(${name} AS binary) = CAST(${other} AS binary))`;
 
@@ -15,7 +15,7 @@ export const MYSQL_DEPENDENTS = {
   table: `SELECT table_schema, table_type = 'VIEW', NULL, NULL, NULL, NULL FROM information_schema.tables
     WHERE ${isTable('table_schema', 'table_name')}`,
 
-  // A key's ON DELETE is in a table that needs more rights, so each is taken to cascade.
+  // Reading a key's ON DELETE rule needs more rights, so every key is assumed to cascade.
   referrers: `SELECT concat_ws('/', table_schema, table_name, constraint_name), table_schema, table_name, column_name, 1, 0, NULL
     FROM ${FOREIGN_KEYS} AND NOT (${isTable('table_schema', 'table_name')})`,
 
@@ -28,8 +28,9 @@ export const MYSQL_DEPENDENTS = {
 };
 
 /**
- * Of `:table`: the database's name, whether this is MariaDB, whether it has no index, and whether it is plain, which is
- * to have no history, no trigger, no key to itself and no unique index but its primary key.
+ * One row about `:table`: the database's name, whether this is MariaDB, whether the table has no index, and whether it
+ * is plain. A plain table has a primary key and no other unique index, no system versioning, no trigger and no foreign
+ * key to itself.
  */
 export const TABLE_SHAPE = `SELECT DATABASE(), VERSION() LIKE '%MariaDB%', count(*) = 0,
     sum(index_name = 'PRIMARY') > 0 AND sum(non_unique = 0 AND index_name <> 'PRIMARY') = 0
@@ -40,8 +41,8 @@ export const TABLE_SHAPE = `SELECT DATABASE(), VERSION() LIKE '%MariaDB%', count
   FROM information_schema.statistics WHERE ${isTable('table_schema', 'table_name')}`;
 
 /**
- * A row if a DELETE trigger of `:table` may count on a foreign key's cascade: if it cannot be read, calls a procedure, or
- * changes rows and names a table that a key refers to.
+ * Gives a row if a DELETE trigger of `:table` may rely on a foreign key's cascade. That is assumed if the trigger's
+ * body cannot be read, if it calls a procedure, or if it changes rows and names a table that a foreign key refers to.
  */
 export const TRIGGER_NEEDS_KEYS = `SELECT trigger_name FROM ${TRIGGERS} AND event_manipulation = 'DELETE' AND EXISTS (
     SELECT 1 FROM information_schema.key_column_usage k WHERE k.referenced_table_schema = DATABASE() AND (

@@ -42,12 +42,15 @@ const VIOLATIONS = new Map(
   Object.entries(NUMBERS).flatMap(([kind, numbers]) => numbers.map((errno) => [errno, kind as Violation['kind']])),
 );
 
-/** The server's own messages for these quote a name or a value, in every language. */
+/** For these numbers, the server's own message quotes a name or a value in every language. */
 const ALWAYS_QUOTING = new Set([1048, 1062, 1264, 1265, 1292, 1364, 1366, 1369, 1406, 1690, 3819, 4025]);
 /** The classes of SQLSTATE that the servers use. */
 const SERVER_STATES = /^(?:0[0-278AKLPZ]|2[0-58F]|3[5D]|4[024]|70|HY|OP|S[R01]|XA)/;
 
-/** A SIGNAL may set any number and state, and nothing else marks it. This knows those that the server never sends. */
+/**
+ * Whether the error came from a SIGNAL in the user's SQL. A SIGNAL may set any number and state, and nothing else marks
+ * it, so this recognises only the combinations that the server itself never sends.
+ */
 function isSignal({ errno = 0, sqlState = '', message }: DriverError): boolean {
   if (errno === 1643 || errno === 1644 || !SERVER_STATES.test(sqlState)) return true;
   if (ALWAYS_QUOTING.has(errno)) return !/['`].*['`]/s.test(message);
@@ -56,7 +59,9 @@ function isSignal({ errno = 0, sqlState = '', message }: DriverError): boolean {
   return errno <= 1003 || (errno >= 5000 && errno < 6000) || errno >= 10_000;
 }
 
-/** Where each message has its names. Translations keep their order and their quotes. */
+/**
+ * By error number, a pattern for the names in its message. Translations keep the order of the names and their quotes.
+ */
 const NAMES: Readonly<Record<number, RegExp>> = {
   1062: /'(?:(?<table>[^'.]*)\.)?(?<constraint>[^']*)'[^']*$/,
   1369: /['`](?<schema>[^'`.]*)`?\.`?(?<table>[^'`]*)['`]/,
@@ -64,7 +69,7 @@ const NAMES: Readonly<Record<number, RegExp>> = {
   3819: /'(?<constraint>[^']*)'[^']*$/,
   4025: /`(?<constraint>[^`]*)`.*`(?<schema>[^`]*)`\.`(?<table>[^`]*)`/,
 };
-/** MariaDB's name for a column that a value does not fit. */
+/** How MariaDB names the column that a value does not fit: schema, table and column. */
 const FULL_COLUMN = /`(?<schema>[^`]*)`\.`(?<table>[^`]*)`\.`(?<column>[^`]*)` [^'`]*$/;
 
 export function mysqlViolation(error: DriverError): Violation | undefined {

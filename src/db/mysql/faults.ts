@@ -1,5 +1,5 @@
-// What MySQL and MariaDB can add to a refusal: the columns of its rule, the parameter that a character set lacks
-// letters for, and whether an author raised it.
+// Asks MySQL or MariaDB for more about a refused statement: which columns the broken rule reads, which parameter has
+// characters that a character set lacks, and whether the error came from a SIGNAL in a trigger or a routine.
 import type { Violation } from '../errors.js';
 import { type Examiner, type Inquiry, naming, textsOf } from '../sql/inquiry.js';
 import { bracketsIn, columnsIn, conditionOf, nameOf } from '../sql/mentions.js';
@@ -19,7 +19,10 @@ const CHECK = `SELECT check_clause FROM information_schema.check_constraints
 const PARTITION_KEY = `SELECT DISTINCT partition_expression FROM information_schema.partitions WHERE ${OF_TABLE}`;
 const VIEW = `SELECT view_definition FROM information_schema.views WHERE ${OF_TABLE}`;
 
-/** By the number of the error. Only MySQL has indexes on expressions, so MariaDB takes the second query. */
+/**
+ * By error number, the queries to try for the broken rule's definition. For 1062 the first query fails on MariaDB,
+ * which has no indexes on expressions, and the second is used.
+ */
 const DEFINITIONS: Readonly<Record<number, readonly string[]>> = {
   1062: [`SELECT coalesce(expression, ${QUOTED_COLUMN}) ${INDEX}`, `SELECT ${QUOTED_COLUMN} ${INDEX}`],
   1369: [VIEW],
@@ -49,7 +52,8 @@ async function withColumns({ error, failed, ask }: Inquiry, violation: Violation
     );
     if (found.length > 0) return { ...violation, table, columns };
   }
-  // Behind a view the catalogue may not show the index. One that was given no name has that of its first column.
+  // For a write through a view, the catalogue may not show the index. An index that was given no name is named after
+  // its first column, so the name is the best guess at the column.
   return error.errno === 1062 && name ? { ...violation, columns: [name] } : violation;
 }
 
@@ -57,7 +61,7 @@ async function withColumns({ error, failed, ask }: Inquiry, violation: Violation
 async function withMariadbCheck({ ask }: Inquiry, violation: Violation): Promise<Violation> {
   const { table, constraint = '' } = violation;
   if (!table?.schema) return violation;
-  // One that is part of a column's definition is named after the table and the column.
+  // A CHECK that is part of a column's definition is named `table.column`.
   if (constraint.startsWith(`${table.name}.`))
     return { ...violation, columns: [constraint.slice(table.name.length + 1)] };
   const quoted = [table.schema, table.name].map((name) => quoteName(name, MYSQL_TRAITS)).join('.');
@@ -89,14 +93,17 @@ async function unencodable({ error, failed, ask }: Inquiry): Promise<string[]> {
   return found;
 }
 
-// Apart, since their collations do not mix in a UNION.
+// These are two queries because their collations cannot be mixed in a UNION.
 const PROGRAMS = [
   'SELECT action_statement FROM information_schema.triggers WHERE trigger_schema = DATABASE()',
   'SELECT routine_definition FROM information_schema.routines WHERE routine_schema = DATABASE()',
 ];
 const SHORTEST_OPENING = 4;
 
-/** Whether a SIGNAL that borrows one of the server's own numbers has this text, or builds one that starts like it. */
+/**
+ * Whether a trigger or a routine has a SIGNAL with this error's number, which is one of the server's own, and with its
+ * message. With `mayBeBuilt`, a literal that starts the message counts too, since the rest may be concatenated.
+ */
 async function isInProgram({ error, ask }: Inquiry, mayBeBuilt: boolean): Promise<boolean> {
   const setsNumber = new RegExp(`\\bMYSQL_ERRNO\\b.*\\b${error.errno}\\b`, 'is');
   const programs: string[] = [];
@@ -110,7 +117,10 @@ async function isInProgram({ error, ask }: Inquiry, mayBeBuilt: boolean): Promis
   return texts.includes(error.message) || (mayBeBuilt && texts.some(opens));
 }
 
-/** A SIGNAL that sets no text gets one of the server's, in the server's language. */
+/**
+ * Whether the message is the default that the server gives a SIGNAL with no text. That default depends on the server's
+ * language, so it is learnt by raising such a SIGNAL.
+ */
 async function hasDefaultMessage({ error, errorOf }: Inquiry): Promise<boolean> {
   const state = error.sqlState?.startsWith('02') ? '02000' : '45000';
   return (await errorOf(`SIGNAL SQLSTATE '${state}'`))?.message === error.message;
@@ -122,7 +132,7 @@ export const MYSQL_EXAMINER: Examiner = {
     if (!sqlState) return undefined;
     if (violation?.kind === 'raised') return (await hasDefaultMessage(inquiry)) ? { kind: 'check' } : violation;
     if (await isInProgram(inquiry, !violation)) return { kind: 'raised', text: message };
-    // Two columns that clash are both IMPLICIT, whatever was sent.
+    // If both collations are IMPLICIT, two columns clash with each other, and no parameter is at fault.
     const isMixed = MIXED_COLLATIONS.has(errno) && !(errno === 1267 && /IMPLICIT.*IMPLICIT/.test(message));
     if (isMixed || (violation?.kind === 'characters' && errno !== 1366)) {
       const parameters = await unencodable(inquiry);

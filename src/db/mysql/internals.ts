@@ -18,7 +18,10 @@ export function unprepare(connection: Mysql.PoolConnection, options: Mysql.Query
   connection.unprepare(options as never);
 }
 
-/** @internal The columns of what `prepare(sql)` gave, which is then closed. Cached, it would miss a change of schema. */
+/**
+ * @internal Gives the columns of what `prepare(sql)` returned, and closes that statement. Left in mysql2's cache, it
+ * would go on giving the old columns after a change of schema.
+ */
 export function takeColumns(connection: Mysql.PoolConnection, sql: string, prepared: unknown): ColumnInfo[] {
   const { columns, close } = prepared as { columns: ColumnInfo[]; close(): void };
   if (!(connection.unprepare(sql) as unknown)) close.call(prepared);
@@ -51,7 +54,10 @@ interface ExecuteInternals {
   buildParserFromFields(fields: ColumnInfo[], connection: object): new (fields: ColumnInfo[]) => RowParser;
 }
 
-/** mysql2 calls this with `new`, which gives whatever object a function returns. A class for each query would be slow. */
+/**
+ * Stands in for a parser class. mysql2 calls it with `new`, which yields the object that a function returns. Defining a
+ * real class for each query would be slow.
+ */
 function constructed(parser: RowParser): RowParser {
   return parser;
 }
@@ -60,8 +66,9 @@ function constructed(parser: RowParser): RowParser {
 export type PacketReader = (bytes: Buffer, start: number, end: number) => unknown[];
 
 /**
- * @internal Has what `execute` returned give each row's packet to `onPacket`, and an undefined row to its caller. The
- * packet's header may not have been filled in. Returns a reader for those packets.
+ * @internal Makes an execution pass each row's raw packet to `onPacket` without parsing it, so mysql2's own caller gets
+ * undefined for each row. The packet's header may not have been filled in. Returns a function that parses those packets
+ * later.
  */
 export function divertRows(
   execution: object,
@@ -82,7 +89,8 @@ export function divertRows(
     described = args;
     return constructed.bind(undefined, diverting) as never;
   };
-  // V8 takes a function that is written straight into a property for long-lived, which would keep these rows as long.
+  // `divert` goes through a variable on purpose. V8 assumes that a function literal which is assigned straight to a
+  // property is long-lived, and would keep the rows that it refers to alive as long.
   command.buildParserFromFields = divert;
   return (bytes, start, end) => {
     const [fields] = described;

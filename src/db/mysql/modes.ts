@@ -12,7 +12,10 @@ const SQL_MODES: Partial<Record<Mode, string>> = {
   keepsZeroIds: 'NO_AUTO_VALUE_ON_ZERO',
 };
 
-/** The server itself keeps the former values, which costs no round trip, and is right whoever set them. */
+/**
+ * The former values are saved in session variables on the server. That costs no round trip, and restores them correctly
+ * whoever had set them.
+ */
 export function modeSetup(modes: readonly Mode[], depth: number): Setup {
   const added = modes.flatMap((mode) => SQL_MODES[mode] ?? []);
   const settings: [name: string, value: string][] = [];

@@ -21,7 +21,7 @@ function packetSize(values: readonly ParameterValue[], sizeOfText: (text: string
   return size;
 }
 
-/** Whether the values could take `limit` bytes. It reads no text. */
+/** Whether the values could take `limit` bytes or more. It is a quick upper bound, from the lengths of texts alone. */
 export const mayExceedPacket = (values: readonly ParameterValue[], limit: number = SMALLEST_LIMIT): boolean =>
   packetSize(values, (text) => text.length * 3) >= limit;
 

@@ -66,7 +66,8 @@ function setup(session: Session, { rules, isNew, transaction, use }: CheckoutPur
     after.push(`DO RELEASE_LOCK(${name})`);
   }
   if (transaction && rules.isSerializable) before.push('SET TRANSACTION ISOLATION LEVEL SERIALIZABLE');
-  // Otherwise a nested query could see an older state than the row around it, which came over another connection.
+  // A page's queries run on several connections. Under REPEATABLE READ, a nested query could see an older snapshot than
+  // the query that gave the row around it.
   if (use === 'queries') before.push('SET TRANSACTION ISOLATION LEVEL READ COMMITTED');
   if (transaction) before.push(readOnly ? 'START TRANSACTION READ ONLY' : 'START TRANSACTION');
   return { before, after, cancelAfterMs: isMariadb(session) ? undefined : statementTimeoutMs };

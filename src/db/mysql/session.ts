@@ -49,7 +49,7 @@ const DEADLOCK = {
   message: 'Deadlock found when trying to get the AUTO_INCREMENT lock',
 };
 
-/** Whether the last answer of a script has the flag for an open transaction. Rows have no flags. */
+/** Whether the status flags of a script's last answer show an open transaction. A result with rows has no flags. */
 const showsTransaction = (answer: unknown): boolean =>
   ((([answer].flat().at(-1) as Mysql.ResultSetHeader | undefined)?.serverStatus ?? 0) & 1) !== 0;
 
@@ -57,7 +57,9 @@ const showsTransaction = (answer: unknown): boolean =>
 const cannotBePrepared = (error: unknown, { placeholders }: Statement): boolean =>
   (error as Mysql.QueryError).errno === NOT_PREPARABLE && placeholders.length === 0;
 
-/** Whether it holds a body that ends in END, as a routine or trigger does. Semicolons don't divide that. */
+/**
+ * Whether the SQL has a body that ends in END, as a routine or a trigger does. Its semicolons do not end the statement.
+ */
 const isCompound = (sql: string): boolean => [...divideScript(sql, 'mysql')].some(({ words }) => words[0] === 'end');
 
 /** A borrowed pool may take only one statement at a time. */
@@ -80,7 +82,7 @@ export class MysqlSession implements Session {
   /** mysql2 would send a number as a double, and a bigint as text. */
   readonly #integer: (value: number | bigint) => unknown;
   readonly #driver: typeof Mysql;
-  /** As of the last script, which is how transactions begin and end. */
+  /** Updated after each script, since transactions begin and end only by scripts. */
   #isInTransaction = false;
   #interrupt: ((error: unknown) => void) | undefined;
 
@@ -211,7 +213,7 @@ export class MysqlSession implements Session {
         rows.drop();
         if (state === 'ended') return;
         state = 'skipping';
-        // The protocol has no way to say "enough", other than hanging up.
+        // The protocol cannot stop a result early, except by closing the connection.
         if (mayBreak) this.broken = true;
         else await fill();
       },
@@ -256,7 +258,10 @@ export class MysqlSession implements Session {
     connectionFacts.set(this.identity, { server, types: server?.isMariadb ? undefined : new StatementTypes() });
   }
 
-  /** MariaDB reports a deadlock on the AUTO_INCREMENT lock as a fault of the engine. Only the rollback tells them apart. */
+  /**
+   * MariaDB reports a deadlock on the AUTO_INCREMENT lock with the same error as a failure of the storage engine. Only
+   * a deadlock rolls the transaction back, so this checks whether it is still open, and relabels the error if not.
+   */
   async #asDeadlockIfRolledBack(error: Mysql.QueryError): Promise<Mysql.QueryError> {
     if (error.errno !== NO_AUTO_INCREMENT || !this.#isInTransaction) return error;
     await this.script('DO 0');

@@ -1,6 +1,6 @@
 import type { MigrationTraits, Traits } from '../traits.js';
 
-/** MariaDB has no endless wait for a lock, so this is a year. */
+/** A year. MariaDB's GET_LOCK has no value that means "wait for ever". */
 export const LONGEST_WAIT_SECONDS = 31_536_000;
 
 /**
@@ -26,7 +26,7 @@ const MIGRATIONS: MigrationTraits = {
     isTaken: `SELECT IS_USED_LOCK(${MIGRATION_LOCK}) IS NOT NULL`,
     release: `DO RELEASE_LOCK(${MIGRATION_LOCK})`,
     outliving: undefined,
-    // A new transaction then follows each statement that commits.
+    // With autocommit off, a new transaction starts after each statement that commits implicitly.
     afterTransaction: 'SET autocommit = 0',
   },
   saveSettings: `SELECT concat('SET ', concat_ws(', ', ${ASSIGNMENTS.join(', ')}))`,

@@ -35,7 +35,7 @@ const defaultTypeCast = (_field: unknown, next: () => unknown): unknown => next(
 
 /** The options of every statement, so that the settings of a borrowed pool make no difference. */
 export function rawQuery({ config }: Mysql.Connection, sql: string, values?: unknown[]): Mysql.QueryOptions {
-  // Only a function overrides a pool's function.
+  // If the pool has a `typeCast` function, `true` would not override it. Only another function does.
   return { sql, values, typeCast: typeof config.typeCast === 'function' ? defaultTypeCast : true, ...RAW_ROWS };
 }
 

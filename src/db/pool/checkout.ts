@@ -39,10 +39,11 @@ export interface QueryOptions {
   isLast: boolean;
 }
 
-/** How a checkout of flights finds its connection. */
+/** What a checkout's first flight needs to know about a connection that has been idle in the pool. */
 interface FirstFlight {
   /** Whether a flight may go to another connection, if this one turns out to have been lost while it was idle. */
   mayRetry: boolean;
+  /** Whether it has been idle for so long that the server may have closed it. */
   mayBeDead: boolean;
 }
 
@@ -63,12 +64,12 @@ export class Checkout {
   readonly #returned: () => void;
   #last: Promise<unknown> = Promise.resolve();
   #cursor: ServerCursor | undefined;
-  /** Why nothing more can run, once that is so. */
+  /** Once no more statements can run, the error that they get. */
   #refusal: Error | undefined;
   #released = false;
   /** A request to cancel could still reach the session's next user, so the session is not used again. */
   #wasCancelled = false;
-  /** Until its first flight. A checkout for other statements has none. */
+  /** Set until the first flight has been sent. Undefined for a checkout that sends no flights. */
   #firstFlight: FirstFlight | undefined;
   #isBetweenFlights = false;
 
@@ -109,7 +110,9 @@ export class Checkout {
     });
   }
 
-  /** Runs queries as `run` does: one, or a `FlightPlan`'s groups where the session `flies`. It throws a `QueryFailure`. */
+  /**
+   * Runs queries as `run` does, but throws a `QueryFailure`. Unless the session `flies`, `groups` must hold one query.
+   */
   queries(groups: FlightPlan['groups'], { signal: outer, onlyReads, isLast }: QueryOptions): Promise<PackableResult[]> {
     const requestAt = (index: number): StepRequest => {
       const { statement, values } = groups.flat()[index] as Request;

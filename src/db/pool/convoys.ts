@@ -1,9 +1,9 @@
-// Visitors of one page who arrive together, or wait for a connection together, share it if each needs only one quick
-// flight. Their flights go as one, which saves both sides most of their system calls. Each keeps a transaction of its own,
-// so none can see a setting that another made.
+// Visitors of one page who arrive together, or wait for a connection together, share one connection if each needs only
+// one quick flight. Their flights are sent as one, which saves the client and the server most of their system calls.
+// Each visitor keeps a transaction of its own, so none can see a setting that another made.
 //
-// A convoy that fails, or is cancelled for being slow, sends its members on alone, where each gets its own error and waits
-// only for its own queries. The page then forms no convoys for a while.
+// If a convoy fails, or is cancelled for being slow, each member runs its queries again alone. It then gets its own
+// error, and waits only for its own queries. The page forms no convoys for a while afterwards.
 import { afterPromises } from '../../base/ticks.js';
 import { Cancellation, type Signal } from '../cancellation.js';
 import type { PackableResult } from '../packed-rows.js';
@@ -13,10 +13,10 @@ import type { Request } from './session.js';
 import type { Share } from './share.js';
 import type { TableLocks } from './table-locks.js';
 
-/** A convoy has as many members as usually take this long together. */
+/** A convoy takes as many members as are expected to finish within this time together. */
 const TARGET_MS = 8;
 const MOST_MEMBERS = 16;
-/** The most that one slow flight raises the estimate by. */
+/** One slow flight multiplies the estimated time per visitor by at most this. */
 const MOST_RISE = 1.25;
 const LIMIT_MS = 100;
 const PAUSE_MS = 10_000;
@@ -24,7 +24,7 @@ const PAUSE_MS = 10_000;
 interface Member {
   queries: readonly Request[];
   signal: Signal | undefined;
-  /** Undefined sends it on alone. */
+  /** Undefined tells the member to run its queries alone. */
   resolve(results: PackableResult[] | undefined): void;
   reject(error: unknown): void;
 }
@@ -34,7 +34,10 @@ export class Convoys {
   readonly #loan: Loan & { share: Share };
   readonly #locks: TableLocks | undefined;
   readonly #waiting: Member[] = [];
-  /** One visitor's milliseconds. It falls at once and rises slowly, since a busy process only ever measures too much. */
+  /**
+   * The estimated time of one visitor's queries. It falls at once but rises slowly, since a busy event loop can only
+   * make a measurement too long, and never too short.
+   */
   #msPerVisitor = TARGET_MS;
   #pausedUntil = 0;
   #isBoarding = false;
@@ -49,7 +52,7 @@ export class Convoys {
     return this.#size > 1;
   }
 
-  /** Call it for each flight that held all of a visitor's queries. */
+  /** Updates the estimate. Call it with the duration of each flight that held all of one visitor's queries. */
   note(ms: number): void {
     this.#msPerVisitor = Math.min(ms, this.#msPerVisitor * MOST_RISE);
   }
@@ -78,7 +81,7 @@ export class Convoys {
     const opening = await this.#locks?.statements();
     const earliest = this.#waiting.length;
     const checkout = await this.#lender.hold({ rules, use, share, opening }).catch((error) => {
-      // Those who came later have not waited their full time yet.
+      // Only the members that were waiting at the start fail. Those that joined later have not used up their wait yet.
       for (const { reject } of this.#waiting.splice(0, earliest)) reject(error);
     });
     this.#isBoarding = false;
@@ -88,7 +91,7 @@ export class Convoys {
     const wanted = members.filter(({ signal }) => !signal?.aborted);
     if (checkout && size > 1 && wanted.length > 0) await this.#send(checkout, wanted);
     void checkout?.end();
-    // This changes nothing for a member whose promise has been resolved.
+    // Members without results now run alone. Resolving again does nothing to those that have theirs.
     for (const { resolve } of members) resolve(undefined);
   }
 

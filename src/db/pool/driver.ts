@@ -120,7 +120,7 @@ export abstract class ServerExecutor implements Executor {
     packer?: Packer,
   ): Promise<PackableCursor> {
     const statement = statementFor(sql, rules, this.server.traits.dialect);
-    // An unfinished query would hold up those of a single connection's owner.
+    // Only a pool streams. On a single borrowed client, an unfinished query would block its owner's queries.
     if (isQuery(statement.verb) && this.server.isPool)
       return this.stream(this.#request(statement, parameters, packer), rules);
     // A write must finish whether or not anyone reads its rows.
@@ -166,9 +166,12 @@ export abstract class ServerExecutor implements Executor {
 interface Level {
   /** 0 for the transaction itself, and more for its savepoints. */
   depth: number;
-  /** Whether the checkout ends with it. It is a savepoint if the connection's owner has a transaction open. */
+  /**
+   * Whether the checkout ends with this level. Even the outermost is a savepoint, if the owner of a borrowed client has
+   * a transaction open.
+   */
   isOutermost: boolean;
-  /** Those in force, whichever level asked for them. */
+  /** The modes in force, whether this level or an outer one asked for them. */
   modes: readonly Mode[];
   /** Statements that put back the settings which a savepoint changed. */
   restore: string[];
@@ -208,7 +211,8 @@ export class ServerTransaction extends ServerExecutor implements Transaction {
     const { depth, isOutermost, restore } = this.#level;
     if (depth === 0) return this.#checkout.end(['ROLLBACK']);
     const savepoint = savepointAt(depth);
-    // Settings come first, since a deadlock takes the savepoint with it, and nothing runs after a failure.
+    // Settings are restored first. After a deadlock the savepoint is gone, so ROLLBACK TO fails and nothing after it
+    // runs.
     const commands = [...restore, `ROLLBACK TO ${savepoint}`, `RELEASE ${savepoint}`];
     return isOutermost ? this.#checkout.end(commands) : this.#checkout.undo(commands);
   }
@@ -250,7 +254,10 @@ export class ServerDriver extends ServerExecutor implements Driver {
     return new ServerTransaction(this.server, this.settings, checkout, level);
   }
 
-  /** All the readings of one page, which has one set of rules, together leave some connections to others. */
+  /**
+   * The readings of one page share a `Route`, which limits how much of the pool they hold together. The route is kept
+   * by page alone, since a page always has the same rules.
+   */
   reading(rules: Rules, page: PageQueries, signal: Signal | undefined): Reading {
     const route = this.#routes.get(page) ?? routeFor(this.#lender, rules, page);
     this.#routes.set(page, route);

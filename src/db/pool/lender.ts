@@ -17,7 +17,7 @@ export interface Loan {
   rules: Rules;
   signal?: Signal | undefined;
   use: Use;
-  /** More statements for its first flight to open with. */
+  /** Statements to add to the opening of the checkout's first flight, such as table locks. */
   opening?: readonly string[] | undefined;
   /** The part of the pool that the checkout counts against. */
   share?: Share | undefined;
@@ -97,7 +97,7 @@ export class Lender {
       const isUsed = usedAt !== undefined;
       const mayBeDead = isUsed && Date.now() - usedAt > TRUSTED_IDLE_MS;
       const flies = session.fly !== undefined && (use === 'query' || use === 'queries');
-      // A flight that only reads is its own test, since it can be sent again on another connection.
+      // A read-only flight can be sent again on another connection, so an idle connection needs no test ahead of it.
       const isRepeatable = flies && rules.readOnly;
       let setup: Setup = { before: [], after: [] };
       try {

@@ -1,6 +1,6 @@
-// The queries of one page, asked for as soon as each can run. They wait in a queue, which lanes empty. A lane is one
-// checkout. Where there are flights there is one lane, which sends all that is waiting together, and keeps one snapshot
-// from flight to flight. Elsewhere several lanes run a query each, side by side.
+// Runs the queries of one rendering of a page. Each is queued as soon as it can run, and lanes take from the queue. A
+// lane is one checkout. On PostgreSQL, which has flights, there is one lane: it sends all the queued queries together,
+// and keeps one snapshot from flight to flight. On MySQL several lanes run one query each, side by side.
 import { RowloomError } from '../../base/errors.js';
 import { afterPromises } from '../../base/ticks.js';
 import type { Signal } from '../cancellation.js';
@@ -44,12 +44,12 @@ export class Reading {
   readonly #route: Route;
   readonly #signal: Signal | undefined;
   #queue: QueuedQuery[] = [];
-  /** Where the queue starts. Taking from the front of a long array is slow. */
+  /** The index of the first query that has not been taken. Shifting a long array would be slow. */
   #next = 0;
   #lanes = 0;
   /** The lanes that are about to take from the queue. */
   #freeLanes = 0;
-  /** How often the statements ahead of its first query have failed. */
+  /** How often the statements that open a flight, such as its table locks, have failed. */
   #failedOpenings = 0;
   #wake: (() => void) | undefined;
   #ending: { error: unknown } | undefined;
@@ -84,7 +84,10 @@ export class Reading {
     return this.#next === this.#queue.length;
   }
 
-  /** One if there is none. Without flights, also as many as have work and can have a connection at once. */
+  /**
+   * Starts a lane if none is running. Without flights, it starts more while queries wait and the page's share of the
+   * pool has room.
+   */
   #addLanes(): void {
     const { convoys, loan } = this.#route;
     if (this.#lanes === 0 && !this.#isEmpty) void this.#runLane();
@@ -126,7 +129,7 @@ export class Reading {
     if (this.#lanes === 0 && !this.#isEmpty) void this.#runLane();
   }
 
-  /** Empties the queue, unless its queries have to go alone. */
+  /** Tries to run the queued queries in a convoy. If that is not possible, they stay in the queue. */
   async #tryConvoy(convoys: Convoys): Promise<void> {
     await Promise.resolve().then(afterPromises);
     const queries = this.#take(CONVOY_QUERIES);
@@ -141,7 +144,7 @@ export class Reading {
     if (this.#ending) this.end();
   }
 
-  /** Says whether it succeeded. */
+  /** Sends the next flight, or without flights the next query, and says whether that succeeded. */
   async #send(checkout: Checkout): Promise<boolean> {
     const queries = this.#take(checkout.flies ? FLIGHT_QUERIES : 1);
     const isLast = this.#isEmpty && queries.every((query) => query.isLast);

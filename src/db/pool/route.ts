@@ -1,4 +1,4 @@
-// What all the visitors of one page have in common on their way to the server.
+// What all the visitors of one page share: a part of the pool, the page's convoys and its table locks.
 import type { Rules } from '../driver.js';
 import { Convoys } from './convoys.js';
 import type { Lender, Loan } from './lender.js';

@@ -20,7 +20,10 @@ export interface Request {
 /** Queries that go to the server together, between statements that begin and end their transaction. */
 export interface FlightPlan {
   opening: readonly string[];
-  /** Each group comes between an `opening` and a `closing` of its own. Results and failures count through them all. */
+  /**
+   * Each group is sent between its own copies of `opening` and `closing`. The index of a result or a failure counts
+   * across all the groups.
+   */
   groups: readonly (readonly Request[])[];
   closing: readonly string[];
   /** Whether nothing has run before it in its transaction, so that it could be rolled back and sent again. */
@@ -33,7 +36,10 @@ export interface FlightPlan {
 export class QueryFailure {
   readonly index: number;
   readonly error: unknown;
-  /** Why no query could start, where another try may get past that. */
+  /**
+   * Set if the failure came before any query started and a retry may help: the connection was lost, or an opening
+   * statement failed.
+   */
   readonly retryReason: 'lostConnection' | 'opening' | undefined;
 
   constructor(index: number, error: unknown, retryReason?: QueryFailure['retryReason']) {
@@ -48,7 +54,7 @@ export type ResultColumns = Omit<TypedDescription, 'parameters'>;
 /** The rows of a query that is still running. Nothing else can use its session until it is closed. */
 export interface RowSource {
   columns: readonly string[];
-  /** Whether the server works on between reads. */
+  /** Whether the server goes on producing rows between reads. */
   readonly runsAhead: boolean;
   /** The next batch, or an empty one at the end. */
   read(): Promise<PackableRows>;
@@ -72,7 +78,9 @@ export interface Session {
   result(request: Request): Promise<PackableResult>;
   /** Runs queries in one round trip, or throws a `QueryFailure`. Absent where the protocol or the driver can't. */
   readonly fly?: ((plan: FlightPlan) => Promise<PackableResult[]>) | undefined;
-  /** In a transaction: what would lock the tables that these queries read, and take no snapshot. */
+  /**
+   * The statements that lock the tables which these queries read, without taking a snapshot. Call it in a transaction.
+   */
   locksFor?(queries: readonly Statement[]): Promise<string[]>;
   describe(statement: Statement): Promise<ResultColumns>;
   stream(request: Request): Promise<RowSource>;

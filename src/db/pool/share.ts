@@ -1,4 +1,4 @@
-/** Some of a pool's connections, which is all that one user of the pool may hold at once. */
+/** A semaphore that limits how many of a pool's connections one user of the pool may hold at once. */
 export class Share {
   #free: number;
   readonly #waiting: (() => void)[] = [];
@@ -11,7 +11,7 @@ export class Share {
     return this.#free > 0;
   }
 
-  /** Calls `start` once a connection may be taken. It must later lead to one `giveBack`. */
+  /** Calls `start` once a connection may be taken. Each such call must be followed by exactly one `giveBack`. */
   take(start: () => void): void {
     if (this.#free === 0) return void this.#waiting.push(start);
     this.#free--;
@@ -20,7 +20,8 @@ export class Share {
 
   giveBack(): void {
     const next = this.#waiting.shift();
-    // Not at once: a long queue of those who have given up would overflow the stack.
+    // Deferred, because a waiter that has timed out calls `giveBack` straight away. A long queue of those would
+    // overflow the stack.
     if (next) queueMicrotask(next);
     else this.#free++;
   }

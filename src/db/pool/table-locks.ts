@@ -1,5 +1,6 @@
-// A snapshot is taken before its first query waits for a table's lock. If the holder of that lock was reloading or
-// rewriting the table, the snapshot then sees it as empty. So a page first locks the tables that it may read.
+// PostgreSQL takes a transaction's snapshot before its first query waits for a table's lock. If the holder of that lock
+// was reloading or rewriting the table, the snapshot then sees the table as empty. So a page locks the tables that it
+// may read before it takes its snapshot.
 import type { Rules } from '../driver.js';
 import { statementFor } from '../sql/read-only.js';
 import type { Lender } from './lender.js';
@@ -20,7 +21,10 @@ export class TableLocks {
     this.#sqls = sqls;
   }
 
-  /** What to run ahead of the snapshot. It never rejects: whatever is wrong, the page's own queries will say. */
+  /**
+   * The LOCK statements to run before the snapshot is taken. It never rejects, since the page's own queries will report
+   * whatever is wrong.
+   */
   statements(): Promise<readonly string[]> {
     if (this.#statements && Date.now() < this.#expiresAt) return this.#statements;
     this.#expiresAt = Number.POSITIVE_INFINITY;
@@ -31,7 +35,7 @@ export class TableLocks {
     return this.#statements;
   }
 
-  /** Call it when they have failed, as after a table has been renamed. */
+  /** Call it when the LOCK statements have failed, as they do after a table has been renamed. */
   forget(): void {
     this.#statements = undefined;
   }

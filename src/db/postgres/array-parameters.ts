@@ -1,6 +1,6 @@
-// An array is sent as text, such as {"a","b"}, and takes the type that its place in the SQL calls for. Where that is
-// text or JSON, the server would take it without a word: `name IN (:names)` would match nothing. So the server is asked
-// for the types of a statement's parameters, the first time that it is given an array.
+// An array is sent as text, such as {"a","b"}, and takes the type that its place in the SQL calls for. Where that type
+// is text or JSON, the server accepts the value with no error, so `name IN (:names)` would silently match nothing. So
+// the first time that a statement is given an array, the server is asked for the types of its parameters.
 import type { Request } from '../pool/session.js';
 import { type ArrayValue, parameterError } from '../sql/parameters.js';
 import { type Key, StatementCache } from '../sql/statement.js';

@@ -25,7 +25,7 @@ export const POSTGRES_CATALOG = {
       AND NOT EXISTS (SELECT 1 FROM pg_catalog.pg_depend
         WHERE classid = 'pg_catalog.pg_class'::regclass AND objid = c.oid AND deptype = 'e')`,
 
-  // The layers of a type are its domains and arrays, down to the type that says how its values behave.
+  // The recursive query unwraps a column's domains and arrays, down to the base type that says how its values behave.
   columns: `SELECT a.attname::text, format_type(base.oid, base.typmod) || CASE WHEN base.is_element THEN '[]' ELSE '' END,
       a.attnotnull OR base.not_null,
       CASE WHEN a.attgenerated = '' THEN coalesce(pg_get_expr(d.adbin, d.adrelid), own.typdefault) END,

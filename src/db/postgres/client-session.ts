@@ -31,7 +31,7 @@ export class ClientSession extends PostgresSession {
   async beginOrNest(begin: string, nest: string): Promise<boolean> {
     const isNested = (await this.state()) !== 'idle';
     await this.script(isNested ? nest : begin);
-    // The work of the transaction may wait for a query of the owner's.
+    // The transaction's work may await a query of the owner's, which would never run if we kept our place in the queue.
     this.#place.giveUp();
     return isNested;
   }
@@ -41,7 +41,7 @@ export class ClientSession extends PostgresSession {
     if (this.#isRunning()) await whileNotReading(this.identity, () => super.cancel());
   }
 
-  /** Only its owner may hang up, so a statement that cannot be cancelled runs to its end. */
+  /** Only the owner may close the client, so a statement that cannot be cancelled runs to its end. */
   override abandon(): void {}
 
   override keepProcess(): void {}
@@ -51,7 +51,10 @@ export class ClientSession extends PostgresSession {
     this.#place.giveUp();
   }
 
-  /** No error of a statement breaks it: the client cannot be discarded, so a rollback must always be tried. */
+  /**
+   * No statement's error marks this session as broken. The client cannot be discarded, so a rollback must always be
+   * tried.
+   */
   protected override watch<T>(work: Promise<T>): Promise<T> {
     this.#isRunning = watchLastRequest(this.identity);
     this.#place.takeLastRequest();

@@ -1,6 +1,6 @@
-// One pg client that the user has connected, perhaps in the middle of a transaction. Its owner's queries come between
-// our statements, so a statement has no set-up to be undone afterwards: a time limit is kept by cancelling, `readOnly`
-// goes by the SQL's text, and a stream fetches all its rows at once.
+// One pg client that the user has connected, perhaps in the middle of a transaction. The owner's queries may run
+// between our statements, so we change no setting of the session. Instead, a time limit is enforced by cancelling,
+// `readOnly` is checked on the SQL's text, and a stream fetches all its rows at once.
 import type Pg from 'pg';
 import { RowloomError } from '../../base/errors.js';
 import type { Rules, Transaction } from '../driver.js';

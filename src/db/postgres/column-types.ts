@@ -1,7 +1,7 @@
 // What a column of PostgreSQL's holds, from the facts that its catalogue gives.
 import { INTERVAL_UNITS, modifiersOf, type ValueType } from '../sql/value-types.js';
 
-/** Of the type beneath any domains and arrays. */
+/** What the catalogue says of a column's base type, beneath any domains and arrays. */
 interface TypeFacts {
   /** Null for a type that is not PostgreSQL's own, whose name says nothing. */
   name: string | null;
@@ -11,7 +11,7 @@ interface TypeFacts {
   labels: string[] | null;
   /** Null unless the column is an array. */
   delimiter: string | null;
-  /** No money, as the server writes it. */
+  /** For the type money: zero as the server writes it, which shows its locale's decimal mark and number of decimals. */
   zero: string | null;
 }
 

@@ -23,8 +23,9 @@ export const POSTGRES_DEPENDENTS = {
       EXISTS (SELECT 1 FROM pg_catalog.pg_foreign_table WHERE ftrelid IN ${OWN})
     FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace WHERE c.oid = ${TABLE}`,
 
-  // A key to a partitioned table is repeated for each partition, so a key that still has a parent here is to a table
-  // of which this one is a partition. Only some of its rows refer to this one, and some of them may be this one's own.
+  // A key to a partitioned table is repeated for each partition. So if a key still has a parent here, `:table` is a
+  // partition of the table that the key refers to. The condition then selects only the rows that refer to this
+  // partition, and leaves out this partition's own rows.
   referrers: `SELECT f.oid::text, n.nspname::text, c.relname::text, a.attname::text, f.confdeltype NOT IN ('a', 'r'),
       row_security_active(c.oid) OR (f.conparentid <> 0 AND row_security_active(f.confrelid)),
       nullif(concat_ws(' AND ',
@@ -51,8 +52,9 @@ export const POSTGRES_DEPENDENTS = {
 };
 
 /**
- * For each column of `:table`: its name, whether it is GENERATED ALWAYS AS IDENTITY, the oid of the sequence that numbers
- * it, and whether the table has triggers, and heirs. A partition's identity belongs to the table that it is a partition of.
+ * For each column of `:table`: its name, whether it is GENERATED ALWAYS AS IDENTITY, the oid of the sequence that
+ * numbers it, whether the table has triggers, and whether other tables inherit from it. A partition's identity sequence
+ * belongs to its root table.
  */
 export const COLUMN_HABITS = `SELECT a.attname::text, a.attidentity = 'a', coalesce(
       (SELECT s.objid::text FROM pg_catalog.pg_depend s

@@ -11,7 +11,10 @@ const BAD_OPERANDS = new Set(['2201W', '2201X', '2201B', '22025']);
 /** A read-only transaction, a full disk and a failing one. */
 const STORAGE_FAILURES = new Set(['25006', '53100', '58030']);
 
-/** The server names the function of its own source that reported an error, and never translates that. */
+/**
+ * Whether the error came from a RAISE. `routine` names the function in the server's source that reported the error, and
+ * is never translated.
+ */
 const isRaised = ({ routine }: DriverError): boolean => routine === 'exec_stmt_raise';
 
 function blamesValue(error: Pg.DatabaseError, values: readonly ParameterValue[]): boolean {
@@ -25,7 +28,7 @@ export function diagnose(error: unknown, values: readonly ParameterValue[]): Dia
   const state = codeOf(error) ?? '';
   const { hint, severity } = error as Pg.DatabaseError;
   const message = messageOf(error) + (hint ? `. ${hint}` : '');
-  // An author may choose any state, so it says nothing about the connection.
+  // A RAISE may set any SQLSTATE, so its state says nothing about the connection.
   if (isRaised(error as DriverError) && /^(?:57P|E|25P02)/.test(state)) return { code: 'SQL', message };
   if (state.startsWith('57P') || severity === 'FATAL' || /^E[A-Z]+$/.test(state))
     return { code: 'CONNECTION', message };
@@ -41,13 +44,13 @@ export function diagnose(error: unknown, values: readonly ParameterValue[]): Dia
 export const isFatal = (error: unknown): boolean =>
   (error as Pg.DatabaseError | undefined)?.severity === 'FATAL' || (codeOf(error)?.startsWith('57P') ?? false);
 
-/** By a time limit or a request. */
+/** Whether the statement was cancelled, by a time limit or by a cancel request. */
 export const isCancelled = (error: unknown): boolean => codeOf(error) === '57014';
 
 /** Whether the server sent this error. Any other is the socket's or the driver's. */
 export const isFromServer = (error: unknown): boolean => (error as Pg.DatabaseError).severity !== undefined;
 
-/** Whether no more can be expected of the server's answer. */
+/** Whether the server will send nothing more after this error, not even ReadyForQuery. */
 export const endsConversation = (error: unknown): boolean => isFatal(error) || !isFromServer(error);
 
 /** Whether a named statement could not start because its columns have changed, or because it has been deallocated. */
@@ -86,7 +89,10 @@ export const isRowCondition = ({ routine }: DriverError): boolean => routine ===
 
 const LAST_QUOTED = /["«»„“]\s?([^"«»„“”]+?)\s?["«»“”][^"«»„“”]*$/;
 
-/** A RAISE that has no message is given its state, or the name of its condition, such as check_violation. */
+/**
+ * Matches the name of a condition, such as check_violation. A RAISE with no message gets that, or its SQLSTATE, as its
+ * message.
+ */
 const CONDITION =
   /^(?:invalid_[a-z_]+|[a-z_]+_(?:violation|exception|privilege|out_of_range|zero|found|truncation|overflow|supported))$/;
 

@@ -1,4 +1,5 @@
-// What PostgreSQL can add to a refusal: the columns of its rule, or the parameter that did not fit.
+// Asks PostgreSQL for more about a refused statement: which columns the broken rule reads, or which parameter did not
+// fit.
 import type { SqlValue } from '../driver.js';
 import { dataException, type Violation } from '../errors.js';
 import { type Examiner, type Inquiry, naming, type Sent, textsOf } from '../sql/inquiry.js';
@@ -48,8 +49,9 @@ function nameOfParameter({ sql, bindings }: Sent, numbered: string): string {
 }
 
 /**
- * The parameter whose value does not fit. The planner works out all that depends only on parameters, so EXPLAIN meets
- * the same error without running anything. Values are taken away one by one until it no longer does.
+ * The parameter whose value does not fit. The planner evaluates every expression that depends only on parameters, so
+ * EXPLAIN gives the same error without running anything. Parameters are set to NULL one by one until that error goes
+ * away.
  */
 async function misfit({ error, errorOf }: Inquiry, { sql, bindings }: Sent): Promise<string | undefined> {
   const isSame = (other: typeof error | undefined): boolean =>
@@ -67,7 +69,7 @@ async function misfit({ error, errorOf }: Inquiry, { sql, bindings }: Sent): Pro
   return undefined;
 }
 
-/** No entry of an index is too large below this many bytes. */
+/** A value of up to this many bytes always fits in an index entry. */
 const SURELY_INDEXED = 2000;
 
 async function parametersAtFault(inquiry: Inquiry, failed: Sent): Promise<string[]> {

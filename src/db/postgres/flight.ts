@@ -11,7 +11,10 @@ import type { Prepared, PreparedStatements } from './prepared.js';
 import { Messages, type WireValue } from './protocol/messages.js';
 import type { ColumnInfo, PostgresTypes } from './types.js';
 
-/** The server plans a statement for its values this many times, and may then keep one plan for all. */
+/**
+ * The server plans a statement for its actual values this many times, and may then switch to a generic plan. So the
+ * unnamed statement is parsed again after this many runs.
+ */
 const PLANNED_RUNS = 5;
 
 export interface Step {
@@ -34,7 +37,10 @@ interface FinishedStep {
 interface FlightOptions {
   /** Undefined where statements get no names. */
   names: PreparedStatements | undefined;
-  /** Has the server acknowledge the first step at once, so that a silent connection is known to have run no other. */
+  /**
+   * Makes the server acknowledge the first step at once. If the connection is lost before that, no later step has run,
+   * and the flight can be sent again.
+   */
   confirmsStart: boolean;
   types: PostgresTypes;
 }
@@ -91,7 +97,7 @@ export function describe(prepared: Prepared, fields: readonly ColumnInfo[], type
 }
 
 export class Flight {
-  /** The steps that have ended. A failure is the next step's. */
+  /** The steps that have finished. If the flight fails, the step after these is the one that failed. */
   readonly finished: FinishedStep[] = [];
   /** Settles when the server is ready again, or at once on an error that ends the connection. */
   readonly ended: Promise<void>;
@@ -140,7 +146,7 @@ export class Flight {
   }
 }
 
-/** For a step whose `prepared` has its format by now. */
+/** The result of a finished step. Its `prepared` must have been given its format first. */
 export function resultOf({ prepared, rows: wire, tag }: FinishedStep, { packer }: Request): PackableResult {
   const format = prepared.format as RowFormat;
   const rows = wire.read(format, packer);

@@ -123,7 +123,10 @@ export function whyUnusable(client: Pg.PoolClient): string | undefined {
 const queueOf = (own: ClientInternals): object[] => (own._queryQueue ?? own.queryQueue) as object[];
 const activeOn = (own: ClientInternals): unknown => (own._queryQueue ? own._activeQuery : own.activeQuery);
 
-/** @internal Call it right after `client.query`. Its result tells whether the server is at that request. */
+/**
+ * @internal Call it right after `client.query`. The function that it returns says whether the server is now working on
+ * that request.
+ */
 export function watchLastRequest(client: Pg.PoolClient): () => boolean {
   const own = internals(client);
   const request = queueOf(own).at(-1) ?? activeOn(own);
@@ -137,12 +140,17 @@ export interface Place {
   giveUp(): void;
 }
 
-/** @internal The place is held by a request that sends nothing, and so gets no answer at which pg would go on. */
+/**
+ * @internal Holds a place with a dummy request that sends nothing. No answer ever comes for it, so pg does not go on to
+ * the next request.
+ */
 export function holdPlace(client: Pg.PoolClient): Place {
   const own = internals(client);
   const queue = queueOf(own);
   const holder = { submit(): void {}, handleError(): void {} };
-  /** Puts these requests where the holder is. It is nowhere once the connection has failed. */
+  /**
+   * Replaces the holder by these requests. Once the connection has failed the holder is gone, and this does nothing.
+   */
   const replaceHolder = (requests: () => object[]): void => {
     if (queue.includes(holder)) {
       const added = requests();
@@ -171,7 +179,10 @@ export async function whileNotReading(client: Pg.PoolClient, work: () => Promise
 /** @internal */
 export type TransactionState = 'idle' | 'open' | 'failed';
 
-/** @internal The state after the requests that are ahead. pg itself keeps it only in its newest versions. */
+/**
+ * @internal The transaction's state once the requests that are queued ahead have run. Only the newest versions of pg
+ * track this themselves.
+ */
 export async function transactionState(client: Pg.PoolClient): Promise<TransactionState> {
   const connection = internals(client).connection as Connection;
   let last = 'I';
@@ -199,8 +210,9 @@ export interface ConversationListener extends AnswerListener {
 const FIRST_MESSAGES = ['parseComplete', 'bindComplete', 'closeComplete', 'errorMessage'];
 
 /**
- * pg may be in the middle of a message that nobody asked for, such as a notification. So it gets one byte at a time until
- * it has read the first message of the answer. Returns how many bytes that took, or 0 if the chunk ended first.
+ * pg's parser may be in the middle of an unsolicited message, such as a notification, so the start of our answer is not
+ * known. The parser is therefore fed one byte at a time until it has read the answer's first message. Returns how many
+ * bytes that took, or 0 if the chunk ended first.
  */
 function passUntilAnswer(connection: EventEmitter, chunk: Buffer, passOn: (bytes: Buffer) => void): number {
   let hasAnswer = false;
@@ -226,7 +238,10 @@ export function converse(
 ): (more: Buffer) => void {
   const connection = internals(client).connection as Connection;
   const socket = connection.stream;
-  /** pg's parser is among the socket's listeners, but nothing tells it from the user's. */
+  /**
+   * The socket's other listeners. pg's parser is one of them, but cannot be told from the user's, so all are detached
+   * and fed.
+   */
   let others: ((bytes: Buffer) => void)[] = [];
   const parse = (bytes: Buffer): void => {
     for (const other of others) other.call(socket, bytes);
@@ -245,9 +260,9 @@ export function converse(
   };
   const answer = new Answer({ onRows: listener.onRows, onManyRows: listener.onManyRows, onReady }, parse);
   const request = {
-    // A pool's limit is meant for one statement.
+    // A pool's `query_timeout` is meant for one statement, so it is multiplied by their number.
     query_timeout: (internals(client).connectionParameters.query_timeout || 0) * statements,
-    // pg wraps this to end the timer of that limit.
+    // pg wraps this callback, and its wrapper clears the timer of `query_timeout`.
     callback(): void {},
     submit(): void {
       others = socket.listeners('data') as typeof others;

@@ -7,7 +7,7 @@ type Field = 'months' | 'days' | 'micros';
 const SECOND = 1e6;
 const DAY = 86_400 * SECOND;
 
-/** By how each word starts. The first that matches decides, and any other word is for seconds. */
+/** The units, by how their names start. The first pattern that matches decides, and any other word means seconds. */
 const WORDS: [RegExp, Field, number][] = [
   [/^(?:ms|millis)/, 'micros', 1000],
   [/^(?:us|micro)/, 'micros', 1],

@@ -94,8 +94,8 @@ export function wireValue(value: ParameterValue | undefined): string | Buffer | 
 const MOST_PARAMETERS = 65_535;
 
 /**
- * The SQL with `$1`, `$2`… and the values for them. `onSent` hears the index and the number of each placeholder whose
- * value is sent.
+ * The SQL with `$1`, `$2`… and the values for them. `onSent` is called with the index and the number of each
+ * placeholder whose value is sent.
  */
 export function bindPostgres(
   statement: Statement,

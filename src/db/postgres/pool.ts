@@ -31,8 +31,8 @@ export function beginSQL({ isSerializable, readOnly }: Rules, needsSnapshot = fa
 
 function setup(session: Session, { rules, isNew, transaction, use, flies }: CheckoutPurpose, own: boolean): Setup {
   const { readOnly, statementTimeoutMs } = rules;
-  // Poolers keep these two settings apart for each client, as they do no others of ours.
-  // COMMIT keeps these from joining the transaction below, whose rollback would undo them.
+  // Poolers track TimeZone and DateStyle for each client, so these two are safe to set for the session. The COMMIT
+  // keeps them out of the transaction below, whose rollback would undo them.
   const before = own && isNew ? ["BEGIN; SET TimeZone = 'UTC'; SET DateStyle = 'ISO'; COMMIT"] : [];
   const isTimed = statementTimeoutMs !== undefined;
   // In a flight, a transaction costs no round trip, and so is the cheapest way to a time limit.
@@ -92,7 +92,8 @@ export function openPostgres(dsn: URL, settings: Settings): Server {
     keepAlive: true,
     allowExitOnIdle: true,
   });
-  // An idle connection that the server closes has already left the pool. Unheard, its error would end the process.
+  // An idle connection that the server closes has already left the pool. Without a listener, its error would end the
+  // process.
   pool.on('error', () => {});
   return postgresServer(pool, displayName(dsn), true);
 }

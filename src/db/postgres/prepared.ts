@@ -11,7 +11,7 @@ import type { ColumnInfo } from './types.js';
 
 const MOST_NAMES = 64;
 const LIFETIME_MS = 1000;
-/** A literal can be spelt with escapes, so one that has any counts too. */
+/** A literal with a backslash counts too, since escapes could spell one of these words. */
 const CLOCK_WORDS = /now|today|tomorrow|yesterday|\\/i;
 
 const mayReadClock = (sql: string): boolean =>
@@ -31,7 +31,10 @@ export class PreparedStatements {
   readonly #byText = new Map<string, Prepared>();
   #expiresAt = 0;
 
-  /** Starts a flight. If the statements have expired, it closes them, which must come before anything that can fail. */
+  /**
+   * Call it at the start of a flight. It closes the statements if they have expired. Those messages must come first,
+   * since the server skips all that follows a failure.
+   */
   renew(messages: Messages): void {
     const now = performance.now();
     if (now < this.#expiresAt) return;

@@ -45,7 +45,10 @@ const unparsed = (text: string): string => text;
 /** Values are read here, so that parsers which the program set for pg make no difference. */
 const RAW_ROWS = { rowMode: 'array', types: { getTypeParser: () => unparsed } } as const;
 
-/** A connection that was already dead fails within this time. */
+/**
+ * A connection that was dead before a flight was sent fails within this time. A later failure may have come after a
+ * statement ran.
+ */
 const DEAD_CONNECTION_MS = 500;
 
 /** Of the tables and views that this transaction has locked, those that LOCK TABLE may name. */
@@ -63,7 +66,10 @@ const KEY_OF_TABLE = `SELECT quote_ident(a.attname), c.relkind FROM pg_catalog.p
 
 const keyValue = (text: string | null): number | bigint | null => (text === null ? null : integerValue(text));
 
-/** An INSERT … SELECT could send back millions of keys, so the server reduces them. A WITH cannot always be nested. */
+/**
+ * Whether to wrap an INSERT … SELECT in a query that returns only the count and the highest key, since it could
+ * otherwise send back millions of keys. One with a WITH is left alone, since that cannot always be nested.
+ */
 const isWrapped = ({ returning, sql }: Statement): boolean =>
   !returning && /\bselect\b/i.test(sql) && !/\bwith\b/i.test(sql);
 
@@ -85,7 +91,7 @@ const connectionFacts = new WeakMap<object, ConnectionFacts>();
 /** @internal */
 export const isBehindPooler = ({ identity }: Session): boolean => connectionFacts.get(identity)?.isBehindPooler ?? true;
 
-/** @internal What the sessions of one database have learnt about it. */
+/** @internal What has been looked up about one database's types. All its sessions share it. */
 export interface TypeCaches {
   types: PostgresTypes;
   arrayPlaces: ArrayPlaces;
@@ -232,7 +238,7 @@ export class PostgresSession implements Session {
       // Another server that speaks the protocol may lack this function.
       if (this.broken) throw error;
     }
-    // A pooler makes up the process id that it gives its client at login.
+    // At login a pooler gives its client a made-up process id, which differs from the real backend's.
     const isBehindPooler = Number(serverProcess) !== cancelTargetOf(this.identity).processId;
     const names = this.#isOwn && !isBehindPooler ? new PreparedStatements() : undefined;
     connectionFacts.set(this.identity, { isBehindPooler, names });
@@ -255,7 +261,7 @@ export class PostgresSession implements Session {
       const done = flight.finished.length;
       const mayHaveBeenDead = mayBeDead || Date.now() - sentAt < DEAD_CONNECTION_MS;
       const retryReason = done < plan.opening.length ? this.#retryReason(error, done, mayHaveBeenDead) : undefined;
-      // A failure to commit is the last query's.
+      // A failure of the closing COMMIT is reported as a failure of the last query.
       const index = Math.max(0, steps.slice(0, done + 1).filter(({ query }) => query).length - 1);
       throw new QueryFailure(index, error, retryReason);
     }
@@ -285,14 +291,15 @@ export class PostgresSession implements Session {
     }
   }
 
-  /** For a flight that failed ahead of its first query, after `done` steps. */
+  /** Whether and why a flight may be retried, if it failed after `done` steps and before its first query. */
   #retryReason(error: unknown, done: number, mayHaveBeenDead: boolean): QueryFailure['retryReason'] {
     if (!this.broken) return isFromServer(error) && !isCancelled(error) ? 'opening' : undefined;
-    // A server that says why it hangs up first sends what it has finished.
+    // A server that reports why it closes the connection first sends the answers to all that it has finished. So if no
+    // step was answered, none has run.
     return done === 0 && (mayHaveBeenDead || isFromServer(error)) ? 'lostConnection' : undefined;
   }
 
-  /** After an error of the driver's, such as its timeout, a portal is never closed. */
+  /** An error of the driver's, such as its timeout, leaves the portal open for good, so it also breaks the session. */
   #watchPortal<T>(work: Promise<T>): Promise<T> {
     return this.watch(work, endsConversation);
   }

@@ -4,7 +4,10 @@ import type { MigrationTraits, Traits } from '../traits.js';
 const LOCKS = 0x726f776c;
 const MIGRATION_LOCK = `${LOCKS}, hashtext('migrations')`;
 
-/** A time limit of this length is a transaction's own, so it is not to be restored as the session's. */
+/**
+ * The longest statement_timeout. The migration's transaction sets it for itself, so `saveSettings` knows by this value
+ * not to restore it as the session's setting.
+ */
 const LONGEST_LIMIT = '2147483647ms';
 
 /** Settings that the server refuses to change back. */

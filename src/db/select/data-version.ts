@@ -1,6 +1,6 @@
 import type { Connection } from '../connection.js';
 
-/** The first counts what other connections commit, and the second what this one writes. */
+/** `data_version` changes when another connection commits, and `total_changes()` when this one writes. */
 const VERSION = 'SELECT data_version, total_changes() FROM pragma_data_version';
 
 /** Equal for two calls on a connection only if no row has changed between them. Undefined where a database cannot say. */

@@ -12,10 +12,13 @@ export function firstRowsSQL(sql: string, dialect: Dialect, count = 1): string {
   return isOpenEnded ? `${text} LIMIT ${count}` : sql;
 }
 
-/** `count` rows of an open-ended query, from `OFFSET` on. */
+/** SQL for `count` rows from `OFFSET` on, for a query that a LIMIT can follow. */
 export const limited = (sql: string, count: number): string => `${sql} LIMIT ${count} OFFSET :${OFFSET}`;
 
-/** SQL for `count` rows of any query, from `OFFSET` on. Undefined where there is none. */
+/**
+ * SQL for `count` rows of any query, from `OFFSET` on. Undefined if that needs a subquery, in which this database would
+ * lose the order.
+ */
 export function windowSQL(sql: string, traits: Traits, count: number): string | undefined {
   const { text, isOpenEnded } = clausesOf(sql, traits.dialect);
   if (isOpenEnded) return limited(text, count);

@@ -1,8 +1,8 @@
 // The SQL that sorts a query by one of its columns, with NULLs last and no ties.
 //
-// The whole order is the column, the query's own ORDER BY, its other columns, and a fingerprint of the row. That keeps
-// a database from using an index, and the fingerprint is slow to make. So a page of rows is first read by a shortcut,
-// which has only the first of those terms. Where its rows show no tie and no NULL out of place, the two orders agree.
+// The full ORDER BY is the column, then the query's own ORDER BY, its other columns, and a fingerprint of the row. No
+// index serves that order, and the fingerprint is slow to compute. So a page of rows is first read by a shortcut, which
+// sorts by only the leading terms. If its rows show no tie and no NULL out of place, the two orders agree.
 import type { RowloomError } from '../../base/errors.js';
 import type { Connection } from '../connection.js';
 import { unlessRefused } from '../failures.js';
@@ -10,7 +10,7 @@ import { clausesOf, withoutOrder } from '../sql/clauses.js';
 import { inPlace, placeOf, type Select, type Sortable, subqueries } from './sortable.js';
 import { countTiesSQL, fingerprintIn, type SortedBy, sortLengthIn } from './ties.js';
 
-/** The start of an order. */
+/** The query, sorted by only the leading terms of an `Order`. */
 export interface Shortcut extends SortedBy {
   sql: string;
   /** Whether it puts NULLs first. */
@@ -54,7 +54,9 @@ async function tieBreakersOf({ clauses, columns, traits }: Select, db: Connectio
   return sortable;
 }
 
-/** The forms in which one query is sorted. Each is put to the database when it is first needed. */
+/**
+ * The forms in which one query is sorted. The database is asked whether it accepts a form when that is first needed.
+ */
 class Sorter {
   readonly #select: Select;
   readonly #db: Connection;
@@ -99,7 +101,8 @@ class Sorter {
   async #ordersInPlace(form: Sortable, column: number): Promise<ColumnOrders> {
     const select = this.#select;
     const { clauses, columns, traits } = select;
-    // An ORDER BY takes a column by its place, but the fingerprint needs names, which only a subquery is sure to give.
+    // An ORDER BY can refer to a column by its position, but the fingerprint is an expression and needs the columns'
+    // names. Only a subquery is sure to give every column a name.
     const hasFingerprints = fingerprintIn(traits.dialect) !== undefined;
     this.#fingerprinted ??= this.#firstAccepted(hasFingerprints ? subqueries(select, withoutOrder(clauses), true) : []);
     const quick: SortedBy = { columns: columns.length, keys: [column, ...form.ownKeys], sortLength: this.#sortLength };
@@ -164,7 +167,9 @@ class Sorter {
   }
 }
 
-/** Gives a function that finds the orders by a column which the database accepts, or else its reason. */
+/**
+ * Gives a function that returns the orders by one column, or the database's error if it refuses to sort by that column.
+ */
 export async function prepareOrders(
   { sql, columns }: { sql: string; columns: readonly string[] },
   db: Connection,

@@ -29,7 +29,7 @@ interface Term {
   key: Token[];
   /** As in ` DESC NULLS LAST`. */
   direction: string;
-  /** The column that the key is apart from its `collation`, or -1. */
+  /** The index of the result column that the key refers to, ignoring any `collation`, or -1. */
   column: number;
   collation: string;
 }
@@ -38,11 +38,14 @@ const SUBQUERY = 'rowloom_sorted';
 
 function isNamed(token: Token | undefined, column: string, { dialect }: Traits): boolean {
   const name = token?.kind === 'quoted' ? unquoted(token) : token?.text;
-  // To PostgreSQL, a column "Name" is not the name that an ORDER BY has without quotes.
+  // PostgreSQL lower-cases an unquoted name, so `ORDER BY Name` does not mean the column "Name".
   return dialect === 'postgres' ? name === column : name?.toLowerCase() === column.toLowerCase();
 }
 
-/** The expression of each column, where the select list shows it. Between two stars nothing has a known place. */
+/**
+ * The expression of each column, where the select list shows it. An item between two stars cannot be matched to a
+ * column, since a star's width is not known.
+ */
 function expressionsOf({ clauses, columns, traits }: Select): (string | undefined)[] {
   const items = selectList(clauses);
   const isStar = (item: Token[]): boolean => item.at(-1)?.text === '*';
@@ -103,7 +106,10 @@ const keysOf = (terms: readonly Term[]): number[] =>
 
 export const placeOf = (column: number): string => String(column + 1);
 
-/** An open-ended query as it is. Only this form is sure to leave the database its indexes. */
+/**
+ * A query that an ORDER BY can follow, with no subquery around it. Only this form is sure to let the database use
+ * indexes.
+ */
 export function inPlace(select: Select): Sortable {
   const { clauses, columns, traits } = select;
   const expressions = expressionsOf(select);
@@ -170,9 +176,10 @@ export function* subqueries(select: Select, inner: string, keepsOrder: boolean):
   const { clauses, columns } = select;
   const terms = keepsOrder ? termsOf(select) : [];
   const hidden = terms.filter(({ column }) => column < 0);
-  // One more column would change the rows of a DISTINCT. A term that names a column's alias fails in the select list.
+  // Sort keys that are not columns can be added to the select list, except under DISTINCT, where that would change the
+  // rows. A key that uses a column's alias is refused there, so the form without added keys is tried too.
   const canAdd = hidden.length > 0 && selectList(clauses).length > 0 && clauses.distinct !== 'rows';
-  // With its names, a column keeps its place when a `*` gains another.
+  // Columns are referred to by name where possible, which stays right if a `*` later gains a column.
   const names = new Set(columns.filter((name) => /^[\p{L}\w ]+$/u.test(name)).map((name) => name.toLowerCase()));
   for (const added of canAdd ? [hidden, []] : [[]]) {
     for (const keepsNames of names.size === columns.length ? [true, false] : [false]) {

@@ -11,7 +11,7 @@ import { numbered, withNumbers } from './sortable.js';
 interface TieRules {
   /** Adds a term that tells apart rows which are equal in every column and yet look different, such as 'a' and 'A'. */
   withFingerprint?(terms: readonly string[], columns: readonly string[]): readonly string[];
-  /** SQL for the bytes of a value that a sort looks at. */
+  /** A query for how many leading bytes of a value a sort compares. */
   sortBytes?: string;
 }
 
@@ -22,9 +22,10 @@ const RULES: Record<Dialect, TieRules> = {
   mysql: {
     withFingerprint(terms, columns) {
       const hashes = columns.map((column) => `IFNULL(SHA2(${column}, 224), '')`).join(', ');
-      // A number, since a sort cuts any text short.
+      // The fingerprint is a number, since a sort compares only the start of a text.
       const fingerprint = `CAST(CONV(LEFT(SHA2(CONCAT_WS(',', ${hashes}), 224), 15), 16, 10) AS UNSIGNED)`;
-      // MariaDB cuts a text at another place when the LIMIT is small. The sort of a window has no LIMIT.
+      // With a small LIMIT, MariaDB compares a different length of each text, so pages would disagree. A window
+      // function's sort has no LIMIT, and so is the same for every page.
       return [`row_number() OVER (ORDER BY ${[...terms, fingerprint].join(', ')})`];
     },
     sortBytes: 'SELECT @@max_sort_length',
@@ -45,7 +46,10 @@ export async function sortLengthIn(db: Connection): Promise<number | undefined> 
   return Math.ceil(Number(result?.rows[0]?.[0] ?? USUAL_SORT_BYTES) / BYTES_PER_CHARACTER);
 }
 
-/** What rows leave open: whether their keys differ at all, or whether the long values at this column start differently. */
+/**
+ * What the rows alone cannot show, so that the database must be asked. `keys`: whether their sort keys differ under its
+ * collations. A column's index: whether the long values there differ in the part that a sort compares.
+ */
 export type Doubt = 'keys' | number;
 
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/;
@@ -55,7 +59,8 @@ const isNumber = (value: SqlValue): value is number | bigint | boolean =>
 
 function surelyDiffer(a: SqlValue, b: SqlValue): boolean {
   if (a === null || b === null) return a !== b;
-  // Many tables have such keys, which would otherwise need a second query for every page.
+  // Two different UUIDs differ under any collation. Many tables have them as keys, and would otherwise need a second
+  // query for every page.
   if (typeof a === 'string' && typeof b === 'string') return a !== b && UUID.test(a) && UUID.test(b);
   return isNumber(a) && isNumber(b) && (a < b || a > b);
 }
@@ -74,7 +79,8 @@ function compare(first: Row, second: Row, keys: readonly number[], sortLength?: 
   for (const key of keys) {
     const [a, b] = [first[key] ?? null, second[key] ?? null];
     const areStructures = sortLength !== undefined && mayBeStructure(a) && mayBeStructure(b);
-    // A later key cannot settle this: one sort reads more of a long value than another, and an index reads all.
+    // Later keys cannot settle the order of two long values: sorts differ in how much of a value they compare, and an
+    // index compares all of it.
     if (sortLength !== undefined && Math.min(lengthOf(a), lengthOf(b)) >= sortLength)
       return areStructures ? 'tied' : key;
     if (surelyDiffer(a, b)) return 'apart';
@@ -92,9 +98,9 @@ export function doubtsAbout(rows: readonly Row[], { keys, sortLength }: SortedBy
 }
 
 export interface SortedBy {
-  /** How many columns it has. */
+  /** How many columns the query has. */
   columns: number;
-  /** The columns that it is known to be sorted by. */
+  /** The columns that the query is known to be sorted by. */
   keys: readonly number[];
   /** From `sortLengthIn`. */
   sortLength: number | undefined;
@@ -103,7 +109,8 @@ export interface SortedBy {
 /** SQL that counts the ties which a doubt is about, among the rows of `window`. */
 export function countTiesSQL(window: string, doubt: Doubt, { columns, keys, sortLength = 0 }: SortedBy): string {
   const { start, from } = withNumbers(window, columns);
-  // JavaScript counts some characters twice.
+  // The length is doubled because `sortLength` was compared with JavaScript's lengths, in which some characters count
+  // as two.
   const groups =
     doubt === 'keys'
       ? `GROUP BY ${[...new Set(keys)].map(numbered).join(', ')}`

@@ -3,7 +3,10 @@ import type { Dialect } from '../traits.js';
 import { scan, type Token } from './scanner.js';
 import { parseStatement } from './statement.js';
 
-/** The outermost tokens of a query. All in a pair of brackets is one token, whose text is the opening one. */
+/**
+ * The outermost tokens of a query. A pair of brackets and all inside it count as one token, whose text is the opening
+ * bracket.
+ */
 export interface Clauses {
   /** The query without a closing semicolon or comment. */
   text: string;
@@ -22,7 +25,7 @@ const COMPOUNDS = /^(?:union|intersect|except)$/;
 const AFTER_COLUMNS = /^(?:from|where|group|having|window|order|limit)$/;
 const BEFORE_COLUMNS = /^(?:all|distinct|distinctrow|high_priority|straight_join|sql_\w+)$/;
 
-/** The tokens of `sql`, with all in a pair of brackets as one. */
+/** The tokens of `sql`, with each pair of brackets and its content folded into one token. */
 export function foldedTokens(sql: string, dialect: Dialect): Token[] {
   const tokens: Token[] = [];
   let depth = 0;
@@ -70,7 +73,10 @@ export function splitAtCommas(tokens: readonly Token[]): Token[][] {
   return items;
 }
 
-/** The tokens ahead of the next clause. IS DISTINCT FROM, WITHIN GROUP and a column such as `t.offset` start none. */
+/**
+ * The tokens before the first keyword that matches `clause`. The words in IS DISTINCT FROM, WITHIN GROUP and a column
+ * such as `t.offset` do not count as keywords.
+ */
 export function upTo(clause: RegExp, tokens: readonly Token[]): readonly Token[] {
   const end = tokens.findIndex(
     ({ text }, at) => clause.test(text) && !/^(?:distinct|within|as|\.)$/.test(tokens[at - 1]?.text ?? ''),

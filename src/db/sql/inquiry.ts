@@ -16,7 +16,7 @@ export interface SentRow extends Sent {
   assignments: readonly Assignment[];
 }
 
-/** A refusal, and the means to ask about it once its transaction is rolled back. */
+/** A statement's error, with functions that query the database about it once its transaction has been rolled back. */
 export interface Inquiry {
   error: DriverError;
   /** The first row of the statement that failed. Undefined if the commit did. */
@@ -27,7 +27,7 @@ export interface Inquiry {
   errorOf(sql: string, parameters?: object): Promise<DriverError | undefined>;
 }
 
-/** What one kind of database can add to its own errors. */
+/** How one kind of database is asked for more about its errors. */
 export interface Examiner {
   /** `violation` is what the error alone shows. Undefined means that no value is at fault. */
   examine(inquiry: Inquiry, violation: Violation | undefined): Promise<Violation | undefined>;

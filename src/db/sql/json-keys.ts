@@ -46,7 +46,7 @@ const DEEPEST = 100;
 /** PostgreSQL cuts a longer name short. */
 const LONGEST_NAME_BYTES = 63;
 
-/** The text that some tokens were scanned from, and what is in reach there. */
+/** The SQL that some tokens were scanned from, and the row name that is in scope there. */
 interface Place {
   sql: string;
   dialect: Dialect;
@@ -178,7 +178,7 @@ function rowOf(from: Tokens, place: Place): Place['row'] {
     within,
   )?.keys;
   const name = storedName(alias, place.sql, place.dialect);
-  // A column of that name would be meant instead.
+  // If the subquery has a column with its own name, PostgreSQL takes the name to mean that column and not the row.
   return keys && keys.size > 0 && !keys.has(name) ? { name, keys } : undefined;
 }
 

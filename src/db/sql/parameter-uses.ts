@@ -10,7 +10,10 @@ export type ParameterUse =
   /** `:kind = ''` or `nullif(:kind, …)`. */
   | 'testedForBlank';
 
-/** Over the words around the parameter, which is `§`. An empty text is `''`, and any other literal `'…'`. */
+/**
+ * These match the statement's tokens joined by spaces, in which the parameter is `§`, an empty text is `''`, and any
+ * other literal is `'…'`.
+ */
 const PATTERNS: Record<ParameterUse, RegExp> = {
   compared: /(?:(?: =| like) §| (?:in|any) \( § \))(?! [-:#[@?])|(?<![-@<>?#] )§ = /,
   testedForNull: /§ (?:is (?:not )?null|isnull|notnull)|(?:coalesce|ifnull) \( § ,/,

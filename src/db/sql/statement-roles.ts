@@ -27,7 +27,8 @@ export type Role =
 /** The first pattern that matches a statement's head, with a space after it, gives its role. */
 type Roles = readonly (readonly [RegExp, Role])[];
 
-// A statement that is left out or put off must match to its end. After a missing semicolon it holds the next one too.
+// The pattern for a statement that will be skipped or postponed must match to its end. If a semicolon is missing, the
+// text also holds the next statement, which must not be skipped with it.
 const TRANSACTIONS: Roles = [
   [/^(?:begin|start transaction) .*\bisolation /, 'isolatedBegin'],
   [/^begin (?:deferred |immediate |exclusive )?(?:work |transaction )?$/, 'begin'],
@@ -88,7 +89,7 @@ export function sessionVariables(sql: string, dialect: Dialect): { name: string;
   const tokens = [...scan(sql, dialect)];
   return tokens.flatMap(({ text, start }, at) => {
     const [before, name, after] = [tokens[at - 1], tokens[at + 1], tokens[at + 2]];
-    // Neither @@setting nor user@host is one.
+    // `@@setting` and `user@host` are not session variables.
     const isJoined = before?.end === start && (before.kind !== 'symbol' || before.text === '@');
     if (text !== '@' || name?.kind !== 'word' || isJoined) return [];
     const isSet = tokens[0]?.text === 'set' && after?.text === '=';

@@ -14,7 +14,7 @@ export type TypeKind =
   | 'money'
   /** MySQL's BIT, a whole number. */
   | 'bits'
-  /** PostgreSQL's, a text of zeros and ones. */
+  /** PostgreSQL's BIT, a text of zeros and ones. */
   | 'bitString'
   | 'year'
   | 'date'
@@ -34,7 +34,10 @@ export const INTERVAL_UNITS = ['year', 'month', 'day', 'hour', 'minute', 'second
 
 export type IntervalUnit = (typeof INTERVAL_UNITS)[number];
 
-/** On a database with loose types, only `convertsNumerals` binds the values. */
+/**
+ * On a database with loose types, only `convertsNumerals` affects what is stored. The other fields only describe the
+ * declared type.
+ */
 export interface ValueType {
   kind: TypeKind;
   /** The decimals that a number or a second keeps, where that is limited. At -2 it keeps only hundreds. */
@@ -52,7 +55,7 @@ export interface ValueType {
   choices?: readonly string[] | undefined;
   /** Whether a value is any number of the `choices`, with commas between. */
   isSet?: boolean | undefined;
-  /** Of an array or a range, with the character that separates two of them. */
+  /** The type of an array's elements or of a range's bounds, with the character that separates them. */
   element?: (ValueType & { delimiter: string }) | undefined;
   /** The smallest unit that an interval keeps. */
   unit?: IntervalUnit | undefined;

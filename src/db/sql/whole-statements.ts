@@ -26,7 +26,10 @@ const headOf = (tokens: readonly Token[]): string =>
 /** Whether the semicolon that follows these tokens is inside their statement. */
 type IsInside = (tokens: readonly Token[]) => boolean;
 
-/** In these bodies every statement has a semicolon, so the END of a CASE is never taken for theirs. */
+/**
+ * Whether the tokens end a body. Each statement in a body ends in a semicolon, so the body's END follows one, or
+ * follows ATOMIC if the body is empty. The END of a CASE never does.
+ */
 const closesBody = (tokens: readonly Token[]): boolean =>
   tokens.at(-1)?.text === 'end' && [';', 'atomic'].includes(tokens.at(-2)?.text ?? '');
 
@@ -50,7 +53,10 @@ const MYSQL_BLOCK = /^(?:begin not atomic|if|case|loop|while|repeat|for) /;
 /** BEGIN and END are not reserved, and after these they are names. */
 const BEFORE_A_NAME = /^(?:[^\w"`;):]|select|set|declare|where|and|or|by|into|when|if|between|return)$/;
 
-/** Follows the blocks of a compound statement. An IF counts at its THEN, since a function has the same name. */
+/**
+ * How many blocks of a compound statement are still open. An IF block is counted at its THEN, since IF is also the name
+ * of a function.
+ */
 function openBlocks(tokens: readonly Token[]): number {
   const open: ('block' | 'case')[] = [];
   let [parentheses, awaitedThens] = [0, 0];
@@ -58,7 +64,7 @@ function openBlocks(tokens: readonly Token[]): number {
     const [previous = '', next = '', afterNext] = [at - 1, at + 1, at + 2].map((near) => tokens[near]?.text);
     if (text === '(' || text === ')') parentheses += text === '(' ? 1 : -1;
     if (parentheses > 0 || previous === '.' || previous === '@') continue;
-    // Only the CASE that is a statement holds a semicolon.
+    // A CASE that holds a semicolon is a statement and not an expression, so it closes as a block does.
     if (text === ';') open.fill('block');
     else if (text === 'when' || text === 'elseif') awaitedThens++;
     else if (text === 'then' && awaitedThens > 0) awaitedThens--;
@@ -95,7 +101,7 @@ function firstStatement(text: string, dialect: Dialect, delimiter: string): [tok
     if (delimiter === ';') {
       if (token.text === ';' && !IS_INSIDE[dialect](tokens)) return [tokens, start];
     } else if (kind !== 'literal' && kind !== 'quoted') {
-      // It may be part of a word, as in END$$.
+      // The delimiter may be part of a word, as in END$$.
       const at = text.slice(start, end + delimiter.length - 1).indexOf(delimiter);
       if (at > 0) tokens.push({ ...token, text: token.text.slice(0, at), end: start + at });
       if (at >= 0) return [tokens, start + at];

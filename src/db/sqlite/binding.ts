@@ -26,7 +26,7 @@ export interface Prepared<Row = unknown> {
   get(...values: unknown[]): Row | undefined;
   all(...values: unknown[]): Row[];
   iterate(...values: unknown[]): IterableIterator<Row>;
-  /** The library's own statement, where this only stands for it. */
+  /** The library's own statement, if this object is only a wrapper around it. */
   unwrap?(): object;
 }
 

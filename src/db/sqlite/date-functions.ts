@@ -6,10 +6,12 @@ import type { Binding, Prepared } from './binding.js';
 
 export const DATE_FUNCTIONS = ['date', 'time', 'datetime', 'julianday', 'unixepoch', 'strftime', 'timediff'];
 
-/** Times and modifiers that ask the machine. SQLite ends a text at a NUL, so only the start is compared. */
+/** Arguments that read the clock or the local time zone. SQLite ends a text at a NUL, so only the start is compared. */
 const NEEDS_CLOCK_OR_ZONE = /^(?:now|subsec|localtime|utc)/i;
 
-/** What invalid UTF-8 becomes on its way here. SQLite's own function would be handed other bytes. */
+/**
+ * What invalid UTF-8 becomes in a JavaScript string. Such text cannot be passed on to SQLite's own function unchanged.
+ */
 const REPLACEMENT = '\uFFFD';
 
 /** Whether a call's result could depend on anything but its arguments. */

@@ -1,4 +1,4 @@
-// SQLite takes any words for a type, so here a name is all that there is to go by.
+// SQLite accepts any words as a column's type, so what a column holds can only be guessed from the type's name.
 import type { ResultType } from '../driver.js';
 import { modifiersOf, type TypeKind, type ValueType } from '../sql/value-types.js';
 import type { ResultColumn } from './binding.js';
@@ -24,7 +24,7 @@ const KINDS: [RegExp, TypeKind][] = [
 export function declaredType(type: string): ValueType {
   const [, kind = 'other'] = KINDS.find(([pattern]) => pattern.test(type)) ?? [];
   const [size, scale] = modifiersOf(type);
-  // These are SQLite's rules for a column's affinity. ANY converts nothing in a STRICT table, where it is meant to be.
+  // These are SQLite's rules for a column's affinity. ANY is meant for STRICT tables, and converts nothing there.
   const keepsText = kind === 'any' || (!type.includes('int') && /char|clob|text|blob/.test(type));
   return {
     kind,

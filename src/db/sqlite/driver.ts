@@ -203,7 +203,7 @@ export class SqliteDriver implements Driver {
   async describe(sql: string, rules: Rules): Promise<TypedDescription> {
     const parsed = statementFor(sql, rules, 'sqlite');
     this.#open(() => false);
-    // Compiling alone trusts the schema as it was last read.
+    // Compiling uses the schema as it was last read. Running a query first makes SQLite notice any change.
     this.result('SELECT 1 FROM sqlite_schema LIMIT 1', undefined, rules);
     const statement = this.#compile(parsed);
     statement.refreshColumns();
@@ -291,7 +291,10 @@ export class SqliteDriver implements Driver {
     }
   }
 
-  /** Only for SQL that names it, so that a borrowed handle otherwise stays as it was. */
+  /**
+   * Defines the word search function, but only once some SQL calls it, so that a borrowed handle is otherwise left as
+   * it was.
+   */
   #supplyWordSearch(database: Binding, sql: string): void {
     if (this.#hasWordSearch || !mayCallHasWords(sql)) return;
     // better-sqlite3 defines no function while a statement is being stepped through.

@@ -1,4 +1,5 @@
-// What SQLite can add to a refusal. Its catalogue has no expressions, so they are read from the SQL of the schema.
+// Asks SQLite for more about a refused statement. Its catalogue has no expressions, so they are read from the schema's
+// SQL.
 
 import type { Violation } from '../errors.js';
 import { type Examiner, type Inquiry, naming, textsOf } from '../sql/inquiry.js';
@@ -32,7 +33,10 @@ function clausesOf(create: string): Clause[] {
   return clauses;
 }
 
-/** SQLite reports a CHECK by its name or else its text. Of a text that starts with a quoted name, only that is left. */
+/**
+ * SQLite reports a CHECK by its name, or else by its expression. If the expression starts with a quoted name, it
+ * reports only that name.
+ */
 function isReportedAs(report: string, { kind, name, expression }: Clause): boolean {
   if (kind !== 'check') return false;
   const first = scan(expression, 'sqlite').next().value;
@@ -68,10 +72,14 @@ function readAsJSON(sql: string): string[] {
   return tokens.filter(isRead).map(nameOf);
 }
 
-/** The error is the same for text that was sent as for text that is stored, which is no fault of the sender. */
+/**
+ * Finds the parameters that hold malformed JSON. SQLite gives the same error for JSON that was already stored, which is
+ * not the sender's fault, so each parameter is tested.
+ */
 async function malformedJSON({ failed, ask }: Inquiry): Promise<Violation | undefined> {
   const schema = await ask(`SELECT sql FROM sqlite_schema WHERE ${IS_TARGET}`, naming(failed?.table));
-  // A column that the statement itself reads has its stored value.
+  // In the statement itself only parameters count, since a column that it reads has its stored value and not a sent
+  // one.
   const direct = readAsJSON(failed?.sql ?? '').filter((name) => name.startsWith(':'));
   const read = [...direct, ...schema.flat().flatMap(readAsJSON)];
   const parameters: string[] = [];

@@ -5,8 +5,9 @@
 //           the old one, and SQLite would apply the old write-ahead log to the new. So every connection is closed and
 //           the log is emptied before any is opened again.
 //
-// Read-only connections never empty the log, and while they are open nor does a writer that closes. This connection
-// does, in quiet moments and at the end, so that the file alone is the whole database. It writes nothing else.
+// Read-only connections never empty the log, and while any is open, a writer does not empty it on closing either. So
+// this connection empties it, in quiet moments and at the end, and the file alone is then the whole database. It writes
+// nothing else.
 import { type BigIntStats, type FSWatcher, realpathSync, statSync, watch } from 'node:fs';
 import { openSqlite } from './better-sqlite3.js';
 import { type Binding, firstColumn, type Prepared } from './binding.js';
@@ -61,7 +62,7 @@ class OpenFile {
       if (version === this.#version && !isTouched) return 'nothing';
       const isChanged = version !== this.#version;
       const log = this.#logStats();
-      // With no commit and no log to copy from, it was not SQLite that wrote.
+      // The file changed with no commit and no log to checkpoint from, so something other than SQLite wrote to it.
       if (isTouched && !isChanged && !log?.size) return 'replaced';
       if ((isTouched || !this.#schema) && this.#isOtherSchema()) return 'replaced';
       this.#version = version;
@@ -78,7 +79,8 @@ class OpenFile {
     if (!this.#logStats()?.size) return;
     const { log = 0, checkpointed = 0 } = this.#checkpoint('NOOP') ?? {};
     if (log - checkpointed > LARGEST_CHECKPOINT) return;
-    // Only the second step locks writers out, and by then it has nothing to copy.
+    // PASSIVE copies the pages without blocking writers. TRUNCATE does block them, but by then has nothing left to
+    // copy.
     const copied = this.#checkpoint('PASSIVE');
     if (copied && copied.log === copied.checkpointed) this.#checkpoint('TRUNCATE');
     this.#noteOwnStats();

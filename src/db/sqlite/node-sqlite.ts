@@ -6,7 +6,7 @@ import { type NodeDatabase, NodeStatement } from './node-statement.js';
 type NodeSqlite = { DatabaseSync: new (path: string) => NodeDatabase };
 
 function checkUsable(database: NodeDatabase): void {
-  // This came in the same release as isTransaction, and as a statement's columns() and setReturnArrays().
+  // `location` came in the same release of Node as isTransaction, and as a statement's columns() and setReturnArrays().
   if (!('location' in database)) {
     const problem = `Rowloom needs the node:sqlite of Node 22.16, or of 24 or later, and this is Node ${process.versions.node}`;
     throw new RowloomError('DRIVER_MISSING', `${problem}. Upgrade Node, or pass the database's path instead.`);
@@ -31,7 +31,7 @@ function isDefensive(binding: Binding): boolean {
 /** Some releases end a text at its first NUL, which in a packed row would also drop the columns behind it. */
 const readsWholeText = (binding: Binding): boolean => firstColumn(binding, 'SELECT char(0)')[0] === '\0';
 
-// Not by the handle's own constructor, which may be a subclass that adds functions.
+// The handle's own constructor is not used, since it may be a subclass that adds functions.
 const openEmpty = (): Binding =>
   bindNodeSqlite(new (process.getBuiltinModule('node:sqlite') as NodeSqlite).DatabaseSync(':memory:'));
 

@@ -52,7 +52,7 @@ export class NodeStatement<Row> implements Prepared<Row> {
     this.#database = database;
     this.#sql = sql;
     this.#statement = database.prepare(sql);
-    // Node compiles the first statement, and drops the others without a word.
+    // Node compiles the first statement, and silently drops the others.
     const rest = sql.slice(this.#statement.sourceSQL.length);
     if (!divideScript(rest, 'sqlite').next().done) throw statementError('SQL', ONE_STATEMENT, sql);
     this.reader = this.#statement.columns().length > 0;
@@ -97,7 +97,8 @@ export class NodeStatement<Row> implements Prepared<Row> {
   }
 
   all(...values: unknown[]): Row[] {
-    // Node's all() counts the columns before SQLite has noticed a change of schema. A query can then be run again.
+    // Node's all() counts the columns before SQLite has noticed a change of schema, so `*` may give rows of the old
+    // width. A query is then run again. A write must not run twice, so it goes through iterate().
     const mayChangeWidth = this.#shape === 'array' && this.#sql.includes('*');
     if (mayChangeWidth && !this.readonly) return [...this.iterate(...values)];
     const read = (): NodeRow[] => this.#read((statement) => statement.all(...argumentsOf(values)));
@@ -107,7 +108,8 @@ export class NodeStatement<Row> implements Prepared<Row> {
   }
 
   *iterate(...values: unknown[]): Generator<Row> {
-    // It cannot start again when it meets a large integer, so it reads all of them as bigints.
+    // An iteration cannot be restarted when it meets a large integer, as `#read` does, so all integers are read as
+    // bigints.
     const rows = this.#inModes(true).iterate(...argumentsOf(values));
     try {
       for (let step = rows.next(); !step.done; step = rows.next()) yield this.#converted(step.value);
@@ -131,7 +133,10 @@ export class NodeStatement<Row> implements Prepared<Row> {
     return this.#statement;
   }
 
-  /** Node throws at an integer past 2^53, where `Prepared` rounds it. Only queries are run without `safeIntegers`. */
+  /**
+   * Node throws at an integer past 2^53, where `Prepared` should round it, so the statement is run again with bigints.
+   * That is safe because only queries are run without `safeIntegers`.
+   */
   #read<Rows>(read: (statement: StatementSync) => Rows): Rows {
     try {
       return read(this.#inModes(this.#givesBigInts));

@@ -30,7 +30,7 @@ interface Database {
   transaction<T>(work: () => T): T;
 }
 
-/** What a schema's statements may use. */
+/** The functions and virtual tables of one schema that a repeatable statement may use. */
 class Vocabulary {
   readonly #db: Database;
   readonly #binding: Binding;

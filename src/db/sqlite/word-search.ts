@@ -10,7 +10,10 @@ const BEYOND_ASCII = /[^\0-\x7f]/;
 
 export const mayCallHasWords = (sql: string): boolean => CALL.test(sql);
 
-/** Capitals, since a Greek word's last σ is ς. Small letters come first for ẞ, and leave İ as an i and a dot. */
+/**
+ * Folds case to capitals, since Greek has two small sigmas, σ and ς. Text is lower-cased first so that ẞ matches ß, and
+ * the separate dot that this leaves of İ is removed.
+ */
 function folded(value: SqlValue | undefined): string {
   if (value === null || value === undefined || value instanceof Uint8Array) return '';
   const text = String(value).replaceAll(',', '');

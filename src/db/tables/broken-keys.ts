@@ -1,4 +1,5 @@
-// Finds which foreign key failed, and at which end, where the error does not say. SQLite's says neither.
+// Finds which foreign key failed, and whether a row referred to a missing row or was itself still referred to, where
+// the error does not say. SQLite's errors say neither.
 import { type ForeignKey, quoteTable, readTableAsync, type TableStructure } from '../catalog.js';
 import type { Connection } from '../connection.js';
 import type { Violation } from '../errors.js';
@@ -48,7 +49,7 @@ async function keyValuesIn(
     for (const key of (await structureOf(db, row))?.foreignKeys ?? []) {
       const assignments = assignmentsTo(row, key.columns);
       if (assignments.length === 0) continue;
-      // The rollback has taken away the rows that the same transaction added.
+      // A row that the same transaction added has been rolled back, so not finding it now proves nothing.
       const isAdded = all.some(
         (other) => isSameName(other.table?.name, key.target.name) && other !== row && other.verb !== 'delete',
       );
@@ -59,14 +60,17 @@ async function keyValuesIn(
   return keyValues;
 }
 
-/** Whether it can take away a row or a key that others refer to. */
+/** Whether the statement can remove a row, or change a key, that other rows refer to. */
 async function mayOrphan(db: Connection, row: SentRow): Promise<boolean> {
   if (row.verb === 'insert') return false;
   if (row.verb !== 'update') return row.verb !== 'select';
   return assignmentsTo(row, (await structureOf(db, row))?.uniqueKeys.flat() ?? []).length > 0;
 }
 
-/** For a key that the error names, in a language that we don't read. The tables that were written show the end. */
+/**
+ * For an error that names the key, but says which end failed in a language other than English. The end is worked out
+ * from which tables were written.
+ */
 async function endOfKey(
   db: Connection,
   violation: Violation,

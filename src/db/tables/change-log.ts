@@ -1,14 +1,15 @@
 // Works out which keys a transaction added or changed, from the rows that it read before and after its writes.
 //
-// A row from before a write counts against its key, and one from after counts for it: once by 1, and once by a digest of
-// its values. However often a key is written, all but its first and last states cancel out. So a key was added if its
-// count ends above 0, and changed if its digests do not add up to 0. All of it waits on disk, but for a byte for each row.
+// Each key has two sums: a count of rows, and a sum of digests of their values. A row from before a write is subtracted
+// from both, and a row from after it is added. However often a key is written, all but its first and last states cancel
+// out. So a key was added if its count ends above 0, and changed if its digests do not add up to 0. The rows are
+// spooled to disk, and only one byte for each stays in memory.
 import { hash } from 'node:crypto';
 import { Spool } from '../../base/spool.js';
 import type { SqlValue } from '../driver.js';
 import { rowSize } from '../values.js';
 
-/** A row as it was read. `key` and `compared` are `encoded`. */
+/** A row as it was read before or after a write. `key` and `compared` are made by `encoded`. */
 export interface RowState {
   key: string;
   compared: string;
@@ -27,7 +28,10 @@ const CHANGES = [undefined, 'added', 'updated'] as const;
 const DIGEST_RANGE = 2 ** 48;
 const BYTES_IN_MEMORY = 250_000;
 const ENTRIES_PER_PART = 100_000;
-/** Each part is an open file. */
+/**
+ * Entries are divided into parts by key, so that one part's sums fit in memory. Each part holds a file open, hence the
+ * limit.
+ */
 const MOST_PARTS = 128;
 
 function toJson(value: SqlValue): JsonValue {
@@ -126,7 +130,7 @@ export class ChangeLog {
     ]);
   }
 
-  /** `entries` has all those of some keys. */
+  /** Decides the change for each key in `entries`, which must hold every entry of those keys. */
   #settlePart(entries: Iterable<Entry>): void {
     const totals = new Map<string, { count: number; digest: number; place: number | null }>();
     for (const [key, digest, place] of entries) {

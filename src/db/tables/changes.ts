@@ -30,7 +30,9 @@ export interface Watched {
   catalog: readonly CatalogColumn[];
 }
 
-/** To put the rows in order, a look-up compares each with every key, so it can't take many more. */
+/**
+ * To put its rows in order, a look-up compares each row with every key. That is quadratic, so the number stays small.
+ */
 const KEYS_PER_LOOK_UP = 64;
 
 export function checkOnRow(onRow: OnRow | undefined, key: string | readonly string[] | undefined): void {
@@ -50,7 +52,10 @@ const cannotWait = (outcome: string): RowloomError =>
 /** A name for the lock on a table, which is short and needs no quotes. */
 const lockName = (table: string): string => hash('sha256', table).slice(0, 16);
 
-/** Gives the place of the first of `tests` that a row meets, then `weights`, then the row. It takes their values twice. */
+/**
+ * A query whose columns are the index of the first of `tests` that a row meets, then `weights`, then the row. The tests
+ * appear twice in it, so their values must be bound twice.
+ */
 function lookUpSQL(db: Connection, { destination, catalog }: Watched, tests: string[], weights: string[]): string {
   const table = db.quoteName(destination.table);
   const order = `CASE ${tests.map((test, at) => `WHEN ${test} THEN ${at}`).join(' ')} END`;
@@ -128,7 +133,7 @@ export class RowChanges {
     }
   }
 
-  /** Comes before the commit, since it may need room on disk. */
+  /** Call it before the commit, since it may need room on disk and so may fail. */
   settle(): void {
     this.#log.settle();
   }
@@ -142,8 +147,9 @@ export class RowChanges {
   }
 
   /**
-   * Where there is no other column, MySQL's upsert writes the key again, and so may change its case. The key is then
-   * known by what its collation sorts it by.
+   * SQL that identifies a row by the collation weights of its key. It is needed only on MySQL, when no column but the
+   * key is written: the upsert then writes the key again and may change its case, so the text would not identify the
+   * row.
    */
   #weights(db: Connection, { destination, catalog }: Watched): string[] {
     if (db.dialect !== 'mysql' || this.#hasReadTable || this.#compared.length > this.#key.length) return [];
@@ -155,7 +161,10 @@ export class RowChanges {
     });
   }
 
-  /** For a result whose first `extra` columns are the order, and any weights. A column that it lacks counts as NULL. */
+  /**
+   * Gives a function that reads a result's row, whose first `extra` columns are its order and any weights. A key or
+   * compared column that the result lacks counts as NULL.
+   */
   #stateReader(names: readonly string[], extra: number): (values: SqlValue[]) => RowState {
     const columns = names.slice(extra);
     const placeOf = (name: string): number =>
@@ -176,7 +185,7 @@ export class RowChanges {
   }
 }
 
-/** Starts to follow the changes to the table, and is called once. It gives undefined if nobody listens. */
+/** Starts to record the changes to the table. Call it once. It gives undefined if there is no `onRow`. */
 export type Follow = (written: Pick<Destination, 'key' | 'columns'>) => RowChanges | undefined;
 
 /**
@@ -222,7 +231,7 @@ export function transactAndTellSync(db: Connection, onRow: OnRow | undefined, wo
     for (const change of changes ?? []) {
       const answer = onRow?.(change);
       if (!isThenable(answer)) continue;
-      // Nobody else can handle its rejection, which would end the process.
+      // Nobody else has this promise, so without a handler its rejection would end the process.
       Promise.resolve(answer).catch(() => {});
       throw cannotWait('so it has stored the rows and told only the first');
     }

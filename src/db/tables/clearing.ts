@@ -24,7 +24,10 @@ async function dependentsOf(tx: Connection, table: string): Promise<Dependents> 
 const findsRow = (tx: Connection, sql: string): Promise<boolean | undefined> =>
   unlessRefused(tx.transactionAsync(async (savepoint) => (await savepoint.resultAsync(sql)).rows.length > 0));
 
-/** Refuses if other rows refer to the table's. Gives a table that may have such rows unseen, and would be changed. */
+/**
+ * Throws if rows of another table refer to this one. Returns a table whose key cascades and whose rows this user cannot
+ * all see, if there is one.
+ */
 async function checkReferrers(tx: Connection, dependents: Dependents): Promise<Referrer | undefined> {
   const { lock, readLatest = '' } = DEPENDENT_QUERIES[tx.dialect];
   const { table, referrers } = dependents;
@@ -95,7 +98,10 @@ export async function emptyTable(tx: Connection, table: string, structure: Table
   return warnings;
 }
 
-/** Says where the table was. On MySQL it only checks, since the old table stays until the new one takes its name. */
+/**
+ * Drops a table, and returns its name with its schema. On MySQL it only checks that the table may be dropped, since the
+ * old table stays until the new one takes its name.
+ */
 export async function dropTable(tx: Connection, name: string): Promise<TableName> {
   const {
     table,

@@ -20,7 +20,7 @@ export function expressionOf(written: string, { dialect }: Traits): string {
   // MySQL escapes the quotes of an expression once more.
   if (dialect === 'mysql') return /_\w+\\'/.test(written) ? written.replace(/\\(.)/g, '$1') : written;
   if (dialect === 'postgres' || /^(?:true|false|current_(?:date|time|timestamp))$/i.test(written)) return written;
-  // To SQLite, a name is text here.
+  // In a DEFAULT, SQLite reads a bare or double-quoted name as text.
   const name = /^"(.*)"$/s.exec(written)?.[1]?.replaceAll('""', '"') ?? /^[\p{L}_][\p{L}\d_]*$/u.exec(written)?.[0];
   return name === undefined ? written : `'${name.replaceAll("'", "''")}'`;
 }

@@ -26,7 +26,7 @@ export type ColumnType = keyof typeof COLUMN_TYPES;
 export interface TableDefinition {
   /** Needed where a column has a unit. */
   table?: string;
-  /** A unit stands for real numbers in that unit. */
+  /** A column whose `sqlType` is a unit holds real numbers in that unit. */
   columns: readonly { name: string; sqlType: ColumnType | Unit }[];
   key: readonly string[];
 }

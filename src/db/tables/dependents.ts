@@ -44,7 +44,7 @@ interface DependentQueries {
   table: string;
   /** A row for each column of each key: key, schema, table, column, cascades, hides rows, condition. */
   referrers: string;
-  /** Their names. SQLite's catalogue has only their SQL. */
+  /** The names of the DELETE triggers. Absent for SQLite, where the event is read from each trigger's SQL. */
   deleteTriggers?: string;
   /** A statement after which nobody can add a reference to the table. SQLite has one writer at a time anyway. */
   lock?: (table: string) => string;
@@ -80,7 +80,7 @@ async function readReferrers(db: Connection, table: string): Promise<Referrer[]>
   return [...referrers.values()];
 }
 
-/** These words can be no unquoted name, so the first of them is the trigger's event. */
+/** The event of a SQLite trigger. These three words are reserved, so the first one in its SQL cannot be a name. */
 const eventOf = (sql: string): string | undefined =>
   [...scan(sql, 'sqlite')].find(({ kind, text }) => kind === 'word' && /^(?:insert|update|delete)$/.test(text))?.text;
 

@@ -3,7 +3,7 @@
 /** A number as JavaScript and SQL write it. */
 export const NUMERAL: RegExp = /^\s*[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?\s*$/i;
 
-/** A pattern for the end of a text would take quadratic time. */
+/** `text` without the run of `character` at its end. A regular expression such as `0+$` would take quadratic time. */
 export function withoutLast(character: string, text: string): string {
   let end = text.length;
   while (text[end - 1] === character) end--;

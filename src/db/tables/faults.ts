@@ -93,7 +93,10 @@ async function withSources(
   return [...all];
 }
 
-/** For an error that names no rule: the value whose column or text it quotes, or else the only one that was computed. */
+/**
+ * For an error that names no rule: the assignment whose column or value the error quotes, or else the only assignment
+ * that is an expression of parameters.
+ */
 function misfitIn(row: SentRow, error: unknown, { kind }: Violation): Cause[] {
   const { assignments, bindings } = row;
   const columns = assignments.map(({ column }) => column);
@@ -122,7 +125,8 @@ async function causesOf(
       return MISFITS.includes(kind) ? misfitIn(row, error, violation) : [];
     })
     .filter((causes) => causes.length > 0);
-  // Several rows with values of their own leave it open which one broke the rule, but a NULL shows in its binding.
+  // If several rows have different parameters, it is not known which row broke the rule. A missing value is the
+  // exception, since the caller can see which parameter was NULL.
   const distinct = new Set(ofRows.map((causes) => causes.flatMap((cause) => cause.parameters).join()));
   return distinct.size === 1 || kind === 'missing' ? ofRows.flat() : [];
 }
@@ -145,7 +149,7 @@ export async function faultOf(
   isAtCommit: boolean,
 ): Promise<Fault | undefined> {
   const stated = violationOf(error);
-  // A database that is busy or away should not be asked more.
+  // A database that is busy or unreachable is sent no further queries.
   const mayBeValue = error instanceof RowloomError && ['SQL', 'PARAMETER'].includes(error.code) && !isBusy(error);
   if (statements.length === 0 || !(stated || mayBeValue)) return undefined;
   const written: SentRow[][] = [];

@@ -1,6 +1,6 @@
-// Holds a value to the type of its column, before it is sent. Even a strict server rounds, cuts or reinterprets some
-// values and says nothing. Those are refused here, or respelled so that the server reads them as they were meant.
-// What the server refuses by itself is left to it.
+// Checks a value against the type of its column, before it is sent. Even a strict server silently rounds, cuts or
+// reinterprets some values. Those are refused here, or respelled so that the server reads them as they were meant.
+// Values that the server refuses by itself are left to it.
 import type { ParameterValue } from '../driver.js';
 import { arrayLiteral, elementsOf, JSON_TOKEN } from '../postgres/arrays.js';
 import { isWholeIn } from '../postgres/intervals.js';
@@ -26,7 +26,7 @@ interface Column {
   onRounding(problem: string): void;
 }
 
-/** `text` is the value's. */
+/** Checks a value, which is also given as `text`, and returns what to bind for it. */
 type Rule = (value: Value, text: string, column: Column) => Value;
 
 const MOST_LISTED_CHOICES = 12;
@@ -52,7 +52,9 @@ const number: Rule = (value, text, column) => {
   return value;
 };
 
-/** MySQL's is an integer or a bit, which would take the byte of the text `1`. */
+/**
+ * MySQL's boolean is an integer or a BIT. A BIT would store the byte of the text `1`, so 0 and 1 are sent as numbers.
+ */
 const boolean: Rule = (value, text, column) =>
   text === '0' || text === '1' ? Number(text) : number(value, text, { ...column, type: { kind: 'integer' } });
 
@@ -131,7 +133,7 @@ const time: Rule = (_, text, column) => {
 };
 
 const interval: Rule = (_, text, { type: { unit = 'second', scale = 6 }, onRounding }) => {
-  // A parameter is read without the column's fields, so a number alone would be seconds.
+  // The server parses a parameter without regard to the column's unit, so a bare number would mean seconds.
   const spelled = NUMERAL.test(text) ? `${text} ${unit}` : text;
   if (isWholeIn(spelled, unit, scale)) return spelled;
   onRounding(unit === 'second' ? tooManyDecimals(scale) : `is not a whole number of ${unit}s.`);
@@ -150,7 +152,7 @@ const json: Rule = (value, text, { type, onRounding }) => {
   return value;
 };
 
-/** MySQL takes a number that is not a label for a place in the list. */
+/** MySQL reads a number that is not one of an enum's labels as a position in the list of labels. */
 function checkChoice(text: string, { choices = [], isSet }: ValueType): void {
   if (!NUMERAL.test(text) || choices.includes(text)) return;
   const listed = choices.length <= MOST_LISTED_CHOICES ? choices.join(', ') : "the column's choices";

@@ -15,7 +15,10 @@ export interface Habits {
   hasHeirs: boolean;
   /** The columns that are GENERATED ALWAYS AS IDENTITY. */
   fixedColumns: string[];
-  /** By column, the oid of its sequence. Only PostgreSQL's numbering takes no notice of the ids that it is given. */
+  /**
+   * By column, the oid of its sequence. Only PostgreSQL needs this, since its sequences do not advance past ids that
+   * rows come with.
+   */
   sequences: Map<string, string>;
 }
 
@@ -28,7 +31,9 @@ const NONE: Habits = {
   sequences: new Map(),
 };
 
-/** SQLite counts no change to a view, but its total has those that the view's triggers make. */
+/**
+ * SQLite reports 0 changes for a write to a view, but total_changes() includes the rows that the view's triggers write.
+ */
 export function* totalChanges(): Steps<number> {
   return Number((yield { sql: 'SELECT total_changes()' }).rows[0]?.[0]);
 }

@@ -14,13 +14,18 @@ import { catalogRows, type Dependents } from './dependents.js';
 
 export interface Deletion {
   rows: number;
-  /** `found`: a hidden table has a key to this one, and nothing was deleted. `possible`: one in its own database may. */
+  /**
+   * `found`: a hidden table has a foreign key to this one, so nothing was deleted. `possible`: the rows were deleted,
+   * but a hidden table of the same database may have such a key.
+   */
   hiddenKey?: 'found' | 'possible' | undefined;
-  /** A trigger that needs foreign keys switched on, for which nothing was deleted. */
+  /** The name of a trigger that needs foreign keys switched on. If it is set, nothing was deleted. */
   trigger?: string | undefined;
 }
 
-/** Whose tables the catalogue shows in full, and whether it shows their triggers. */
+/**
+ * Whether the catalogue shows this user every table of the server, every table of this database, and their triggers.
+ */
 interface Visibility {
   server: boolean;
   database: boolean;
@@ -66,8 +71,9 @@ async function tryAndUndo<T>(tx: Connection, work: () => Promise<T>): Promise<T>
 }
 
 /**
- * REPLACE deletes a row and inserts it, which counts as two, if a foreign key refers to the table or it has a DELETE
- * trigger. Otherwise it updates the row, and one that stays the same counts as one. Undefined if the user may not try.
+ * Whether any foreign key refers to the table, even one that the catalogue hides. It REPLACEs a row by itself and
+ * undoes that. If a foreign key refers to the table, or it has a DELETE trigger, MySQL deletes and inserts the row, and
+ * counts 2. Otherwise it updates the row in place, and counts 1. Undefined if the user may not run the REPLACE.
  */
 async function isReferredTo(tx: Connection, table: string, { columns }: TableStructure): Promise<boolean | undefined> {
   const list = nameList(
@@ -79,7 +85,7 @@ async function isReferredTo(tx: Connection, table: string, { columns }: TableStr
   return count === undefined ? undefined : count > 1;
 }
 
-/** The caller has seen to it that no row of a table in sight refers to this one. */
+/** The caller must have checked that no row of a table that the user can see refers to this one. */
 export async function deleteWithoutCascade(
   tx: Connection,
   dependents: Dependents,
@@ -95,10 +101,11 @@ export async function deleteWithoutCascade(
   const visible = await readVisibility(tx, database, Boolean(isMariadb));
   const canAsk = !visible.server && isPlain && dependents.referrers.length === 0;
   const isReferred = canAsk ? await isReferredTo(tx, table, structure) : undefined;
-  // A trigger that is out of sight could have given the row another key, and so the wrong count.
+  // A hidden trigger could have changed the row's key in `isReferredTo`, which would make its count wrong.
   const isSafe = visible.server || hasNoIndex || (isReferred === false && visible.triggers);
   if (isSafe) return { rows: (await tx.runAsync(sql)).changes };
-  // A user who sees every table of the database, but not their triggers, has more likely met one of those.
+  // If the user sees every table of the database but not their triggers, a hidden trigger is a likelier cause of the
+  // count than a hidden foreign key.
   if (isReferred && (visible.triggers || !visible.database)) return { rows: 0, hiddenKey: 'found' };
   const { changes } = await tryAndUndo(tx, () => tx.runAsync(sql));
   const [[trigger] = []] = changes > 0 ? await catalogRows(tx, TRIGGER_NEEDS_KEYS, dependents.table.name) : [];

@@ -52,7 +52,8 @@ export async function insertMany(db: Connection, destination: Destination, given
   const key = destination.key.map((name) => destination.columns.indexOf(name));
   // PostgreSQL refuses to change a row twice in one statement.
   const keyOf = (row: StoredRow): string => jsonText(key.map((index) => row[index]));
-  // The last of each key stays in its place, since a collation may make one key of two that differ here.
+  // Of rows with the same key only the last is kept, and at its own position. The order matters, since a collation may
+  // treat two keys that differ here as one.
   const last = new Map(key.length > 0 ? given.map((row) => [keyOf(row), row]) : []);
   const rows = key.length > 0 ? given.filter((row) => last.get(keyOf(row)) === row) : given;
   let stored = given.length - rows.length;
@@ -69,9 +70,12 @@ export async function insertMany(db: Connection, destination: Destination, given
 /** Inserts `count` rows, whose values follow each other in one array, and says how many the table took. */
 export type DirectInsert = (count: number, values: ParameterValue[]) => number;
 
-/** For SQLite. Its own statements spare each value the checks and copies of `db.run`, and bind numbers as reals. */
+/**
+ * For SQLite. It prepares statements on the binding itself, which skips the checks and copies that `db.run` makes for
+ * each value. Numbers are then bound as reals.
+ */
 export async function directInsert(db: Connection, destination: Destination): Promise<DirectInsert> {
-  // This applies the connection's rules, such as read-only, which SQLite's own statements know nothing of.
+  // Describing the statement applies the connection's rules, such as read-only, which the binding would bypass.
   await db.describe(insertSQL(db, destination, 1));
   const byCount: Prepared[] = [];
   return (count, values) => {
@@ -87,7 +91,7 @@ export async function directInsert(db: Connection, destination: Destination): Pr
 
 /** The last key that a script inserted. Null if the database cannot tell, and undefined without an INSERT. */
 export function insertIdAfter(db: Connection, script: string): RunResult['lastInsertId'] | undefined {
-  // Not by tokens, since the body of a DO block is a string.
+  // The raw text is searched and not the tokens, since the body of a DO block is a string.
   if (db.dialect !== 'sqlite') return /\b(?:insert|replace)\b[^;]{0,40}\binto\b/i.test(script) ? null : undefined;
   return runsInsert(script) ? (db.get('SELECT last_insert_rowid() AS id')?.id as number | bigint) || null : undefined;
 }

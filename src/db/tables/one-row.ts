@@ -99,7 +99,7 @@ export function* writeOneRow(
   const isAdded = (added ?? 0) > 0;
   const isChanged = before?.some((value, at) => !after || !isSameValue(value, after[at])) ?? false;
   if (verb === 'insert' ? isAdded : isChanged) return { ...outcome, verdict: 'stored' };
-  // Once more, for the error of any constraint that has the row ignored.
+  // The statement is run again with OR ABORT, so that a constraint with ON CONFLICT IGNORE throws its real error.
   if (traits.abortOnConflict && verb !== 'delete')
     yield { sql: writeSQL(write, traits, traits.abortOnConflict), bindings };
   return { ...outcome, verdict: 'ignored' };

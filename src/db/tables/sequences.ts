@@ -3,13 +3,19 @@ import type { Connection } from '../connection.js';
 import { unlessRefused } from '../failures.js';
 import type { StoredRow } from './inserts.js';
 
-/** Name, step, least and greatest value, and the rights to read all of it, its last value, and to move it. */
+/**
+ * A sequence's name, step, least and greatest value, and whether the user may read its row, read its last value, and
+ * set it.
+ */
 const DESCRIBE = `SELECT seqrelid::regclass::text, seqincrement::text, seqmin::text, seqmax::text,
     has_sequence_privilege(seqrelid, 'SELECT') AND has_schema_privilege(relnamespace, 'USAGE'),
     has_sequence_privilege(seqrelid, 'SELECT, USAGE'), has_sequence_privilege(seqrelid, 'UPDATE')
   FROM pg_catalog.pg_sequence JOIN pg_catalog.pg_class c ON c.oid = seqrelid WHERE seqrelid = CAST(? AS oid)`;
 
-/** Starting from nextval, it can't go back behind a number that was given out meanwhile. It moves by whole steps. */
+/**
+ * Moves a sequence forward by whole steps. It counts from nextval, so it never goes back behind a number that another
+ * session has taken meanwhile.
+ */
 const ADVANCE = `SELECT setval(oid, CAST(n + div(id - n, step) * step AS bigint))
   FROM (VALUES (CAST(:oid AS oid), CAST(:id AS numeric), CAST(:step AS numeric))) given (oid, id, step), nextval(oid) n
   WHERE (id - n) * step >= 0`;
@@ -27,7 +33,7 @@ interface Sequence {
   /** A query for the number that it would give next, where the user may know. It may give NULL. */
   nextSQL: string | undefined;
   mayMove: boolean;
-  /** Of the ids that it could give, the stored one that it would reach last. */
+  /** Among the stored ids in the sequence's range, the one that the sequence would reach last. */
   furthest?: bigint;
 }
 

@@ -47,7 +47,10 @@ export async function checkUndoable(db: Connection, { table, structure }: TableT
 
 const temporaryName = (): string => `rowloom_${randomBytes(8).toString('hex')}`;
 
-/** Text and bytes of any length can't be indexed, and a collation may take two keys for one. Other types stay. */
+/**
+ * Definitions for the key columns whose own types would not do in a staged table: long text and bytes cannot be
+ * indexed, and a collation may treat two keys as one. Other columns keep their types.
+ */
 function stagedKeySQL(tx: Connection, { columns }: TableStructure, key: readonly string[]): string[] {
   return columns.flatMap(({ name, holds }) => {
     const isText = holds.kind === 'json' || (holds.kind === 'text' && !holds.choices);
@@ -56,7 +59,10 @@ function stagedKeySQL(tx: Connection, { columns }: TableStructure, key: readonly
   });
 }
 
-/** A table that has been replaced by a new one, and has another name until it is dropped. */
+/**
+ * A table that is being replaced. The new table is named `${staged}_new` before the swap, and the old one
+ * `${staged}_old` after it.
+ */
 interface Swap {
   table: string;
   staged: string;

@@ -1,8 +1,9 @@
 // Stores batches of rows in one table, inside a transaction, and counts those that the table took.
 //
-// A batch first goes in as few statements as can be. If the database refuses one, the batch is undone and stored a row
-// at a time: by an UPDATE of the row that has its key, or else by an INSERT. That finds the row at fault. It also stores
-// what only an upsert can't: some columns of a row whose others are NOT NULL, or rows of a table that has rules.
+// A batch is first stored in as few statements as possible. If the database refuses one, the batch is undone and stored
+// a row at a time: by an UPDATE of the row that has its key, or else by an INSERT. That finds the row at fault. It also
+// handles two cases in which an upsert fails: updating some columns of a row whose other columns are NOT NULL, and
+// writing to a table that has rules.
 import { RowloomError } from '../../base/errors.js';
 import type { CatalogColumn } from '../catalog.js';
 import type { Connection } from '../connection.js';
@@ -22,17 +23,20 @@ export type Blame = (cause: RowloomError, index: number, row: StoredRow) => Rowl
 
 export interface WriterOptions {
   /**
-   * Does not overrule a column that is GENERATED ALWAYS. And no row is sent to a server twice, since
-   * its table may be one that can't roll back.
+   * Behave as a plain INSERT does: a column that is GENERATED ALWAYS is not overridden. A failed batch is also not sent
+   * to a server again, since its table may be one that cannot roll back.
    */
   isPlainInsert?: boolean;
   /** The columns of a table that was there before. */
   catalog?: readonly CatalogColumn[] | undefined;
-  /** Is shown the rows on either side of each write. */
+  /** Records the stored rows before and after each write. */
   changes?: RowChanges | undefined;
 }
 
-/** The caller's own way to insert a batch on SQLite. It is given the rows if they have been made, and perhaps respelled. */
+/**
+ * The caller's faster way to insert a batch on SQLite. `rows` is undefined unless the writer has had to build them, in
+ * which case their keys may have been respelled.
+ */
 type InsertAll = (rows: readonly StoredRow[] | undefined) => number;
 
 const isRequired = (column: CatalogColumn): boolean =>
@@ -46,14 +50,20 @@ export class TableWriter {
   readonly sequences: Sequences;
   /** The rows so far that the table added or updated, or already had. */
   stored = 0;
-  /** The rows that the table's own ON CONFLICT REPLACE has deleted to make room. That needs a load with no key. */
+  /**
+   * The rows that the table's own ON CONFLICT REPLACE has deleted to make room. Only a load with no key lets that
+   * happen.
+   */
   replaced = 0;
   readonly #db: Connection;
   readonly #habits: Habits;
   readonly #isPlainInsert: boolean;
   /** Whether only statements of single rows can tell what became of each. */
   readonly #needsSingleRows: boolean;
-  /** Whether no row can be inserted, for want of a required column. On a server, a trigger might fill that. */
+  /**
+   * Whether no row can be inserted, because a required column is not written. Always false on a server, where a trigger
+   * might fill that column.
+   */
   readonly #onlyUpdates: boolean;
   readonly #catalog: readonly CatalogColumn[];
   readonly #changes: RowChanges | undefined;
@@ -118,7 +128,8 @@ export class TableWriter {
     const before = await this.#db
       .transactionAsync((savepoint) => runStepsAsync(savepoint, this.#lookUp(rows)))
       .catch(async (error: unknown) => {
-        // A key that is not of its column's type fails here first, but only storing it finds its row.
+        // A key of the wrong type already fails in the look-up, which cannot say in which row. Storing the rows gives
+        // the error with its row.
         if (isAboutRow(error)) await this.#storeAsync(rows, blame);
         throw error;
       });
@@ -231,7 +242,7 @@ export class TableWriter {
 
   /** Says whether the table took the row. `failure` is that of its batch. */
   *#storeOne(row: StoredRow, failure: unknown): Steps<boolean> {
-    // An UPDATE would get past the INSERT trigger that refused it.
+    // A trigger refused the batch. If that was an INSERT trigger, an UPDATE would bypass it, so the upsert is repeated.
     if (failure && violationOf(failure)?.kind === 'raised') {
       const { changes } = yield { sql: insertSQL(this.#db, this.destination, 1), bindings: row };
       return storedCount(this.#db, this.destination, 1, changes) > 0;
@@ -253,7 +264,8 @@ export class TableWriter {
       ? this.#matcher
       : new Matcher(this.#db, this.destination, [...new Set([...key, ...fixedColumns])], this.#catalog);
     const changed = updatedColumns(this.destination);
-    // Only in a write does MySQL refuse to take '1x' for 1.
+    // In a comparison MySQL reads '1x' as 1, and only a write refuses it. So with no other column to update, the key is
+    // written.
     const updated = changed.length === 0 && this.#db.traits.readsAnyTextAsNumber ? key : changed;
     if (updated.length > 0) {
       const values = updated.map((name) => row[columns.indexOf(name)] ?? null);

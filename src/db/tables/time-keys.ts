@@ -1,8 +1,8 @@
 // SQLite keeps a time as text, so to its index `2026-01-02 03:04:05` and `2026-01-02T03:04:05Z` are two keys. Where a
 // key has a column of dates or times, each row is given the spelling of the stored row that has the same time.
 //
-// That takes a look-up, for the spellings that the table may have. Once all of the table has been sampled those are
-// known, and a row that has the only one needs no look-up.
+// That takes a look-up for each row, which tries every spelling that the table may have. Once the sample covers the
+// whole table its spellings are known, and a row that already has the only one needs no look-up.
 import { isDate } from 'node:util/types';
 import { isoText, MINUTE_MS } from '../../base/time.js';
 import type { CatalogColumn } from '../catalog.js';
@@ -12,7 +12,7 @@ import type { Destination } from './definitions.js';
 import type { StoredRow } from './inserts.js';
 import type { Matcher } from './matching.js';
 
-/** What follows the date, the length without the zone, and the zone. */
+/** The character after the date, the length without the zone, and the zone. */
 type Spelling = readonly [separator: string, length: number, zone: string];
 
 const USUAL_SPELLINGS: readonly Spelling[] = [
@@ -66,7 +66,7 @@ export class TimeKeys {
   readonly #db: Connection;
   readonly #destination: Destination;
   readonly #matcher: Matcher;
-  /** For each column of the key. One that holds no times has none. */
+  /** The spellings to try for each column of the key. Empty for a column that holds no times. */
   #spellings: (readonly Spelling[])[] = [];
   readonly #isTime: readonly boolean[];
   #rowsSeen = 0;
@@ -79,7 +79,10 @@ export class TimeKeys {
     this.#isTime = isTime;
   }
 
-  /** Undefined where no key can have two spellings. `matcher` gives that of the key. */
+  /**
+   * Undefined where no key can have two spellings. `matcher` gives the key's `Matcher`, and is called only if that is
+   * needed.
+   */
   static of(
     db: Connection,
     destination: Destination,

@@ -95,7 +95,7 @@ export class WireResult {
   waiting = new WireRows();
   /** The rows before those, unless the reader has taken them. */
   readonly #batches: WireRows[] = [];
-  /** The same, packed. Undefined once one of them could not be. */
+  /** `#batches`, packed. Undefined once a batch could not be packed. */
   #packed: PackedRows[] | undefined = [];
   #failure: { error: unknown } | undefined;
 
@@ -103,7 +103,10 @@ export class WireResult {
     return this.waiting.byteLength >= EARLY_BYTES;
   }
 
-  /** It never throws, since its caller is reading a socket. */
+  /**
+   * Packs the waiting rows, or hands them to the reader. Its caller is a socket's listener, so an error is kept for
+   * `read` to throw.
+   */
   keepUp(format: RowFormat, packer: Packer): void {
     const batch = this.waiting;
     this.waiting = new WireRows();

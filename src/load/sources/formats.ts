@@ -22,7 +22,7 @@ const EXPORT = 'Export it as CSV or JSON first.';
 const UNPACK = 'Unpack it first: only zip and gzip are read.';
 const TABLES = 'Give a file of rows, such as CSV, JSON or .xlsx.';
 
-/** Each is matched against the first bytes, read as Latin-1. */
+/** Formats that cannot be loaded. Each signature is matched against the first bytes, read as Latin-1. */
 const OTHER_FILES: [start: string | RegExp, what: string, advice: string][] = [
   ['SQLite format 3\0', 'a SQLite database', 'Name it with --db.'],
   [/^PAR[1E][^\t\n\r -~]/, 'a Parquet file', EXPORT],
@@ -93,11 +93,12 @@ export async function isZip(input: Input, from: Format | undefined): Promise<boo
   if (starts(OLE_START)) throw await officeError(input);
   const other = OTHER_FILES.find(([start]) => starts(start));
   if (other) throw notRead(input.name, other[1], other[2]);
-  // Such names are also given to CSV and HTML, but those have no runs of NUL. One with a bad start is called damaged.
+  // CSV and HTML files are sometimes named .zip or .xlsx, but have no runs of NUL. A file that has both the name and
+  // the NULs is taken for an archive, so that a bad signature is reported as damage.
   return from === 'xlsx' || (/^(?:zip|xls[xm])$/.test(extensionOf(input.name)) && head.includes('\0\0\0\0'));
 }
 
-/** It throws for a document of another program. */
+/** Whether an archive is an .xlsx workbook. It throws for a document of another kind, such as .ods or .docx. */
 export function isWorkbook({ entries, settings }: ZipArchive): boolean {
   const names = new Set(entries.map(({ fileName }) => fileName.toLowerCase()));
   const has = (wanted: string): boolean => wanted.split(' ').every((name) => names.has(name.toLowerCase()));
@@ -106,7 +107,9 @@ export function isWorkbook({ entries, settings }: ZipArchive): boolean {
   return ['_rels/.rels', '[Content_Types].xml', 'xl/workbook.xml'].some(has);
 }
 
-/** An archive's files in the order of their names: those that hold rows, and the others that are worth a word. */
+/**
+ * An archive's files in the order of their names: those that hold rows, and the others that a warning should mention.
+ */
 export function filesOf({ entries }: ZipArchive): { wanted: ZipEntry[]; others: ZipEntry[] } {
   const files = entries
     .filter(({ fileName }) => !CLUTTER.test(fileName))
@@ -116,7 +119,7 @@ export function filesOf({ entries }: ZipArchive): { wanted: ZipEntry[]; others: 
     ABOUT_THE_DATA.test(baseName(fileName)) && !/^(?:csv|tsv|jsonl?|xlsx)$/.test(extensionOf(fileName));
   const candidates = files.filter((entry) => !isAbout(entry));
   const kinds = DATA_FILES.map((kind) => candidates.filter(({ fileName }) => kind.test(baseName(fileName))));
-  // A file that is alone is tried whatever its name, and so has its format named if that is not read.
+  // An archive's only file is tried whatever its name, so that the error can name its format if that is not supported.
   const wanted = new Set(kinds.find(({ length }) => length > 0) ?? (candidates.length === 1 ? candidates : []));
   return { wanted: [...wanted], others: (wanted.size > 0 ? candidates : files).filter((entry) => !wanted.has(entry)) };
 }
@@ -127,7 +130,8 @@ export function markupFormatOf({ name, contentType = '' }: Input, start: string)
   const isDocument = /^<(?:\?xml|!doctype|html|rss|feed)\b/i.test(start);
   if (EXTENSIONS.has(extension)) {
     if (!isDocument) return undefined;
-    // As a rule it is a server's page of error or sign-in, and a table in that must not take the place of the data.
+    // Such a file is usually a server's error page or sign-in page, and a table in it must not be loaded in place of
+    // the data.
     const advice = 'If that is meant, pass --from html or --from feed.';
     throw new RowloomError('PARSE', `${name} is not CSV or JSON, but HTML or XML. ${advice}`);
   }

@@ -25,11 +25,11 @@ export interface Grid {
 
 export type Warn = (warning: string) => void;
 
-/** Gives the cells that a merged one covers its value. It takes the rows in order. */
+/** Copies the value of a merged cell into the cells that it covers. Rows must be passed in order. */
 class SpanFiller {
   readonly #grid: Grid;
   readonly #options: LoadTableOptions;
-  /** Those that have yet to start, with the next one last. */
+  /** The merged cells that have yet to start, with the next one last. */
   readonly #waiting: Span[];
   readonly #heap: HeapGuard;
   #open: (Span & { value: Cell })[] = [];
@@ -71,7 +71,9 @@ function isLikeNote(cells: readonly Cell[]): boolean {
 
 /** Holds back the rows that may be notes, until a row of the table follows them or the grid ends. */
 class Notes {
-  /** The rows that the last row has shown to be no notes. The caller takes them. */
+  /**
+   * Held rows that turned out to be data, because a row of the table followed them. The caller takes them from here.
+   */
   readonly freed: GridRow[] = [];
   readonly #held: GridRow[] = [];
   readonly #margin: number;

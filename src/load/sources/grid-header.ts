@@ -116,7 +116,8 @@ class HeaderFinder {
   }
 
   #spansOn(line: number): Span[] {
-    // More than one for each column would overlap, as only those of a hostile file do.
+    // Merged cells cannot overlap, so a line has at most one for each column. The cut bounds the work on a hostile
+    // file.
     return this.#spans.filter(({ top, bottom }) => top <= line && line <= bottom).slice(0, this.#width);
   }
 

@@ -23,10 +23,13 @@ export interface TableGrid {
 }
 
 const SECTIONS = ['thead', 'tbody', 'tfoot'];
-/** As browsers have it. */
+/** Browsers clamp colspan to this. */
 const LONGEST_COLSPAN = 1000;
 
-/** It holds for the tables of XML documents too, which may have a prefix or no namespace. */
+/**
+ * An element's local name in lower case, so that tables are also found in XML, where they may have a prefix or no
+ * namespace.
+ */
 export const tagOf = (node: Node | null): string =>
   node && isElement(node) ? (node.localName ?? node.nodeName).toLowerCase() : '';
 

@@ -25,7 +25,10 @@ import type { LoadTableOptions } from '../options.js';
 
 /** Enough for the signature of any binary format. */
 const HEAD_BYTES = 512;
-/** gzip is no bomb if this much of it gives less than this ratio. Less would be no proof, since the file is read ahead. */
+/**
+ * `head` stops looking for a gzip bomb once this many packed bytes have expanded by less than `MODEST_RATIO`. Fewer
+ * bytes would prove nothing, since the file is read ahead of the decompressor.
+ */
 const GZIP_PROBE_BYTES = 512 * 1024;
 const MODEST_RATIO = 50;
 /** Enough for what stands before the root element of a document. */
@@ -46,7 +49,10 @@ interface Content {
   handle?: FileHandle;
 }
 
-/** Hears of bytes that are being unpacked, from a source or from anything inside it, and throws if they are too many. */
+/**
+ * Counts unpacked bytes against the expansion limit of a source and all the files inside it, and throws if they are too
+ * many.
+ */
 type Charge = (bytes: number) => void;
 
 /** A failure of `body` is passed on as it is. */
@@ -136,7 +142,10 @@ export class Input {
     await Promise.all([this.#content.handle?.close(), this.#copy?.close()]);
   }
 
-  /** The first bytes. Of gzip it reads enough to find a bomb, which takes far less time than storing its rows would. */
+  /**
+   * The first bytes. A gzipped source is read further, to detect a decompression bomb now and not after its rows have
+   * been stored.
+   */
   async head(): Promise<Buffer> {
     let head: Buffer = Buffer.alloc(0);
     let length = 0;
@@ -198,7 +207,10 @@ export class Input {
     }
   }
 
-  /** The text from its start. Bytes with no label are ASCII until some are not, and those choose the encoding. */
+  /**
+   * The text from its start. If no encoding is named, the bytes are read as ASCII until the first that is not, and the
+   * encoding is guessed from there.
+   */
   async *pieces(asked: string | undefined, warn: (warning: string) => void): AsyncIterable<TextPiece> {
     let encoding: string | undefined;
     let decoder: Decoder | undefined;
@@ -213,7 +225,7 @@ export class Input {
       warn('It is not UTF-8, so it was read as windows-1252. --encoding names another.');
       return 'windows-1252';
     };
-    /** The start of a character that the next chunk may complete, while the encoding is open. */
+    /** The start of a character that the next chunk may complete, while the encoding is still unknown. */
     let held: Buffer = Buffer.alloc(0);
     for await (const chunk of this.bytes()) {
       let bytes = held.length > 0 ? Buffer.concat([held, chunk]) : (chunk as Buffer);

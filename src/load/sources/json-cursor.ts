@@ -16,7 +16,7 @@ export interface JsonRecord {
 
 type Reading<Result = void> = Generator<undefined, Result>;
 
-/** An object that is shorter than this is looked at whole. */
+/** A preview covers the whole of an object that is shorter than this, and only the start of a longer one. */
 const LONGEST_PREVIEW = 1024 * 1024;
 const ARRAY_PREVIEW = 4096;
 

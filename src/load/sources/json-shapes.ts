@@ -93,7 +93,7 @@ function areListedColumns({ object: { entries }, isWhole }: Preview): boolean {
   return length !== 0 && lists.every(({ items }) => items.length === length && !isObject(items[0]));
 }
 
-/** Whether the members other than `key` only tell of the answer, as its count or its next page. */
+/** Whether the members other than `key` only describe the response, as a count or a link to the next page does. */
 const onlyWraps = (members: readonly Member[], key: string): boolean =>
   members.every(([name]) => name === key || PAGING.test(name) || DESCRIPTION.test(name));
 
@@ -127,7 +127,7 @@ export function emptyRowsKey({ entries }: JsonObject, key: string): string | und
   return DESCRIPTION.test(key) ? entries.find(([name, value]) => isPayloadKey(name) && isEmpty(value))?.[0] : undefined;
 }
 
-/** The member of a glimpse as a glimpse of its own, if it is an object. */
+/** A preview of one member of a previewed object, if that member is an object too. */
 export function previewOfMember({ object, isWhole }: Preview, key: string): Preview | undefined {
   const inner = memberOf(object, key);
   return isObject(inner) ? { object: inner, isWhole: isWhole || object.entries.at(-1)?.[0] !== key } : undefined;
@@ -148,7 +148,7 @@ function envelopeKey(preview: Preview, isRecord: boolean, depth: number): string
   return keys.find(isPayloadKey) ?? (keys.length === 1 ? keys[0] : undefined);
 }
 
-/** `record` for the start of an object means only that nothing has shown yet. */
+/** Where an object's rows are. If the preview is partial, `record` means only that no rows have been found so far. */
 export function shapeOf(preview: Preview, depth = 0): Shape {
   const { object, isWhole } = preview;
   const { entries } = object;

@@ -1,7 +1,7 @@
 // Finds the records of a JSON file of any size, and parses one at a time.
 //
 // The walk over the outer arrays and objects is a generator. It yields each record, and `undefined` when it has run out
-// of text. A glimpse of the outer object tells its shape. Only rows that are stored by column are held in memory.
+// of text. A preview of the outer object tells its shape. Only rows that are stored by column are held in memory.
 import { RowloomError } from '../../base/errors.js';
 import type { Limits } from '../../base/limits.js';
 import { didYouMean } from '../../base/suggest.js';
@@ -159,7 +159,7 @@ export class JsonSplitter {
     }
   }
 
-  /** Whether an array that the glimpse did not point to holds rows all the same. */
+  /** Whether an array that the preview did not point to holds rows all the same. */
   *#alsoHoldsRows(key: string, { chosen, preview }: Search, wanted: string | undefined): Walk<boolean> {
     const first = yield* this.#cursor.firstInside();
     if (namesIn(preview.object.entries, '')?.key === key) return false;

@@ -48,7 +48,7 @@ async function classifyStream(stream: AsyncIterable<unknown>, { from }: LoadTabl
   const close = async (): Promise<IteratorResult<unknown>> =>
     (await iterator.return?.()) ?? { done: true, value: undefined };
   const whole = { fd, path, [Symbol.asyncIterator]: () => ({ next, return: close }) };
-  // A failure is reported by the reader of files, which meets it again.
+  // If the first read fails, the stream is treated as a file, whose reader gets the same error and reports it.
   const first = await pending.catch(() => undefined);
   const isFile = !first || (first.done ? from !== undefined || stream instanceof ReadableStream : isChunk(first.value));
   return isFile ? { kind: 'bytes', source: whole as Source } : { kind: 'objects', rows: whole };

@@ -11,7 +11,7 @@ import type { LoadedType } from '../options.js';
 const hexOf = (bytes: Uint8Array): string =>
   `\\x${Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('hex')}`;
 
-/** What stands for a value that JSON has no spelling for. It throws for one that JSON would drop without a word. */
+/** A replacement for a value that JSON cannot spell. It throws for a value that JSON.stringify would silently lose. */
 function plain(value: unknown): unknown {
   if (typeof value === 'bigint') return String(value);
   if (typeof value === 'number' && !Number.isFinite(value) && !Number.isNaN(value)) {

@@ -10,7 +10,10 @@ import { listed } from './listed.js';
 
 const shown = ({ name, isHidden }: Sheet): string => describeValue(name) + (isHidden ? ' (hidden)' : '');
 
-/** A name comes before a place, since sheets are often named for years. Hidden ones have no place among the tabs. */
+/**
+ * Text is tried as a sheet's name before it is tried as a position, since sheets are often named for years. Hidden
+ * sheets do not count for positions.
+ */
 function namedSheet(sheets: readonly Sheet[], wanted: string | number, file: string): Sheet {
   const text = String(wanted);
   const folded = (name: string): string => name.normalize().trim().toLowerCase();
@@ -23,7 +26,10 @@ function namedSheet(sheets: readonly Sheet[], wanted: string | number, file: str
   throw new RowloomError('ARGUMENT', problem + didYouMean(text, names));
 }
 
-/** The first that shows and holds a table, and a warning if another has cells too. A cover sheet has one column. */
+/**
+ * The first visible sheet that holds a table, with a warning if another has cells too. A sheet of one column is taken
+ * for a cover sheet, and is chosen only if no visible sheet is wider.
+ */
 async function firstSheet(book: Workbook, file: string): Promise<{ sheet: Sheet; warning?: string }> {
   const widths = new Map<Sheet, number>();
   for (const sheet of book.sheets) widths.set(sheet, await book.widthOf(sheet));

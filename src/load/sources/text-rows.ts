@@ -28,7 +28,7 @@ function readMarks(records: Records, { marked, names }: CsvReader, warn: (warnin
       if (written === undefined) continue;
       const text = isGuarded(written) ? written.slice(1) : written;
       if (text !== written) warn(GUARDS);
-      // In a single column, NULL has quotes too.
+      // A file of one column writes NULL as "" too, so there an empty quoted field is not a text.
       const isBlankText = text.trim() === '' && (text !== '' || names.length > 1);
       (fields as Cell[])[column] = isBlankText ? { kind: 'blank', text } : text;
     }

@@ -14,7 +14,7 @@ export function startsWithAcknowledgement(bytes: Buffer): boolean {
   return first >= PARSED && first <= CLOSED && bytes.length >= HEADER && bytes.readInt32BE(1) === 4;
 }
 
-/** Who hears the answer. */
+/** Callbacks for the parts of the server's answer. */
 export interface AnswerListener {
   /** An Execute has ended. `tag` gives words such as `SELECT 3`, and is undefined if it stopped at its limit of rows. */
   onRows(rows: WireResult, tag: (() => string) | undefined): void;

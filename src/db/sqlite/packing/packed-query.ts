@@ -95,7 +95,7 @@ export class PackedQuery {
     const { statement } = layout;
     if (!statement) return undefined;
     const [count, bytes] = statement.wrapper.prepared.get(values) as [number, Buffer | null];
-    // As for ordinary rows: without a star only a declared type can change, so once a millisecond does.
+    // As for ordinary rows: without a star only a declared type can change, so checking once a millisecond is enough.
     const now = Date.now();
     const isDue = now !== statement.checkedAt;
     if ((this.#parsed.starred || isDue) && !statement.wrapper.isCurrent()) return undefined;

@@ -1,11 +1,14 @@
-// Packing may run a query twice, which only SQLite's own functions and virtual tables are sure not to mind.
+// Packing may run a query twice. That is known to be harmless only for SQLite's own functions and virtual tables.
 import type { Binding } from '../binding.js';
 import { firstColumn } from '../binding.js';
 import { functionIn, programOf } from '../statement.js';
 import { HAS_WORDS } from '../word-search.js';
 import { PACKING_FUNCTIONS } from './expressions.js';
 
-/** All that is neither built in nor ours, as "name kind". SQLite adds the tables left out here when they are first used. */
+/**
+ * The functions and virtual table modules that are neither built in nor ours, as "name kind". The pragma and JSON
+ * tables are left out, because SQLite registers them only when they are first used.
+ */
 const EXTENSIONS = `SELECT lower(name) || ' ' || narg || '/' || flags FROM pragma_function_list
   WHERE NOT builtin AND name <> '${HAS_WORDS}'
   UNION ALL SELECT name || ' table' FROM pragma_module_list
@@ -13,10 +16,13 @@ const EXTENSIONS = `SELECT lower(name) || ' ' || narg || '/' || flags FROM pragm
 
 const extensionsOf = (database: Binding): string[] => firstColumn(database, EXTENSIONS);
 
-/** Those that every new connection has, such as full-text search. Each library has its own build of SQLite. */
+/**
+ * The extensions that every new connection has, such as full-text search. They are kept by library, since each has its
+ * own build of SQLite.
+ */
 const builtInByLibrary = new WeakMap<object, ReadonlySet<string>>();
 
-/** Undefined where the binding cannot tell. */
+/** The extensions that the program has added to a connection. Undefined where the binding cannot tell. */
 function addedTo(database: Binding): string[] | undefined {
   if (!database.openEmpty) return undefined;
   const library = (database.handle as object).constructor;
