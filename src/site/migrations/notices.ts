@@ -14,11 +14,11 @@ export interface MigrationNotices {
   errors: RowloomError[];
 }
 
-export async function migrationNotices(folder: string, { db }: Settings): Promise<MigrationNotices> {
+export async function migrationNotices(folder: string, { db, limits }: Settings): Promise<MigrationNotices> {
   if (db === undefined || !hasMigrationFolder(folder)) return { waiting: undefined, errors: [] };
   // A read-only connection refuses a missing SQLite file. A read-only view of another neither refuses nor creates it.
   const { waiting, errors } = await withConnection(db, undefined, (open) =>
-    migrationProblems(folder, connect(open, { readOnly: true })),
+    migrationProblems(folder, connect(open, { readOnly: true }), limits),
   );
   if (waiting.length === 0) return { waiting: undefined, errors };
   const names = waiting.slice(0, MOST_NAMED).join(', ') + (waiting.length > MOST_NAMED ? ', …' : '');

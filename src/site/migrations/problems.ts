@@ -1,4 +1,5 @@
 import { RowloomError } from '../../base/errors.js';
+import type { Limits } from '../../base/limits.js';
 import type { Connection } from '../../db/connection.js';
 import { isOutage } from '../../db/failures.js';
 import { isTurnTaken } from '../../db/migrations.js';
@@ -45,9 +46,9 @@ export async function problemsIn(
  * What `migrateSite` would run, and what would stop it. It only reads, and uses `db` only if the site has migrations.
  * It throws if the database cannot be reached. A SQLite file that does not exist yet has every file waiting.
  */
-export async function migrationProblems(folder: string, db: Connection): Promise<MigrationProblems> {
+export async function migrationProblems(folder: string, db: Connection, limits?: Limits): Promise<MigrationProblems> {
   try {
-    const found = readMigrationFolder(folder);
+    const found = readMigrationFolder(folder, limits);
     return found ? await problemsIn(found, db, false) : { waiting: [], errors: [] };
   } catch (error) {
     if (isOutage(error)) throw error;

@@ -32,6 +32,17 @@ describe('migrations that are waiting', () => {
     ]);
   });
 
+  it('are read by check under the same maxBytes as by migrate', async () => {
+    const { folder, add, db } = site();
+    await migrateSite(folder, { db });
+    add('2.sql', `INSERT INTO note VALUES ('${'x'.repeat(2000)}')`);
+    const options = { db, limits: { maxBytes: 1000 } };
+    await expect(migrateSite(folder, options)).rejects.toThrow(/2\.sql.*maxBytes/s);
+    expect((await checkSite(folder, options)).errors).toMatchObject([
+      { code: 'LIMIT', message: expect.stringMatching(/2\.sql.*maxBytes/s) },
+    ]);
+  });
+
   it('are run by a server only if it is told to', async () => {
     const { folder, add, db } = site();
     const migrated = await served(folder, { db, migrate: true, inProcess: true });
