@@ -14,7 +14,12 @@ import {
   type Step,
   savesRow,
 } from '../../plan/action.js';
+import { STALE } from '../../plan/form.js';
+import { SITE_COLUMNS } from '../../plan/rendering.js';
 import { type IsChanged, Save } from './save.js';
+
+/** The parameters that Rowloom sets. A returned column never replaces one, whatever the case of its name. */
+const OWN_PARAMETERS: ReadonlySet<string> = new Set([...SITE_COLUMNS, INSERT_ID, STALE]);
 
 /** What an action reads of its post. */
 export interface Given {
@@ -60,9 +65,10 @@ export class Execution {
         : yield step;
       const change = this.#changeFrom(statement);
       for (const [at, column] of columns.entries()) {
-        if (column.startsWith('site_') || this.#given.isGranted(column)) continue;
-        this.#returned.set(column.toLowerCase(), rows[0]?.[at] ?? null);
-        this.#changes.set(column.toLowerCase(), change);
+        const name = column.toLowerCase();
+        if (OWN_PARAMETERS.has(name) || this.#given.isGranted(name)) continue;
+        this.#returned.set(name, rows[0]?.[at] ?? null);
+        this.#changes.set(name, change);
       }
       // An INSERT that added nothing must not pass on the key of an earlier one.
       if (verb === 'insert' || verb === 'replace') this.#returned.set(INSERT_ID, lastInsertId);

@@ -187,3 +187,23 @@ describe.each(dialects)('forms on $dialect', ({ dialect, skip }) => {
     expect(await rowsOf(db, 'SELECT name FROM guest ORDER BY guest_id')).toEqual([['B'], ['c']]);
   });
 });
+
+describe('a column that an action returns', () => {
+  it.each(['site_user', 'SITE_USER', 'Site_User'])('does not replace the user when it is named %s', async (column) => {
+    const db = await database(GUESTS);
+    const page = `${sql('add', `SELECT :name AS "${column}"; INSERT INTO guest (name) VALUES (:site_user)`)}
+      <form row-action="add"><input name="name"></form>`;
+    const { post } = handled({ 'index.html': page }, db, { user: () => 'ada' });
+    expect((await post('/', { name: 'bob' })).status).toBe(303);
+    expect(await rowsOf(db, 'SELECT name FROM guest')).toEqual([['ada']]);
+  });
+
+  it('reaches later statements and the redirect when its name only starts with site_', async () => {
+    const db = await database(GUESTS);
+    const page = `${sql('add', 'SELECT 7 AS site_id; INSERT INTO guest (name, age) VALUES (:name, :site_id)')}
+      <form row-action="add" row-redirect="/sites/{site_id}.html"><input name="name"></form>`;
+    const { post } = handled({ 'index.html': page }, db);
+    const { location } = await post('/', { name: 'a' });
+    expect([location, await rowsOf(db, 'SELECT age FROM guest')]).toEqual(['/sites/7.html', [[7]]]);
+  });
+});
