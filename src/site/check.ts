@@ -90,12 +90,13 @@ export async function checkSite(folder: string, options: PageOptions = {}): Prom
   const database = new SiteDatabase(settings);
   let waiting: RowloomError | undefined;
   try {
-    const { files, skipped, doubts } = listSite(folder, database.file);
+    const listing = listSite(folder, database.file);
+    const { files, skipped } = listing;
     const pages = files.filter((file) => file.isPage);
     if (pages.length === 0) throw noPagesError(folder);
     const errors: RowloomError[] = [];
     const warnings = skipped.map(({ path, reason }) => warningAt({ file: path }, `This is left out: ${reason}.`));
-    warnings.push(...doubts.map(({ path, text }) => warningAt({ file: path }, text)));
+    warnings.push(...listing.warnings.map(({ path, text }) => warningAt({ file: path }, text)));
     const migrations = await migrationNotices(folder, settings);
     waiting = migrations.waiting;
     errors.push(...migrations.errors);

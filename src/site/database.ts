@@ -49,7 +49,7 @@ export class SiteDatabase {
    * of the database, so it gets its own, and other pages go on seeing what is written.
    */
   download(sql: string, parameters?: SqlParameters, signal?: Signal): Promise<Cursor> {
-    return this.#apart((db) => db.until(signal).cursor(sql, parameters));
+    return this.#onOwnConnection((db) => db.until(signal).cursor(sql, parameters));
   }
 
   /** As `download`, for a reader that can take packed rows. */
@@ -59,7 +59,7 @@ export class SiteDatabase {
     packer: Packer,
     signal?: Signal,
   ): Promise<PackableCursor> {
-    return this.#apart((db) => this.#packing.cursor(db.until(signal), sql, parameters, packer));
+    return this.#onOwnConnection((db) => this.#packing.cursor(db.until(signal), sql, parameters, packer));
   }
 
   /**
@@ -74,7 +74,7 @@ export class SiteDatabase {
     return slottedBody(await slotsOf(pool).take(waitMs, signal), start);
   }
 
-  async #apart<Opened extends PackableCursor>(open: (db: Connection) => Promise<Opened>): Promise<Opened> {
+  async #onOwnConnection<Opened extends PackableCursor>(open: (db: Connection) => Promise<Opened>): Promise<Opened> {
     if (!this.isOwnFile || this.#isInSnapshot) return open(this.untimed);
     const own = this.#open();
     try {

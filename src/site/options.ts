@@ -109,6 +109,10 @@ export function localeWarning({ locale }: FormatterOptions): string | undefined 
   return `${problem} Give a language and not a country, such as da or da-DK.`;
 }
 
+export function checkPathArgument(caller: string, path: unknown): void {
+  if (typeof path !== 'string' || path === '') throw argumentError(`The first argument of ${caller}()`, 'a path', path);
+}
+
 /** Checks the arguments of the function `caller`, which takes the options in `others` besides those of every page. */
 export function settingsOf(
   caller: string,
@@ -116,7 +120,7 @@ export function settingsOf(
   options: SiteOptions & WritingOptions,
   others: OptionKinds = {},
 ): Settings {
-  if (typeof path !== 'string' || path === '') throw argumentError(`The first argument of ${caller}()`, 'a path', path);
+  checkPathArgument(caller, path);
   checkOptions(options, { ...PAGE_OPTIONS, ...others });
   const { db, locale, timeZone, formatters, schemes = [], statementTimeoutMs = 30_000 } = options;
   const { allowWrites = false, sessions, sessionAgeMs = SESSION_AGE_MS } = options;

@@ -41,7 +41,7 @@ export interface Claim {
 }
 
 /** What is asked about one request. */
-export interface Application extends Visit {
+interface AdmissionRequest extends Visit {
   match: Omit<Match, 'file'> & { file: Omit<SiteFile, 'realPath'> };
   guards: readonly Guard[];
   session?: Claim | undefined;
@@ -82,30 +82,30 @@ export class Admitter {
     this.#onQuery = onQuery;
   }
 
-  async admit(application: Application): Promise<Admission> {
-    const { session, guards, match, visitor, signal } = application;
+  async admit(request: AdmissionRequest): Promise<Admission> {
+    const { session, guards, match, visitor, signal } = request;
     const lookups = new Lookups(signal);
     const last = guards.at(-1)?.query ?? session?.account;
-    if (!last || this.#database.queriesBlock) return this.#decide(application, lookups);
+    if (!last || this.#database.queriesBlock) return this.#decide(request, lookups);
     const key = JSON.stringify([session?.token, visitor.user, last.position.file, ...match.values.values()]);
     lookups.sendAhead(this.#database.timed, this.#expected.get(key) ?? [], routeOf(last));
     try {
-      return await this.#decide(application, lookups);
+      return await this.#decide(request, lookups);
     } finally {
       this.#expected.set(key, lookups.made, key.length);
     }
   }
 
-  async #decide(application: Application, lookups: Lookups): Promise<Admission> {
-    const { session, guards } = application;
+  async #decide(request: AdmissionRequest, lookups: Lookups): Promise<Admission> {
+    const { session, guards } = request;
     const found = session && (await this.sessionOf(session, lookups));
     const signedIn = found && secretDigest(found.account.passwordHash) === found.hashDigest ? found : undefined;
-    const user = session ? signedIn?.account.user : application.visitor.user;
-    const visit = { match: application.match, visitor: admittedAs(application.visitor, user), guards };
+    const user = session ? signedIn?.account.user : request.visitor.user;
+    const visit = { match: request.match, visitor: admittedAs(request.visitor, user), guards };
     const rows: GuardRow[] = [];
     let isAdmitted = true;
     for (const guard of guards) {
-      const row: GuardRow | undefined = isAdmitted ? await this.#ask(guard, visit, rows, lookups) : undefined;
+      const row: GuardRow | undefined = isAdmitted ? await this.#runGuard(guard, visit, rows, lookups) : undefined;
       isAdmitted = row !== undefined;
       rows.push(row ?? { guard: guard.path, columns: [], values: [] });
     }
@@ -145,9 +145,9 @@ export class Admitter {
   }
 
   /** Its row, if it admits the visitor. `earlier` are those of the guards that have. */
-  async #ask(
+  async #runGuard(
     guard: Guard,
-    visit: Application,
+    visit: AdmissionRequest,
     earlier: readonly GuardRow[],
     lookups: Lookups,
   ): Promise<GuardRow | undefined> {
@@ -169,7 +169,7 @@ export class Admitter {
     name: string,
     source: Guard | 'site' | 'path',
     query: Query,
-    visit: Application,
+    visit: AdmissionRequest,
     earlier: readonly GuardRow[],
   ): SqlValue | undefined {
     const { file, values, number } = visit.match;
@@ -190,26 +190,26 @@ export class Admitter {
     return row?.values[columnIndex(row.columns, name)];
   }
 
-  /** With `isTyped`, a visitor chose some of the values, and one that does not fit only means that there is no row. */
+  /** With `hasVisitorValues`, a visitor chose some of the values, and one that does not fit only means that there is no row. */
   async #run(
     query: Query,
     sql: string,
     bindings: Record<string, SqlValue>,
-    isTyped: boolean,
+    hasVisitorValues: boolean,
     lookups: Lookups,
   ): Promise<Rows> {
     try {
       this.#onQuery?.(query);
       return await lookups.run({ db: this.#database.timed, sql, bindings });
     } catch (error) {
-      if (isTyped && isMisfit(error)) return NO_ROWS;
+      if (hasVisitorValues && isMisfit(error)) return NO_ROWS;
       throw queryError(query, error);
     }
   }
 }
 
 /** For a visitor whose user is given, outside a server: the visitor with their grant, or undefined if a guard refuses. */
-export async function admitted(visit: Omit<Application, 'guards'>, site: Site): Promise<Visitor | undefined> {
+export async function admitted(visit: Omit<AdmissionRequest, 'guards'>, site: Site): Promise<Visitor | undefined> {
   const guards = await compileGuards(visit.match.file.guards, site);
   const { isAdmitted, grant } = await new Admitter(site.database, site.settings).admit({ ...visit, guards });
   return isAdmitted ? admittedAs(visit.visitor, visit.visitor.user, grant) : undefined;

@@ -1,6 +1,6 @@
 // Limits wrong passwords, without letting a stranger lock an account. One address cannot use up an account's tries.
 // Many can, so a browser that has signed in before is counted apart from all others.
-import { createHash } from 'node:crypto';
+import { sha256 } from '#runtime';
 import { RateLimit } from '../../base/rate-limit.js';
 import { MINUTE_MS } from '../../base/time.js';
 
@@ -17,9 +17,6 @@ export interface Attempt {
 }
 
 type Count = [limit: RateLimit, key: string];
-
-/** A login may be of any length, or be a password that was typed in the wrong field. */
-const digest = (text: string): string => createHash('sha256').update(text).digest('base64');
 
 const longestWait = (counts: Count[], now: number): number =>
   Math.max(0, ...counts.map(([limit, key]) => limit.wait(key, now)));
@@ -60,7 +57,8 @@ export class Attempts {
   }
 
   #ofName(name: string, network: string | undefined): Count[] {
-    const key = digest(name);
+    // Only a digest is kept, since a login may be very long, or be a password that was typed in the wrong field.
+    const key = sha256(name);
     const ofAccount: Count = [this.#ofAccount, key];
     return network === undefined ? [ofAccount] : [ofAccount, [this.#ofAccountAndNetwork, `${key} ${network}`]];
   }

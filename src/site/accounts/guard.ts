@@ -70,7 +70,7 @@ async function compile(file: GuardFile, site: Site): Promise<Guard> {
 }
 
 /** One that fails is compiled again when it is next needed, since the database may have its table by then. */
-export function compileGuard(file: GuardFile, site: Site): Promise<Guard> {
+function compileGuard(file: GuardFile, site: Site): Promise<Guard> {
   const known = site.guards?.get(file.path);
   if (known) return known;
   const compiling = compile(file, site);
@@ -92,14 +92,14 @@ export function grantedBy(guards: readonly Guard[]): GrantedColumn[] {
 }
 
 /** A site's map of guards lasts as long as one listing of its folder. */
-const listed = memoized((_: object): { files?: readonly GuardFile[] } => ({}));
+const guardFilesCache = memoized((_: object): { files?: readonly GuardFile[] } => ({}));
 
 /** The columns of all the site's guards. One that does not compile has none, and closes its own folder. */
 export async function grantedAnywhere(site: Site): Promise<GrantedColumn[]> {
-  const known = listed(site.guards ?? site);
-  known.files ??= site.folder === undefined ? [] : guardsOfSite(site.folder);
+  const cache = guardFilesCache(site.guards ?? site);
+  cache.files ??= site.folder === undefined ? [] : guardsOfSite(site.folder);
   const guards: Guard[] = [];
-  for (const file of known.files) {
+  for (const file of cache.files) {
     const guard = await unlessRefused(compileGuard(file, site));
     if (guard) guards.push(guard);
   }

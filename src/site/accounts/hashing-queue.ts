@@ -1,10 +1,10 @@
 // A hash takes a core and 32 MiB for a third of a second. One runs at a time, off the main thread, and few may wait.
 // So a flood of passwords takes neither the memory nor the thread pool that files and compression need.
 //
-// Each user has a line, and all strangers share one. The lines take turns, so none can keep the others waiting.
+// Each user has a queue, and all strangers share one. The lines take turns, so none can keep the others waiting.
 
 /** Alone, the last stranger then waits about five seconds. */
-const MOST_WAITING = { strangers: 16, user: 6, lines: 32 };
+const MOST_WAITING = { anonymous: 16, user: 6, queues: 32 };
 
 /** Turns a post away for the moment. The message is for the visitor. */
 export class TryLater extends Error {
@@ -20,7 +20,7 @@ export class TryLater extends Error {
 
 export class HashingQueue {
   /** In the order of their turns. None is empty. */
-  readonly #lines = new Map<string | undefined, (() => void)[]>();
+  readonly #queues = new Map<string | undefined, (() => void)[]>();
   #isRunning = false;
 
   /** `user` is undefined for a stranger. Rejects with `TryLater` at once if too many wait. */
@@ -35,22 +35,22 @@ export class HashingQueue {
   }
 
   #turnOf(user: string | undefined): Promise<void> {
-    const line = this.#lines.get(user) ?? [];
-    const most = user === undefined ? MOST_WAITING.strangers : MOST_WAITING.user;
-    if (line.length >= most || (line.length === 0 && this.#lines.size >= MOST_WAITING.lines)) {
+    const queue = this.#queues.get(user) ?? [];
+    const most = user === undefined ? MOST_WAITING.anonymous : MOST_WAITING.user;
+    if (queue.length >= most || (queue.length === 0 && this.#queues.size >= MOST_WAITING.queues)) {
       throw new TryLater(503, 5, 'Too many passwords are waiting. Try again in a moment.');
     }
-    this.#lines.set(user, line);
-    return new Promise((start) => line.push(start));
+    this.#queues.set(user, queue);
+    return new Promise((start) => queue.push(start));
   }
 
   #startNext(): void {
-    const [next] = this.#lines;
+    const [next] = this.#queues;
     this.#isRunning = next !== undefined;
     if (!next) return;
-    const [user, line] = next;
-    this.#lines.delete(user);
-    line.shift()?.();
-    if (line.length > 0) this.#lines.set(user, line);
+    const [user, queue] = next;
+    this.#queues.delete(user);
+    queue.shift()?.();
+    if (queue.length > 0) this.#queues.set(user, queue);
   }
 }

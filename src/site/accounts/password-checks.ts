@@ -20,16 +20,16 @@ export class PasswordChecks {
     const now = performance.now();
     const seconds = this.#attempts.wait(attempt, now);
     if (seconds > 0) throw new TryLater(429, seconds, `Too many wrong passwords. Try again in ${inWords(seconds)}.`);
-    const isHopeless = password.length > LONGEST_PASSWORD || this.#attempts.isSpent(attempt, now);
-    const takeBack = this.#attempts.count(attempt, now);
-    const stored = isHopeless ? undefined : account?.passwordHash;
+    const mustFail = password.length > LONGEST_PASSWORD || this.#attempts.isSpent(attempt, now);
+    const uncount = this.#attempts.count(attempt, now);
+    const stored = mustFail ? undefined : account?.passwordHash;
     const verifying = (): Promise<boolean> => verifyPassword(password.slice(0, LONGEST_PASSWORD), stored);
     try {
       const isRight = await this.#queue.run(attempt.device === undefined ? undefined : attempt.user, verifying);
-      if (isRight) takeBack();
+      if (isRight) uncount();
       return isRight;
     } catch (error) {
-      takeBack();
+      uncount();
       throw error;
     }
   }

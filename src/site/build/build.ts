@@ -238,7 +238,7 @@ export async function buildSite(folder: string, options: BuildOptions): Promise<
     output = new Output(realOut);
     const builder = new Builder(settings, routes, output, out);
     builder.result.warnings.push(...skipped.map(({ path, reason }) => `${path}: This is left out: ${reason}.`));
-    builder.result.warnings.push(...listing.doubts.map(({ path, text }) => `${path}: ${text}`));
+    builder.result.warnings.push(...listing.warnings.map(({ path, text }) => `${path}: ${text}`));
     builder.result.warnings.push(...new Set(pages.flatMap(({ warnings }) => warnings)));
     for (const file of files) if (!file.isPage) builder.copy(file);
     // Fixed names go first, so that a name from the data is the one to give way.

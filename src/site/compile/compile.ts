@@ -1,17 +1,15 @@
 // From a file to a plan: read it, have the database describe its queries, resolve its directives, and bind it.
-import { dirname } from 'node:path';
 import { describePosition, RowloomError } from '../../base/errors.js';
 import { didYouMean } from '../../base/suggest.js';
-import { attributesOf, documentOf, elementsBelow, type Node } from '../../dom/nodes.js';
+import { attributesOf, documentOf, type Element, elementsBelow, type Node } from '../../dom/nodes.js';
 import { positionOf } from '../../dom/positions.js';
 import { bind } from '../../template/compile/bind.js';
 import type { Found } from '../../template/compile/directives.js';
 import { sourceOfTree } from '../../template/compile/parse.js';
-import { readOnce } from '../../template/files/sources.js';
 import type { Part } from '../../template/plan.js';
 import { compileGuards, grantedAnywhere, grantedBy } from '../accounts/guard.js';
 import { usesCount } from '../directives/paging.js';
-import { hasVariableFile, type SiteFile } from '../files/folder.js';
+import type { SiteFile } from '../files/folder.js';
 import { Route } from '../files/routes.js';
 import { FormFilter } from '../filters/filter.js';
 import { completeGetForms } from '../filters/get-forms.js';
@@ -24,7 +22,7 @@ import { columnIndex, Level } from '../plan/levels.js';
 import { PageParameters } from '../plan/parameters.js';
 import { type Leniency, NO_FEATURES, type PagePlan, type Site } from '../plan/plan.js';
 import type { Query } from '../plan/queries.js';
-import { prefixFor, rebaseLinks } from '../plan/rebase-links.js';
+import { linkingPage, prefixFor, rebaseLinks } from '../plan/rebase-links.js';
 import { QueryCompiler } from '../plan/views.js';
 import { type PageTree, readPageTree, type Script } from '../source/read.js';
 import { defaultPolicy } from './csp.js';
@@ -93,12 +91,6 @@ function asXMLDocument(root: Node, parts: readonly Part[]): Part[] {
   return [{ kind: 'fixed', node: declaration } as Part, ...parts].flatMap((part) => [part, newline]);
 }
 
-/** Asked once for all pages, since it lists a folder that may hold every one of them. */
-function leadsToDataFile(link: string, page: string, site: Site): boolean {
-  const folder = link.startsWith('/') ? site.folder : dirname(page);
-  return readOnce(site, JSON.stringify(['link', folder, link]), () => String(hasVariableFile(folder, link))) === 'true';
-}
-
 async function compileMarkup(
   { path, tree, queries, compiler, withheld, bare }: Prepared,
   site: Site,
@@ -127,12 +119,8 @@ async function compileMarkup(
   const { forms, paged } = features;
   // A server reads none of them, and starts sooner without.
   const notes = site.isStatic || site.isChecked ? notesOn(context, found, getForms) : NO_NOTES;
-  const hasFullLinks = rebaseLinks(source, {
-    prefix: prefixFor(site.settings.base, route.segments.length - 1),
-    isIndex: route.isIndex,
-    hasOwnURL: (element) => !context.levelAt(element).column('site_url'),
-    leadsToDataFile: (link) => leadsToDataFile(link, path, site),
-  });
+  const hasOwnURL = (element: Element): boolean => !context.levelAt(element).column('site_url');
+  const hasFullLinks = rebaseLinks(source, linkingPage(path, route, site, hasOwnURL));
   const { parts, uses, warnings } = bind(source, top.shape);
   const { own, shown } = withPresentValues(parts, getForms, context);
   const whole = type === 'xml' ? asXMLDocument(root, shown) : withSharedRuns(shown, root);

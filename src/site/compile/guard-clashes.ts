@@ -11,12 +11,8 @@ import { type Guard, type PagePlan, runningLevels } from '../plan/plan.js';
 import type { Query } from '../plan/queries.js';
 
 function guardOf(name: string, columns: readonly GrantedColumn[]): string | undefined {
-  return columns[
-    columnIndex(
-      columns.map((column) => column.name),
-      name,
-    )
-  ]?.guard;
+  const names = columns.map((column) => column.name);
+  return columns[columnIndex(names, name)]?.guard;
 }
 
 function clash(name: string, guard: string, rival: string, position: Position): RowloomError {

@@ -57,8 +57,8 @@ function linksWithQueries(context: DirectiveContext, found: readonly Found[]): L
   ].filter(hasQuery);
 }
 
-const inSharedRuns = (root: Node): Link[] =>
-  placeholdersBelow(root).flatMap((placeholder) => linksInRun(runAt(placeholder).content));
+const linksInRuns = (placeholders: readonly Node[]): Link[] =>
+  placeholders.flatMap((placeholder) => linksInRun(runAt(placeholder).content));
 
 /** The names that the page can give to any page: by a field, or in an address that its markup or its SQL spells. */
 function namesSetBy(context: DirectiveContext, found: readonly Found[], shared: readonly Link[]): Set<string> {
@@ -113,10 +113,7 @@ function isOnlyServed(context: DirectiveContext, element: Element): boolean {
 function ignoredQueries(context: DirectiveContext, own: readonly Link[]): Warning[] {
   const { root } = context.page.source;
   const shared = placeholdersBelow(root).filter((one) => !isOnlyServed(context, one.parentNode as Element));
-  return [
-    ...own.filter(({ element }) => !isOnlyServed(context, element)),
-    ...shared.flatMap((placeholder) => linksInRun(runAt(placeholder).content)),
-  ]
+  return [...own.filter(({ element }) => !isOnlyServed(context, element)), ...linksInRuns(shared)]
     .filter(leadsToPage)
     .map(({ element }) => ({ position: positionOf(element), text: IGNORED }));
 }
@@ -126,7 +123,7 @@ export const NO_NOTES: Notes = { warnings: [], whenBuilt: [], setNames: new Set(
 /** Call it before the page's links are moved to the site's base. */
 export function notesOn(context: DirectiveContext, found: readonly Found[], forms: readonly GetForm[]): Notes {
   const own = linksWithQueries(context, found);
-  const shared = inSharedRuns(context.page.source.root);
+  const shared = linksInRuns(placeholdersBelow(context.page.source.root));
   return {
     warnings: forms.flatMap((form) => formWarnings(context, form)),
     whenBuilt: ignoredQueries(context, own),

@@ -8,7 +8,7 @@ import { sortParameters } from '../plan/sorting.js';
 import { NO_PATHS, warningsOf } from './warnings.js';
 
 /** A parameter that its page does not set, but whose name is close to one that the page does. */
-interface Slip extends Warning {
+interface Typo extends Warning {
   name: string;
 }
 
@@ -26,7 +26,7 @@ const PARTNERS: Readonly<Record<string, readonly [partner: string, outcome: stri
   'row-message': ['row-notice', 'this is never shown'],
 };
 
-function* slipsOf(plan: PagePlan): Generator<Slip> {
+function* typosOf(plan: PagePlan): Generator<Typo> {
   const { top, queries, route, notes } = plan;
   const known = [...notes.setNames, ...route.parameters, ...SITE_COLUMNS, ...top.granted];
   for (const level of runningLevels(top, plan)) {
@@ -48,7 +48,7 @@ function* slipsOf(plan: PagePlan): Generator<Slip> {
 
 export class SiteReview {
   readonly #warnings: Warning[] = [];
-  readonly #slips: Slip[] = [];
+  readonly #typos: Typo[] = [];
   readonly #linked: Notes['linked'][number][] = [];
   readonly #setNames = new Set<string>();
   readonly #usedNames = new Set<string>();
@@ -60,7 +60,7 @@ export class SiteReview {
   add(file: string, plan: PagePlan): void {
     const { notes, queries, sortings, parameters, paths, route } = plan;
     this.#warnings.push(...warningsOf(file, plan));
-    this.#slips.push(...slipsOf(plan));
+    this.#typos.push(...typosOf(plan));
     this.#linked.push(...notes.linked);
     this.#paired.push(...plan.paired);
     for (const name of notes.setNames) this.#setNames.add(name);
@@ -74,7 +74,7 @@ export class SiteReview {
 
   /** `isWhole` is false if a page had errors, so that what it sets and uses is unknown. */
   warnings(isWhole: boolean): Warning[] {
-    const slips = this.#slips.filter(({ name }) => !this.#setNames.has(name));
+    const typos = this.#typos.filter(({ name }) => !this.#setNames.has(name));
     const unused = this.#linked.flatMap(({ name, position }) => {
       const meant = this.#usedNames.has(name) ? undefined : meantBy(name, this.#usedNames);
       const text = `No query of the site uses :${name}, which this link sets. One uses :${meant}.`;
@@ -87,7 +87,7 @@ export class SiteReview {
     });
     return [
       ...this.#warnings,
-      ...slips,
+      ...typos,
       ...(isWhole ? [...unused, ...alone] : []),
       ...(this.#isBuilt ? this.#unbuilt : []),
     ];

@@ -1,6 +1,5 @@
 // row-href: the address of a mark, made from its row as row-attr-href would make it on an <a>.
 
-import { dirname } from 'node:path';
 import { link } from '../../dom/edit.js';
 import { createElement, documentOf, NS } from '../../dom/nodes.js';
 import { BoundAttributes } from '../../template/compile/bind-attributes.js';
@@ -17,9 +16,8 @@ import { type Reader, RowStack } from '../../template/plan.js';
 import type { Shape } from '../../template/row-shape.js';
 import { isSafeURL, URL_SCHEMES } from '../../template/urls.js';
 import type { Row } from '../charts/settings.js';
-import { hasVariableFile } from '../files/folder.js';
 import type { Level, LevelColumn } from '../plan/levels.js';
-import { prefixFor, rebaseLinks } from '../plan/rebase-links.js';
+import { linkingPage, rebaseLinks } from '../plan/rebase-links.js';
 import type { Rendering } from '../plan/rendering.js';
 import type { DirectiveContext } from './context.js';
 
@@ -55,12 +53,7 @@ export function readChartLink({ page }: DirectiveContext, found: Found, level: L
   link(root, anchor, null);
   rebaseLinks(
     { root, directives: new Map([[anchor, { ...noDirectives(), attributes: [directive] }]]) },
-    {
-      prefix: prefixFor(site.settings.base, addresses.route.segments.length - 1),
-      isIndex: addresses.route.isIndex,
-      hasOwnURL: () => false,
-      leadsToDataFile: (path) => hasVariableFile(path.startsWith('/') ? site.folder : dirname(tree.file), path),
-    },
+    linkingPage(tree.file, addresses.route, site, () => false),
   );
 
   const levels = [...level.ancestors().toReversed(), level];

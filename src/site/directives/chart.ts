@@ -82,8 +82,7 @@ function readChartElement(context: DirectiveContext, own: Written, layers: Writt
 
   const attachment: Attachment = { kind: 'value' };
   const valueFor = async (rendering: Rendering, row: Values): Promise<TrustedMarkup> => {
-    const { columns, attachments = [] } = parent.shape;
-    const rows = row[columns.length + attachments.indexOf(level.rows)] as Rows;
+    const rows = level.rowsIn(row) as Rows;
     return trusted(await chart.draw(rows, (href, one) => (links.get(href) as ChartLink).hrefOf(one, rendering)));
   };
   parent.additions.push({ attachment, valueFor });

@@ -21,7 +21,7 @@ function knownNames({ page, features }: DirectiveContext): string[] {
 }
 
 /** The name matches a parameter of this page in any case. One that is only another page's stays as it is written. */
-function parameterOf(context: DirectiveContext, { directive, position }: Found, isForOwnPage: boolean): string {
+function parameterSetBy(context: DirectiveContext, { directive, position }: Found, isForOwnPage: boolean): string {
   const name = directive.slice(PARAM.length);
   const known = knownNames(context);
   const spelt = known[columnIndex(known, name)];
@@ -100,7 +100,7 @@ export function readParams(context: DirectiveContext, found: readonly Found[]): 
     const all = found.filter((one) => one.element === element);
     const [keep] = named(all, 'row-keep');
     const own = all.filter((one) => one !== keep);
-    const names = own.map((one) => parameterOf(context, one, !keep));
+    const names = own.map((one) => parameterSetBy(context, one, !keep));
     if (keep) bindKeepingLink(context, keep, own, names);
     else if (context.isOnLink(own[0] as Found)) bindLink(context, own, names);
     return keep ? [] : names;

@@ -43,10 +43,10 @@ export class PackingChoice {
       await cursor.close();
       throw error;
     });
-    const isUnfit = first.length >= BATCH_ROWS && hasCostlyValues(first);
-    if (isUnfit) this.#note(sql, false);
+    const isTooCostly = first.length >= BATCH_ROWS && hasCostlyValues(first);
+    if (isTooCostly) this.#note(sql, false);
     // Only a query that may run twice is ever packed.
-    if (isUnfit && first instanceof PackedRows && performance.now() - startedAt < RESTART_MS) {
+    if (isTooCostly && first instanceof PackedRows && performance.now() - startedAt < RESTART_MS) {
       await cursor.close();
       return db.cursor(sql, parameters);
     }
@@ -55,7 +55,7 @@ export class PackingChoice {
       const rows = first ?? (await cursor.read());
       first = undefined;
       count += rows.length;
-      if (rows.length === 0) this.#note(sql, !isUnfit && count >= FEWEST_ROWS);
+      if (rows.length === 0) this.#note(sql, !isTooCostly && count >= FEWEST_ROWS);
       return rows;
     };
     return { ...cursor, read };

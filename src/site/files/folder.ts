@@ -32,7 +32,7 @@ export interface Listing {
   /** The files and folders whose names start with an underscore, such as layouts. */
   hidden: string[];
   /** Where something is open that may have been meant to be guarded. */
-  doubts: { path: string; text: string }[];
+  warnings: { path: string; text: string }[];
 }
 
 /** What editors and merges leave behind. Such a copy of a page would show its SQL. */
@@ -40,11 +40,12 @@ const BACKUP = /~$|^#.*#$|\.(?:bak|backup|old|orig|rej|save|sw[op]|tmp)$/i;
 const COPY_OF_PAGE = /\.(?:html?|xhtml|xml|atom|rss|opml|svg)\b/i;
 const LARGEST_XML_PAGE = 16 * 1024 * 1024;
 
+/** A file's bytes as text to search for ASCII words. NULs are removed, so that the words are found in UTF-16 too. */
+export const searchableText = (bytes: Buffer): string => bytes.toString('latin1').replaceAll('\0', '');
+
 /** Whether a file has SQL or directives in it. Most XML and SVG files have none, and are copied as they are. */
 export function holdsPageMarkup(bytes: Buffer): boolean {
-  // Without its NULs, UTF-16 reads as ASCII.
-  const text = bytes.toString('latin1').replaceAll('\0', '');
-  return /[<:]script\s[^<>]{0,500}sql|\srow-[a-z][\w:.-]*\s*=/i.test(text);
+  return /[<:]script\s[^<>]{0,500}sql|\srow-[a-z][\w:.-]*\s*=/i.test(searchableText(bytes));
 }
 
 /** How much of a file `startsWithQuery` reads. */
@@ -52,7 +53,7 @@ export const START_BYTES = 4096;
 
 /** Whether a file has a query before all but comments, which makes one of any type a data file. */
 export function startsWithQuery(bytes: Buffer): boolean {
-  const text = bytes.toString('latin1', 0, START_BYTES).replaceAll('\0', '');
+  const text = searchableText(bytes.subarray(0, START_BYTES));
   const start = text.replace(/^(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)/, '').replace(/<!--[\s\S]*?-->/g, '');
   return /^\s*<script\s(?:[^<>]*\s)?type\s*=\s*["']?\s*application\/sql\b/i.test(start);
 }
@@ -113,7 +114,7 @@ export function listSite(
 ): Listing {
   const root = siteRoot(folder);
   const isDatabase = databaseTest(databaseFile);
-  const listing: Listing = { files: [], skipped: [], hidden: [], doubts: [] };
+  const listing: Listing = { files: [], skipped: [], hidden: [], warnings: [] };
   const guardFiles = new GuardFiles(folder, root);
 
   /** Lists a file or folder, or says why it is left out. */
@@ -144,7 +145,7 @@ export function listSite(
       if (!isWanted(name, names.length)) continue;
       const path = join(folder, ...names, name);
       if (name.startsWith('_')) listing.hidden.push(path);
-      if (isAlmostGuard(name)) listing.doubts.push({ path, text: `This guards nothing. Name it ${GUARD_NAME}.` });
+      if (isAlmostGuard(name)) listing.warnings.push({ path, text: `This guards nothing. Name it ${GUARD_NAME}.` });
       try {
         const reason = isHiddenPath([...names, name]) ? undefined : visit([...names, name], above);
         if (reason) listing.skipped.push({ path, reason });
@@ -162,13 +163,13 @@ export function listSite(
   }
   if (listing.files.some(({ guards }) => guards.length > 0)) {
     for (const file of listing.files) file.isAmongGuards = true;
-    listing.doubts.push(...openNeighbours(listing.files));
+    listing.warnings.push(...unguardedNeighbours(listing.files));
   }
   return listing;
 }
 
 /** `salary.html` is often the list for the folder `salary`, but the guard of that does not cover it. */
-function openNeighbours(files: readonly SiteFile[]): Listing['doubts'] {
+function unguardedNeighbours(files: readonly SiteFile[]): Listing['warnings'] {
   const byFolder = new Map(files.flatMap(({ guards }) => guards.map((guard) => [guard.folder.join('/'), guard])));
   return files.flatMap(({ names, path, guards, isPage }) => {
     const guard = isPage && byFolder.get(names.join('/').replace(/\.[^./]*$/, ''));

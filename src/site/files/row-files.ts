@@ -16,7 +16,7 @@ export const ROW_FORMATS = ['csv', 'json', 'xlsx'] as const;
 
 export type RowFormat = (typeof ROW_FORMATS)[number];
 
-export type TextFormat = Exclude<RowFormat, 'xlsx'>;
+type TextFormat = Exclude<RowFormat, 'xlsx'>;
 
 export const ROW_TYPES: Record<RowFormat, string> = {
   csv: 'text/csv; charset=utf-8',

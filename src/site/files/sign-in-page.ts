@@ -8,7 +8,7 @@ import type { Limits } from '../../base/limits.js';
 import { decode } from '../../dom/encoding/decode.js';
 import { elementsBelow } from '../../dom/nodes.js';
 import { HTML_EXTENSION, parsePage } from '../../template/files/parse-file.js';
-import type { SiteFile } from './folder.js';
+import { type SiteFile, searchableText } from './folder.js';
 
 function holdsSignIn(path: string, limits: Limits): boolean {
   let bytes: Buffer;
@@ -18,8 +18,7 @@ function holdsSignIn(path: string, limits: Limits): boolean {
     // Compiling the page reports this.
     return false;
   }
-  // Without its NULs, UTF-16 reads as ASCII.
-  if (!/row-sign-in/i.test(bytes.toString('latin1').replaceAll('\0', ''))) return false;
+  if (!/row-sign-in/i.test(searchableText(bytes))) return false;
   try {
     const root = parsePage(decode(bytes, { kind: 'html' }).text, 'html', path, limits);
     return elementsBelow(root).some((element) => element.hasAttribute('row-sign-in'));

@@ -1,8 +1,8 @@
 import { inputType } from '../../dom/form-controls.js';
-import { htmlName } from '../../dom/html-elements.js';
 import type { Element } from '../../dom/nodes.js';
 import { enclosing } from '../../template/html-contexts.js';
 import { boundTo, type DirectiveContext } from '../directives/context.js';
+import { isMultipleMenu } from '../forms/controls/fields.js';
 
 const isCheckbox = (field: Element): boolean => inputType(field) === 'checkbox';
 
@@ -16,7 +16,7 @@ export const repeats = ({ page }: DirectiveContext, field: Element, elements: re
  */
 export function multiplesAmong(context: DirectiveContext, elements: readonly Element[]): Set<string> {
   const hasChoices = (field: Element): boolean => {
-    if (!isCheckbox(field)) return htmlName(field) === 'select' && field.hasAttribute('multiple');
+    if (!isCheckbox(field)) return isMultipleMenu(field);
     const isTwin = (other: Element): boolean =>
       other !== field && other.getAttribute('name') === field.getAttribute('name');
     return (

@@ -19,7 +19,7 @@ type Field =
 /** One value, with its text. */
 type Item = readonly [text: string, value: SqlValue];
 
-type Reading = readonly Item[] | { problem: string };
+type Parsed = readonly Item[] | { problem: string };
 
 export const ABSENT: FilterValue = { value: null, texts: [], hasDefault: false };
 
@@ -50,7 +50,7 @@ function defaultsOf(field: Field, traits: Traits): readonly Item[] {
   return (field.kind === 'choices' ? all : all.slice(-1)).map(itemOf);
 }
 
-function readEntries(entries: readonly Entry[], texts: readonly string[], traits: Traits): Reading {
+function readEntries(entries: readonly Entry[], texts: readonly string[], traits: Traits): Parsed {
   const items: Item[] = [];
   for (const [at, entry] of entries.entries()) {
     const text = texts[at] ?? '';
@@ -63,7 +63,7 @@ function readEntries(entries: readonly Entry[], texts: readonly string[], traits
   return items;
 }
 
-function readChoices(field: Extract<Field, { choices: unknown }>, given: readonly string[]): Reading {
+function readChoices(field: Extract<Field, { choices: unknown }>, given: readonly string[]): Parsed {
   const texts = [...new Set(given.filter((text) => text !== ''))].slice(0, field.kind === 'choices' ? undefined : 1);
   const chosen = texts.map((text) => offered(field.choices, text));
   // The field cannot show a value that it does not offer, so the message does.
@@ -110,8 +110,8 @@ export function filterValue(rendered: FormField, given: readonly string[], trait
   // A link that keeps the filter spells the default out.
   if (given.length === 0 || isDeepStrictEqual(given, own.texts) || !('choices' in field || 'entries' in field))
     return fallback;
-  const reading = 'entries' in field ? readEntries(field.entries, given, traits) : readChoices(field, given);
-  if ('problem' in reading) return { ...fallback, refused: { texts: given, problem: reading.problem } };
-  const present = joined(field, reading);
+  const parsed = 'entries' in field ? readEntries(field.entries, given, traits) : readChoices(field, given);
+  if ('problem' in parsed) return { ...fallback, refused: { texts: given, problem: parsed.problem } };
+  const present = joined(field, parsed);
   return { ...fallback, ...present, lacksBlank: present.texts.length === 0 && lacksBlank(field) };
 }

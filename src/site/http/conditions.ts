@@ -1,7 +1,7 @@
 // Conditional requests, as RFC 9110 section 13 has them for GET and HEAD.
 import type { HttpRequest } from './replies.js';
 
-export interface Validators {
+interface Validators {
   etag: string;
   /** In whole seconds, as milliseconds. Pages have none. */
   modified?: number | undefined;

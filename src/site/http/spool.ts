@@ -6,7 +6,7 @@ import { Spool } from '../downloads/spool.js';
 /** The time is half of what nginx waits for a reply to begin. */
 const BOUNDS = { bytes: 256 * 1024 * 1024, ms: 30_000 };
 
-export interface Spooled {
+interface Spooled {
   /** The same bytes. Read it to its end or destroy it. */
   body: Readable;
   /** Undefined if the body passed a bound, or the disk did not take it. Its rest then follows as it comes. */

@@ -1,6 +1,6 @@
 // The style sheets, scripts and pictures that a page loads whoever sees it. Those of the sign-in page and of 403.html
 // are open to all, so an address that comes from a row, or that only some visitors get, does not count.
-import { htmlName } from '../../dom/html-elements.js';
+import { htmlName, isTemplate } from '../../dom/html-elements.js';
 import { childrenOf, type Element, elementsBelow, isElement, type Node } from '../../dom/nodes.js';
 import { mapURLs, urlSyntax } from '../../dom/url-attributes.js';
 import { enclosing } from '../../template/html-contexts.js';
@@ -26,12 +26,10 @@ function loadedBy(element: Element, isBound: (attribute: string) => boolean = ()
   return addresses;
 }
 
-const isInert = (element: Element): boolean => htmlName(element) === 'template';
-
 function loadedBelow(node: Node): string[] {
   const outer = enclosing(node.parentNode);
   const elements = isElement(node) ? [node, ...elementsBelow(node)] : elementsBelow(node);
-  const isLive = (element: Element): boolean => !enclosing(element).some((at) => isInert(at) && !outer.includes(at));
+  const isLive = (element: Element): boolean => !enclosing(element).some((at) => isTemplate(at) && !outer.includes(at));
   return elements.filter(isLive).flatMap((element) => loadedBy(element));
 }
 
@@ -44,7 +42,7 @@ export function loadedAddresses({ parts, roots }: PagePlan): string[] {
       case 'content':
         return childrenOf(part.of).flatMap(loadedBelow);
       case 'element':
-        if (isInert(part.element)) return [];
+        if (isTemplate(part.element)) return [];
         return [...loadedBy(part.element, (name) => part.attributes.has(name)), ...part.parts.flatMap(inPart)];
       case 'each':
         return roots.some(({ rows }) => rows === part.nested?.attachment)

@@ -92,8 +92,14 @@ export class LocalWriter implements Writer {
     const sent = sentForm(page.plan.forms, content);
     const { signIn, derived, verified } = sent.form;
     if (sender?.onlySignsIn && !signIn) return { kind: 'denied', user: job.visitor.user };
-    const isWatched = !signIn && (job.session !== undefined || job.match.file.guards.length > 0);
-    const submission = new Submission(page, job, sent, db.traits, isWatched ? () => readmit(renderer, job) : undefined);
+    const mustReadmit = !signIn && (job.session !== undefined || job.match.file.guards.length > 0);
+    const submission = new Submission(
+      page,
+      job,
+      sent,
+      db.traits,
+      mustReadmit ? () => readmit(renderer, job) : undefined,
+    );
     let failure: PostFailure | undefined;
     try {
       if (signIn) return await (signing as Signing).signIn(submission, signIn, post);
@@ -170,8 +176,8 @@ async function renewedDevices(
 
 function writingFailure(error: unknown, explained = error): Extract<PostOutcome, { kind: 'failed' }> {
   const failure = failureOf(explained);
-  const isAway = isBusy(error) || codeOf(error) === 'STORAGE' || codeOf(error) === 'STATE';
-  return { ...failure, blame: isAway ? 'unavailable' : failure.blame };
+  const isUnavailable = isBusy(error) || codeOf(error) === 'STORAGE' || codeOf(error) === 'STATE';
+  return { ...failure, blame: isUnavailable ? 'unavailable' : failure.blame };
 }
 
 async function outcomeOf(

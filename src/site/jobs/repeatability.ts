@@ -20,7 +20,7 @@ const SHARE_OF_TIME_LIMIT = 1 / 4;
 const LONGEST_WATCH_MS = 10_000;
 const CALLS_PER_TIME_CHECK = 1024;
 
-export interface WatchedAnswer {
+interface WatchedAnswer {
   answer: Answer | undefined;
   /** Whether no date function read the clock for it. */
   isTimeless: boolean;

@@ -21,7 +21,7 @@ import type { Post, PostOutcome } from './posts.js';
 
 const WRONG = [{ field: null, text: 'That login or password is wrong.' }];
 
-export interface SigningOptions {
+interface SigningOptions {
   /** The database that has the sessions. */
   db: Connection;
   transactions: Transactions;

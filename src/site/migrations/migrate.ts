@@ -1,13 +1,14 @@
-import { argumentError, RowloomError } from '../../base/errors.js';
+import { RowloomError } from '../../base/errors.js';
 import { type Limits, resolveLimits } from '../../base/limits.js';
 import { between, checkOptions, type OptionKinds } from '../../base/options.js';
 import { type DatabaseTarget, withConnection } from '../../db/connect.js';
 import type { Connection } from '../../db/connection.js';
 import { LONGEST_TIMER } from '../../db/options.js';
+import { checkPathArgument } from '../options.js';
 import { type MigrationFolder, readMigrationFolder } from './files.js';
 import { problemsIn } from './problems.js';
 import { prepareRecords, recordsIfAny } from './records.js';
-import { checkSession, type Resumption, runFile, throwAny } from './run-file.js';
+import { checkSession, type Resumption, runFile, throwIfAny } from './run-file.js';
 import { runUpkeep } from './run-whole.js';
 import { readScript } from './script.js';
 
@@ -54,7 +55,7 @@ async function migrateFolder(folder: MigrationFolder, db: Connection, options: M
   const { dryRun, resumeAt, onApplied } = options;
   const resumption = resumeAt === undefined ? undefined : await resumptionAt(resumeAt, db);
   const { waiting, errors } = await problemsIn(folder, db, resumption !== undefined);
-  throwAny(errors);
+  throwIfAny(errors);
   if (dryRun) return { applied: [], waiting };
 
   let hasWaited = false;
@@ -85,8 +86,7 @@ async function migrateFolder(folder: MigrationFolder, db: Connection, options: M
  * const { applied } = await migrateSite('site', { db: 'shop.db' });
  */
 export async function migrateSite(folder: string, options: MigrateOptions): Promise<MigrateResult> {
-  if (typeof folder !== 'string' || folder === '')
-    throw argumentError('The first argument of migrateSite()', 'a path', folder);
+  checkPathArgument('migrateSite', folder);
   checkOptions(options, OPTIONS);
   const found = readMigrationFolder(folder, resolveLimits(options.limits));
   if (!found) return { applied: [], waiting: [] };

@@ -8,7 +8,7 @@ import { migrationProblems } from './problems.js';
 
 const MOST_NAMED = 5;
 
-export interface MigrationNotices {
+interface MigrationNotices {
   /** Says that some files have yet to run. */
   waiting: RowloomError | undefined;
   errors: RowloomError[];

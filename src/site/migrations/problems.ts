@@ -6,10 +6,10 @@ import { isTurnTaken } from '../../db/migrations.js';
 import { type MigrationFolder, readMigrationFolder } from './files.js';
 import { recordsIfAny } from './records.js';
 import { readScript } from './script.js';
-import { standingOf } from './standing.js';
+import { statusOf } from './status.js';
 import { unfinishedError } from './unfinished.js';
 
-export interface MigrationProblems {
+interface MigrationProblems {
   /** The names of the files that have yet to run, in order. */
   waiting: string[];
   /** What would keep them from running. */
@@ -28,7 +28,7 @@ export async function problemsIn(
   const mayBeRunning = records.some(({ progress }) => progress?.error === null);
   const isRunning = mayBeRunning && (await isTurnTaken(db));
   if (mayBeRunning) records = await recordsIfAny(db);
-  const { waiting, errors } = standingOf(folder, records);
+  const { waiting, errors } = statusOf(folder, records);
   for (const { file, record } of waiting) {
     try {
       const script = readScript(file, db.traits);

@@ -10,7 +10,7 @@ import { Failure } from './run-statement.js';
 import { runSteps } from './run-steps.js';
 import { runWhole, UNDONE } from './run-whole.js';
 import { refusal, type Script } from './script.js';
-import { standingOf } from './standing.js';
+import { statusOf } from './status.js';
 import { checkResumption, unfinishedError } from './unfinished.js';
 
 /** The user's word on a run that stopped partway. */
@@ -31,18 +31,21 @@ export interface Run {
 const WHOLE_OR_UNDONE = 'The file is either whole or undone. Run rowloom migrate again, which goes on from either.';
 
 /** Throws one error for them all. */
-export function throwAny(errors: readonly RowloomError[]): void {
-  const [first, second] = errors;
-  if (first)
-    throw second
-      ? new RowloomError(first.code, errors.map(({ message }) => message).join('\n'), { cause: first })
-      : first;
+export function throwIfAny(errors: readonly RowloomError[]): void {
+  const [first] = errors;
+  if (!first) return;
+  if (errors.length === 1) throw first;
+  throw new RowloomError(first.code, errors.map(({ message }) => message).join('\n'), { cause: first });
 }
 
 /** How many statements to skip, or undefined if the file has run. The records can be trusted only during a turn. */
-async function placeToStart(tx: Connection, script: Script, { folder, resumption }: Run): Promise<number | undefined> {
-  const { waiting, errors } = standingOf(folder, await readRecords(tx));
-  throwAny(errors);
+async function statementsToSkip(
+  tx: Connection,
+  script: Script,
+  { folder, resumption }: Run,
+): Promise<number | undefined> {
+  const { waiting, errors } = statusOf(folder, await readRecords(tx));
+  throwIfAny(errors);
   const due = waiting.find(({ file }) => file === script.file);
   if (!due?.record?.progress) return due && 0;
   const { progress, startedAt } = due.record;
@@ -85,7 +88,7 @@ export async function runFile(script: Script, run: Run): Promise<boolean> {
   const { db, onWait } = run;
   let hasStarted = false;
   const work = async ({ tx, withoutTransaction }: Turn): Promise<void> => {
-    const skipped = await placeToStart(tx, script, run);
+    const skipped = await statementsToSkip(tx, script, run);
     if (skipped === undefined) return;
     hasStarted = true;
     const startedAt = new Date().toISOString();

@@ -10,21 +10,21 @@ import { type Progress, type Recorder, recorderFor } from './records.js';
 import { Failure, runStatement } from './run-statement.js';
 import { UNDONE } from './run-whole.js';
 import { runningChecksums, type Script, type Statement } from './script.js';
-import { howToGoOn } from './unfinished.js';
+import { resumeAdvice } from './unfinished.js';
 
 interface Step {
   /** The index after its last statement. */
   end: number;
   canBeUndone: boolean;
   /** Whether a failure that the database reports means that it had no effect. */
-  failsWhole: boolean;
+  isAtomic: boolean;
 }
 
 /** An error may quote a long value, and its column is not boundless. */
 const LONGEST_ERROR = 2000;
 
 /** Tells the statements that name a table without transactions. An earlier step may have made one. */
-async function lastingTest(db: Connection): Promise<(statement: Statement) => boolean> {
+async function nonTransactionalTest(db: Connection): Promise<(statement: Statement) => boolean> {
   const { tablesWithoutUndo } = db.traits.migrations;
   const { rows } = tablesWithoutUndo ? await db.resultAsync(tablesWithoutUndo) : { rows: [] };
   const names = rows.map(([name]) => catalogText(name).toLowerCase());
@@ -41,12 +41,12 @@ async function stepAt(db: Connection, { statements, mode }: Script, first: numbe
   if (role === 'lock') {
     // The record cannot be written while other tables are locked.
     const end = Math.min(before((one) => one.role === 'unlock') + 1, statements.length);
-    return { end, canBeUndone: false, failsWhole: false };
+    return { end, canBeUndone: false, isAtomic: false };
   }
   if (mode === 'parts' && (role === 'plain' || role === 'setting')) {
-    const isLasting = await lastingTest(db);
-    const end = before((one) => one.role !== 'setting' && (one.role !== 'plain' || isLasting(one)));
-    if (end > first) return { end, canBeUndone: true, failsWhole: true };
+    const isNonTransactional = await nonTransactionalTest(db);
+    const end = before((one) => one.role !== 'setting' && (one.role !== 'plain' || isNonTransactional(one)));
+    if (end > first) return { end, canBeUndone: true, isAtomic: true };
   }
   // A procedure or a block may commit as it goes.
   const isOwnTransaction =
@@ -54,7 +54,7 @@ async function stepAt(db: Connection, { statements, mode }: Script, first: numbe
   return {
     end: first + 1,
     canBeUndone: role === 'setting',
-    failsWhole: role === 'setting' || role === 'definition' || isOwnTransaction,
+    isAtomic: role === 'setting' || role === 'definition' || isOwnTransaction,
   };
 }
 
@@ -96,17 +96,17 @@ class SteppedRun {
     } catch {
       return failure.toError('The file may have run partway. Run rowloom migrate again, which says how far it got.');
     }
-    return failure.toError(hadNoEffect ? UNDONE : howToGoOn(this.#script, progress));
+    return failure.toError(hadNoEffect ? UNDONE : resumeAdvice(this.#script, progress));
   }
 
-  async #take({ end, canBeUndone, failsWhole }: Step): Promise<void> {
+  async #take({ end, canBeUndone, isAtomic }: Step): Promise<void> {
     const { file, statements } = this.#script;
     const own = statements.slice(this.#done, end);
     if (!canBeUndone) await this.#record(this.#done, end);
     try {
       for (const statement of own) await runStatement(this.#db, file, statement);
     } catch (thrown) {
-      if (failsWhole && thrown instanceof Failure && !isOutage(thrown.error)) this.#begun = this.#done;
+      if (isAtomic && thrown instanceof Failure && !isOutage(thrown.error)) this.#begun = this.#done;
       throw thrown;
     }
     const leavesLocks = own[0]?.role === 'lock' && own.at(-1)?.role !== 'unlock';

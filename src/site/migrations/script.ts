@@ -70,14 +70,14 @@ function checkRoles(file: MigrationFile, statements: readonly Statement[]): void
 }
 
 function modeOf(file: MigrationFile, statements: readonly Statement[], traits: Traits): Script['mode'] {
-  const canLeave = traits.migrations.lock !== undefined;
-  if (canLeave && HAS_MARKER.test(file.text)) return 'singly';
-  const needy = statements.find(({ role }) => role === 'outside' || role === 'isolatedBegin');
-  if (!needy) return traits.canUndoDDL ? 'whole' : 'parts';
-  if (canLeave && statements.every(({ role }) => role === 'outside' || role === 'setting')) return 'singly';
-  const own = needy.role === 'outside' ? 'Give it a file of its own, or add' : 'Add';
-  const advice = canLeave ? `${own} the line: ${MARKER}` : 'Run it yourself, before or after the migration.';
-  throw refusal(file, needy.start, `This cannot run inside the transaction that the file gets. ${advice}`);
+  const canRunOutside = traits.migrations.lock !== undefined;
+  if (canRunOutside && HAS_MARKER.test(file.text)) return 'singly';
+  const nonTransactional = statements.find(({ role }) => role === 'outside' || role === 'isolatedBegin');
+  if (!nonTransactional) return traits.canUndoDDL ? 'whole' : 'parts';
+  if (canRunOutside && statements.every(({ role }) => role === 'outside' || role === 'setting')) return 'singly';
+  const own = nonTransactional.role === 'outside' ? 'Give it a file of its own, or add' : 'Add';
+  const advice = canRunOutside ? `${own} the line: ${MARKER}` : 'Run it yourself, before or after the migration.';
+  throw refusal(file, nonTransactional.start, `This cannot run inside the transaction that the file gets. ${advice}`);
 }
 
 /** Makes one statement of each transaction, which is then sent whole, and so to one session. */

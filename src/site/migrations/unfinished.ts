@@ -23,38 +23,41 @@ function described({ file, statements }: Script, first: number, last: number): s
 const hasChanged = (script: Script, { done, checksum }: Progress): boolean =>
   runningChecksums(script)[done] !== checksum;
 
-const again = (statement: number): string => `run rowloom migrate again with --resume-at ${statement}`;
+const rerunFrom = (statement: number): string => `run rowloom migrate again with --resume-at ${statement}`;
 
 /** What has taken effect, and each way to go on. */
-export function howToGoOn(script: Script, progress: Progress): string {
+export function resumeAdvice(script: Script, progress: Progress): string {
   const { done, begun, error } = progress;
-  const startOver = done > 0 ? [`To start the file again, undo its changes by hand, and ${again(1)}.`] : [];
+  const startOver = done > 0 ? [`To start the file again, undo its changes by hand, and ${rerunFrom(1)}.`] : [];
   const effect = done > 0 ? [`${numbered(1, done)} took effect, and cannot be rolled back.`] : [];
   if (hasChanged(script, progress)) {
     return [...effect, 'That part of the file has changed since. To go on, change it back.', ...startOver].join('\n');
   }
   const next = described(script, done + 1, Math.max(begun, done + 1));
-  const mend = error === null ? '' : 'correct the file or the data, and ';
+  const correction = error === null ? '' : 'correct the file or the data, and ';
   if (begun === done) {
-    return [...effect, `${next} and the rest did not.`, `To go on, ${mend}${again(done + 1)}.`, ...startOver].join(
-      '\n',
-    );
+    return [
+      ...effect,
+      `${next} and the rest did not.`,
+      `To go on, ${correction}${rerunFrom(done + 1)}.`,
+      ...startOver,
+    ].join('\n');
   }
   const isIndex = /^(?:create|reindex) .*\bconcurrently /.test(script.statements[done]?.head ?? '');
   return [
     ...effect,
     `${next} may have taken effect, wholly or in part. Look in the database.`,
     ...(isIndex ? ['An index that was not completed stays there, marked INVALID. Drop it.'] : []),
-    `If there is no effect, or you have undone it, ${mend}${again(done + 1)}.`,
-    `If the effect is complete, ${again(begun + 1)}.`,
+    `If there is no effect, or you have undone it, ${correction}${rerunFrom(done + 1)}.`,
+    `If the effect is complete, ${rerunFrom(begun + 1)}.`,
     ...startOver,
   ].join('\n');
 }
 
 export function unfinishedError(script: Script, progress: Progress, startedAt: string): RowloomError {
   const { error } = progress;
-  const fate = error === null ? 'was interrupted partway.' : `failed partway. ${error}`;
-  const message = `The run of ${startedAt} ${fate}\n${howToGoOn(script, progress)}`;
+  const outcome = error === null ? 'was interrupted partway.' : `failed partway. ${error}`;
+  const message = `The run of ${startedAt} ${outcome}\n${resumeAdvice(script, progress)}`;
   return new RowloomError('SCHEMA', message, { position: { file: script.file.path } });
 }
 
@@ -65,7 +68,7 @@ function checkVariables({ file, statements }: Script, skipped: number, { dialect
     const uses = sessionVariables(sql, dialect);
     const missed = uses.find(({ name, isAssigned }) => !isAssigned && lost.has(name));
     if (missed && at >= skipped) {
-      const advice = `Set it again just before statement ${skipped + 1}, and ${again(skipped + 1)}.`;
+      const advice = `Set it again just before statement ${skipped + 1}, and ${rerunFrom(skipped + 1)}.`;
       throw refusal(file, start, `The value of ${missed.name} was lost when the earlier run ended. ${advice}`);
     }
     for (const { name, isAssigned } of uses) {
@@ -80,7 +83,7 @@ export function checkResumption(script: Script, progress: Progress, resumeAt: nu
   const position = { file: script.file.path };
   const { length } = script.statements;
   if (resumeAt > 1 && hasChanged(script, progress)) {
-    throw new RowloomError('SCHEMA', howToGoOn(script, progress), { position });
+    throw new RowloomError('SCHEMA', resumeAdvice(script, progress), { position });
   }
   if (resumeAt > length + 1) {
     const advice = `Its last is ${length}, and ${length + 1} records the file as done.`;

@@ -8,6 +8,7 @@ import type { Slice } from '../../template/slice.js';
 import type { Action } from './action.js';
 import type { Argument, Level } from './levels.js';
 import type { Query } from './queries.js';
+import type { Rows } from './rendering.js';
 import { digestOf, stampOf, type Watch } from './stamps.js';
 
 /** True for a post whose form was rendered from a row that has changed since. */
@@ -122,8 +123,6 @@ export class Mark {
     });
   }
 }
-
-type Rows = readonly (readonly SqlValue[])[];
 
 const valuesFromRows = ({ fromRows }: Form, rows: Rows): SqlValue[] =>
   fromRows.map(({ from }) => (from && rows[from.level.depth]?.[from.index]) ?? null);

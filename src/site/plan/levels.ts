@@ -1,6 +1,6 @@
 // A page's row-query elements nest, and so do its rows: each has the rows of the queries below it attached.
 import type { Element } from '../../dom/nodes.js';
-import type { Attachment, Shape, Values } from '../../template/row-shape.js';
+import type { Attachment, Shape, Rows as ShownRows, Values } from '../../template/row-shape.js';
 import { isReserved } from '../files/routes.js';
 import type { Query } from './queries.js';
 import { type Rendering, type Rows, SITE_COLUMNS } from './rendering.js';
@@ -17,7 +17,7 @@ export interface Argument {
   from: LevelColumn | undefined;
 }
 
-export interface QueryArgument extends Argument {
+interface QueryArgument extends Argument {
   /** Its name in the SQL, which differs where a query and its view both have the parameter. */
   key: string;
 }
@@ -125,6 +125,12 @@ export class Level {
       isOpen: this.parent !== undefined && !this.query,
     };
     return this.#shape;
+  }
+
+  /** This level's rows within one row of its parent, where they follow the parent's columns. */
+  rowsIn(parentRow: Values): ShownRows {
+    const { columns, attachments = [] } = (this.parent as Level).shape;
+    return (parentRow[columns.length + attachments.indexOf(this.rows)] ?? []) as ShownRows;
   }
 
   /** An argument whose value changes from row to row of another query. Without one, a page runs this level once. */

@@ -9,7 +9,7 @@ import type { Rows } from './rendering.js';
 
 type Row = readonly SqlValue[];
 
-export interface Pivot {
+interface Pivot {
   query: Query;
   /** The indexes of the columns that row-x and row-y name. */
   x: number;

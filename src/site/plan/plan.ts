@@ -123,7 +123,7 @@ export interface DataFile {
 }
 
 /** What an answer depends on, besides the rows and the request. */
-export interface PageInputs {
+interface PageInputs {
   /** The SQL of the queries that the page runs, and not of others that an include offers. */
   sql: string[];
   readsClock: boolean;

@@ -1,18 +1,23 @@
 // The links that an author wrote follow the site's base, and name the files that a build writes.
 
+import { dirname } from 'node:path';
 import { attributesOf, childrenOf, type Element, elementsBelow, isInstruction } from '../../dom/nodes.js';
 import type { AttributeDirective, Directives, Pattern, URLRewrite } from '../../template/compile/directives.js';
 import type { Source } from '../../template/compile/parse.js';
 import { PAGE_EXTENSION } from '../../template/files/parse-file.js';
+import { readOnce } from '../../template/files/sources.js';
 import { attributeKind } from '../../template/html-contexts.js';
 import { encodePart } from '../../template/urls.js';
+import { hasVariableFile } from '../files/folder.js';
 import { decodePart, escapeName } from '../files/path-names.js';
+import type { Route } from '../files/routes.js';
 import { RELATIVE } from '../options.js';
 import { changeRuns } from '../source/shared-markup.js';
+import type { Site } from './plan.js';
 import { SITE_COLUMNS } from './rendering.js';
 
 /** What is known of the page whose links are moved. */
-export interface LinkingPage {
+interface LinkingPage {
   /** Takes the place of the first slash of a link. */
   prefix: string;
   /** Whether the page is an index.html, which is served at its folder's address. */
@@ -26,6 +31,18 @@ export interface LinkingPage {
 /** What stands for the first slash of a link, on a page that is `depth` folders down. */
 export function prefixFor(base: string, depth: number): string {
   return base === RELATIVE ? '../'.repeat(depth) || RELATIVE : base;
+}
+
+/** Describes the page in `file` for `rebaseLinks`. */
+export function linkingPage(file: string, route: Route, site: Site, hasOwnURL: LinkingPage['hasOwnURL']): LinkingPage {
+  const leadsToDataFile = (link: string): boolean => {
+    const folder = link.startsWith('/') ? site.folder : dirname(file);
+    // The answer is shared by all pages, since finding it lists a folder that may hold every one of them.
+    const key = JSON.stringify(['link', folder, link]);
+    return readOnce(site, key, () => String(hasVariableFile(folder, link))) === 'true';
+  };
+  const prefix = prefixFor(site.settings.base, route.segments.length - 1);
+  return { prefix, isIndex: route.isIndex, hasOwnURL, leadsToDataFile };
 }
 
 const isRooted = (url: string): boolean => /^\s*\/(?![/\\])/.test(url);

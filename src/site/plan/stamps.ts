@@ -1,9 +1,10 @@
 // A form's stamp: a digest of the rows that it shows, by which a post can tell that they have changed since.
 import { createHash } from 'node:crypto';
 import type { SqlValue } from '../../db/driver.js';
-import { type Rows, unpacked, type Values } from '../../template/row-shape.js';
+import { unpacked, type Values } from '../../template/row-shape.js';
 import { isTrue, toText } from '../../template/values.js';
 import type { Level } from './levels.js';
+import type { Rows } from './rendering.js';
 
 /** Some columns of a level around a form, or of one inside it. */
 export interface Watch {
@@ -26,19 +27,11 @@ export function digestOf(values: readonly SqlValue[]): string {
 /** The rows of `level` that are attached, at any depth, to one row of `outer`. */
 function rowsBelow(outer: Level, row: Values, level: Level): readonly Values[] {
   if (level === outer) return [row];
-  const parent = level.parent as Level;
-  const { columns, attachments = [] } = parent.shape;
-  const at = columns.length + attachments.indexOf(level.rows);
-  return rowsBelow(outer, row, parent).flatMap((one) => unpacked((one[at] ?? []) as Rows));
+  return rowsBelow(outer, row, level.parent as Level).flatMap((one) => unpacked(level.rowsIn(one)));
 }
 
 /** `row` is that of the form's own level, with its nested rows. `around` has a row for each depth up to there. */
-export function stampOf(
-  watched: readonly Watch[],
-  own: Level,
-  row: Values,
-  around: readonly (readonly SqlValue[])[],
-): string {
+export function stampOf(watched: readonly Watch[], own: Level, row: Values, around: Rows): string {
   const values = watched.flatMap(({ level, columns, chosenBy }): SqlValue[] => {
     if (level.depth <= own.depth) return columns.map((index) => around[level.depth]?.[index] ?? null);
     const rows = rowsBelow(own, row, level).filter((one) => chosenBy?.some((index) => isTrue(one[index])) ?? true);

@@ -97,9 +97,9 @@ export class RendererPool extends Supervisor<Ticket, RendererProcess> implements
     const all = [...this.processes];
     // Renderers without downloads come first: a download would stall behind a slow query, and lose its renderer.
     const ready = all.filter(({ state }) => state === 'ready').sort((a, b) => a.streams - b.streams);
-    const wantsRoom = this.queue.length > 0 && this.#assign(ready, this.#crowdingPage(all));
+    const hasWaitingJobs = this.queue.length > 0 && this.#assign(ready, this.#crowdingPage(all));
     for (const process of ready) process.flush();
-    this.#grow(wantsRoom);
+    this.#grow(hasWaitingJobs);
   }
 
   /** Gives out what it can, and says whether a job was left for want of a renderer. */
@@ -158,14 +158,14 @@ export class RendererPool extends Supervisor<Ticket, RendererProcess> implements
     return this.#options.queriesBlock ? 2 : 1;
   }
 
-  #grow(wantsRoom: boolean): void {
+  #grow(hasWaitingJobs: boolean): void {
     const { living } = this;
     // Renderers start one at a time, since starting keeps a whole core busy.
     if (living.length >= this.#options.workers || living.some(({ state }) => state === 'starting')) return;
     const now = performance.now();
     const free = living.filter(({ state, activeAt }) => state === 'ready' || now - activeAt < SOON_FREE_MS).length;
     const allHaveDownloads = this.#options.queriesBlock && living.every(({ streams }) => streams > 0);
-    const isWanted = free < this.#standing || allHaveDownloads || (wantsRoom && free < this.#cores);
+    const isWanted = free < this.#standing || allHaveDownloads || (hasWaitingJobs && free < this.#cores);
     if (!isWanted) return;
     // While the pages are being compiled, a second renderer would not get all their sources.
     if (living.length > 0 && this.#isCompiling(living)) return;

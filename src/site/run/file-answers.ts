@@ -62,9 +62,8 @@ export class FileAnswers {
     const column = query.columns.indexOf(leader.columns[order.column] as string);
     if (column < 0) return query.sql;
     // Not while the page compiles, since few of these orders are ever asked for.
-    const orders = await (await prepareOrders(query, this.#runner.database.timed.until(rendering.visit.signal)))(
-      column,
-    );
+    const ordersBy = await prepareOrders(query, this.#runner.database.timed.until(rendering.visit.signal));
+    const orders = await ordersBy(column);
     if (orders instanceof RowloomError) return query.sql;
     const isDescending = [...(sorting?.columns.values() ?? [])].some(({ descending }) => descending === order);
     return (isDescending ? orders.descending : orders.ascending).sql;

@@ -8,7 +8,7 @@ import { type Rows, unpacked, type Values } from '../../template/row-shape.js';
 import type { Arrangement, Level } from '../plan/levels.js';
 import type { PagePlan } from '../plan/plan.js';
 import type { Query } from '../plan/queries.js';
-import { PAGE_NUMBER, type Rendering } from '../plan/rendering.js';
+import { PAGE_NUMBER, type Rows as PlainRows, type Rendering } from '../plan/rendering.js';
 import { chosenOrder, type Sorting } from '../plan/sorting.js';
 import type { Binder } from './bindings.js';
 import { packerOf } from './packers.js';
@@ -36,7 +36,7 @@ interface Place {
   rendering: Rendering;
   paging: Promise<unknown> | undefined;
   /** The row at each depth around it. Each branch has its own, since branches may run at once. */
-  around: readonly (readonly SqlValue[])[];
+  around: PlainRows;
 }
 
 const keyOf = (value: SqlValue): unknown => (typeof value === 'bigint' ? [String(value)] : value);
@@ -200,7 +200,7 @@ export class LevelRows {
     return this.#fetch(level, rendering, rendering.rows) as Promise<SqlValue[][]>;
   }
 
-  async #fetch(level: Level, rendering: Rendering, around: Place['around']): Promise<Rows> {
+  async #fetch(level: Level, rendering: Rendering, around: PlainRows): Promise<Rows> {
     const fetching = this.#fetching.get(level) as FetchPlan;
     const constants = fetching.isConstant ? rendering.visit.constants : undefined;
     const constant = constants?.get(fetching.key);

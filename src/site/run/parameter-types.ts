@@ -24,11 +24,11 @@ interface Learnt {
   trustedUntil: number;
 }
 
-const isWord = (text: string): boolean => text === 'true' || text === 'false';
+const isBooleanText = (text: string): boolean => text === 'true' || text === 'false';
 
 /** Whether a value of this type could be written as `text`. */
 export function canBe(type: string | undefined, text: string): boolean {
-  if (type === 'boolean') return isWord(text);
+  if (type === 'boolean') return isBooleanText(text);
   return (type !== 'number' && type !== 'bigint') || Number.isFinite(Number(text));
 }
 
@@ -86,6 +86,6 @@ export class ParameterTypes {
     const { traits } = this.#runner.database.timed;
     if (traits.hasLooseTypes) return parameter.isList || !Number.isNaN(Number(text));
     // Text finds its row in a column that has become a number, but 'true' does not in one that has become a boolean.
-    return !canBe(learnt.type, text) || (isWord(text) && learnt.type !== 'boolean');
+    return !canBe(learnt.type, text) || (isBooleanText(text) && learnt.type !== 'boolean');
   }
 }

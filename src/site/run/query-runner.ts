@@ -69,8 +69,8 @@ export class QueryRunner {
 
   /** Runs `work`. On a database server, the queries that it asks for at once then travel together. */
   together<T>(page: PageQueries, rendering: Rendering, work: () => Promise<T>): Promise<T> {
-    const isIdle = page.sqls.length === 0 || this.database.queriesBlock;
-    const reading = isIdle ? undefined : this.database.timed.reading(page, rendering.visit.signal);
+    const runsAlone = page.sqls.length === 0 || this.database.queriesBlock;
+    const reading = runsAlone ? undefined : this.database.timed.reading(page, rendering.visit.signal);
     if (!reading) return work();
     rendering.together = { reading };
     const done = (value: T): T => {

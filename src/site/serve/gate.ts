@@ -26,7 +26,7 @@ export interface Pass {
   token: string | undefined;
 }
 
-export interface GateOptions {
+interface GateOptions {
   settings: Settings;
   cookies: Cookies;
   /** Apart from that of pages, since it keeps nothing for a time. */
@@ -41,7 +41,7 @@ export class Gate {
   signInPage: SiteFile | undefined;
   /** Whether the site has row-sign-in, even if that is misplaced or cannot work. */
   hasAccounts = false;
-  /** 403.html. */
+  /** The site's own 403.html. */
   forbiddenPage: Match | undefined;
   /** Whether two visitors may get different answers for one address. */
   isPersonal: boolean;

@@ -8,7 +8,7 @@ import { jobFailure } from '../jobs/jobs.js';
 import { mayHaveWritten, type Post, type PostOutcome, type Writer } from '../jobs/posts.js';
 import type { Message } from '../plan/action.js';
 import { Arrival } from './arrival.js';
-import { placeOf, Repeats, repeatKey } from './repeats.js';
+import { Repeats, repeatKey, senderKey } from './repeats.js';
 
 const MOST_POSTS = 4096;
 const MIB = 1024 * 1024;
@@ -58,7 +58,7 @@ export class Intake {
 
   /** Whether a request may be the repeat of a post with row-once. */
   mayRepeat({ target }: HttpRequest, identity: string | undefined): boolean {
-    return this.#repeats.knows(placeOf(identity, target));
+    return this.#repeats.hasSender(senderKey(identity, target));
   }
 
   async receive(request: HttpRequest, expected: Expected): Promise<Received> {
@@ -77,7 +77,7 @@ export class Intake {
       if (ending === 'unwanted' || this.#posts >= MOST_POSTS) return jobFailure(job, 'Too many posts are waiting.');
       const [{ target }, type] = [request, request.header('content-type') as string];
       const post = { job, sender, target, type, body: Buffer.concat(arrival.pieces.splice(0)) };
-      const key = repeatKey(post, () => placeOf(identity, target));
+      const key = repeatKey(post, () => senderKey(identity, target));
       const earlier = key === undefined ? undefined : this.#repeats.earlier(key);
       const instead = earlier ? undefined : expected.instead?.();
       if (instead) return instead;

@@ -13,7 +13,7 @@ import type { Gate, Pass } from './gate.js';
 import { Intake, type Received } from './intake.js';
 import { type PostHost, PostReplies, type PostRequest, type Replying } from './post-replies.js';
 
-export interface PostsOptions {
+interface PostsOptions {
   host: PostHost;
   gate: Gate;
   cookies: Cookies;

@@ -1,6 +1,7 @@
 // row-once: a post that repeats one which is running, or has just succeeded, gets that one's answer. This is kept in the
 // server's process, so it outlives the writer, and can answer a visitor whom the first post has signed out.
 import { createHash } from 'node:crypto';
+import { sha256 } from '#runtime';
 import { BoundedCache } from '../../base/cache.js';
 import { MINUTE_MS } from '../../base/time.js';
 import { MOST_FIELDS } from '../forms/controls/body.js';
@@ -17,13 +18,10 @@ const OVERHEAD = 1024;
 const hasToken = (body: Buffer): boolean => body.includes(ONCE_TOKEN_START) && ONCE_TOKEN.test(body.toString('latin1'));
 
 /** Who sends a post, and where to. */
-export const placeOf = (sender: string | undefined, target: string): string =>
-  createHash('sha256')
-    .update(`${target}\n${sender ?? ''}`)
-    .digest('base64');
+export const senderKey = (sender: string | undefined, target: string): string => sha256(`${target}\n${sender ?? ''}`);
 
 /** Undefined for a post without a token. A browser picks a new boundary each time, so that is left out. */
-export function repeatKey({ type, body }: Pick<Post, 'type' | 'body'>, place: () => string): string | undefined {
+export function repeatKey({ type, body }: Pick<Post, 'type' | 'body'>, sender: () => string): string | undefined {
   if (!hasToken(body)) return undefined;
   const [hash, boundary] = [createHash('sha256'), boundaryOf(type)];
   let from = 0;
@@ -34,7 +32,7 @@ export function repeatKey({ type, body }: Pick<Post, 'type' | 'body'>, place: ()
     hash.update(`${at - from} `).update(body.subarray(from, at));
     from = at + `--${boundary}`.length;
   }
-  return `${place()} ${hash.update(body.subarray(from)).digest('base64')}`;
+  return `${sender()} ${hash.update(body.subarray(from)).digest('base64')}`;
 }
 
 function weightOf(outcome: PostOutcome, body: Buffer): number {
@@ -48,8 +46,8 @@ export class Repeats {
   readonly #answered = new BoundedCache<string, { outcome?: PostOutcome; at: number }>(CAPACITY);
 
   /** Whether a post with a token has come from there lately. */
-  knows(place: string): boolean {
-    return this.#recent(place) !== undefined;
+  hasSender(sender: string): boolean {
+    return this.#recent(sender) !== undefined;
   }
 
   earlier(key: string): PostOutcome | Promise<PostOutcome> | undefined {

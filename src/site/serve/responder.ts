@@ -37,7 +37,7 @@ import { type Obstacle, type PageResult, PageSource } from './page-source.js';
 import type { PostHost, Replying } from './post-replies.js';
 import { Posts } from './posts.js';
 
-export interface ResponderOptions extends Access {
+interface ResponderOptions extends Access {
   folder: string;
   settings: Settings;
   /** The SQLite file, which is never served. */
@@ -57,7 +57,7 @@ const TOO_MUCH =
 const asText = (text: string | undefined): string => (text ? `<pre>${ESCAPERS.html.text.escape(text)}</pre>` : '');
 
 /** A GET or HEAD request, or one that is answered with a page that stands in for its own. */
-interface Reading {
+interface ReadRequest {
   request: HttpRequest;
   /** As it was before the gate. */
   visitor: Visitor;
@@ -70,7 +70,7 @@ interface Reading {
 }
 
 /** The sign-in page and 404.html also answer for a picture or a style sheet, where nobody would see a notice. */
-function mayShowNotice({ request, status }: Reading, { file, download }: Match): boolean {
+function mayShowNotice({ request, status }: ReadRequest, { file, download }: Match): boolean {
   const accepted = request.header('accept') ?? '';
   const isForPage = status === 200 ? !/^(?:image\/|text\/css)/.test(accepted) : accepted.includes('text/html');
   return isForPage && request.method === 'GET' && download === undefined && HTML_EXTENSION.test(file.path);
@@ -142,8 +142,8 @@ export class Responder {
     this.edition++;
     this.sources = new Map();
     const listing = listSite(this.options.folder, this.options.databaseFile);
-    const { files, doubts } = listing;
-    for (const { path, text } of doubts)
+    const { files, warnings } = listing;
+    for (const { path, text } of warnings)
       this.options.onError(new RowloomError('SITE', text, { position: { file: path } }));
     this.pages = files.filter((file) => file.isPage);
     const others = files.filter(({ isPage, guards }) => !isPage && guards.length > 0);
@@ -216,13 +216,13 @@ export class Responder {
   }
 
   /** The one way to a file for a request that reads. */
-  #file(reading: Reading, match: Match): Replying {
+  #file(reading: ReadRequest, match: Match): Replying {
     const pass = this.gate.admit(reading.request, reading.visitor, match, this.#epoch);
     if (pass instanceof Promise || !pass.isAdmitted) return this.#unlessRefused(reading, match, pass);
     return this.#admitted(reading, match, pass);
   }
 
-  async #unlessRefused(reading: Reading, match: Match, coming: Pass | Promise<Pass | Obstacle>): Promise<Reply> {
+  async #unlessRefused(reading: ReadRequest, match: Match, coming: Pass | Promise<Pass | Obstacle>): Promise<Reply> {
     const [{ request, visitor, status }, { edition }] = [reading, this];
     const pass = await coming;
     if (pass.kind !== 'pass') return this.#obstacle(pass);
@@ -232,7 +232,7 @@ export class Responder {
     return status === 200 ? this.#answer(request) : this.#status(status);
   }
 
-  #admitted(reading: Reading, match: Match, pass: Pass): Replying {
+  #admitted(reading: ReadRequest, match: Match, pass: Pass): Replying {
     if (reading.movedTo) return this.#status(302, ['location', reading.movedTo]);
     return match.file.isPage ? this.#page(reading, match, pass) : this.#static(reading, match);
   }
@@ -254,11 +254,11 @@ export class Responder {
     return this.#file({ request, visitor: { ...visitor, search: '' }, path: String(status), status }, match);
   }
 
-  async #static({ request, visitor }: Reading, { file }: Match): Promise<Reply> {
+  async #static({ request, visitor }: ReadRequest, { file }: Match): Promise<Reply> {
     return (await staticReply(file, request, this.#common)) ?? this.#standIn(request, visitor, 404);
   }
 
-  #page(reading: Reading, match: Match, pass: Pass): Replying {
+  #page(reading: ReadRequest, match: Match, pass: Pass): Replying {
     const { request, path } = reading;
     const waiting = this.#cookies.notice(request, pass.visitor.siteURL);
     const notice = waiting !== undefined && mayShowNotice(reading, match) ? waiting : undefined;
@@ -277,7 +277,7 @@ export class Responder {
     );
   }
 
-  #replyOf(result: PageResult, reading: Reading): Replying {
+  #replyOf(result: PageResult, reading: ReadRequest): Replying {
     const { request, visitor, status } = reading;
     switch (result.kind) {
       case 'rendered':

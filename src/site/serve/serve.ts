@@ -129,13 +129,13 @@ class RunningSite {
     const isLocal = options.inProcess === true || !canUseProcesses(settings);
     this.#options = options;
     const { workers = defaultWorkers(queriesBlock) } = options;
-    const supervision = { timeoutMs: settings.statementTimeoutMs, start: () => this.#start(), onError };
+    const supervision = { timeoutMs: settings.statementTimeoutMs, start: () => this.#startMessage(), onError };
     const renderers = isLocal
       ? new LocalRenderers(folder, settings)
       : new RendererPool({ ...supervision, workers, queriesBlock });
     this.#renderers = renderers;
     const writer = isLocal
-      ? new LocalWriter(() => ({ ...this.#start(), settings }))
+      ? new LocalWriter(() => ({ ...this.#startMessage(), settings }))
       : new SupervisedWriter(supervision);
     this.#writer = writer;
     const keepMs = cache === true ? 0 : cache;
@@ -177,7 +177,7 @@ class RunningSite {
       onError(plainTextWarning(host));
     await this.#migrate();
     // The watch starts before any renderer opens the file, so that a replacement in between is noticed.
-    this.#look();
+    this.#readEpoch();
     const errors = await responder.prepare();
     // Each message is reported once, since every page fails alike when the database is missing.
     for (const error of new Map(errors.map((one) => [one.message, one])).values()) (watch ? onError : fail)(error);
@@ -224,13 +224,13 @@ class RunningSite {
   }
 
   /** The epoch. It also rises when someone signs in or out, wherever the sessions are. */
-  #look(): number {
+  #readEpoch(): number {
     const [site, sessions] = [this.#file?.look() ?? this.#fixedEpoch, this.#sessionsFile?.look()];
     return site === 0 || sessions === 0 ? 0 : site + (sessions ?? 0);
   }
 
   /** What a process that starts now is told. */
-  #start(): Start {
+  #startMessage(): Start {
     const { edition, sources, pages, options } = this.#responder;
     const { folder, settings } = options;
     const asText = (db: Settings['db']): string | undefined => (db === undefined ? undefined : String(db));
@@ -242,7 +242,7 @@ class RunningSite {
   }
 
   #answerAll(exchanges: readonly Exchange[]): void {
-    this.#responder.epoch = this.#look();
+    this.#responder.epoch = this.#readEpoch();
     for (const exchange of exchanges) {
       if (this.#options.onRequest) whenServed(exchange, (served) => this.#log(served));
       if (exchange.hasLeft || this.#watcher?.answer(exchange.target, exchange.response)) continue;

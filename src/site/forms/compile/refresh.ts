@@ -30,7 +30,7 @@ export function checkRefreshes(context: DirectiveContext, all: readonly Found[],
 }
 
 /** Enter presses a form's first submit button. Where that may be a refresh, a hidden twin of the real one goes ahead. */
-function keepEnterSending(context: DirectiveContext, form: Form, buttons: readonly dom.Element[]): void {
+function keepDefaultButton(context: DirectiveContext, form: Form, buttons: readonly dom.Element[]): void {
   const submits = form.controls.filter(isSubmit);
   const [real] = submits.filter((one) => !buttons.includes(one));
   const isPlain = (control: dom.Element): boolean =>
@@ -101,7 +101,7 @@ export function readRefresh(context: DirectiveContext, form: Form, all: readonly
       );
     }
   }
-  keepEnterSending(context, form, buttons);
+  keepDefaultButton(context, form, buttons);
   const fields = fieldsOf(context, form);
   const readsTyped = (level: Level): boolean =>
     level.form === form.element &&

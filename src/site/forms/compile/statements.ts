@@ -36,9 +36,9 @@ async function describe(db: Connection, { sql, from }: ScriptPart, script: Scrip
     throw new RowloomError('SQL', `${allowed}, so it cannot hold ${verb.toUpperCase()}.`);
   }
   const { columns, parameters } = await describeIn(script, { sql, start: 0, end: 0 }, db, from);
-  const isUntold = columns.length === 0 && (returning || verb === 'call');
+  const hasUnknownColumns = columns.length === 0 && (returning || verb === 'call');
   const saves = savesRow && !isQuery(verb) ? await savedBy(db, sql) : undefined;
-  return { id, sql, verb, position, parameters, columns: isUntold ? undefined : columns, saves };
+  return { id, sql, verb, position, parameters, columns: hasUnknownColumns ? undefined : columns, saves };
 }
 
 /** The statements of one script, whose versions are `scripts`. Nothing is run. */

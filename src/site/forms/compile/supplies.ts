@@ -31,14 +31,14 @@ export class Supplies {
   readonly #used = new Set<Element>();
   readonly #returned: string[] = [];
   /** Whether a name may come from something that is known only at run time. */
-  #isOpen: boolean;
+  #hasUnknownNames: boolean;
   readonly hasUnknownFields: boolean;
 
   constructor(context: DirectiveContext, form: Form) {
     this.#context = context;
     this.#form = form;
     this.hasUnknownFields = form.controls.some((control) => boundTo(context, control, 'name'));
-    this.#isOpen = this.hasUnknownFields;
+    this.#hasUnknownNames = this.hasUnknownFields;
     for (const control of form.controls) {
       const name = boundTo(context, control, 'name') ? '' : parameterOf(control.getAttribute('name') ?? '');
       const facts = typeOf(control) === 'file' ? FILE_FACTS.map((ending) => name + ending) : [];
@@ -70,7 +70,7 @@ export class Supplies {
         this.#supply({ name, user, position, isOfView });
       }
       if (checks.includes(statement)) continue;
-      this.#isOpen ||= columns === undefined;
+      this.#hasUnknownNames ||= columns === undefined;
       this.#returned.push(...(columns ?? []), ...(verb === 'insert' || verb === 'replace' ? [INSERT_ID] : []));
     }
     for (const { column: name, directive, position } of shown)
@@ -97,8 +97,8 @@ export class Supplies {
       const message = `row-json lists "${column}", which is a guard's column. Give the action's another name.`;
       this.#context.refuse(message, position);
     }
-    const isUntold = this.#form.action.statements.some(({ columns }) => columns === undefined);
-    if (isUntold || columnIndex(this.#returned, column) >= 0) return;
+    const hasUnknownColumns = this.#form.action.statements.some(({ columns }) => columns === undefined);
+    if (hasUnknownColumns || columnIndex(this.#returned, column) >= 0) return;
     const advice = didYouMean(column, this.#returned) || ' Return it with RETURNING, or from a last SELECT.';
     const message = `row-json lists "${column}", but the action returns ${this.#returned.join(', ') || 'nothing'}.`;
     this.#context.page.onProblem(new RowloomError('COLUMN', message + advice, { position }));
@@ -126,7 +126,7 @@ export class Supplies {
   #refuse({ name, user, position }: Need): void {
     const { level, position: at } = this.#form;
     if (this.#context.top.isGranted(name)) return;
-    if ((this.#isOpen && !name.startsWith('site_')) || (level.parent && !level.query)) return;
+    if ((this.#hasUnknownNames && !name.startsWith('site_')) || (level.parent && !level.query)) return;
     const around = [level, ...level.ancestors()].flatMap(({ query, granted }) => query?.columns ?? granted);
     const known = [...this.fieldNames, ...this.#returned, ...around, ...this.#context.page.addresses.route.parameters];
     const has = this.#fields.size > 0 ? `has the fields ${this.fieldNames.join(', ')}` : 'has no fields';

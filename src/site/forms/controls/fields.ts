@@ -2,7 +2,7 @@
 import type { Position } from '../../../base/errors.js';
 import type { SqlValue } from '../../../db/driver.js';
 import { isDisabled, isDropDown, optionsOf, optionValue } from '../../../dom/form-controls.js';
-import { htmlName } from '../../../dom/html-elements.js';
+import { htmlName, isTemplate } from '../../../dom/html-elements.js';
 import type { Element, Node } from '../../../dom/nodes.js';
 import { templateError } from '../../../template/compile/directives.js';
 import { enclosing } from '../../../template/html-contexts.js';
@@ -88,8 +88,7 @@ export function controlsOf(
   const id = form.getAttribute('id');
   const isOwn = (control: Element): boolean =>
     control.hasAttribute('form') ? !!id && control.getAttribute('form') === id : formAround(control) === form;
-  const isInert = (control: Element): boolean =>
-    enclosing(control).some((at) => htmlName(at) === 'template' && !dissolves(at));
+  const isInert = (control: Element): boolean => enclosing(control).some((at) => isTemplate(at) && !dissolves(at));
   return elements.filter((element) => sendsValue(element) && isOwn(element) && !isInert(element));
 }
 

@@ -5,7 +5,7 @@ import { typeOf } from './entry.js';
 import { canBeLine, canShareName, isListName, isMultipleMenu, parameterOf, sharedNameProblem } from './fields.js';
 
 /** What the directives of a page say of one form. */
-export interface WrittenForm {
+interface WrittenForm {
   controls: readonly Element[];
   /** The elements that repeat a control inside its form, innermost first. */
   loopsAround(control: Element): Element[];

@@ -45,14 +45,12 @@ export interface Placing {
 }
 
 export function placing(lines: readonly Line[], count: number): Placing {
-  const habits = lines.map(whenSent);
-  const doubtful = [...habits.keys()].filter((at) => habits[at] === 'ifChosen');
-  const spare = count - habits.filter((habit) => habit === 'always').length;
+  const sending = lines.map(whenSent);
+  const doubtful = [...sending.keys()].filter((at) => sending[at] === 'ifChosen');
+  const spare = count - sending.filter((when) => when === 'always').length;
   const silent = new Set(doubtful.slice(Math.max(spare, 0)));
   let next = 0;
-  const places = habits.map((habit, at) =>
-    habit === 'never' || silent.has(at) || next === count ? undefined : next++,
-  );
+  const places = sending.map((when, at) => (when === 'never' || silent.has(at) || next === count ? undefined : next++));
   if (spare === 0 || spare === doubtful.length) return { places, doubtful, fit: 'exact' };
   if (spare > 0 && spare < doubtful.length) return { places, doubtful, fit: 'ambiguous' };
   return { places, doubtful, fit: count === 0 ? 'absent' : 'miscounted' };

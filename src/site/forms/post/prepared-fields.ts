@@ -1,7 +1,6 @@
 // The slow work on a post's fields: reading files and hashing passwords. It comes before the post's transaction, so
 // that it holds no lock.
 import { LONGEST_PASSWORD } from '../../accounts/passwords.js';
-import type { Message } from '../../plan/action.js';
 import type { Accepted } from '../controls/accept.js';
 import type { Upload } from '../controls/body.js';
 import type { Verdict } from '../controls/entry.js';
@@ -52,15 +51,13 @@ export class PreparedFields {
     // A value for a field that this rendering lacks or disables has been refused already.
     const isAccepted = (field: string): boolean =>
       fields.has(field) && fields.get(field)?.kind !== 'disabled' && values.has(parameterOf(field));
-    const problems: Message[] = [];
     for (const [parameter, verdict] of this.#verdicts) {
       const field = derived.get(parameter)?.field as string;
       if (verdict.problem === undefined) values.set(parameter, verdict.value);
-      else if (isAccepted(field)) problems.push({ field, text: verdict.problem });
+      else if (isAccepted(field)) messages.push({ field, text: verdict.problem });
     }
     if (verified !== undefined && fields.has(verified) && values.has(verified) && !this.#isVerified) {
-      problems.push({ field: verified, text: WRONG_PASSWORD });
+      messages.push({ field: verified, text: WRONG_PASSWORD });
     }
-    messages.push(...problems);
   }
 }

@@ -26,14 +26,14 @@ export interface RefusedPost {
 }
 
 /** The page that was posted to, and those that can stand in for it. Each of the latter is compiled when it is asked for. */
-export interface Frames {
+interface CandidatePages {
   own: Page;
   notFound(): Promise<Page | undefined>;
   layout(): Promise<Page | undefined>;
 }
 
 /** Leaves out what may be a password. Where the form is not known, that is any field which the page does not have. */
-function screened(refusal: Refusal, forms: readonly Form[]): Refusal {
+function withoutPasswords(refusal: Refusal, forms: readonly Form[]): Refusal {
   const marker = refusal.marker || (forms.length === 1 ? (forms[0] as Form).name : '');
   const own = forms.filter(({ name }) => name === parseMarker(marker).name);
   const candidates = own.length > 0 ? own : forms;
@@ -85,28 +85,28 @@ export function written({ root, elements }: RenderedForms, filled: ReadonlySet<E
 export async function refusedPage(
   post: RefusedPost,
   visit: Visit,
-  frames: Frames,
+  candidatePages: CandidatePages,
 ): Promise<{ page: Page; body: Buffer }> {
-  const { own } = frames;
+  const { own } = candidatePages;
   const { forms } = own.plan;
-  const refusal = post.excerpt ? screened(post.refusal, forms) : post.refusal;
+  const refusal = post.excerpt ? withoutPasswords(post.refusal, forms) : post.refusal;
   const rendered = post.status === 404 ? undefined : await render(own, { ...visit, refusal, typed: refusal });
   // A form that got only some of its fields back would store the others as blanks on the next try.
   const filled = rendered && post.excerpt !== 'partial' ? refill(rendered, forms, refusal) : undefined;
   if (rendered && filled) return { page: own, body: written(rendered, filled) };
 
   const notice = noticeMarkup(refusal, post.wayBack);
-  const inside = (page: Page, frame: RenderedForms, isLayout = false): { page: Page; body: Buffer } => {
-    showNotice(frame.root, isLayout ? `<h1>Not found</h1>${notice}` : notice, isLayout);
-    return { page, body: written(frame) };
+  const inside = (page: Page, rendering: RenderedForms, isLayout = false): { page: Page; body: Buffer } => {
+    showNotice(rendering.root, isLayout ? `<h1>Not found</h1>${notice}` : notice, isLayout);
+    return { page, body: written(rendering) };
   };
   if (rendered) return inside(own, rendered);
   const elsewhere: Visit = { match: { values: new Map(), number: 1 }, visitor: { ...visit.visitor, search: '' } };
-  const notFound = await frames.notFound();
+  const notFound = await candidatePages.notFound();
   const asNotFound = await render(notFound, elsewhere);
   if (notFound && asNotFound) return inside(notFound, asNotFound);
   // A layout need not work alone: it may use a query of its pages, or a value of their paths.
-  const layout = await frames.layout().catch(() => undefined);
+  const layout = await candidatePages.layout().catch(() => undefined);
   const asLayout = await render(layout, { ...elsewhere, match: { ...visit.match, number: 1 } }).catch(() => undefined);
   return layout && asLayout ? inside(layout, asLayout, true) : { page: own, body: statusPage(post.status, notice) };
 }

@@ -4,7 +4,7 @@ import { RowloomError } from '../../base/errors.js';
 import type { MigrationFile, MigrationFolder } from './files.js';
 import { type MigrationRecord, RECORDS_TABLE } from './records.js';
 
-export interface Standing {
+interface Status {
   /** The files that have not run to their end, in order. One that stopped partway has a record. */
   waiting: { file: MigrationFile; record: MigrationRecord | undefined }[];
   errors: RowloomError[];
@@ -43,12 +43,12 @@ function lateError({ path }: MigrationFile, { name, number }: MigrationRecord): 
 }
 
 /** `records` are in the order of their numbers. */
-export function standingOf({ path, files }: MigrationFolder, records: readonly MigrationRecord[]): Standing {
+export function statusOf({ path, files }: MigrationFolder, records: readonly MigrationRecord[]): Status {
   const byNumber = new Map(records.map((record) => [record.number, record]));
   const numbers = new Set(files.map(({ number }) => number));
   const gone = new Set(records.filter(({ number }) => !numbers.has(number)));
   const latest = records.at(-1);
-  const { waiting, errors }: Standing = { waiting: [], errors: [] };
+  const { waiting, errors }: Status = { waiting: [], errors: [] };
   for (const file of files) {
     const record = byNumber.get(file.number);
     if (record && !record.progress) {
