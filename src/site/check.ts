@@ -84,7 +84,7 @@ function inOrder(problems: Problem[]): Problem[] {
  * for (const { message } of errors) console.error(message);
  */
 export async function checkSite(folder: string, options: PageOptions = {}): Promise<CheckResult> {
-  // So that forms are checked too. Their statements are compiled, and never run.
+  // Writing and sessions are switched on, so that forms are checked too. Their statements are compiled, and never run.
   const sessions = { db: undefined, ageMs: SESSION_AGE_MS };
   const settings = { ...settingsOf('checkSite', folder, options), allowWrites: true, sessions };
   const database = new SiteDatabase(settings);

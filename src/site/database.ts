@@ -9,7 +9,7 @@ import { slotsOf } from './downloads/slots.js';
 import { type Body, slottedBody } from './downloads/slotted-body.js';
 import type { Settings } from './options.js';
 
-/** How long the connection that compiles writes waits for the next page's. */
+/** How long the connection for compiling actions stays open unused, in case another page needs it. */
 const LINGER_MS = 250;
 /** A download waits for a slot as long as a page does for a connection. */
 const SLOT_WAIT_MS = 10_000;
@@ -32,21 +32,24 @@ export class SiteDatabase {
     this.#busyTimeoutMs = busyTimeoutMs;
   }
 
-  /** For a page's queries. */
+  /** The connection with the statement time limit, for a page's queries. */
   get timed(): Connection {
     this.#timed ??= connect(this.untimed, { statementTimeoutMs: this.#settings.statementTimeoutMs });
     return this.#timed;
   }
 
-  /** For a build's cursors. A database server's time limit would count the time spent on pages between batches. */
+  /**
+   * The connection with no time limit, for a build's cursors. A database server's limit would also count the time that
+   * the build spends on pages between batches.
+   */
   get untimed(): Connection {
     this.#untimed ??= this.#open();
     return this.#untimed;
   }
 
   /**
-   * For rows that are sent as slowly as a visitor reads them. An open cursor holds its SQLite connection at one state
-   * of the database, so it gets its own, and other pages go on seeing what is written.
+   * A cursor for rows that are sent as slowly as a visitor reads them. On SQLite an open cursor pins its connection to
+   * one snapshot, so it gets a connection of its own, and other pages still see new writes.
    */
   download(sql: string, parameters?: SqlParameters, signal?: Signal): Promise<Cursor> {
     return this.#onOwnConnection((db) => db.until(signal).cursor(sql, parameters));
@@ -87,8 +90,8 @@ export class SiteDatabase {
   }
 
   /**
-   * Gives `work` a connection on which to compile writes, which the read-only one refuses. It must not run them.
-   * Opening one reads the whole schema, so pages that are compiled in a row share it.
+   * Gives `work` a writable connection on which to prepare actions, since the read-only one refuses them. `work` must
+   * not run them. Opening a connection reads the whole schema, so pages that are compiled one after another share it.
    */
   async compilingWrites<T>(work: (db: Connection) => Promise<T>): Promise<T> {
     this.#compiling ??= { db: connect(this.#target, { create: false, busyTimeoutMs: 0 }), users: 0 };
@@ -116,7 +119,10 @@ export class SiteDatabase {
     return this.#locate()?.file ?? null;
   }
 
-  /** Whether it is a SQLite file that Rowloom opens itself, so that it has no function or attachment of the user's. */
+  /**
+   * Whether the database is a SQLite file that Rowloom opens itself, and so has no user functions or attached
+   * databases.
+   */
   get isOwnFile(): boolean {
     return this.isOwn && this.untimed.file !== null;
   }
@@ -126,7 +132,7 @@ export class SiteDatabase {
     return this.#locate()?.isEmbedded ?? true;
   }
 
-  /** Runs `work` on one state of a SQLite database, whatever is written meanwhile. */
+  /** Runs `work` on one snapshot of a SQLite database, so that it sees no concurrent writes. */
   async snapshot<T>(work: () => Promise<T>): Promise<T> {
     if (!this.isOwn || !this.#untimed?.traits.isEmbedded) return work();
     this.#isInSnapshot = true;
@@ -180,7 +186,7 @@ export class SiteDatabase {
     return opened;
   }
 
-  /** Whether it was given by its address, and not as something already open. */
+  /** Whether the database was given as a path or URL, so that Rowloom opens and closes it. */
   get isOwn(): boolean {
     return isAddress(this.#settings.db);
   }

@@ -1,5 +1,5 @@
-// Turns the addresses in a standalone page into the files that they name, and keeps account of those that it cannot.
-// An address may come from a row, so a file goes in only if the site publishes it, and it is of the kind that is used there.
+// Replaces the addresses in a standalone page with the files that they name, and warns of those that it cannot embed.
+// An address may come from a row, so a file is embedded only if the site publishes it and its type suits the place.
 import { describeValue } from '../base/errors.js';
 import { type Limits, limitError } from '../base/limits.js';
 import { decode } from '../dom/encoding/decode.js';
@@ -12,11 +12,11 @@ import { BadValueError } from './run/failures.js';
 /** What each use of an address takes: its media types, and their name in a warning. */
 const USES = {
   picture: [/^image\//, 'picture'],
-  /** Whatever else a style sheet names. */
+  /** Any file that a style sheet names, other than by @import. */
   decoration: [/^(?:image|font)\/|fontobject/, 'picture or font'],
   sheet: [/^text\/css/, 'style sheet'],
   script: [/javascript/, 'script'],
-  /** Another page would come without its own styles and links. */
+  /** Any type but a page, which would be saved without its styles and links. */
   download: [/^(?!text\/html|application\/xhtml)/, 'file to download'],
 } as const;
 
@@ -34,10 +34,13 @@ export interface EmbedderOptions {
   read(names: readonly string[], search: string): Promise<Answer['body'] | undefined>;
 }
 
-/** Stands for a site whose address is not known. The folder shows when an address climbs out of it. */
+/**
+ * The base URL for a site whose address is not known. It has a folder, so that an address which climbs out can be
+ * detected.
+ */
 const NOWHERE = 'http://site.invalid/root/';
 const MIB = 1024 * 1024;
-/** Mail is seldom taken past 25 MB, and base64 adds a third. */
+/** Mail servers seldom accept more than 25 MB, and base64 adds a third. */
 const LARGEST_FILE = 16 * MIB;
 
 const dataURL = (type: string, bytes: Buffer): string =>
@@ -82,7 +85,10 @@ export class Embedder {
     return url && /^(?:https?|file):$/.test(url.protocol) ? url : undefined;
   }
 
-  /** Whether a reader of the file can follow it. */
+  /**
+   * Whether a reader of the standalone file can follow the URL. They cannot if it is on a site whose address is not
+   * known.
+   */
   isReachable(url: URL): boolean {
     return url.origin !== new URL(NOWHERE).origin;
   }
@@ -116,7 +122,10 @@ export class Embedder {
     return mapCSSURLs(css, (written, isImport) => this.embed(written, isImport ? 'sheet' : 'decoration', base, within));
   }
 
-  /** What takes the place of an address that stays outside: the full one, if that is known and it was not written so. */
+  /**
+   * The absolute URL for an address that is not embedded. Undefined if it is absolute already, or the site's URL is
+   * unknown.
+   */
   outside(written: string, url: URL): string | undefined {
     if (written.trim().startsWith('//')) return this.#options.url ? url.href : url.href.replace(/^http:/, 'https:');
     return this.isReachable(url) && !URL.canParse(written) ? url.href : undefined;

@@ -10,7 +10,7 @@ import { Formats, type Formatter, type FormatterOptions } from '../template/form
 import { SCHEMES_OPTION } from '../template/urls.js';
 import { loadFormatters } from './formatter-module.js';
 
-/** What every function that runs pages takes. */
+/** The options of every function that runs pages. */
 export interface PageOptions {
   /** The database, which only forms write to. Pages without SQL need none. */
   db?: DatabaseTarget | undefined;
@@ -50,11 +50,11 @@ export interface Settings {
   url: string | undefined;
   /** Whether pages have their forms that write. */
   allowWrites: boolean;
-  /** Undefined where nobody can sign in. Without a `db`, the sessions are in the site's own database. */
+  /** Undefined if signing in is off. Without a `db`, the sessions are stored in the site's own database. */
   sessions: { db: DatabaseTarget | undefined; ageMs: number } | undefined;
 }
 
-/** The options that only a server has, as far as they reach into its pages. */
+/** The server-only options that affect how pages are compiled and run. */
 interface WritingOptions {
   allowWrites?: boolean | undefined;
   sessions?: DatabaseTarget | undefined;
@@ -101,7 +101,7 @@ function checkedBase(base: unknown): string {
   return withSlash(url.pathname);
 }
 
-/** Intl takes any well-formed tag, and quietly uses the machine's language for one that it lacks. */
+/** Warns of an unknown locale. Intl accepts any well-formed tag, and silently falls back to the machine's language. */
 export function localeWarning({ locale }: FormatterOptions): string | undefined {
   if (locale === undefined || Intl.DateTimeFormat.supportedLocalesOf(locale).length > 0) return undefined;
   const used = new Intl.DateTimeFormat().resolvedOptions().locale;
@@ -113,7 +113,7 @@ export function checkPathArgument(caller: string, path: unknown): void {
   if (typeof path !== 'string' || path === '') throw argumentError(`The first argument of ${caller}()`, 'a path', path);
 }
 
-/** Checks the arguments of the function `caller`, which takes the options in `others` besides those of every page. */
+/** Validates the arguments of the public function `caller`. `others` are its options besides `PageOptions`. */
 export function settingsOf(
   caller: string,
   path: string,
@@ -126,7 +126,7 @@ export function settingsOf(
   const { allowWrites = false, sessions, sessionAgeMs = SESSION_AGE_MS } = options;
   const formats = { locale, timeZone, formatters: typeof formatters === 'object' ? formatters : undefined };
   const formatterModule = typeof formatters === 'string' ? resolve(formatters) : undefined;
-  // Both throw for a wrong value, which is better now than at the first request.
+  // These two calls only validate, so that a wrong value fails now and not at the first request.
   new Formats(formats);
   resolveSettings({ statementTimeoutMs });
   // checkSite lists this among its own warnings.
@@ -149,7 +149,7 @@ export function settingsOf(
   };
 }
 
-/** The options for a page's template. */
+/** The format options for a page's template, including the formatters of the user's module. */
 export async function formatsOf({ formats, formatterModule }: Settings): Promise<FormatterOptions> {
   return formatterModule === undefined ? formats : { ...formats, formatters: await loadFormatters(formatterModule) };
 }

@@ -41,7 +41,10 @@ export class PublishedFiles {
     return (await page.answer({ match, visitor }))?.body;
   }
 
-  /** A page that is rendered alone may lie in a folder of any size, so only what could answer is listed. */
+  /**
+   * A page that is rendered alone may be in a folder of any size, so only the files that could match the path are
+   * listed.
+   */
   #routesFor(names: readonly string[]): Routes {
     const [folders, extension] = [names.slice(0, -1), extname(names.at(-1) ?? '')];
     const isWanted = (name: string, depth: number): boolean => {

@@ -54,7 +54,7 @@ function parametersOf(parameters: unknown = {}): Map<string, readonly string[]> 
   );
 }
 
-/** A misspelt name would leave its filter off without a word. */
+/** Warns of parameters whose names look misspelt, since the query would otherwise just get NULL. */
 function* strayWarnings(names: readonly string[], { queries, parameters }: PagePlan): Generator<string> {
   const known = [...queries.flatMap((query) => query.parameters), ...parameters.fields.keys()];
   for (const name of names.filter((one) => !known.includes(one) && !isReserved(one))) {
@@ -94,7 +94,8 @@ async function asOneFile(
   const names = route.namesFor(match.values);
   const published = new PublishedFiles({ ...site, folder: site.folder ?? dirname(file) });
   const read = async (wanted: readonly string[], search: string): Promise<Answer['body'] | undefined> => {
-    // The page's own downloads have its parameters, which are in no address.
+    // The page's own downloads need the parameters that it was given, which are in no address, so this page answers for
+    // them.
     const isAt = (name: string): boolean =>
       isDeepStrictEqual(wanted, names.with(-1, downloadName(names.at(-1) as string, name)));
     const download = [...downloads.keys()].find(isAt);
@@ -116,7 +117,8 @@ async function asOneFile(
  * const invoice = await renderPage('invoice.html', { db: 'shop.db', parameters: { id: '7' }, standalone: true });
  */
 export async function renderPage(file: string, options: RenderOptions = {}): Promise<Buffer> {
-  // The page's links start at a slash, as ever. Only those of a standalone file are then given the site's address.
+  // The page is rendered with the base /, even if `url` has a path. Only a standalone file's links get the site's
+  // address, later.
   const settings = { ...settingsOf('renderPage', file, options, RENDER_OPTIONS), base: '/' };
   const { root, standalone, onWarning } = options;
   const given = parametersOf(options.parameters);
@@ -152,7 +154,7 @@ export async function renderPage(file: string, options: RenderOptions = {}): Pro
       return wholeBody(answer);
     };
     if (!standalone || plan.dataFile) return await render();
-    // So that the downloads agree with the page.
+    // One snapshot is used, so that the embedded downloads agree with the page.
     const { bytes, warnings } = await database.snapshot(async () => asOneFile(await render(), page, visit, site, file));
     for (const text of warnings) onWarning?.(warningText({ position: { file }, text }));
     return bytes;

@@ -11,7 +11,7 @@ import { write } from '../dom/write/write.js';
 import { Embedder, type EmbedderOptions, type Use } from './embedder.js';
 import { decodePart } from './files/path-names.js';
 
-/** Besides a file to embed: a place to go, something shown that can't be embedded, or a hint to fetch early. */
+/** What an address is for: a file to embed, a link to follow, content that cannot be embedded, or a hint to preload. */
 type Role = Use | 'link' | 'other' | 'hint';
 
 const MOST_WARNINGS = 20;
@@ -71,7 +71,10 @@ class Rewriter {
     }
   }
 
-  /** Mail programs and previews that load no `<link>` still apply a `<style>`. Only a link can be switched off. */
+  /**
+   * Replaces a style sheet's `<link>` with a `<style>`, which mail programs and previews apply even if they load no
+   * links. An alternate or disabled sheet stays a `<link>`, since a `<style>` cannot be switched off in markup.
+   */
   async #turnIntoStyle(element: dom.Element): Promise<boolean> {
     const rels = relsOf(element);
     if (!rels.includes('stylesheet') || rels.includes('alternate') || element.hasAttribute('disabled')) return false;
@@ -112,7 +115,8 @@ class Rewriter {
     const address = await embedder.embed(written, role, this.#base);
     if (!address?.startsWith('data:'))
       return role === 'download' ? this.#linkTo(element, written, url) : (address ?? written);
-    // A sheet's bytes have changed, and a data: URL has no name to save it under.
+    // An embedded style sheet no longer matches its integrity hash. And a data: URL has no file name for a download to
+    // use.
     element.removeAttribute('integrity');
     if (role === 'download' && !element.getAttribute('download')) element.setAttribute('download', nameIn(url));
     return address;

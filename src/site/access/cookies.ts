@@ -6,16 +6,16 @@ import type { HeaderList, HttpRequest } from '../http/replies.js';
 type Kind = 'session' | 'device' | 'notice';
 
 const PREFIX = 'rowloom-';
-/** A notice is for the page that the browser asks for next, and a device's proof lasts as long as browsers allow. */
+/** A notice only has to last until the next page. A device's proof lasts as long as browsers allow. */
 const AGES_MS = { notice: MINUTE_MS, device: 400 * DAY_MS };
 
-/** Every value is Base64 already. */
+/** Every value is Base64 already, so none needs percent-decoding. */
 const asItIs = (text: string): string => text;
 
 export class Cookies {
   readonly #base: string;
   readonly #sessionAgeMs: number;
-  /** Nearly every request is for the same address. */
+  /** The parts of the cookies' names for the last site URL, which is the same for nearly every request. */
   #last = { siteURL: '', start: '', end: '', isSecure: false };
 
   constructor(base: string, sessionAgeMs: number) {
@@ -37,7 +37,7 @@ export class Cookies {
       name,
       value: value ?? '',
       maxAge: value === undefined ? 0 : Math.ceil(ageMs / 1000),
-      // A cookie's path cannot hold a semicolon, so it is then that of a folder further up.
+      // A cookie's path cannot hold a semicolon, so a base that has one is cut back to the folder above it.
       path: this.#base.replace(/[^/]*;.*/, ''),
       httpOnly: true,
       sameSite: 'lax',
@@ -59,7 +59,7 @@ export class Cookies {
     if (siteURL !== this.#last.siteURL) {
       const { protocol, port } = URL.parse(siteURL) ?? {};
       const isSecure = protocol === 'https:';
-      // Browsers let only a secure page set these names, and for __Host- only one of this very host.
+      // Browsers accept these prefixes only over HTTPS, and __Host- only from this exact host with the path /.
       const start = isSecure ? (this.#base === '/' ? '__Host-' : '__Secure-') : '';
       // Browsers share cookies between ports, so two sites on one machine would sign each other's users out.
       this.#last = { siteURL, isSecure, start: start + PREFIX, end: port ? `-${port}` : '' };

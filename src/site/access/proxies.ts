@@ -1,4 +1,4 @@
-// What a proxy says of a visitor, which is believed only from the addresses that the user trusts.
+// Reads the headers in which a proxy describes a visitor. They are believed only if they come from a trusted address.
 import { BlockList, isIP } from 'node:net';
 import type { HttpRequest } from '../http/replies.js';
 
@@ -14,7 +14,7 @@ export function isRange(text: unknown): boolean {
 
 export class Proxies {
   readonly #trusted = new BlockList();
-  /** Nearly every request comes through the same proxy. */
+  /** The last address that was found to be trusted. Nearly every request comes through the same proxy. */
   #lastTrusted: string | undefined;
 
   constructor(ranges: readonly string[] = LOOPBACK) {
@@ -35,7 +35,7 @@ export class Proxies {
     return name.includes('\uFFFD') ? value : name;
   }
 
-  /** Each proxy adds its caller to X-Forwarded-For, so the last that is no trusted proxy is the visitor. */
+  /** Each proxy appends its caller to X-Forwarded-For, so the visitor is the last entry that is not a trusted proxy. */
   addressOf(request: HttpRequest): string {
     const hops = request.header('x-forwarded-for')?.split(',') ?? [];
     let address = request.address ?? '';

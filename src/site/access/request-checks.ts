@@ -1,4 +1,4 @@
-// Decides from a request's head alone whether it may be answered, and whether its body is worth reading.
+// Decides from a request's headers alone whether it may be answered, and whether its body is worth reading.
 import { isIPv6 } from 'node:net';
 import { isLoopbackHost } from '../../base/http/addresses.js';
 import { RateLimit } from '../../base/rate-limit.js';
@@ -18,7 +18,7 @@ export interface Objection {
 export interface Access {
   /** Who is asking, or undefined for nobody. Without this, only signing in makes a user. */
   userOf?: ((request: HttpRequest) => string | undefined) | undefined;
-  /** Where a request comes from. Undefined where the server is not ours. */
+  /** The visitor's IP address. Undefined under `createHandler`, where the address is not known. */
   addressOf?: ((request: HttpRequest) => string) | undefined;
   /** Whether anyone may post. Each address then has a limit. */
   publicWrites?: boolean | undefined;
@@ -57,7 +57,7 @@ export class RequestChecks {
   readonly #url: URL | undefined;
   readonly #access: Access;
   readonly #rate = new RateLimit(POSTS_A_MINUTE, MINUTE_MS);
-  /** Nearly every request names the same host. */
+  /** The last Host header that was accepted. Nearly every request has the same one. */
   #knownHost: string | undefined;
 
   constructor(settings: Settings, access: Access) {
@@ -65,7 +65,9 @@ export class RequestChecks {
     this.#access = access;
   }
 
-  /** Against DNS rebinding. That makes another site same-origin, so GET requests are refused too. */
+  /**
+   * Checks the Host header against DNS rebinding. That attack lets another site read replies, so GET is checked too.
+   */
   toHost({ host = '' }: HttpRequest): Objection | undefined {
     if (host === this.#knownHost) return undefined;
     const name = /^([\w.-]+|\[[\da-f:.]+\])(?::\d*)?$/i.exec(host)?.[1]?.toLowerCase();
@@ -74,7 +76,10 @@ export class RequestChecks {
     return undefined;
   }
 
-  /** A post that `isCounted` counts towards the limit of public writes. */
+  /**
+   * Checks a post's origin, rate and content type. With `isCounted`, the post counts towards the limit on public
+   * writes.
+   */
   toPost(request: HttpRequest, { isCounted }: { isCounted: boolean }): Objection | undefined {
     if (this.#isCrossSite(request)) return request.header('origin') === 'null' ? NO_ORIGIN : CROSS_SITE;
     const network = this.#access.publicWrites && isCounted ? this.networkOf(request) : undefined;
@@ -101,7 +106,8 @@ export class RequestChecks {
     const origin = request.header('origin');
     if (origin === undefined || origin === this.#url?.origin) return false;
     const host = request.host?.toLowerCase();
-    // At the public host, the origin must have the url's scheme: a page over plain HTTP may be tampered with.
+    // At the public host, only the url's exact origin passes, as checked above. The same host over plain HTTP does not,
+    // since a page that came that way may have been tampered with.
     return host === this.#url?.host || URL.parse(origin)?.host !== host;
   }
 }

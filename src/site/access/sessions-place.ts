@@ -6,8 +6,8 @@ import { siteRoot } from '../files/folder.js';
 import type { Settings } from '../options.js';
 
 /**
- * The SQLite file that holds the sessions, unless that is the site's own. Throws if it is among the site's files, where a
- * build, which knows nothing of it, would publish it.
+ * Returns the SQLite file of the sessions, or null if they have no file of their own. Throws if that file is among the
+ * site's files, since a build does not know of it and would publish it.
  */
 export function checkSessionsPlace(folder: string, settings: Settings): string | null {
   const db = settings.sessions?.db;

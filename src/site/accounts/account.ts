@@ -8,7 +8,7 @@ export const ACCOUNT_COLUMNS = ['site_user', 'password_hash'] as const;
 export interface Account {
   user: string;
   passwordHash: string;
-  /** Its whole row. */
+  /** With `values`, the whole row of the account query. */
   columns: readonly string[];
   values: readonly SqlValue[];
 }

@@ -1,6 +1,6 @@
-// Decides who a visitor is, and whether a file's guards admit them. Anything but a clear yes is a no.
+// Decides who a visitor is, and whether a file's guards admit them. Any unclear result counts as a refusal. The steps:
 //
-//   session's row -> account query, with the hash that it had at signing in -> each guard, from the outermost
+//   find the session -> run the account query, whose password hash must be unchanged -> run each guard, outermost first
 import { BoundedCache, memoized } from '../../base/cache.js';
 import { codeOf } from '../../base/errors.js';
 import type { SqlValue } from '../../db/driver.js';
@@ -28,29 +28,29 @@ export interface Admission {
   user: string | undefined;
   /** Whether every guard has admitted the visitor. */
   isAdmitted: boolean;
-  /** For `Visitor.grant`. After a refusal it serves only the pages that are open to all. */
+  /** For `Visitor.grant`. After a refusal it is used only for the pages that are open to everyone, such as 403.html. */
   grant: string | undefined;
   /** When the session expires, if there is one. */
   expiresAt: number | undefined;
 }
 
-/** The digest of a visitor's token, and the query that their session is held to. */
+/** The digest of a visitor's session token, and the account query against which that session is checked. */
 export interface Claim {
   token: string;
   account: Query;
 }
 
-/** What is asked about one request. */
+/** A visit, with the guards that it must pass and the session that it claims. */
 interface AdmissionRequest extends Visit {
   match: Omit<Match, 'file'> & { file: Omit<SiteFile, 'realPath'> };
   guards: readonly Guard[];
   session?: Claim | undefined;
 }
 
-/** By the length of their keys, which is about 100 for each visitor and guard. */
+/** The size of the cache of expected lookups, as the total length of its keys. One key has about 100 characters. */
 const EXPECTED_CAPACITY = 1_000_000;
 
-/** They need no snapshot, since each is judged on its own. */
+/** An admission's queries need no shared snapshot, since each result is judged on its own. */
 const routeOf = memoized(({ sql }: Query): PageQueries => ({ sqls: [sql], isSingle: true }));
 
 const NO_ROWS: Rows = { columns: [], rows: [] };
@@ -59,7 +59,10 @@ const NO_ROWS: Rows = { columns: [], rows: [] };
 const isMisfit = (error: unknown): boolean =>
   codeOf(error) === 'PARAMETER' || ['type', 'range', 'characters'].includes(violationOf(error)?.kind ?? '');
 
-/** As for row-if, to which all text and bytes are true. But a flag may be either, as JSON or a bit is. */
+/**
+ * Whether a guard's first column admits the visitor. The rule is that of row-if, except that false text such as '0' or
+ * 'false', and bytes that are all zero, refuse. A flag from JSON or from a BIT column arrives in those forms.
+ */
 function admits(value: unknown): boolean {
   if (value instanceof Uint8Array) return value.some((byte) => byte !== 0);
   return isTrue(value) && !(typeof value === 'string' && /^(?:0+|false|null)$/i.test(value));
@@ -73,7 +76,7 @@ export class Admitter {
   readonly #expected = new BoundedCache<string, readonly Lookup[]>(EXPECTED_CAPACITY);
   readonly #onQuery: ((query: Query) => void) | undefined;
 
-  /** `onQuery` is called before each query of the site's runs. */
+  /** `onQuery` is called before each guard or account query runs. */
   constructor(database: SiteDatabase, settings: Settings, onQuery?: (query: Query) => void) {
     const db = settings.sessions?.db;
     this.sessions = db === undefined ? database : database.other(db);
@@ -119,7 +122,7 @@ export class Admitter {
   ): Promise<(Pick<Session, 'hashDigest' | 'expiresAt'> & { account: Account }) | undefined> {
     const session = await this.#session(token, lookups);
     if (!session) return undefined;
-    // A server that has been given a shorter age also applies it to the sessions that are there.
+    // If the maximum age has been shortened since the session started, the shorter age applies to it too.
     const expiresAt = Math.min(session.expiresAt, session.startedAt + (this.#settings.sessions?.ageMs ?? 0));
     if (expiresAt <= Date.now()) return undefined;
     const account = await this.account(query, session.parameters, lookups);
@@ -137,14 +140,17 @@ export class Admitter {
       const [row] = (await lookups.run({ db: sessions.timed, sql: FIND_SESSION, bindings: { token } })).rows;
       return row && sessionIn(row);
     } catch (error) {
-      // The table, and a file of its own, are made at the first sign-in. A cookie may be older than that.
+      // The table of sessions, and its SQLite file if that is separate, may not exist yet when an old cookie arrives.
       const isAbsent = isOutage(error) ? codeOf(error) === 'NO_DATABASE' : !(await hasSessions(sessions.timed));
       if (isAbsent) return undefined;
       throw error;
     }
   }
 
-  /** Its row, if it admits the visitor. `earlier` are those of the guards that have. */
+  /**
+   * The guard's row, or undefined if it refuses the visitor. `earlier` are the rows of the guards that have admitted
+   * them.
+   */
   async #runGuard(
     guard: Guard,
     visit: AdmissionRequest,
@@ -164,7 +170,10 @@ export class Admitter {
     return values && rows.length === 1 && admits(values[0]) ? { guard: path, columns, values } : undefined;
   }
 
-  /** Undefined for a parameter of the guard's folder that the address lacks, as that of a link into the folder may. */
+  /**
+   * The value of a guard's parameter. Undefined for a parameter of the guard's folder that the requested path lacks,
+   * which can happen when a symbolic link leads into that folder.
+   */
   #valueOf(
     name: string,
     source: Guard | 'site' | 'path',
@@ -190,7 +199,9 @@ export class Admitter {
     return row?.values[columnIndex(row.columns, name)];
   }
 
-  /** With `hasVisitorValues`, a visitor chose some of the values, and one that does not fit only means that there is no row. */
+  /**
+   * With `hasVisitorValues`, a value that does not fit its column gives no rows and no error, since a visitor chose it.
+   */
   async #run(
     query: Query,
     sql: string,
@@ -208,7 +219,10 @@ export class Admitter {
   }
 }
 
-/** For a visitor whose user is given, outside a server: the visitor with their grant, or undefined if a guard refuses. */
+/**
+ * Runs the guards outside a server, where the caller names the user. Returns the visitor with their grant, or undefined
+ * if a guard refuses.
+ */
 export async function admitted(visit: Omit<AdmissionRequest, 'guards'>, site: Site): Promise<Visitor | undefined> {
   const guards = await compileGuards(visit.match.file.guards, site);
   const { isAdmitted, grant } = await new Admitter(site.database, site.settings).admit({ ...visit, guards });

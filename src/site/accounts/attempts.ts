@@ -1,5 +1,5 @@
-// Limits wrong passwords, without letting a stranger lock an account. One address cannot use up an account's tries.
-// Many can, so a browser that has signed in before is counted apart from all others.
+// Limits wrong passwords, without letting an attacker lock a user out. A single address cannot use up an account's
+// attempts. Many addresses together can, so a browser that has signed in before has a separate count.
 import { sha256 } from '#runtime';
 import { RateLimit } from '../../base/rate-limit.js';
 import { MINUTE_MS } from '../../base/time.js';
@@ -8,7 +8,7 @@ import { MINUTE_MS } from '../../base/time.js';
 export interface Attempt {
   /** What was typed to name the account. */
   login: string;
-  /** The user that this leads to, if any. Several spellings may lead to one. */
+  /** The user that the login belongs to, if any. Several spellings of a login may belong to one user. */
   user: string | undefined;
   /** Undefined where the server does not know where requests come from. */
   network: string | undefined;
@@ -27,17 +27,23 @@ export class Attempts {
   readonly #ofAccount = new RateLimit(20, 15 * MINUTE_MS);
   readonly #ofNetwork = new RateLimit(50, 15 * MINUTE_MS);
 
-  /** The seconds until it may be made, or 0. That does not depend on whether the account exists. */
+  /** The seconds until the attempt is allowed, or 0. The result does not depend on whether the account exists. */
   wait(attempt: Attempt, now: number): number {
     return longestWait(this.#ofRequest(attempt), now);
   }
 
-  /** Whether the user's tries have been used up under other spellings. To say so would tell that the account exists. */
+  /**
+   * Whether the user's attempts have been used up, perhaps under other spellings of the login. The visitor must not be
+   * told, since that would reveal that the account exists.
+   */
   isSpent(attempt: Attempt, now: number): boolean {
     return longestWait(this.#ofUser(attempt), now) > 0;
   }
 
-  /** Counts it as a failure before it is judged, so that tries side by side count too. Returns how to take that back. */
+  /**
+   * Counts the attempt as a failure in advance, so that concurrent attempts count too. Returns a function that undoes
+   * this.
+   */
   count(attempt: Attempt, now: number): () => void {
     const counts = [...this.#ofRequest(attempt), ...(this.isSpent(attempt, now) ? [] : this.#ofUser(attempt))];
     for (const [limit, key] of counts) limit.count(key, now);

@@ -1,13 +1,14 @@
-// A browser that has signed in holds a proof of that, so that others' wrong passwords are not counted against it. OWASP
-// calls this a device cookie. The proof's key comes from the account's hash, so every server can check it, and there is
-// no secret to keep.
+// A browser that has signed in keeps a proof of that, so that other people's wrong passwords are not counted against
+// it. OWASP calls this a device cookie. The proof's key is derived from the account's password hash, so every server
+// can check it, and there is no extra secret to store.
 import { createHash, createHmac, randomBytes, timingSafeEqual } from 'node:crypto';
 
 /** Several people may share a browser. */
 const MOST_PROOFS = 8;
 
 function signatureOf(id: string, passwordHash: string): string {
-  // HMAC would shorten the hash itself to its plain SHA-256, which the table of sessions holds.
+  // The password hash is not used as the key directly. HMAC replaces a long key with its SHA-256, and the table of
+  // sessions stores exactly that digest, so a copy of the table would be enough to forge proofs.
   const key = createHash('sha256').update(`device ${passwordHash}`).digest();
   return createHmac('sha256', key).update(id).digest('base64url');
 }

@@ -20,7 +20,8 @@ const EXAMPLE = 'as in: SELECT 1 FROM staff WHERE login = :site_user';
 
 function scriptOf({ path }: GuardFile, { settings, sources }: Site): Script {
   const { text } = decode(bytesOf(path, { limits: settings.limits, sources }), { kind: 'text', file: path });
-  // As in a page's script. SQLite would read on past a lone CR, and take the WHERE for part of a comment.
+  // Line ends are normalised, as in a page's script. SQLite does not end a -- comment at a lone CR, so it could take
+  // the guard's WHERE for part of a comment.
   const sql = text.replace(/\r\n?/g, '\n');
   const [position, start] = [{ file: path }, { file: path, line: 1, column: 1 }];
   const flags = { savesRow: false, isWorkbook: false, isView: false };
@@ -69,7 +70,9 @@ async function compile(file: GuardFile, site: Site): Promise<Guard> {
   return { path: file.path, query, sql: firstRowsSQL(sql, dialect, 2), outer, pathParameters: parameters, sources };
 }
 
-/** One that fails is compiled again when it is next needed, since the database may have its table by then. */
+/**
+ * Compiles a guard once. A failure is not cached, since the database may have the missing table by the next request.
+ */
 function compileGuard(file: GuardFile, site: Site): Promise<Guard> {
   const known = site.guards?.get(file.path);
   if (known) return known;
@@ -91,10 +94,14 @@ export function grantedBy(guards: readonly Guard[]): GrantedColumn[] {
   return [...new Map(all.map((column) => [column.name.toLowerCase(), column])).values()];
 }
 
-/** A site's map of guards lasts as long as one listing of its folder. */
+/** Keyed by `Site.guards`, which is replaced whenever the folder is listed again. */
 const guardFilesCache = memoized((_: object): { files?: readonly GuardFile[] } => ({}));
 
-/** The columns of all the site's guards. One that does not compile has none, and closes its own folder. */
+/**
+ * The columns of all the site's guards. A guard that does not compile adds none, and refuses everyone in its own
+ * folder. The folders are walked here, once for each listing, because a renderer process gets single files and not the
+ * listing.
+ */
 export async function grantedAnywhere(site: Site): Promise<GrantedColumn[]> {
   const cache = guardFilesCache(site.guards ?? site);
   cache.files ??= site.folder === undefined ? [] : guardsOfSite(site.folder);

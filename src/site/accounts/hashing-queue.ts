@@ -1,9 +1,10 @@
-// A hash takes a core and 32 MiB for a third of a second. One runs at a time, off the main thread, and few may wait.
-// So a flood of passwords takes neither the memory nor the thread pool that files and compression need.
+// A hash takes a core and 32 MiB for a third of a second. One runs at a time, off the main thread, and only a few may
+// wait. So a flood of passwords exhausts neither the memory nor the thread pool that files and compression need.
 //
-// Each user has a queue, and all strangers share one. The lines take turns, so none can keep the others waiting.
+// Each known user has a queue, and all anonymous visitors share one. The queues take turns, so none can starve the
+// others.
 
-/** Alone, the last stranger then waits about five seconds. */
+/** If no other queue is in use, the last anonymous visitor waits about five seconds. */
 const MOST_WAITING = { anonymous: 16, user: 6, queues: 32 };
 
 /** Turns a post away for the moment. The message is for the visitor. */
@@ -19,11 +20,11 @@ export class TryLater extends Error {
 }
 
 export class HashingQueue {
-  /** In the order of their turns. None is empty. */
+  /** The queues by user, in the order of their turns. An empty queue is removed. */
   readonly #queues = new Map<string | undefined, (() => void)[]>();
   #isRunning = false;
 
-  /** `user` is undefined for a stranger. Rejects with `TryLater` at once if too many wait. */
+  /** `user` is undefined for an anonymous visitor. Rejects with `TryLater` at once if too many hashes are waiting. */
   async run<T>(user: string | undefined, hash: () => Promise<T>): Promise<T> {
     if (this.#isRunning) await this.#turnOf(user);
     this.#isRunning = true;

@@ -1,6 +1,7 @@
-// An admission's queries depend on each other, so on a database server each would cost a round trip. But a visitor's are
-// nearly always the same as at their last request. So those are all sent ahead in one flight, and each answer is used if
-// its query then does come up with the same values. No answer is ever kept from one request to the next.
+// An admission's queries depend on each other, so on a database server each would cost a round trip. But a visitor's
+// queries are nearly always the same as for their last request. So the last request's queries are sent ahead in one
+// round trip, and each result is used only if the admission then runs that query with the same values. No result is
+// ever kept from one request to the next.
 import { isDeepStrictEqual } from 'node:util';
 import type { Signal } from '../../db/cancellation.js';
 import type { Connection } from '../../db/connection.js';
@@ -17,7 +18,7 @@ export interface Lookup {
 
 /** The queries of one admission. */
 export class Lookups {
-  /** What it has run, to send ahead the next time. */
+  /** The queries that have been run, to be sent ahead on the visitor's next request. */
   readonly made: Lookup[] = [];
   readonly #signal: Signal | undefined;
   #ahead: { lookups: readonly Lookup[]; answers: Promise<Rows[] | undefined> } | undefined;
@@ -26,13 +27,13 @@ export class Lookups {
     this.#signal = signal;
   }
 
-  /** Admissions with the same `route` may share their flights. */
+  /** Starts the `expected` queries. Concurrent admissions with the same `route` may share a round trip. */
   sendAhead(db: Connection, expected: readonly Lookup[], route: PageQueries): void {
     const lookups = expected.filter((one) => one.db === db);
     const reading = lookups.length > 0 ? db.reading(route, this.#signal) : undefined;
     if (!reading) return;
     const all = lookups.map(({ sql, bindings }) => reading.read(sql, bindings, { packer: undefined, isLast: true }));
-    // After a failure each runs alone, and so gets its own error.
+    // If any of them fails, all the results are dropped. Each query then runs on its own, and gets its own error.
     const answers = (Promise.all(all) as Promise<Rows[]>).catch(() => undefined).finally(() => reading.end());
     this.#ahead = { lookups, answers };
   }

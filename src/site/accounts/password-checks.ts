@@ -1,4 +1,4 @@
-// Every hash that a server works out goes through here, so that all share one queue and one count of failures.
+// Every hash that a server computes goes through here, so that all share one queue and one count of failures.
 import type { Account } from './account.js';
 import { type Attempt, Attempts } from './attempts.js';
 import { HashingQueue, TryLater } from './hashing-queue.js';

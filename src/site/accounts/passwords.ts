@@ -15,11 +15,11 @@ interface Hash {
   key: Buffer;
 }
 
-/** OWASP lists this as equal to N=2^17 with p=1. It takes 32 MiB, and that one 128. */
+/** OWASP lists this cost as equal in strength to N=2^17 with p=1, which would take 128 MiB where this takes 32. */
 const COST: Cost = { ln: 15, r: 8, p: 3 };
 const SALT_BYTES = 16;
 const KEY_BYTES = 32;
-/** A stored hash must not be able to take all the memory, or minutes. */
+/** Limits on the cost in a stored hash, so that verifying it cannot exhaust the memory or take minutes. */
 const MOST = { bytes: 256 * 1024 * 1024, p: 16 };
 const FORMAT =
   /^\$scrypt\$ln=([1-9]\d?),r=([1-9]\d?),p=([1-9]\d?)\$([a-zA-Z\d+/]{11,86})\$([a-zA-Z\d+/]{43}|[a-zA-Z\d+/]{86})$/;
@@ -57,7 +57,7 @@ const encoded = (bytes: Buffer): string => bytes.toString('base64').replace(/=+$
  */
 export async function hashPassword(password: string): Promise<string> {
   if (typeof password !== 'string' || password === '' || password.length > LONGEST_PASSWORD) {
-    // The message must not quote it.
+    // The message must not quote the password.
     const kind = typeof password === 'string' ? password.length : typeof password;
     throw argumentError('The length of a password', `from 1 to ${LONGEST_PASSWORD} characters`, kind);
   }
@@ -66,7 +66,9 @@ export async function hashPassword(password: string): Promise<string> {
   return `$scrypt$ln=${COST.ln},r=${COST.r},p=${COST.p}$${encoded(salt)}$${encoded(key)}`;
 }
 
-/** Where `stored` is no hash, it takes as long to say no, so the time does not tell whether an account exists. */
+/**
+ * If `stored` is not a hash, a dummy one is verified, so that the time taken does not reveal whether an account exists.
+ */
 export async function verifyPassword(password: string, stored: unknown): Promise<boolean> {
   const hash = parse(stored);
   const { cost, salt, key } = hash ?? { cost: COST, salt: randomBytes(SALT_BYTES), key: randomBytes(KEY_BYTES) };

@@ -32,7 +32,7 @@ const ADD = `INSERT INTO ${SESSIONS_TABLE} (token_digest, site_user, parameters,
 
 export interface Session {
   user: string;
-  /** Those that the account query had at signing in. */
+  /** The parameters that the account query was given at signing in. */
   parameters: Record<string, SqlValue>;
   hashDigest: string;
   startedAt: number;
@@ -43,7 +43,7 @@ export const newToken = (): string => randomBytes(32).toString('base64url');
 
 export const isToken = (text: string): boolean => /^[\w-]{43}$/.test(text);
 
-/** A token is random and a hash is salted, so a quick digest gives neither away. */
+/** A fast digest is enough here. A token is random and a password hash is salted, so neither can be guessed from it. */
 export const secretDigest = (secret: string): string => sha256(secret);
 
 /** A row of `FIND_SESSION`. */
@@ -62,12 +62,12 @@ export const hasSessions = async (db: Connection): Promise<boolean> =>
 
 /** Creates or upgrades the table. */
 export async function prepareSessions(db: Connection): Promise<void> {
-  // Migrating takes the lock for writing, even where there is nothing to do.
+  // Check first whether the table is current, since `migrate` takes the write lock even when it has nothing to do.
   const hasFile = db.file === null || existsSync(db.file);
   const isThere = hasFile && (await takenNames(db, [SESSIONS_TABLE, VERSIONS_TABLE])).length === 2;
   if (isThere && (await storedVersion(db, OWNER)) === OWNER.steps.length + 1) return;
   await migrate(db, OWNER);
-  // Someone may have dropped it, to sign everyone out.
+  // The table may have been dropped, to sign everyone out, while its version is still recorded.
   if (!(await hasSessions(db))) await create(db);
 }
 
@@ -75,7 +75,7 @@ export function* endSession(token: string): Steps<void> {
   yield { sql: `DELETE FROM ${SESSIONS_TABLE} WHERE token_digest = :token`, bindings: { token } };
 }
 
-/** `token` is a digest. Sessions that have expired go at the same time. */
+/** `token` is the digest of the token. Expired sessions are deleted at the same time. */
 export function* startSession(token: string, session: Session): Steps<void> {
   const { user, parameters, hashDigest, startedAt, expiresAt } = session;
   yield { sql: `DELETE FROM ${SESSIONS_TABLE} WHERE expires_at <= :now`, bindings: { now: startedAt } };

@@ -90,7 +90,7 @@ class Builder {
     }
     if (this.#skipped > WARNINGS_PER_PAGE) this.#warn(file, `${this.#skipped - WARNINGS_PER_PAGE} more are left out.`);
     if (this.result.pages === before) return;
-    // A layout's links are in every page.
+    // A layout's links are in every page, so each warning is added only once.
     this.result.warnings.push(
       ...notes.whenBuilt.map(warningText).filter((text) => !this.result.warnings.includes(text)),
     );
@@ -125,7 +125,7 @@ class Builder {
     }
     const refusal = Buffer.isBuffer(body) ? this.#output.add(path, body) : await this.#output.addStream(path, body);
     if (refusal === 'repeated') return false;
-    // What the data names must not be able to fail the build.
+    // A file name that comes from the data must not be able to fail the build, so only its page is skipped.
     if (refusal && values.size > 0) {
       this.#skip(file, values, REASONS[refusal]);
       return false;
@@ -170,7 +170,7 @@ interface CompiledPage {
   file: SiteFile;
   /** Undefined where there was no room to keep it. */
   plan: PagePlan | undefined;
-  /** How many its path has. */
+  /** The number of parameters in its path. */
   parameters: number;
   warnings: string[];
 }
@@ -227,7 +227,7 @@ export async function buildSite(folder: string, options: BuildOptions): Promise<
     if (files.length < listing.files.length && !files.some(({ isPage }) => isPage)) {
       throw new RowloomError('SITE', `Every page of ${folder} is guarded, and a static host runs no guards. Serve it.`);
     }
-    // With the guarded files, so that no other page is built at one of their addresses.
+    // The routes include the guarded files, so that no other page is built at one of their addresses.
     const routes = new Routes(listing.files, (error) => {
       throw error;
     });

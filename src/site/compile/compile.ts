@@ -117,7 +117,7 @@ async function compileMarkup(
   const getForms = completeGetForms(context);
   const { top, features } = context;
   const { forms, paged } = features;
-  // A server reads none of them, and starts sooner without.
+  // Only `check` and a build read the notes, so a server skips them and starts sooner.
   const notes = site.isStatic || site.isChecked ? notesOn(context, found, getForms) : NO_NOTES;
   const hasOwnURL = (element: Element): boolean => !context.levelAt(element).column('site_url');
   const hasFullLinks = rebaseLinks(source, linkingPage(path, route, site, hasOwnURL));
@@ -152,7 +152,7 @@ function sqlUsedBy({ top, downloads, dataFile, parameters }: PagePlan): string[]
   return [...new Set(levels.flatMap((level) => level?.query?.sql ?? []))];
 }
 
-/** Reads the page at `path`, whose place in the site is `names`, and binds it to the database. */
+/** Reads a page's file, and binds it to the database. */
 export async function compilePage(
   file: Omit<SiteFile, 'realPath' | 'isPage'>,
   site: Site,

@@ -1,4 +1,5 @@
-// A guard's column says who the visitor is, so nothing else may seem to supply that name, on its pages or on others.
+// A guard's column describes the visitor, so no other source may appear to supply a parameter of that name, on any
+// page.
 import { type Position, RowloomError } from '../../base/errors.js';
 import { elementsBelow } from '../../dom/nodes.js';
 import { positionOf } from '../../dom/positions.js';
@@ -21,7 +22,10 @@ function clash(name: string, guard: string, rival: string, position: Position): 
   });
 }
 
-/** A guard may stand for a parameter of its own folder, which it has judged. Another would lose its value to the guard's. */
+/**
+ * Errors for the parameters of the path that a guard's column would silently replace. A parameter of the guard's own
+ * folder is allowed, since the guard has seen its value.
+ */
 export function pathClashes({ route, granted }: PagePlan, guards: readonly Guard[], file: string): RowloomError[] {
   return route.parameters.flatMap((name) => {
     const guard = guards.find(({ path }) => path === guardOf(name, granted));
@@ -45,7 +49,7 @@ export function refuseClashes(context: DirectiveContext): void {
   for (const element of elementsBelow(page.source.root)) {
     const field = sendsValue(element) && element.getAttribute('name');
     if (field) refuse(parameterOf(field), 'the name of this field', positionOf(element));
-    // A test may decide who gets a form or a download.
+    // A row-if may decide who gets a form or a download, so a query's column must not shadow a guard's there either.
     for (const { name } of page.source.directives.get(element)?.tests ?? []) {
       if ('column' in name)
         inRows([{ name: name.column, from: context.levelAt(element).column(name.column) }], name.position);
@@ -62,7 +66,10 @@ export function refuseClashes(context: DirectiveContext): void {
   }
 }
 
-/** A layout or an include may be shared with guarded pages on purpose, so only the page's own queries count. */
+/**
+ * Warns of a query that reads a column of a guard which does not cover its page. Only the page's own queries count,
+ * since a layout or an include may be shared with guarded pages on purpose.
+ */
 export function withheldWarnings(plan: PagePlan, others: readonly GrantedColumn[], file: string): Warning[] {
   const levels = [...runningLevels(plan.top, plan), ...(plan.dataFile ? [plan.dataFile.level] : [])];
   return levels.flatMap(({ query, arguments: all }) =>

@@ -1,4 +1,4 @@
-// What `check` says of a guard that works, but hardly as its author meant.
+// The warnings of `check` for a guard that compiles, but probably does not do what its author meant.
 import type { Warning } from '../../template/findings.js';
 import type { Guard } from '../plan/plan.js';
 import { namesPassword } from './secret-names.js';

@@ -33,7 +33,7 @@ interface Directive {
 
 const whole = (value: string): string => value.trim();
 
-/** site/source has taken those of scripts, so any that is left is misplaced. */
+/** site/source has removed these directives from SQL scripts, so any that is still in the tree is misplaced. */
 const refuseOutsideScripts: DirectivesReader = (context, found) => {
   for (const { directive, position } of found) {
     context.refuse(`${directive} belongs on a <script type="application/sql">.`, position);
@@ -121,7 +121,7 @@ export function readingScripts({ root, scripts }: PageTree, page: string): Scrip
 export function collectInto(found: Found[], root: Node): Record<string, DirectiveReader> {
   const names = elementsBelow(root).flatMap((element) => attributesOf(element).map(({ name }) => name));
   const written = [...new Set(names)].map(typedName);
-  // A misspelt row-parm-genre is then told of row-param-genre.
+  // This lets the error for a misspelt row-parm-genre suggest row-param-genre.
   const meant = written.map((name) => name.replace(/^row-par[a-z]*-/, PARAM)).filter(pageDirectiveOf);
   const known = [...PAGE_DIRECTIVES.filter((name) => !name.endsWith('-')), ...meant];
   return Object.fromEntries(known.map((name) => [name, (one: Found) => found.push(one)]));

@@ -1,4 +1,5 @@
-// A page compiles around the placeholders of the markup that it shares with other pages: see source/shared-markup.ts.
+// Markup that several pages share is replaced by placeholders while a page compiles. This file puts it back. The
+// sharing itself is in source/shared-markup.ts.
 import { memoized } from '../../base/cache.js';
 import { detach, insert } from '../../dom/edit.js';
 import * as dom from '../../dom/nodes.js';
@@ -40,7 +41,9 @@ function staysPlain(placeholder: dom.Node, tree: PageTree, queries: Queries, gra
   return !columns.some((column) => outer(column) || inner?.(column));
 }
 
-/** Gives the page its own copy of each run that is not plain where it stands, as when one of its classes is a slot. */
+/**
+ * Gives the page its own copy of each shared run that is not static at its place, as when one of its classes is a slot.
+ */
 export function copyUnsharedRuns(tree: PageTree, queries: Queries, granted: readonly string[]): void {
   for (const placeholder of placeholdersBelow(tree.root).filter((one) => !staysPlain(one, tree, queries, granted))) {
     insert(placeholder.parentNode as dom.Node, runAt(placeholder).copy(dom.documentOf(placeholder)), placeholder);

@@ -1,4 +1,5 @@
-// The warnings of a whole site. Some depend on other pages, whose plans need not be kept for that.
+// Collects the warnings of a whole site. Some depend on several pages, so a summary of each page is kept, and not its
+// plan.
 import { closest } from '../../base/suggest.js';
 import type { Warning } from '../../template/findings.js';
 import { type Notes, type PagePlan, runningLevels } from '../plan/plan.js';
@@ -12,7 +13,9 @@ interface Typo extends Warning {
   name: string;
 }
 
-/** Very short names are all alike, and so are those of a numbered series. */
+/**
+ * The known name of which `name` may be a typo. Very short names, and names that differ only in digits, never count.
+ */
 function meantBy(name: string, known: Iterable<string>): string | undefined {
   const withoutDigits = (text: string): string => text.replace(/\d/g, '');
   const others = [...known].filter((other) => withoutDigits(other) !== withoutDigits(name));
@@ -38,7 +41,7 @@ function* typosOf(plan: PagePlan): Generator<Typo> {
       const inViews = queries.filter(
         ({ id, parameters }) => level.query?.views.includes(id) && parameters.includes(name),
       );
-      // Views that read the one with the slip have its parameters too.
+      // Blame the innermost view, since the views that read it have its parameters too.
       const [view] = inViews.sort((a, b) => a.views.length - b.views.length);
       const { id, position } = ((isOwn ? undefined : view) ?? level.query) as Query;
       yield { name, position, text: `Nothing sets :${name}, so in query "${id}" it is NULL.\nDid you mean :${meant}?` };
@@ -54,7 +57,10 @@ export class SiteReview {
   readonly #usedNames = new Set<string>();
   readonly #paired: PagePlan['paired'][number][] = [];
   readonly #unbuilt: Warning[] = [];
-  /** A site in which no page lists its paths is taken to be only served. A build still warns. */
+  /**
+   * Whether any page has a `paths` query. If none has, `check` assumes that the site is never built, and does not warn
+   * of pages without one. A build still warns.
+   */
   #isBuilt = false;
 
   add(file: string, plan: PagePlan): void {

@@ -1,4 +1,4 @@
-// What `check` says of a page that works, but hardly as its author meant.
+// The warnings of `check` for a page that compiles, but probably does not do what its author meant.
 
 import { elementsBelow, type Node } from '../../dom/nodes.js';
 import { positionOf } from '../../dom/positions.js';
@@ -57,7 +57,7 @@ function* downloadWarnings(plan: PagePlan): Generator<Warning> {
   }
 }
 
-/** A check runs no query, so it has only the names of columns to go by. */
+/** `check` runs no query, so it can judge columns only by their names. */
 function* passwordWarnings(plan: PagePlan): Generator<Warning> {
   const files = [...plan.downloads.values(), ...(plan.dataFile ? [plan.dataFile] : [])];
   for (const query of plan.queries) {
@@ -71,7 +71,10 @@ function* passwordWarnings(plan: PagePlan): Generator<Warning> {
   }
 }
 
-/** With no referrer, a browser names no origin either. Over plain HTTP nothing else says where a post comes from. */
+/**
+ * Under no-referrer a browser sends `Origin: null`. Over plain HTTP it sends no Sec-Fetch-Site either, so posts are
+ * refused.
+ */
 function* referrerWarnings({ forms }: PagePlan): Generator<Warning> {
   const what = 'Over plain HTTP, other than on loopback, no-referrer makes each post look as if another site sent it.';
   let root: Node | undefined = forms[0]?.element;

@@ -22,13 +22,13 @@ import type { Rendering } from '../plan/rendering.js';
 import type { DirectiveContext } from './context.js';
 
 export interface ChartLink {
-  /** Those of the chart's query, and of the queries around it. */
+  /** The columns that the address reads, from the chart's query and the queries around it. */
   columns: LevelColumn[];
-  /** With the page's filter. Null where a value is NULL, or the address is not safe. */
+  /** The address, with the page's filter added. Null if a value is NULL, or the address is not safe. */
   hrefOf(row: Row, rendering: Rendering): string | null;
 }
 
-/** A level's own `shape` may not be read until every directive has been. */
+/** `Level.shape` must not be read until all directives have been read, so this makes a shape of only the columns. */
 const shapeOf = ({ query }: Level): Shape => ({
   columns: query?.columns ?? [],
   name: query?.id,
@@ -47,7 +47,7 @@ function directiveOf(found: Found, schemes: readonly string[]): AttributeDirecti
 export function readChartLink({ page }: DirectiveContext, found: Found, level: Level): ChartLink {
   const { source, site, addresses, tree } = page;
   const directive = directiveOf(found, source.schemes);
-  // The links of the page are moved to the site's base later, by a walk of its tree. This one stands in no tree.
+  // The page's links are rebased later, by a walk of its tree. This link is not in the tree, so it is rebased now.
   const document = documentOf(found.element);
   const [root, anchor] = [document.createDocumentFragment(), createElement(document, 'a', NS.html)];
   link(root, anchor, null);
@@ -76,7 +76,7 @@ export function readChartLink({ page }: DirectiveContext, found: Found, level: L
       stack.rows.push(...rendering.rows.slice(0, level.depth));
       stack.advance(level.depth, row);
       const href = read(stack);
-      // Nobody has asked to tell another site what the filter is.
+      // The filter's values are not added to a link to another site.
       const isElsewhere =
         href !== null && /^(?:[^/?#]*:|\/\/)/.test(href) && !href.startsWith(rendering.visit.visitor.siteURL);
       return href === null || isElsewhere ? href : addresses.keeping(rendering, href);

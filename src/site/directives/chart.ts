@@ -13,11 +13,11 @@ import type { Rendering, Rows } from '../plan/rendering.js';
 import { type ChartLink, readChartLink } from './chart-links.js';
 import { type DirectiveContext, named, referenceTo } from './context.js';
 
-/** What stands for the chart in the mock-up. A caption and other elements stay. */
+/** Whether a node is the mock-up's placeholder for the chart, and so is removed. A caption and other elements stay. */
 const isSample = (node: dom.Node): boolean =>
   dom.isText(node) || (dom.isElement(node) && ['svg', 'img', 'canvas'].includes(node.localName as string));
 
-/** Takes an element's row-format too, which would else look for a value to format. */
+/** Also removes the element's row-format, for which the template would otherwise look for a value to format. */
 function writtenAt(found: Found, options: readonly Found[]): Written {
   const format = found.directives.format?.apply;
   delete found.directives.format;
@@ -37,7 +37,8 @@ function takeLayer(context: DirectiveContext, found: Found, options: readonly Fo
     context.refuse(`A layer holds fixed text, and takes only the directives of charts. ${advice}`, position);
   }
   const text = dom.textOf(element).replace(/\s+/g, ' ').trim() || undefined;
-  // It keeps its place in the tree, by which a build judges whether its row-href is only served.
+  // The emptied element stays in the tree, since a build looks at its ancestors to decide whether to warn of its
+  // row-href.
   for (const child of dom.childrenOf(element)) detach(child);
   context.page.source.directives.set(element, { ...noDirectives(), isStatic: true, dissolves: true });
   return { ...written, text };
@@ -50,7 +51,7 @@ interface LinkedChart {
 
 function chartOf(context: DirectiveContext, own: Written, layers: Written[], level: Level): LinkedChart | undefined {
   const { locale = 'en', timeZone = 'UTC' } = context.page.site.settings.formats;
-  // A query that failed has had its error. Its missing columns must not add more.
+  // A query that failed to compile has been reported already, so avoid more errors about its columns.
   if (!level.query || level.ancestors().some(({ parent, query }) => parent && !query)) return undefined;
   try {
     const chart = readChart(own, layers, level.query, { locale, timeZone });
@@ -67,7 +68,7 @@ function readChartElement(context: DirectiveContext, own: Written, layers: Writt
   const { found } = own;
   const { element, directives, position } = found;
   const parent = context.levelAt(element);
-  // A level of its own: the visitor may have sorted and paged a list of the same query.
+  // The chart gets a level of its own, since a list of the same query may be sorted and paged by the visitor.
   const level = context.childOf(parent, found, `\0chart ${found.value.trim()}`);
   level.purpose = 'whole';
   const linked = chartOf(context, own, layers, level);

@@ -24,7 +24,7 @@ import type { Query } from '../plan/queries.js';
 import type { QueryCompiler } from '../plan/views.js';
 import type { PageTree } from '../source/read.js';
 
-/** The words of a directive, and where they stand. */
+/** A directive's name, value and position. */
 export type Mention = Pick<Found, 'directive' | 'value' | 'position'>;
 
 export interface PageInProgress {
@@ -123,7 +123,7 @@ export class DirectiveContext {
     return directives.get(node) as Directives;
   }
 
-  /** The attributes of an element that are worked out at each rendering. Add to them. */
+  /** The list of an element's attributes that are computed at each rendering, for the caller to add to. */
   computedOf(element: Node): ComputedAttribute[] {
     const directives = this.directivesOf(element);
     directives.computed ??= [];
@@ -143,7 +143,7 @@ export class DirectiveContext {
     return referenceTo(mention, addition.attachment);
   }
 
-  /** Whether a directive stands on a link whose address is free for it to set. */
+  /** Whether a directive is on a link whose href it may set. If not, that is reported. */
   isOnLink({ element, directive, directives, position }: Found): boolean {
     const isTaken = directives.attributes.some(({ name }) => name === 'href');
     if (isTaken) this.refuse(`${directive} sets the href itself. Leave out row-attr-href.`, position);

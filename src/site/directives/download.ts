@@ -36,7 +36,8 @@ function readDownload(
     context.refuse(`${reason} Otherwise link to a data file, such as ${id}/[id].${format}.`, position);
     return;
   }
-  // The file holds the rows that the page lists, even if the link stands outside the element that gives them a value.
+  // Prefer the level at which the page lists this query, so that the file has the same rows even if the link is outside
+  // the element that supplies the query's parameters.
   const listed = top.all().find((at) => at.query === query && at.purpose === 'list' && !at.varyingArgument);
   const name = `${id}.${format}`;
   const leader = order && context.queryFor(order);

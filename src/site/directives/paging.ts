@@ -36,7 +36,7 @@ function pagingRow(rendering: Rendering, size: number, addresses: Addresses): Va
   const before = (number - 1) * size;
   const [first, last] = [page.rows.length > 0 ? before + 1 : 0, before + page.rows.length];
   if (page.total === undefined) return [first, last, null, number, null, null, []];
-  // Rows may have gone between the two queries.
+  // Rows may have been deleted between the query for the page and the query that counts.
   const total = Math.max(page.total, last + Number(page.hasNext));
   const pages = Math.max(1, Math.ceil(total / size));
   const links = pageWindow(number, pages).map((other) =>
@@ -45,7 +45,7 @@ function pagingRow(rendering: Rendering, size: number, addresses: Addresses): Va
   return [first, last, total, number, pages, links.length, links];
 }
 
-/** `paged` is from an earlier row-page-size, and stays if this one is refused. */
+/** `paged` is the result of an earlier row-page-size. It is returned unchanged if this one is refused. */
 function readSize(context: DirectiveContext, { element, value, position }: Found, paged?: Paged): Paged | undefined {
   const level = context.levels.get(element);
   const size = /^\s*\d+\s*$/.test(value) ? Number(value) : 0;
@@ -77,7 +77,7 @@ function readNeighbour(context: DirectiveContext, found: Found): void {
   if (takesLink(found.element)) found.directives.attributes.push({ name: 'href', namespace: null, pattern: [name] });
 }
 
-/** Says whether the element repeats over the links. */
+/** Returns whether the element, or one inside it, repeats over `links`. */
 function readPagingElement(context: DirectiveContext, found: Found, size: number): boolean {
   const { element, directives } = found;
   const { page } = context;
@@ -88,7 +88,7 @@ function readPagingElement(context: DirectiveContext, found: Found, size: number
   });
   let hasLinks = false;
   directives.loops.splice(context.levels.has(element) ? 1 : 0, 0, paging);
-  // As rows of a known shape, unlike the entries of a list, the links have their columns checked.
+  // The links are bound as nested rows, and not as a list, so that the names of their columns are checked.
   for (const below of [element, ...elementsBelow(element)]) {
     const loops = page.source.directives.get(below)?.loops ?? [];
     const at = loops.findIndex((loop) => 'column' in loop && loop.column.toLowerCase() === 'links');

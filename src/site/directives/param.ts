@@ -20,7 +20,10 @@ function knownNames({ page, features }: DirectiveContext): string[] {
   ];
 }
 
-/** The name matches a parameter of this page in any case. One that is only another page's stays as it is written. */
+/**
+ * The name in a row-param-NAME, matched to this page's parameters without regard to case. An unknown name stays as
+ * written.
+ */
 function parameterSetBy(context: DirectiveContext, { directive, position }: Found, isForOwnPage: boolean): string {
   const name = directive.slice(PARAM.length);
   const known = knownNames(context);
@@ -35,7 +38,7 @@ function parameterSetBy(context: DirectiveContext, { directive, position }: Foun
   return spelt ?? name;
 }
 
-/** Besides a column or a pattern: nothing, or a constant as SQL writes it, such as `'open'` or `30`. */
+/** The value of a row-param-NAME: a column, a pattern, nothing, or a SQL literal such as `'open'` or `30`. */
 function valueIn(context: DirectiveContext, found: Found): Pattern {
   const value = found.value.trim();
   const quoted = /^'(.*)'$/s.exec(value)?.[1];

@@ -16,7 +16,10 @@ const LISTS = ['columns', 'rows', 'cells'];
 
 interface OpenPivot {
   found: Found;
-  /** Its query where the element stands, which decides the parameters. It is not itself among the page's levels. */
+  /**
+   * The pivot's query at the pivot's element, which decides its arguments. This level is not added to the page's
+   * levels.
+   */
   base: Level;
   axes: number[];
   grid(rows: Rows): Grid;

@@ -71,7 +71,7 @@ function leavePlain(context: DirectiveContext, { element, directives }: Found): 
   const { loops, tests, attributes, text, html } = directives;
   const isBound = loops.length + tests.length + attributes.length > 0 || text || html;
   if (isBound || element.attributes.length > 0) return;
-  // Otherwise the parent, now without a directive inside, could pass for a slot.
+  // Otherwise the parent, which no longer has a directive inside it, could be taken for a slot.
   context.directivesOf(element.parentNode as Node).hadMock = true;
   unwrap(element);
 }

@@ -1,6 +1,9 @@
-// Chooses between packed and ordinary rows for a file. Both give the same bytes, and a server's are always worth packing.
-// SQLite packs in SQL, which loses on a short result, and on blobs and reals with many digits: it prints those slowly,
-// and JavaScript has to print them again. So each query goes the way that would have been better for its last run.
+// Chooses between packed and ordinary rows for a download. Both give the same bytes. On a database server packing is
+// always faster.
+//
+// SQLite packs rows in SQL, which is slower for a short result, and for blobs and reals with many digits: SQLite prints
+// those slowly, and JavaScript has to print them again. So each query uses whichever would have been faster on its last
+// run.
 import type { Connection } from '../../db/connection.js';
 import type { SqlParameters, SqlValue } from '../../db/driver.js';
 import { DECIMALS } from '../../db/packed-codes.js';
@@ -12,7 +15,7 @@ const FEWEST_ROWS = 4000;
 /** One blob or long real costs about what packing saves on this many rows. */
 const ROWS_PER_COSTLY_VALUE = 5;
 const SAMPLE = 20;
-/** A query whose first rows came this quickly may be started again. One that sorts or sums for longer is left to run. */
+/** A query whose first rows came this quickly may be restarted unpacked. A slower one would repeat too much work. */
 const RESTART_MS = 100;
 const MOST_QUERIES = 1000;
 
@@ -45,7 +48,7 @@ export class PackingChoice {
     });
     const isTooCostly = first.length >= BATCH_ROWS && hasCostlyValues(first);
     if (isTooCostly) this.#note(sql, false);
-    // Only a query that may run twice is ever packed.
+    // Restarting is safe, because a query is packed only if running it twice has no side effects.
     if (isTooCostly && first instanceof PackedRows && performance.now() - startedAt < RESTART_MS) {
       await cursor.close();
       return db.cursor(sql, parameters);

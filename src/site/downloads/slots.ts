@@ -7,25 +7,25 @@ import { RowloomError } from '../../base/errors.js';
 import { type Signal, throwIfAborted } from '../../db/cancellation.js';
 import type { PoolFacts } from '../../db/pool/session.js';
 
-/** The right to one connection. */
+/** A download's permission to use one connection of the pool. */
 export interface Slot {
-  /** Asks to keep it however slowly the visitor reads. Once granted, that holds until `release`. */
+  /** Asks to keep the slot however slowly the visitor reads. Once granted, that holds until `release`. */
   keep(): boolean;
-  /** Whether its connection may be needed for something else. */
+  /** Whether a page or another download may be waiting for the slot's connection. */
   isWanted(): boolean;
-  /** Call it once. */
+  /** Must be called exactly once. */
   release(): void;
 }
 
 export class Slots {
   readonly #pool: PoolFacts;
   readonly #size: number;
-  /** In the order of their arrival. */
+  /** The downloads that are waiting for a slot, oldest first. */
   readonly #waiting = new Set<() => void>();
   #free: number;
   #keepable: number;
 
-  /** Of ten connections downloads get six, and may keep four. Of up to three they get one, and may keep none. */
+  /** A pool of ten has six slots, of which four may be kept. A pool of up to three has one, which may not be kept. */
   constructor(pool: PoolFacts) {
     this.#pool = pool;
     this.#size = Math.max(1, Math.floor((pool.size * 3) / 5));
@@ -46,7 +46,8 @@ export class Slots {
         isKept = true;
         return true;
       },
-      // Pages wait in the pool's own queue, where they cannot be seen.
+      // Pages that wait for a connection cannot be seen from here, so assume that some do if the pool may have no
+      // other.
       isWanted: () => this.#waiting.size > 0 || this.#pool.size === 1 || this.#pool.isBehindPooler,
       release: () => {
         if (isKept) this.#keepable++;

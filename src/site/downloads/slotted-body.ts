@@ -1,5 +1,5 @@
 // The body of a download that has a slot. A pump reads the query, and gives the slot back when the rows end. It passes
-// each piece on in the first of these ways that is open:
+// each piece on in the first of these ways that is possible:
 //
 // 1. The visitor is waiting for it, or the slot may be kept: the pump waits until the visitor has taken it.
 // 2. It goes to a spool, from which the visitor reads later, so the query runs at the database's speed.
@@ -9,12 +9,12 @@ import { RowloomError } from '../../base/errors.js';
 import type { Slot } from './slots.js';
 import { Spool } from './spool.js';
 
-/** Whole, or a stream that must be read to its end or returned. */
+/** A complete body, or a stream. The caller must read a stream to its end, or call its `return()`. */
 export type Body = Buffer | AsyncIterableIterator<Buffer>;
 
-/** How long in all a visitor may hold up a slot that is wanted. */
+/** The total time for which a slow visitor may block a slot that others are waiting for. */
 const PATIENCE_MS = 2000;
-/** How often a pump that has no space looks for another way. */
+/** While the spool has no space, the pump checks this often whether it can go on. */
 const RETRY_MS = 100;
 
 const DONE = { done: true, value: undefined } as const;
@@ -33,7 +33,9 @@ class Pump {
   #state: 'reading' | 'read' | 'closed' = 'reading';
   #failure: { error: unknown } | undefined;
   #heldUpMs = 0;
-  /** Each is set while that side waits for the other. */
+  /**
+   * `#wakeVisitor` is set while the visitor waits for the pump, and `#wakePump` while the pump waits for the visitor.
+   */
   #wakeVisitor: (() => void) | undefined;
   #wakePump: (() => void) | undefined;
 
@@ -58,7 +60,7 @@ class Pump {
     return DONE;
   }
 
-  /** It does not wait for a read that is under way, since the query is cancelled only once the body has closed. */
+  /** Does not wait for a pending read, since the query is cancelled only after the body has closed. */
   close(): void {
     this.#state = 'closed';
     this.#spool.close();
@@ -75,7 +77,7 @@ class Pump {
       if (this.#state === 'reading') this.#state = 'read';
       this.#tellVisitor();
     } catch (error) {
-      // The file can never be whole, so what is in the spool is not worth its space.
+      // The download can no longer be completed, so the spooled bytes are discarded.
       if (this.#state !== 'closed') this.#failure = { error };
       this.close();
     } finally {
@@ -95,7 +97,7 @@ class Pump {
     }
   }
 
-  /** Says whether the visitor took it in time. */
+  /** Waits for the visitor to take `piece`, for `ms` at most. Returns whether they did. */
   async #offer(piece: Buffer, ms?: number): Promise<boolean> {
     if (this.#state === 'closed') return false;
     let timer: NodeJS.Timeout | undefined;
@@ -135,7 +137,7 @@ function streamOf(pump: Pump): Body {
   return stream;
 }
 
-/** Starts a body in `slot`, and releases the slot once the body needs the database no more. */
+/** Starts a body in `slot`, and releases the slot once the body no longer needs the database. */
 export async function slottedBody(slot: Slot, start: () => Promise<Body>): Promise<Body> {
   let pump: Pump | undefined;
   try {

@@ -1,7 +1,7 @@
 import type { FileHandle } from 'node:fs/promises';
 import { openNamelessFile } from '../../base/files.js';
 
-/** The disk space that the spools of this process may take together, and how much of it they have. */
+/** The limit on the disk space of all this process's spools together, and how much of it is in use. */
 export const SPOOL_SPACE = { most: 1024 * 1024 * 1024, used: 0 };
 
 const PIECE = 64 * 1024;
@@ -20,9 +20,9 @@ export class Spool {
     return this.#end - this.#start;
   }
 
-  /** Says whether there was space for it, and the disk took it. */
+  /** Returns false if the piece would pass the limit on disk space, or if writing it failed. */
   async add(piece: Buffer): Promise<boolean> {
-    // Starting over keeps the file small for a reader who keeps catching up.
+    // An empty spool writes from the start of its file again, so the file stays small if the reader keeps catching up.
     if (this.length === 0) [this.#start, this.#end] = [0, 0];
     const growth = Math.max(0, this.#end + piece.length - this.#size);
     if (this.#isClosed || SPOOL_SPACE.used + growth > SPOOL_SPACE.most) return false;

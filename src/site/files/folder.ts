@@ -17,9 +17,11 @@ export interface SiteFile {
   path: string;
   /** The path with every link resolved. */
   realPath: string;
-  /** Whether it is run, and not copied: markup, or a data file. */
+  /** True for markup and for a data file, which are rendered. Any other file is copied as it is. */
   isPage: boolean;
-  /** Outermost first. A symbolic link has those of both its paths. */
+  /**
+   * The guards that cover it, outermost first. A symbolic link has both those of its own path and those of its target.
+   */
   guards: readonly GuardFile[];
   /** Whether any file of its site has a guard. */
   isAmongGuards?: boolean;
@@ -31,7 +33,7 @@ export interface Listing {
   skipped: { path: string; reason: string }[];
   /** The files and folders whose names start with an underscore, such as layouts. */
   hidden: string[];
-  /** Where something is open that may have been meant to be guarded. */
+  /** Warnings about files that are unguarded, although the author probably meant to guard them. */
   warnings: { path: string; text: string }[];
 }
 
@@ -51,7 +53,7 @@ export function holdsPageMarkup(bytes: Buffer): boolean {
 /** How much of a file `startsWithQuery` reads. */
 export const START_BYTES = 4096;
 
-/** Whether a file has a query before all but comments, which makes one of any type a data file. */
+/** Whether a file starts with a query, ignoring comments. That makes it a data file, whatever its extension. */
 export function startsWithQuery(bytes: Buffer): boolean {
   const text = searchableText(bytes.subarray(0, START_BYTES));
   const start = text.replace(/^(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)/, '').replace(/<!--[\s\S]*?-->/g, '');
@@ -83,7 +85,7 @@ export function hasVariableFile(folder: string | undefined, path: string): boole
   return entries.some((entry) => hasVariableFile(join(folder, entry), rest.join('/')));
 }
 
-/** Tells a SQLite file and its journals from other files, under any name. */
+/** Returns a test for the SQLite file and its journals. It also recognises a hard link to the file. */
 export function databaseTest(file: string | null): (realPath: string, stats?: Stats) => boolean {
   if (file === null) return () => false;
   const paths = ['', '-wal', '-shm', '-journal'].map((suffix) => fileIdentity(file) + suffix);
@@ -168,7 +170,7 @@ export function listSite(
   return listing;
 }
 
-/** `salary.html` is often the list for the folder `salary`, but the guard of that does not cover it. */
+/** Warns of a page such as `salary.html` beside a guarded folder `salary`, whose guard does not cover that page. */
 function unguardedNeighbours(files: readonly SiteFile[]): Listing['warnings'] {
   const byFolder = new Map(files.flatMap(({ guards }) => guards.map((guard) => [guard.folder.join('/'), guard])));
   return files.flatMap(({ names, path, guards, isPage }) => {

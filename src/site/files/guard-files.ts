@@ -16,10 +16,12 @@ export interface GuardFile {
   outer: GuardFile | undefined;
 }
 
-/** In any case, since some disks would not tell the spellings apart. */
+/** Ignores case, as some file systems do. */
 export const isGuardName = (name: string): boolean => name.toLowerCase() === GUARD_NAME;
 
-/** A hidden file with nearly that name counts as a guard that does not compile, so its folder is closed and not open. */
+/**
+ * A hidden file with nearly a guard's name counts as a guard that does not compile, so that a typo closes its folder.
+ */
 function isMeantAsGuard(name: string): boolean {
   const [, stem] = /^[._]+([a-z]{4,6})\.sql(?:\.txt)?$/i.exec(name) ?? [];
   return stem === undefined ? /^_guard$/i.test(name) : distance(stem.toLowerCase(), 'guard') <= 1;
@@ -73,7 +75,7 @@ export class GuardFiles {
   }
 }
 
-/** The guards of one file of a site, without listing that. A file that is not there has none. */
+/** The guards of one file, found without listing the whole site. A file that does not exist has none. */
 export function guardsOfFile(folder: string, names: readonly string[]): readonly GuardFile[] {
   if (!existsSync(join(folder, ...names))) return [];
   const real = (count: number): string => realpathSync(join(folder, ...names.slice(0, count)));

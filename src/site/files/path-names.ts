@@ -4,7 +4,7 @@ import { encodePart } from '../../template/urls.js';
 
 export const isHiddenName = (name: string): boolean => name.startsWith('.') || name.startsWith('_');
 
-/** Whether a path from the site's root is never published. `.well-known` at the top is (RFC 8615). */
+/** Whether a path from the site's root is never published. A top-level `.well-known` is published (RFC 8615). */
 export const isHiddenPath = (names: readonly string[]): boolean =>
   names.some((name, at) => isHiddenName(name) && !(at === 0 && name === '.well-known'));
 
@@ -58,7 +58,7 @@ export function splitNumber(name: string): [name: string, number: number] {
 export const downloadName = (page: string, download: string): string =>
   `${page.replace(/\.html$/, '')}.download-${escapeName(download)}`;
 
-/** Undoes `downloadName`, as far as it can: gives the names that the page may have. */
+/** Undoes `downloadName`. That drops `.html`, so the page may have either of two names. */
 export function splitDownload(name: string): { pages: string[]; download: string } | undefined {
   const [, stem, download] = /^(.+)\.download-(.+\.(?:csv|json|xlsx))$/s.exec(name) ?? [];
   if (!stem || !download) return undefined;
@@ -74,7 +74,7 @@ export const RETURN_PARAMETER = 'next';
 
 const HOME = 'http://site.invalid';
 
-/** Where `address` leads from the page at `from`, as a browser would read it, if that is under `base`. */
+/** Resolves `address` against the page at `from`, as a browser would. Undefined if the result is not under `base`. */
 export function onSite(address: string, from: string, base: string): string | undefined {
   const url = URL.parse(address, HOME + from);
   const isInside = url?.origin === HOME && url.pathname.startsWith(base) && !url.pathname.startsWith('//');

@@ -16,7 +16,7 @@ export const isReserved = (name: string): name is ReservedName => RESERVED.inclu
 
 const PARAMETER = /\[([\p{L}_][\p{L}\d_]*)\]/u;
 
-/** The paths that one file answers to. */
+/** The URL paths that one file serves. */
 export class Route {
   readonly segments: readonly Segment[];
   readonly parameters: readonly string[];
@@ -71,9 +71,9 @@ export class Route {
 export interface Match {
   file: SiteFile;
   values: PathValues;
-  /** Which page of a paged query. */
+  /** The page number of a paged query, from 1. */
   number: number;
-  /** Which of the page's downloads, such as `tracks.csv`, in place of the page. */
+  /** Set if the path is for one of the page's downloads, such as `tracks.csv`. */
   download?: string | undefined;
 }
 
@@ -82,7 +82,7 @@ const NONE: PathValues = new Map();
 const fixedLength = (segment: Segment | undefined): number =>
   typeof segment === 'object' ? segment.before.length + segment.after.length : Number.MAX_SAFE_INTEGER;
 
-/** From the left, the route with more fixed text comes first. */
+/** Compares segments from the left. The route with more fixed text comes first. */
 function byPrecedence(a: Route, b: Route): number {
   const differences = a.segments.map((segment, at) => fixedLength(b.segments[at]) - fixedLength(segment));
   return a.segments.length - b.segments.length || (differences.find((difference) => difference !== 0) ?? 0);

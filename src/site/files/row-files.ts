@@ -35,7 +35,7 @@ export const ROW_PACKER: Packer = packerOfFields((columns) => {
   return fieldsByCount[columns.length];
 });
 
-/** How a file with certain columns is spelt. */
+/** The syntax of one format, for a given list of columns. */
 interface Layout {
   start: string;
   /** What comes between two rows. */
@@ -53,7 +53,7 @@ interface Layout {
 const csvValue = (value: SqlValue): string =>
   typeof value === 'number' || value === null ? toText(value) : csvCell(toText(value));
 
-/** Readers skip an empty line. */
+/** For a file with one column. CSV readers skip an empty line, so an empty value is written as `""`. */
 const onlyCsvValue = (value: SqlValue): string => csvValue(value) || '""';
 
 /** What JSON cannot hold exactly goes in as text: a blob, an infinite number, and an integer past 2^53. */
@@ -106,7 +106,7 @@ const LAYOUTS: Record<TextFormat, (columns: readonly string[]) => Layout> = {
   }),
 };
 
-/** Each row has the separator ahead of it. */
+/** Every row is preceded by the separator, which the caller removes from the file's first row. */
 function ordinaryBytes(rows: readonly SqlValue[][], { separator, leads, rowEnd, spell }: Layout): Buffer {
   let text = '';
   for (const row of rows) {
@@ -141,7 +141,10 @@ function packedWriter(layout: Layout): (rows: PackedRows) => Buffer {
   };
 }
 
-/** The file in pieces. The first comes only when the query has given a row or ended, so its failure shows first. */
+/**
+ * Yields the file in pieces. Nothing is yielded until the query has given a row or ended, so a query that fails at once
+ * does so before a reply has begun.
+ */
 export async function* writeRowFile(
   format: TextFormat,
   columns: readonly string[],

@@ -1,5 +1,6 @@
-// A server must know whether its site has accounts before it answers anyone, and it compiles pages only later or
-// elsewhere. So row-sign-in has to be in a page's own file, where this finds it.
+// Finds the page that has row-sign-in, without compiling it. A server must know whether its site has accounts before it
+// answers any request, but it compiles pages later, or in other processes. That is why row-sign-in has to be in a
+// page's own file, and not in a layout or an include.
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { RowloomError } from '../../base/errors.js';
@@ -23,12 +24,12 @@ function holdsSignIn(path: string, limits: Limits): boolean {
     const root = parsePage(decode(bytes, { kind: 'html' }).text, 'html', path, limits);
     return elementsBelow(root).some((element) => element.hasAttribute('row-sign-in'));
   } catch {
-    // A broken sign-in page must not leave the site without one, and so open to every post.
+    // Count a page that does not parse as the sign-in page. A site without one would accept posts from anyone.
     return true;
   }
 }
 
-/** The page that has row-sign-in. Any other that has it goes to `onProblem`. */
+/** The first page that has row-sign-in. Any further one is reported to `onProblem`. */
 export function signInPageAmong(
   files: readonly SiteFile[],
   limits: Limits,
@@ -51,12 +52,15 @@ function filesAt(path: string): string[] {
       entry.isSymbolicLink() ? [] : filesAt(join(path, entry.name)),
     );
   } catch {
-    // What cannot be read is no page's layout or include.
+    // A file that cannot be read cannot be a page's layout or include either.
     return [];
   }
 }
 
-/** For a site without a sign-in page, which would take anyone's posts: the error for one in a file that is not published. */
+/**
+ * The error for a row-sign-in in a hidden file, such as a layout. If it went unnoticed, the site would have no sign-in
+ * page, and would accept posts from anyone.
+ */
 export function misplacedSignIn(hidden: readonly string[], limits: Limits): RowloomError | undefined {
   const file = hidden.flatMap(filesAt).find((path) => HTML_EXTENSION.test(path) && holdsSignIn(path, limits));
   return file ? new RowloomError('TEMPLATE', `row-sign-in ${MISPLACED}`, { position: { file } }) : undefined;

@@ -54,7 +54,10 @@ function controlProblem(
   return isClash ? sharedNameProblem(name) : undefined;
 }
 
-/** A browser sends nothing for an unticked box, which would mean the default. A hidden blank of its name means NULL. */
+/**
+ * Lets a visitor clear a preset checkbox or multiple menu. A browser sends nothing for an unticked box, and a missing
+ * name means the default. So a hidden blank field of the same name is added, which means NULL.
+ */
 function markClearable(context: DirectiveContext, { element, controls }: FilterForm): void {
   const isPreset = (choice: dom.Element, mark: string): boolean =>
     choice.hasAttribute(mark) || boundTo(context, choice, mark) !== undefined;
@@ -87,7 +90,7 @@ function readFilter(context: DirectiveContext, found: Found): FilterForm[] {
   const lists = multiplesAmong(context, [...dom.elementsBelow(element), ...controls]);
   for (const control of controls) {
     const field = control.getAttribute('name') as string;
-    // With a record of directives, no element around the field can be a slot.
+    // Giving the field a record of directives keeps the elements around it from being taken for slots.
     context.directivesOf(control);
     const [name, isList] = [parameterOf(field), lists.has(field) || isListName(field)];
     if (isList && context.page.parameters.get(name).isInPath) {
@@ -98,14 +101,16 @@ function readFilter(context: DirectiveContext, found: Found): FilterForm[] {
   }
   const form = { element, controls, lists };
   markClearable(context, form);
-  // After Back, a browser would put the later choices into the fields, above the rows of the earlier ones.
+  // After Back, a browser would restore the visitor's newer choices into the fields, above rows that match the older
+  // ones.
   if (!element.hasAttribute('autocomplete')) element.setAttribute('autocomplete', 'off');
   return [form];
 }
 
 export function readFilters(context: DirectiveContext, all: readonly Found[]): Partial<Features> {
   const filterForms = all.flatMap((found) => readFilter(context, found));
-  // The query that gives a field its default often names that column after the field.
+  // A query around the form often supplies a field's default in a column named after the field. That column must not
+  // also supply the parameter, or the visitor's value would be ignored.
   for (const { element } of filterForms) {
     const level = context.levelAt(element);
     for (const around of [level, ...level.ancestors()]) around.withhold(context.page.parameters.fields.values());

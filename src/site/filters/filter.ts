@@ -19,19 +19,20 @@ function fieldsIn(
   { element, lists }: FilterForm,
   controls: readonly Element[],
 ): Map<string, Field> {
-  // What is typed has its field's type, even where a column gave the default.
+  // A typed value gets its type from its field, even if a column supplied the default. So only choices keep column
+  // values.
   const held = new Map([...rendered.held].filter(([control]) => !isTyped(control)));
   return fieldsOf(rendered.madeFrom(controls), { held, lists, position: positionOf(element) });
 }
 
-/** Judges what an address gives by the fields of a page's row-filter forms, as a browser would. */
+/** Validates the query string against the fields of a page's row-filter forms, by a browser's rules. */
 export class FormFilter implements Filter {
   readonly levels: ReadonlySet<Level>;
   readonly #forms: readonly FilterForm[];
   readonly #stages: readonly Stage[];
   readonly #shown: readonly Part[];
   readonly #traits: Traits;
-  /** The fields of the stages that read no rows. */
+  /** A cache of the fields of the stages that read no rows, and so are the same for every request. */
   readonly #fixed = new Map<Stage, Map<string, Field>>();
 
   /** The parts are those that `withPresentValues` gives. */

@@ -47,7 +47,7 @@ function sendToFirstPage(context: DirectiveContext, form: dom.Element): void {
   context.computedOf(form).push({ name: 'action', patterns: [], compute });
 }
 
-/** Has a form send on what the address has for these names. */
+/** Adds hidden fields to a form, so that it resends the current query string's values for these names. */
 function keepIn(context: DirectiveContext, form: dom.Element, names: readonly string[]): void {
   const { parameters } = context.page;
   const rowsFor = ({ search }: Rendering): Values[] =>
@@ -72,7 +72,7 @@ export function completeGetForms(context: DirectiveContext): GetForm[] {
   const { linked, sortings, paged, filterForms } = context.features;
   const sorts = sortParameters(sortings);
   const setElsewhere = [...linked.map((name) => parameters.fieldOf(name)), ...sorts, ...parameters.fields.keys()];
-  // Another page's link may have set any of these, as that of a chart's bar does.
+  // A link on another page, such as a chart's bar, may have set any parameter that the queries read.
   const taken = runningLevels(context.top, context.features)
     .flatMap(inputsOf)
     .filter((name) => parameters.get(name).field === undefined);
@@ -90,7 +90,7 @@ export function completeGetForms(context: DirectiveContext): GetForm[] {
     if (parameters.isReport && !isDeclared) inferParameters(context, members);
     if (!isForOwnPage) continue;
     if (paged) sendToFirstPage(context, element);
-    // A field that takes its name from a row might be any of them.
+    // A field whose name comes from a row might have any of these names, so no hidden fields are added.
     if (members.some((member) => boundTo(context, member, 'name'))) continue;
     const isOther = (name: string): boolean =>
       !parameters.get(name).isInPath && !members.some((member) => member.getAttribute('name') === name);

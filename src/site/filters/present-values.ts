@@ -1,4 +1,5 @@
-// The fields of a filter show the parameters that they set, so that no query has to hand those back.
+// Makes the fields of a filter show the current values of their parameters, so that no query has to return those
+// values.
 
 import { cloneShallow } from '../../dom/edit.js';
 import { collapsed, selectOf } from '../../dom/form-controls.js';
@@ -35,7 +36,7 @@ function displaysIn({ members, isDeclared }: GetForm): [Element, Display][] {
     if (!field || !tags.includes(tag) || (WITHOUT_STATE.includes(type) && !(type === 'hidden' && isDeclared)))
       return [];
     const namesakes = members.filter((other) => other.getAttribute('name') === field);
-    // The blank that follows a set of checkboxes always stays.
+    // The hidden blank field that `markClearable` adds must always stay blank.
     if (type === 'hidden' && namesakes.some((other) => /^(?:checkbox|select)$/.test(typeOf(other)))) return [];
     return [[element, { field, isDeclared, index: isListName(field) ? Math.max(0, namesakes.indexOf(element)) : 0 }]];
   });
@@ -80,7 +81,9 @@ class Displays {
       : this.#entry(part, display);
   }
 
-  /** Undefined where the field is to stay as it is written. */
+  /**
+   * Returns a reader of the field's current texts. The reader gives undefined if the field is to stay as it is written.
+   */
   #textsOf(field: string): (stack: RowStack) => readonly string[] | undefined {
     const { parameters } = this.#context.page;
     const name = parameters.nameOf(field);
@@ -123,7 +126,10 @@ class Displays {
     return withAttribute(part, mark, computedFrom([own], read));
   }
 
-  /** A drop-down with no option chosen would show its first, as if that were the value. */
+  /**
+   * Adds a blank option when the value is NULL. A drop-down would otherwise show its first option, as if that were the
+   * value.
+   */
   #select(part: ElementPart, { field }: Display): ElementPart {
     const node = createElement(documentOf(part.written), 'option', NS.html);
     for (const name of ['value', 'selected']) addAttribute(node, name, '');
@@ -134,8 +140,8 @@ class Displays {
 }
 
 /**
- * `own` are the page's parts with each field as a part of its own, and still with its own value. In `shown`, the fields
- * have the present values.
+ * Returns two versions of the page's parts, in both of which each field is a separate part. In `own` the fields have
+ * the values that the author gave them, and in `shown` they have the current values.
  */
 export function withPresentValues(
   parts: readonly Part[],

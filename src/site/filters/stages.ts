@@ -21,7 +21,10 @@ export interface Stage extends Needs {
   levels: ReadonlySet<Level>;
 }
 
-/** Only the controls and what repeats them. A test around the form hides the form, and leaves its fields their meaning. */
+/**
+ * A slice with only the controls and the loops around them. A row-if around the whole form is dropped, since the fields
+ * still declare their parameters while the form is hidden.
+ */
 function outlineOf(
   parts: readonly Part[],
   form: Element,
@@ -80,7 +83,10 @@ function stageOf(
   return { form, controls, parts, levels, attachments, skipped };
 }
 
-/** In the order in which to render them. Of fields that need each other's values, the first on the page gets NULLs. */
+/**
+ * The stages, in the order in which to render them. If fields depend on each other in a cycle, the first on the page is
+ * rendered with NULL for the others.
+ */
 export function stagesOf(parts: readonly Part[], context: DirectiveContext): Stage[] {
   const { parameters } = context.page;
   const nameOf = (control: Element): string => parameterOf(control.getAttribute('name') as string);

@@ -1,4 +1,4 @@
-// In a report, a GET form without row-filter still says something of its parameters' types.
+// In a report, the fields of a GET form without row-filter are still used to infer the types of its parameters.
 import { inputType, selectOf } from '../../dom/form-controls.js';
 import { htmlName } from '../../dom/html-elements.js';
 import type { Element } from '../../dom/nodes.js';
@@ -28,7 +28,7 @@ export function inferParameters(context: DirectiveContext, members: readonly Ele
     const type = htmlName(member) === 'option' ? 'option' : inputType(member);
     const name = (type === 'option' ? selectOf(member) : member)?.getAttribute('name');
     if (!name || !type || WITHOUT_STATE.includes(type)) continue;
-    // With a record of directives, no element around the field can be a slot.
+    // Giving the field a record of directives keeps the elements around it from being taken for slots.
     context.directivesOf(member);
     if (type === 'number' || type === 'range') parameters.get(name).isNumber = true;
     const pattern = ['option', 'checkbox', 'radio'].includes(type) ? patternOf(context, member) : undefined;

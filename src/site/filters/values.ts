@@ -1,4 +1,4 @@
-// The value that a rendered field gives its parameter, for what an address holds.
+// Works out a filter parameter's value, from its rendered field and the texts in the query string.
 import { isDeepStrictEqual } from 'node:util';
 import { describeValue } from '../../base/errors.js';
 import type { SqlValue } from '../../db/driver.js';
@@ -33,7 +33,9 @@ function typedItem(entry: Entry, text: string, value: SqlValue, { hasLooseTypes 
   return [text, isLongNumber ? Number(value) : value];
 }
 
-/** What a browser would send if nobody touched the field. It is the author's, so the field's limits do not apply. */
+/**
+ * The field's default: what a browser would send if it were left alone. The author chose it, so it is not validated.
+ */
 function defaultsOf(field: Field, traits: Traits): readonly Item[] {
   if (field.kind === 'entries') return field.entries.map((entry) => typedItem(entry, ...entry.untouched, traits));
   const [first] = field.elements;
@@ -66,7 +68,7 @@ function readEntries(entries: readonly Entry[], texts: readonly string[], traits
 function readChoices(field: Extract<Field, { choices: unknown }>, given: readonly string[]): Parsed {
   const texts = [...new Set(given.filter((text) => text !== ''))].slice(0, field.kind === 'choices' ? undefined : 1);
   const chosen = texts.map((text) => offered(field.choices, text));
-  // The field cannot show a value that it does not offer, so the message does.
+  // The message quotes the value, since the field cannot show a value that it does not offer.
   const stray = texts[chosen.indexOf(undefined)];
   if (stray !== undefined) return { problem: `${describeValue(stray)} is not one of the choices.` };
   const isRequired = 'isRequired' in field ? field.isRequired : field.choices[0].element.hasAttribute('required');
@@ -91,7 +93,10 @@ function lacksBlank(field: Field): boolean {
   return field.choices.length > 0 && !field.choices.some(({ text }) => text === '');
 }
 
-/** An address has no lines to keep aligned. So a menu named `name[]` is a set of choices, and what is disabled is left out. */
+/**
+ * Unlike a post, a filter has no lines. So a menu named `name[]` becomes a set of choices, and disabled entries are
+ * dropped.
+ */
 function withoutLines(field: FormField): Field {
   if (field.kind !== 'entries') return field;
   const { name, entries: lines } = field;
@@ -107,7 +112,7 @@ export function filterValue(rendered: FormField, given: readonly string[], trait
   const field = withoutLines(rendered);
   const own = joined(field, defaultsOf(field, traits));
   const fallback = { ...own, hasDefault: own.texts.length > 0 };
-  // A link that keeps the filter spells the default out.
+  // Texts that equal the default are not validated either, since links that keep the filter write the default out.
   if (given.length === 0 || isDeepStrictEqual(given, own.texts) || !('choices' in field || 'entries' in field))
     return fallback;
   const parsed = 'entries' in field ? readEntries(field.entries, given, traits) : readChoices(field, given);

@@ -11,7 +11,7 @@ import { runningLevels } from '../plan/plan.js';
 import type { Query } from '../plan/queries.js';
 import type { GetForm } from './get-forms.js';
 
-/** The first query that takes a parameter from the request, and uses it so. */
+/** The first query that takes the parameter from the request, and whose uses of it pass `test`. */
 function queryThat(
   context: DirectiveContext,
   name: string,

@@ -16,7 +16,7 @@ const HOST = /^(?:[\w.-]+|\[[\da-f:.]+\])(?::\d{1,5})?$/i;
 const originAt = (address: string, port: number): string =>
   `http://${isIPv6(address) ? `[${address}]` : address}:${port}`;
 
-/** Nearly every request names the same host. */
+/** The last Host header and its origin. Nearly every request has the same one. */
 let last = { host: '', origin: '' };
 
 export class Exchange implements HttpRequest {
@@ -125,7 +125,7 @@ export class Exchange implements HttpRequest {
     });
   }
 
-  /** Ends an unfinished reply so that the client can tell. Without chunks or a length, only a reset says so. */
+  /** Aborts an unfinished reply in a way that the client can detect. Under HTTP/1.0, only a TCP reset does that. */
   breakOff(): void {
     const { request, response } = this;
     if (response.writableFinished || this.hasLeft) return;
@@ -177,9 +177,10 @@ export async function stop(server: Server, giveUp: () => void): Promise<void> {
 }
 
 /**
- * Gathers the requests that arrive in one turn of Node's loop, and gives `answer` at most `size` at a time. Work that
- * is done once for all of them still comes after each arrived. And Node accepts one connection each turn, so if a turn
- * answered every open connection, a newcomer to a busy server would wait for seconds.
+ * Gathers the requests that arrive in one turn of the event loop, and gives `answer` at most `size` at a time. Work
+ * that `answer` does once for a batch, such as checking for database changes, still comes after each request arrived.
+ * The size is limited because Node accepts one new connection in each turn. If a turn answered every open connection, a
+ * new client of a busy server would wait for seconds.
  */
 export function inTurns(size: number, answer: (exchanges: Exchange[]) => void): RequestListener {
   const waiting: Exchange[] = [];

@@ -7,7 +7,7 @@ import { type HeaderList, type HttpRequest, type Reply, replyWith } from './repl
 export interface PageHeaders {
   list: HeaderList;
   isCompressible: boolean;
-  /** In place of the one that the reply would have. */
+  /** Overrides the usual status of the reply. */
   status?: number | undefined;
 }
 

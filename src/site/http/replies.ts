@@ -13,11 +13,11 @@ export interface HttpRequest {
   origin(): string;
   /** The host and port, as they were sent. */
   readonly host: string | undefined;
-  /** The IP address of the other end, where the server is ours. */
+  /** The peer's IP address. Only `serveSite` knows it. */
   readonly address?: string | undefined;
-  /** Who is asking, where the server is the user's own. */
+  /** The result of the option `user` of `createHandler`. */
   readonly user?: string | undefined;
-  /** True for HTTP/1.0, where only its length tells a whole body from one that broke off. */
+  /** True for HTTP/1.0, where a client needs a Content-Length to tell a complete body from a truncated one. */
   readonly lacksChunks?: boolean;
   header(name: string): string | undefined;
   /** Each line of a header, where `header` joins them. */
@@ -43,7 +43,9 @@ export const LEFT_STATUS = 499;
 
 export const LEFT_REPLY: Reply = { status: LEFT_STATUS, headers: [], body: undefined };
 
-/** A 401 must name a scheme. A browser asks for no password for one that it does not know, and here none would help. */
+/**
+ * A 401 must name a scheme. This one is made up, so that browsers show no password prompt, which would be of no use.
+ */
 export const CHALLENGE: HeaderList = ['www-authenticate', 'External realm="site"'];
 export const RETRY_AFTER: HeaderList = ['retry-after', '5'];
 export const ONLY_READING: HeaderList = ['allow', 'GET, HEAD'];
@@ -57,14 +59,14 @@ export const withHeaders = (reply: Reply, more: HeaderList): Reply => ({
   headers: [...reply.headers, ...more],
 });
 
-/** No cache keeps a 303. */
+/** Redirects with 303, which caches do not store. */
 export const redirectTo = (location: string, headers: HeaderList = []): Reply => ({
   status: 303,
   headers: ['location', location, 'content-length', '0', ...headers],
   body: undefined,
 });
 
-/** The same reply, which not even the browser may keep for Back. */
+/** The same reply with `no-store`, so that the browser does not keep it even for the Back button. */
 export function unstored(reply: Reply): Reply {
   const at = reply.headers.indexOf('cache-control');
   return at < 0 ? reply : { ...reply, headers: reply.headers.with(at + 1, 'private, no-store') };

@@ -3,13 +3,13 @@
 import { Readable } from 'node:stream';
 import { Spool } from '../downloads/spool.js';
 
-/** The time is half of what nginx waits for a reply to begin. */
+/** The most to spool before the reply starts. The time is half of what nginx waits for a reply by default. */
 const BOUNDS = { bytes: 256 * 1024 * 1024, ms: 30_000 };
 
 interface Spooled {
   /** The same bytes. Read it to its end or destroy it. */
   body: Readable;
-  /** Undefined if the body passed a bound, or the disk did not take it. Its rest then follows as it comes. */
+  /** Undefined if the body passed a bound, or could not be written to disk. The rest of it is then streamed. */
   length: number | undefined;
 }
 

@@ -38,7 +38,7 @@ async function replyFrom(
   const { size } = stats;
   const type = mediaTypeOf(file.path);
   const isReadWhole = isCompressible(type) && size <= LARGEST_COMPRESSED;
-  // A clock that was wrong must not make later versions look old.
+  // A modification time in the future is capped at now, or later versions of the file would look older than this one.
   const modified = Math.floor(Math.min(stats.mtimeMs, Date.now()) / 1000) * 1000;
   const version = `${size.toString(36)}-${Math.round(stats.mtimeMs * 1000).toString(36)}`;
   const range = allowsRange(request, { etag: `"${version}"`, modified }) ? rangeOf(request, size) : undefined;
@@ -78,7 +78,8 @@ export async function staticReply(
   let handle: FileHandle | undefined;
   let reply: Reply | undefined;
   try {
-    // The file was no symbolic link or pipe when the folder was listed. These flags hold if it has become one.
+    // The file was a regular file when the folder was listed. These flags guard against it having become a link or a
+    // pipe.
     handle = await open(file.realPath, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK);
     reply = await replyFrom(handle, file, request, common);
     return reply;

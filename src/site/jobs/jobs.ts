@@ -24,7 +24,10 @@ export interface Job extends Visit {
   listsLoaded?: true;
   /** Whether to ask only who the visitor is, and whether the file's guards admit them. */
   onlyAdmits?: true;
-  /** For that, and for a post: the digest of the visitor's token, and the page whose account query it is held to. */
+  /**
+   * For `onlyAdmits` and for a post: the digest of the session's token, and the sign-in page, which has the account
+   * query.
+   */
   session?: { token: string; signIn: SiteFile } | undefined;
   /** A post to answer in place of the page itself, and the site's 404.html if it has one. */
   refused?: RefusedPost & { notFound: SiteFile | undefined };
@@ -39,7 +42,7 @@ export interface Head {
   isRepeatable: boolean;
   /** Whether it holds a token of row-once, so that it must go to one visitor only, whatever `--cache` says. */
   isUnique?: boolean | undefined;
-  /** In place of 200. */
+  /** The status, if it is not 200. */
   status?: number | undefined;
 }
 
@@ -57,7 +60,7 @@ export interface Failure {
 
 export type Outcome =
   | { kind: 'page'; head: Head; body: Buffer; crc: number }
-  /** Whoever gets this must read `body` to its end or destroy it. */
+  /** The receiver must read `body` to its end, or destroy it. */
   | { kind: 'stream'; head: Head; body: Readable }
   /** No such row or page number. */
   | { kind: 'missing'; isRepeatable: boolean }
@@ -77,7 +80,10 @@ export interface Renderers {
   close(): Promise<void>;
 }
 
-/** Whether a job is for a download or a file of rows, which may wait for its turn and then go at its visitor's pace. */
+/**
+ * Whether a job is for a download or a file of rows. Such a job may wait for a slot, and then run at its visitor's
+ * pace.
+ */
 export const mayStream = ({ match, onlyAdmits }: Job): boolean =>
   !onlyAdmits && (match.download !== undefined || rowFormatOf(match.file.path) !== undefined);
 

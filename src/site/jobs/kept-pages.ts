@@ -22,7 +22,7 @@ export class KeptPages<Page> {
     return this.#recent.get(path) ?? this.#steady?.get(path);
   }
 
-  /** For a page that nobody has asked for yet. */
+  /** For a page that was compiled at start-up. It is kept only while the total weight of such pages is small. */
   offer(path: string, page: Page, weight: number): void {
     this.#weightAhead += weight;
     if (this.#weightAhead <= WEIGHT_KEPT_AHEAD) this.#recent.set(path, page, weight);
@@ -35,7 +35,7 @@ export class KeptPages<Page> {
     if (compiles < STEADY_COMPILES && weight <= WEIGHT_KEPT_AHEAD) return void this.#recent.set(path, page, weight);
     const capacity = heapCapacity() * STEADY_SHARE_OF_HEAP;
     this.#steady ??= new BoundedCache(capacity);
-    // A page that outweighs the whole cache would otherwise be compiled for every request.
+    // The weight is capped, since a page heavier than the whole cache would otherwise be compiled for every request.
     this.#steady.set(path, page, Math.min(weight, capacity / 2));
   }
 

@@ -1,5 +1,6 @@
-// The style sheets, scripts and pictures that a page loads whoever sees it. Those of the sign-in page and of 403.html
-// are open to all, so an address that comes from a row, or that only some visitors get, does not count.
+// Finds the style sheets, scripts and pictures that a page loads for every visitor. The gate lets anyone have those of
+// the sign-in page and of 403.html. So an address that comes from a row, or that only some visitors get, must not be
+// included.
 import { htmlName, isTemplate } from '../../dom/html-elements.js';
 import { childrenOf, type Element, elementsBelow, isElement, type Node } from '../../dom/nodes.js';
 import { mapURLs, urlSyntax } from '../../dom/url-attributes.js';
@@ -33,7 +34,7 @@ function loadedBelow(node: Node): string[] {
   return elements.filter(isLive).flatMap((element) => loadedBy(element));
 }
 
-/** As they are written, with the site's base. */
+/** The addresses as they appear in the rendered page, so with the site's base applied. */
 export function loadedAddresses({ parts, roots }: PagePlan): string[] {
   const inPart = (part: Part): string[] => {
     switch (part.kind) {

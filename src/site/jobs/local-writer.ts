@@ -1,4 +1,4 @@
-// Runs posts in the process that it is in. It has the site's only connections that can write.
+// Runs posts in the current process. It has the site's only writable connections.
 import { codeOf } from '../../base/errors.js';
 import { connect, type DatabaseTarget, isAddress } from '../../db/connect.js';
 import type { Connection } from '../../db/connection.js';
@@ -125,7 +125,8 @@ export class LocalWriter implements Writer {
       hash: (password) => this.#passwords.hash(password, job.visitor.user),
       verify: async (password) => {
         const account = await renderer.accountOf(job);
-        // Only someone who has the user's session can use up these tries.
+        // These attempts are counted under a key of their own, so only someone who has the user's session can use them
+        // up.
         const attempt = { login: '', user: account?.user, network: undefined, device: `user ${account?.user}` };
         return account !== undefined && this.#passwords.verify(password, account, attempt);
       },
@@ -156,14 +157,20 @@ export class LocalWriter implements Writer {
   }
 }
 
-/** A post was admitted before its body came. Its transaction asks again, so it acts on the state that admits it. */
+/**
+ * A post is first admitted before its body is read. This repeats the check inside its transaction, so that access which
+ * has been revoked meanwhile stops the write.
+ */
 async function readmit(renderer: Renderer, job: Job): Promise<Visitor> {
   const { user, isAdmitted, grant } = await renderer.admit(job);
   if (!isAdmitted || user !== job.visitor.user) throw new Denied(user);
   return admittedAs(job.visitor, user, grant);
 }
 
-/** A new hash voids a browser's proof, so one that has just set its user's password gets another. Never rejects. */
+/**
+ * A new password hash invalidates all device proofs, so the browser that changed the password gets a new one. Never
+ * rejects.
+ */
 async function renewedDevices(
   renderer: Renderer,
   { job, sender }: Post,

@@ -22,17 +22,17 @@ export interface Sender {
   network?: string | undefined;
   /** The cookie with the proofs that this browser has signed in before. */
   devices?: string | undefined;
-  /** True if no form but that with row-sign-in may take it. */
+  /** True if the visitor may only sign in, so that a post to any other form is denied. */
   onlySignsIn?: boolean | undefined;
-  /** Set if it signs out: the address of the sign-in page. */
+  /** Set for a post that signs out: the address of the sign-in page. */
   signsOutTo?: string | undefined;
 }
 
 export interface Stored extends Success {
   kind: 'stored';
-  /** That of a session which has started. */
+  /** The token of the session that this post has started. */
   token?: string | undefined;
-  /** The new value of that cookie. */
+  /** The new value of the device cookie. */
   devices?: string | undefined;
 }
 

@@ -1,4 +1,4 @@
-// Compiles and renders a site's pages in the process that it is in.
+// Compiles and renders a site's pages in the current process.
 import { Readable } from 'node:stream';
 import { crc32 } from 'node:zlib';
 import { memoized } from '../../base/cache.js';
@@ -28,7 +28,10 @@ import { Repeatability } from './repeatability.js';
 /** SQLite blocks the whole process while it waits for a lock. So it fails at once, and the server retries the job. */
 const BUSY_TIMEOUT_MS = 0;
 const MOST_RECOMPILES = 3;
-/** Start-up asks for every page at once. A few at a time keep a database server busy, and few trees in memory. */
+/**
+ * Start-up asks for every page at once. Compiling only this many at a time keeps a database server busy, without
+ * holding many trees in memory.
+ */
 const COMPILING_LANES = 8;
 const UNAVAILABLE = ['CONNECTION', 'LIMIT', 'NO_DATABASE'];
 
@@ -99,7 +102,7 @@ export class Renderer {
   #pages = new KeptPages<Compiled>();
   #compiling = new Map<string, Promise<Compiled>>();
   #guards = new Map<string, Promise<Guard>>();
-  /** When each lane is free again, the longest in use first. */
+  /** For each lane, a promise that settles when it is free. The lane that was used longest ago comes first. */
   readonly #lanes = new Array<Promise<unknown>>(COMPILING_LANES).fill(Promise.resolve());
 
   constructor(options: RendererOptions) {
@@ -155,7 +158,7 @@ export class Renderer {
     return Object.assign(admission, { isRepeatable });
   }
 
-  /** The account that a job's session is of, as it is now, even if its hash has changed. */
+  /** The current account of a job's session, even if its password hash has changed since signing in. */
   async accountOf({ session }: Job): Promise<Account | undefined> {
     return session && (await this.admitter.sessionOf(await this.#claimOf(session)))?.account;
   }
@@ -203,7 +206,7 @@ export class Renderer {
       page = compiled.page;
       if (!pages.get(file.path)) pages.offer(file.path, compiled, page.plan.weight);
     } else await compileGuards(file.guards, this.#site(kept));
-    // A guard is compiled once, and not with each of its pages.
+    // A guard is compiled once and not with each page, so its source is not among those that the page read.
     for (const { path } of file.guards) if (kept.has(path)) read.set(path, kept.get(path) as Buffer);
     const unreported = new Map([...read].filter(([name]) => !reported.has(name)));
     for (const name of unreported.keys()) reported.add(name);

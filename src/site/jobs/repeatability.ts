@@ -48,7 +48,7 @@ export class Repeatability {
     return inputs.readsClock || inputs.hasUserCode ? 'unrepeatable' : this.verdictOnSQL(inputs.sql, epoch);
   }
 
-  /** The verdict is kept for as long as the list is. */
+  /** The verdict is cached by the identity of `statements`, so pass the same array each time. */
   verdictOnSQL(statements: readonly string[], epoch: number): Verdict {
     if (epoch === 0) return 'unrepeatable';
     if (statements.length === 0) return 'repeatable';
@@ -69,7 +69,8 @@ export class Repeatability {
       const refusals = this.#refusals;
       try {
         const answer = await this.#twinOf(page).answer(job);
-        // A stream is never kept, and the rest of it would be read under a watch that can fail it.
+        // A stream is never cached, and a watched date function could fail it halfway. So it is dropped, and rendered
+        // plainly.
         if (answer && !Buffer.isBuffer(answer.body)) await answer.body.return?.();
         else if (refusals === this.#refusals) return { answer, isTimeless: true };
       } catch {

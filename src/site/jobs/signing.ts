@@ -31,7 +31,10 @@ interface SigningOptions {
   base: string;
 }
 
-/** Spellings that a database may take for one login count as one, whether or not there is such an account. */
+/**
+ * Folds case, accents and spaces, so that spellings which a database may treat as one login share one count of
+ * failures, whether or not the account exists.
+ */
 const folded = (value: SqlValue): string =>
   toText(value)
     .slice(0, 1000)
@@ -55,7 +58,7 @@ export class Signing {
     this.#options = options;
   }
 
-  /** Rejects as a submission does. */
+  /** Rejects with the errors that `Submission.rejectionFor` explains, as for an invalid field or too many attempts. */
   async signIn(submission: Submission, signIn: SignIn, post: Post): Promise<PostOutcome> {
     const { admitter, passwords, ageMs, base } = this.#options;
     const { job, target, sender } = post;
@@ -74,7 +77,7 @@ export class Signing {
       return { kind: 'rejected', status: 422, refusal: submission.refusal(WRONG), warning };
     }
 
-    // Always a new token, so that one which someone planted beforehand is worth nothing.
+    // The token is always new, which prevents session fixation.
     const [token, startedAt] = [newToken(), Date.now()];
     const { user, passwordHash, columns, values } = account;
     const session = {

@@ -13,12 +13,12 @@ import { siteRoot } from '../files/folder.js';
 export const MIGRATIONS_FOLDER = '_migrations';
 
 export interface MigrationFile {
-  /** What identifies it. The rest of its name may change. */
+  /** The number at the start of its name, which identifies it. The rest of the name may change. */
   number: bigint;
   name: string;
   /** As the user would type it. */
   path: string;
-  /** Its lines end in LF, so that every checkout of it stores the same strings. */
+  /** With line ends changed to LF, so that multi-line strings are the same however the file was checked out. */
   text: string;
   checksum: string;
 }
@@ -31,7 +31,7 @@ export interface MigrationFolder {
   errors: RowloomError[];
 }
 
-/** As many as a BIGINT always holds. */
+/** A BIGINT holds any number of this many digits. */
 const MOST_DIGITS = 18;
 
 export function positionIn({ path, text }: Pick<MigrationFile, 'path' | 'text'>, offset: number): Position {
@@ -52,7 +52,7 @@ function readText(path: string, limits: Limits | undefined): string {
     new RowloomError('ENCODING', 'This is not UTF-8 text. Save the file as UTF-8.', { position });
   let text: string;
   try {
-    // A guess at another encoding could store wrong letters for good.
+    // Only UTF-8 is accepted, since a wrong guess at the encoding would store wrong characters permanently.
     text = decode(readFileBytes(path, limits), { kind: 'text', encoding: 'utf-8', file: path }).text;
   } catch (error) {
     throw error instanceof RowloomError && error.code === 'ENCODING' ? notText(error.position) : error;
@@ -79,7 +79,10 @@ function readFile(folder: string, name: string, limits: Limits | undefined): Mig
 
 const isSQL = (name: string): boolean => /\.sql$/i.test(name);
 
-/** What looks like a migration, and would be passed over in silence. A backup such as 1.sql~ does not. */
+/**
+ * Whether a file that is not .sql looks like a migration, and would be skipped silently. A backup such as 1.sql~ does
+ * not.
+ */
 function isMisnamed(name: string, numbers: ReadonlySet<bigint | undefined>): boolean {
   const number = numberOf(name);
   return number !== undefined && !numbers.has(number) && !/\.sql(?!\.txt$)\W*[.~]/i.test(name);
@@ -95,7 +98,7 @@ function namesIn(path: string): string[] | undefined {
   }
 }
 
-/** Reads none of its files. */
+/** Whether the site has a migrations folder. No file in it is read. */
 export function hasMigrationFolder(site: string): boolean {
   siteRoot(site);
   return namesIn(join(site, MIGRATIONS_FOLDER)) !== undefined;

@@ -7,14 +7,14 @@ import { firstValue } from '../../db/migrations.js';
 import type { ForeignKeySwitch, Traits } from '../../db/traits.js';
 import type { Script } from './script.js';
 
-/** The switch, if this script needs foreign keys off. */
+/** The SQL for switching foreign keys off, or undefined if this script can run with them on. */
 export function keySwitchFor({ statements }: Script, traits: Traits): ForeignKeySwitch | undefined {
   return statements.some(({ role }) => role === 'keysOff' || role === 'drop')
     ? traits.migrations.foreignKeys
     : undefined;
 }
 
-/** How many rows break each key, under a sentence that says which key. */
+/** The number of rows that violate each foreign key, by the message that describes the violation. */
 async function brokenKeys(tx: Connection, { tables, orphans }: ForeignKeySwitch): Promise<Map<string, number>> {
   const broken = new Map<string, number>();
   for (const [table] of (await tx.resultAsync(tables)).rows) {
@@ -27,7 +27,7 @@ async function brokenKeys(tx: Connection, { tables, orphans }: ForeignKeySwitch)
   return broken;
 }
 
-/** Runs `work` with foreign keys already off, and throws if it breaks any. What was broken before is not its fault. */
+/** Runs `work`, and throws if it adds violations of a foreign key. The caller must have switched foreign keys off. */
 export async function checkingKeys(tx: Connection, keys: ForeignKeySwitch, work: () => Promise<void>): Promise<void> {
   if (await firstValue(tx, keys.isOn)) {
     const problem = 'The file needs foreign keys off, which cannot be done inside the transaction that is open';

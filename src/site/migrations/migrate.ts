@@ -92,6 +92,6 @@ export async function migrateSite(folder: string, options: MigrateOptions): Prom
   if (!found) return { applied: [], waiting: [] };
   if (options.db === undefined)
     throw new RowloomError('NO_DATABASE', 'The site has migrations, so give it the option db.');
-  // The longest limit overrides any that the connection or its server has.
+  // A migration may take any time, so the largest possible time limit overrides the connection's and the server's.
   return withConnection(options.db, { statementTimeoutMs: LONGEST_TIMER }, (db) => migrateFolder(found, db, options));
 }

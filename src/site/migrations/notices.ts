@@ -9,14 +9,15 @@ import { migrationProblems } from './problems.js';
 const MOST_NAMED = 5;
 
 interface MigrationNotices {
-  /** Says that some files have yet to run. */
+  /** The notice that some files have yet to run, if any have. */
   waiting: RowloomError | undefined;
   errors: RowloomError[];
 }
 
 export async function migrationNotices(folder: string, { db, limits }: Settings): Promise<MigrationNotices> {
   if (db === undefined || !hasMigrationFolder(folder)) return { waiting: undefined, errors: [] };
-  // A read-only connection refuses a missing SQLite file. A read-only view of another neither refuses nor creates it.
+  // Opening a missing SQLite file read-only would throw. A read-only view of a writable connection does not throw, and
+  // does not create the file either.
   const { waiting, errors } = await withConnection(db, undefined, (open) =>
     migrationProblems(folder, connect(open, { readOnly: true }), limits),
   );

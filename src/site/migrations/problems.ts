@@ -16,7 +16,7 @@ interface MigrationProblems {
   errors: RowloomError[];
 }
 
-/** With `mayResume`, a file that stopped partway is only waiting. */
+/** With `mayResume`, a file that stopped partway counts as waiting, and is not an error. */
 export async function problemsIn(
   folder: MigrationFolder,
   db: Connection,
@@ -24,7 +24,8 @@ export async function problemsIn(
 ): Promise<MigrationProblems> {
   if (folder.errors.length > 0) return { waiting: [], errors: folder.errors };
   let records = await recordsIfAny(db);
-  // A file that is running now has the same record as one that was interrupted. It may also end just as we ask.
+  // A file that is running now has the same record as one that was interrupted, so ask whether the migration lock is
+  // held. Then read the records again, since the file may have finished in between.
   const mayBeRunning = records.some(({ progress }) => progress?.error === null);
   const isRunning = mayBeRunning && (await isTurnTaken(db));
   if (mayBeRunning) records = await recordsIfAny(db);

@@ -8,15 +8,15 @@ import { firstValue, migrateWhenFree, type Owner, storedVersion, VERSIONS_TABLE 
 
 export const RECORDS_TABLE = 'rowloom_migration';
 
-/** How far a file got that could not run in one transaction. */
+/** The progress of a file that cannot run in one transaction. */
 export interface Progress {
   /** How many of its statements have taken effect. */
   done: number;
   /** How many had been started. Those past `done` may have taken effect. */
   begun: number;
-  /** Of the statements that have taken effect. */
+  /** The checksum of the statements that have taken effect. */
   checksum: string;
-  /** What the database reported. Null while the file runs, and so also if that was cut short. */
+  /** The database's error. Null while the file runs, and therefore also after its process was killed. */
   error: string | null;
 }
 
@@ -73,7 +73,8 @@ function recordOf(row: StoredRow): MigrationRecord {
 async function inspectTable(db: Connection): Promise<{ exists: boolean; isCurrent: boolean }> {
   if (db.file !== null && !existsSync(db.file)) return { exists: false, isCurrent: false };
   const isTaken = async (name: string): Promise<boolean> => (await takenNames(db, [name])).length > 0;
-  // In this order, since another run may be creating the table and then its version.
+  // Read the version first. A concurrent run creates the table and then its version, so in the other order the table
+  // could seem to have been dropped.
   const version = (await isTaken(VERSIONS_TABLE)) ? await storedVersion(db, RECORDS) : undefined;
   const exists = await isTaken(RECORDS_TABLE);
   if (exists || version === undefined) return { exists, isCurrent: version === RECORDS.steps.length + 1 };
@@ -99,7 +100,7 @@ export async function recordsIfAny(db: Connection): Promise<MigrationRecord[]> {
   return (await inspectTable(db)).exists ? readRecords(db) : [];
 }
 
-/** Keeps the record of one file. Only the holder of the turn may use it. */
+/** Writes the record of one file. Use it only while holding the migration lock. */
 export interface Recorder {
   /** Without `progress`, the file has run to its end. */
   write(progress?: Progress): Promise<void>;
@@ -109,7 +110,7 @@ export interface Recorder {
 export async function recorderFor(db: Connection, record: Omit<MigrationRecord, 'progress'>): Promise<Recorder> {
   const { number, name, checksum, startedAt } = record;
   const { schemaOfTable } = db.traits.migrations;
-  // The file may change the search path.
+  // Qualify the table with its schema now, since the migration may change the search path.
   const schema = schemaOfTable && String(await firstValue(db, schemaOfTable, { table: RECORDS_TABLE }));
   const table = quoteTable(db, { name: RECORDS_TABLE, schema });
   const itsRow = `WHERE number = ${number}`;

@@ -1,4 +1,4 @@
-// Takes the turn, and runs one file unless another process has done so meanwhile.
+// Takes the migration lock, and runs one file unless another process has done so meanwhile.
 import { RowloomError } from '../../base/errors.js';
 import { isSingleClient } from '../../db/connect.js';
 import type { Connection } from '../../db/connection.js';
@@ -13,11 +13,11 @@ import { refusal, type Script } from './script.js';
 import { statusOf } from './status.js';
 import { checkResumption, unfinishedError } from './unfinished.js';
 
-/** The user's word on a run that stopped partway. */
+/** The user's instruction to resume a run that stopped partway. */
 export interface Resumption {
-  /** Tells that run from a later one, which may have got further. */
+  /** Identifies that run, so that the instruction is not applied to a later run, which may have got further. */
   startedAt: string;
-  /** The statement to go on at, from 1. */
+  /** The statement to resume at, from 1. */
   resumeAt: number;
 }
 
@@ -30,7 +30,7 @@ export interface Run {
 
 const WHOLE_OR_UNDONE = 'The file is either whole or undone. Run rowloom migrate again, which goes on from either.';
 
-/** Throws one error for them all. */
+/** Throws one error that has the messages of all of `errors`, unless there are none. */
 export function throwIfAny(errors: readonly RowloomError[]): void {
   const [first] = errors;
   if (!first) return;
@@ -38,7 +38,7 @@ export function throwIfAny(errors: readonly RowloomError[]): void {
   throw new RowloomError(first.code, errors.map(({ message }) => message).join('\n'), { cause: first });
 }
 
-/** How many statements to skip, or undefined if the file has run. The records can be trusted only during a turn. */
+/** Undefined if the file has already run. Call it while holding the migration lock, or the records may change. */
 async function statementsToSkip(
   tx: Connection,
   script: Script,
@@ -55,7 +55,7 @@ async function statementsToSkip(
   return resumeAt - 1;
 }
 
-/** A file that is not one transaction commits, so it needs a session that nobody else has work on. */
+/** A file that is not one transaction commits as it goes, so it must not run on a session that has other work. */
 export async function checkSession(db: Connection, { file }: Script): Promise<void> {
   const refused = (problem: string): RowloomError =>
     new RowloomError('UNSUPPORTED', `This file commits as it goes, ${problem}`, { position: { file: file.path } });
@@ -64,7 +64,7 @@ export async function checkSession(db: Connection, { file }: Script): Promise<vo
     throw refused('and would commit the transaction that is open. Call migrateSite() outside it.');
 }
 
-/** Behind a pooler, one connection holds the turn, and each statement goes to any other. */
+/** Behind a pooler, one connection holds the migration lock, and each statement may run on any other. */
 function checkPooler({ pool }: Connection, { file, statements }: Script): void {
   if (!pool?.isBehindPooler) return;
   const advice = "Give --db the server's own address";
@@ -83,7 +83,7 @@ function checkPooler({ pool }: Connection, { file, statements }: Script): void {
   }
 }
 
-/** Says whether it was this call that ran the file. */
+/** Returns false if another process had already run the file. */
 export async function runFile(script: Script, run: Run): Promise<boolean> {
   const { db, onWait } = run;
   let hasStarted = false;
@@ -105,7 +105,7 @@ export async function runFile(script: Script, run: Run): Promise<boolean> {
     await (keys ? keepingSettings(db, withoutKeys) : inTurn(db, work, onWait));
   } catch (thrown) {
     if (!hasStarted || script.mode !== 'whole') throw thrown;
-    // This is outside the transaction, since a deferred constraint fails only at the commit.
+    // The failure is handled outside the transaction, since a deferred constraint fails only at the commit.
     const failure = Failure.of(thrown, script.file);
     throw failure.toError(failure.error.code === 'CONNECTION' ? WHOLE_OR_UNDONE : UNDONE);
   }

@@ -6,10 +6,10 @@ import { offsetOfSlip } from '../../db/slips.js';
 import { type MigrationFile, positionIn } from './files.js';
 import type { Statement } from './script.js';
 
-/** Finding a slip takes time that grows with the square of a statement's length. */
+/** Locating a syntax error takes time quadratic in the statement's length, so longer statements are not searched. */
 const LONGEST_SEARCH = 16_384;
 
-/** What went wrong in a file, and where. It says nothing yet of what became of the file. */
+/** An error, and its place in a migration file. `toError` adds what became of the file, once that is known. */
 export class Failure {
   readonly error: RowloomError;
   readonly position: Position;
@@ -49,7 +49,7 @@ export async function runStatement(
     await db.execAsync(sql);
   } catch (error) {
     if (!(error instanceof RowloomError)) throw error;
-    // A broken constraint is about a row, and what its message quotes is no place in the SQL.
+    // The message of a constraint violation quotes a row's values, which must not be searched for in the SQL.
     const hasPlace = sql.length <= LONGEST_SEARCH && !violationOf(error);
     const slip = hasPlace ? await offsetOfSlip(error, sql, db).catch(() => undefined) : undefined;
     throw new Failure(error, positionIn(file, slip === undefined ? start : from + slip));

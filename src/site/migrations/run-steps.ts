@@ -1,7 +1,8 @@
-// Runs a file that cannot be one transaction, and keeps its record true at every moment.
+// Runs a file that cannot be one transaction, and keeps its record accurate at every moment.
 //
-// A step is either statements that a rollback undoes, or one that it does not. The first kind commits together with the
-// record of it. The second is recorded as begun before it starts, so a run that is killed leaves just that one in doubt.
+// A step is either a run of statements that a rollback undoes, or one statement that a rollback does not undo. The
+// first kind commits together with its record. The second is recorded as begun before it starts, so if the process is
+// killed, only that statement's outcome is unknown.
 import type { RowloomError } from '../../base/errors.js';
 import type { Connection } from '../../db/connection.js';
 import { isOutage } from '../../db/failures.js';
@@ -16,14 +17,17 @@ interface Step {
   /** The index after its last statement. */
   end: number;
   canBeUndone: boolean;
-  /** Whether a failure that the database reports means that it had no effect. */
+  /** Whether the step is sure to have had no effect if the database reports an error for it. */
   isAtomic: boolean;
 }
 
-/** An error may quote a long value, and its column is not boundless. */
+/** An error may quote a long value, and the column that stores it has a limited size. */
 const LONGEST_ERROR = 2000;
 
-/** Tells the statements that name a table without transactions. An earlier step may have made one. */
+/**
+ * Returns a test for statements that name a non-transactional table, such as a MyISAM one. The tables are listed again
+ * for each step, since an earlier step may have created one.
+ */
 async function nonTransactionalTest(db: Connection): Promise<(statement: Statement) => boolean> {
   const { tablesWithoutUndo } = db.traits.migrations;
   const { rows } = tablesWithoutUndo ? await db.resultAsync(tablesWithoutUndo) : { rows: [] };
@@ -77,7 +81,7 @@ class SteppedRun {
 
   async run(): Promise<void> {
     const { file, statements } = this.#script;
-    // Settings ended with the session of the run that stopped.
+    // When resuming, run the skipped settings again, since they ended with the earlier run's session.
     for (const statement of statements.slice(0, this.#done)) {
       if (statement.role === 'setting') await runStatement(this.#db, file, statement);
     }
@@ -85,7 +89,7 @@ class SteppedRun {
     while (this.#done < statements.length) await this.#take(await stepAt(this.#db, this.#script, this.#done));
   }
 
-  /** Records a failure where it still can, and gives the error that says how to go on. */
+  /** Records a failure, if the database can still be written, and returns the error that says how to resume. */
   async fail(failure: Failure): Promise<RowloomError> {
     const progress = this.#progress(this.#done, this.#begun, failure.problem.slice(0, LONGEST_ERROR));
     const hadNoEffect = this.#script.statements.slice(0, this.#begun).every(({ role }) => role === 'setting');
@@ -111,7 +115,7 @@ class SteppedRun {
     }
     const leavesLocks = own[0]?.role === 'lock' && own.at(-1)?.role !== 'unlock';
     if (leavesLocks) await this.#db.execAsync(`COMMIT; ${this.#db.traits.migrations.recover}`);
-    // Settings alone leave nothing for a later run to know.
+    // A step of only settings has no lasting effect, so it needs no record unless it is the last.
     const mustRecord = end === statements.length || own.some(({ role }) => role !== 'setting');
     if (mustRecord) await this.#record(end, end);
     else [this.#done, this.#begun] = [end, end];

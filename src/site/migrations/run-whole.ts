@@ -1,4 +1,4 @@
-// Runs a file in one transaction with its record, so that it ends whole or undone.
+// Runs a file and writes its record in one transaction, so that either both take effect or neither does.
 import type { Connection } from '../../db/connection.js';
 import { keepingSettings } from '../../db/migrations.js';
 import { checkingKeys, keySwitchFor } from './foreign-keys.js';

@@ -14,11 +14,11 @@ export interface Statement extends WholeStatement {
 
 export interface Script {
   file: MigrationFile;
-  /** Without those that only bound a transaction of the file's own, since Rowloom's takes its place. */
+  /** Without the file's own BEGIN and COMMIT, since Rowloom's transaction takes their place. */
   statements: Statement[];
   /**
    * - `whole`: one transaction.
-   * - `parts`: DDL commits, so the statements between those that do are a transaction each.
+   * - `parts`: the database commits at each DDL statement, so each run of other statements is a transaction.
    * - `singly`: no transaction but the file's own.
    */
   mode: 'whole' | 'parts' | 'singly';
@@ -26,7 +26,7 @@ export interface Script {
 
 const MARKER = '-- rowloom: no transaction';
 const HAS_MARKER = /^[ \t]*--[ \t]*rowloom:[ \t]*no[ -]transaction[ \t]*$/im;
-/** Other programs keep a migration and its reverse in one file. */
+/** Other migration tools keep a migration and its reverse in one file, with such a line between them. */
 const REVERSE_PART = /^--[ \t]*(?:migrate:down|\+(?:goose|migrate) down)\b/im;
 
 const REFUSED: Partial<Record<Role, string>> = {
@@ -80,7 +80,7 @@ function modeOf(file: MigrationFile, statements: readonly Statement[], traits: T
   throw refusal(file, nonTransactional.start, `This cannot run inside the transaction that the file gets. ${advice}`);
 }
 
-/** Makes one statement of each transaction, which is then sent whole, and so to one session. */
+/** Joins each BEGIN … COMMIT into one statement, so that all of it goes to one session even behind a pooler. */
 function joinTransactions({ text }: MigrationFile, statements: readonly Statement[], traits: Traits): Statement[] {
   let open: Statement | undefined;
   return statements.flatMap((statement) => {

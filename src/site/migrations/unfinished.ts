@@ -1,4 +1,4 @@
-// A file that stopped partway: what to tell the user, and whether it can go on where the user says.
+// For a file that stopped partway: the advice for the user, and the checks on the statement that they resume at.
 import { RowloomError } from '../../base/errors.js';
 import { sessionVariables } from '../../db/sql/statement-roles.js';
 import type { Traits } from '../../db/traits.js';
@@ -25,7 +25,7 @@ const hasChanged = (script: Script, { done, checksum }: Progress): boolean =>
 
 const rerunFrom = (statement: number): string => `run rowloom migrate again with --resume-at ${statement}`;
 
-/** What has taken effect, and each way to go on. */
+/** Says what has taken effect, and lists the ways to resume. */
 export function resumeAdvice(script: Script, progress: Progress): string {
   const { done, begun, error } = progress;
   const startOver = done > 0 ? [`To start the file again, undo its changes by hand, and ${rerunFrom(1)}.`] : [];
@@ -61,7 +61,7 @@ export function unfinishedError(script: Script, progress: Progress, startedAt: s
   return new RowloomError('SCHEMA', message, { position: { file: script.file.path } });
 }
 
-/** A variable that the earlier session set would now be NULL, and nothing would fail. */
+/** Throws if a remaining statement reads a session variable that a skipped one set. It would silently be NULL. */
 function checkVariables({ file, statements }: Script, skipped: number, { dialect }: Traits): void {
   const lost = new Set<string>();
   for (const [at, { sql, role, start }] of statements.entries()) {

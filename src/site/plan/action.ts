@@ -19,7 +19,7 @@ export interface Statement {
   viewParameters?: readonly string[];
   /** Undefined where the columns are known only once it runs, as for RETURNING on MariaDB. */
   columns: readonly string[] | undefined;
-  /** Its parts, if it writes in a script that has row-save. */
+  /** The parsed write, if this is an INSERT, UPDATE or DELETE in a script that has row-save. */
   saves?: Saving | undefined;
 }
 
@@ -33,7 +33,7 @@ export interface Step extends Statement {
 /** What a post had run when it failed. */
 export interface Attempt {
   steps: readonly Step[];
-  /** Whether every step succeeded, so that the commit failed. Otherwise the last step did. */
+  /** True if every step succeeded, and it was the commit that failed. Otherwise the last step failed. */
   isComplete: boolean;
   /** The parameters that the form's fields supply. */
   fields: readonly string[];

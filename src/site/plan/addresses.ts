@@ -5,7 +5,10 @@ import type { Rendering } from './rendering.js';
 
 export type Changes = readonly (readonly [name: string, value: string])[];
 
-/** Makes the links that depend on a page's present address: to its other numbers, parameters and downloads, and onward. */
+/**
+ * Makes the links that depend on the current address: to other page numbers, other parameter values and downloads, and
+ * links to other pages that keep the filter.
+ */
 export class Addresses {
   readonly route: Route;
   readonly #prefix: string;
@@ -21,7 +24,7 @@ export class Addresses {
     return this.path(visit.match.values, number) + visit.visitor.search;
   }
 
-  /** Null if an empty value is for a part of the path, which then cannot be made. */
+  /** The current address with `changes` applied. Null if one of them would leave a parameter of the path empty. */
   withChanges(rendering: Rendering, changes: Changes, number = 1): string | null {
     const values = new Map(rendering.visit.match.values);
     const changed = new URLSearchParams(rendering.search);
@@ -33,7 +36,7 @@ export class Addresses {
     return this.path(values, number) + (changed.size > 0 ? `?${changed}` : '');
   }
 
-  /** A link to any page, with the filter's present values where it has none of its own, and then with `changes`. */
+  /** Adds the filter's current values to `href`, except for names that it already has, and then applies `changes`. */
   keeping(rendering: Rendering, href: string, changes: Changes = []): string {
     const [, path = '', own = '', fragment = ''] = /^([^?#]*)(?:\?([^#]*))?(#.*)?$/s.exec(href) ?? [];
     // A static host ignores the query string, and mailto: has a meaning of its own for it.

@@ -5,9 +5,9 @@ export interface FilterValue {
   value: SqlValue;
   /** The value as an address spells it. It is empty for NULL. */
   texts: readonly string[];
-  /** Whether an address must say `name=` to make it NULL. */
+  /** Whether the field has a default. If so, only an explicit `name=` in the address makes it NULL. */
   hasDefault: boolean;
-  /** Whether it is NULL, but its drop-down has no blank option to show that with. */
+  /** Whether the value is NULL, but its drop-down has no blank option, so that one has to be added. */
   lacksBlank?: boolean;
   /** What the address gave, if the field refuses that. The value is then the default. */
   refused?: { texts: readonly string[]; problem: string };

@@ -6,7 +6,7 @@ import type { Level } from './levels.js';
 
 export interface FilterForm {
   element: Element;
-  /** Those that have a name. */
+  /** The form's controls that have a name. */
   controls: readonly Element[];
   /** The names of checkboxes that are a list, however few of them a rendering has. */
   lists: ReadonlySet<string>;
@@ -15,7 +15,9 @@ export interface FilterForm {
 /** The rows that are needed to render some fields. */
 export interface Needs {
   attachments: ReadonlySet<Attachment>;
-  /** The rows around the fields that they take nothing from. One row of NULLs stands in, and the query is not run. */
+  /**
+   * The enclosing levels that the fields read nothing from. Their queries are not run, and one row of NULLs stands in.
+   */
   skipped: ReadonlySet<Attachment>;
 }
 
@@ -31,8 +33,8 @@ export interface FilterSource {
 export interface Filter {
   /** The levels whose rows its fields show. */
   levels: ReadonlySet<Level>;
-  /** Fills `values`. A query that it runs meanwhile sees those that are there so far. */
+  /** Fills `source.values`, stage by stage. The queries of each stage see the values of the earlier ones. */
   settle(source: FilterSource): Promise<void>;
-  /** The page whose top level has this row, with a message by each field that has refused its value. */
+  /** Renders the page from its top level's row, with a message beside each field that has refused its value. */
   withMessages(row: Values, values: FilterValues): Buffer;
 }

@@ -22,16 +22,16 @@ export interface Derived {
 
 export const derivedName = (parameter: string, kind: Derived['kind']): string => `${parameter}_${kind}`;
 
-/** The token of row-once, which the server can tell in a body that it has not parsed. */
+/** The token of row-once has this prefix, so that the server can find it in a body without parsing the body. */
 export const ONCE_TOKEN_START = 'once-';
 export const ONCE_TOKEN = /once-[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/;
 
 type Parameters = (name: string) => SqlValue;
 
-/** Where a stored post leads. Undefined where that is not on the site. */
+/** Gives the address to redirect to after a post is stored, or undefined if that address is not on the site. */
 export type Redirect = (parameter: Parameters, from: string) => string | undefined;
 
-/** What a form with a row-refresh has. */
+/** What the compiler has found out about a form that has row-refresh buttons. */
 export interface Refresh {
   /** The names of those buttons. */
   buttons: ReadonlySet<string>;
@@ -39,7 +39,9 @@ export interface Refresh {
   fields: ReadonlyMap<string, { name: string; kind: 'text' | 'list' | 'checkbox' }>;
   /** The levels whose rows depend on what was typed. */
   levels: ReadonlySet<Level>;
-  /** The parameters of the fields that those levels fill, and which therefore may not show what is stored. */
+  /**
+   * The parameters of the fields that those levels fill. Such a field may show something other than the stored value.
+   */
   dependents: Set<string>;
 }
 
@@ -75,28 +77,31 @@ export interface Form {
   fromFields: Set<string>;
   /** What a post does if the rows that the form showed have changed: tell the SQL, as :site_stale, or be refused. */
   whenStale: 'tell' | 'refuse' | undefined;
-  /** Those rows, and the names of the fields that they fill. Both are known once the page is bound. */
+  /** The rows that the form shows. This and `filled`, the names of the fields that they fill, are set after binding. */
   watched: readonly Watch[];
   filled: Set<string>;
   /** The names of checkboxes that repeat. */
   lists: Set<string>;
   /** The fields that are never sent back to the visitor. */
   secrets: Set<string>;
-  /** By the parameters that they supply. */
+  /** What row-rows and row-hash derive from fields, by the name of the parameter that each supplies. */
   derived: Map<string, Derived>;
   /** The name of the field that has row-verify. */
   verified: string | undefined;
 }
 
-/** As little of the page as tells whether a form is there, and what it allows. */
+/** The smallest part of the page that decides whether a form is shown, and what values it allows. */
 export interface Outline extends Slice {
   /** Whether it is the same for every visitor. */
   isFixed: boolean;
-  /** Whether it depends on the page of rows. */
+  /** Whether it depends on the current page of the paged query. */
   isPaged: boolean;
 }
 
-/** The value of the hidden field in one rendering of a form: which form it is, in which row, that row's state, and a token. */
+/**
+ * The value of the hidden marker field in one rendering of a form. It holds the form's name, a key for the row around
+ * the form, the stamp of the rows that it shows, and the token of row-once.
+ */
 export class Mark {
   readonly #name: string;
   /** The values of the form's `fromRows`. */
@@ -129,7 +134,7 @@ const valuesFromRows = ({ fromRows }: Form, rows: Rows): SqlValue[] =>
 
 const keyOf = (values: readonly SqlValue[]): string => (values.length > 0 ? digestOf(values) : '');
 
-/** Whether a marker is that of this form, as it stands in these rows. */
+/** Whether a posted marker belongs to this form, as rendered for these rows. */
 export const isMarkerOf = (form: Form, rows: Rows, { name, key }: Marker): boolean =>
   name === form.name && (!form.isRepeated || key === keyOf(valuesFromRows(form, rows)));
 
@@ -137,7 +142,7 @@ export interface Marker {
   name: string;
   key: string;
   stamp: string;
-  /** That of row-once. */
+  /** The token of row-once, or empty. */
   token: string;
 }
 

@@ -5,7 +5,7 @@ import { RowloomError } from '../../base/errors.js';
 import type { SqlValue } from '../../db/driver.js';
 import { columnIndex } from './levels.js';
 
-/** The row of one guard. A page that is open to all gets one with no columns from a guard that refused. */
+/** The row of one guard. A guard that refused gives a row with no columns, for the pages that are open to everyone. */
 export interface GuardRow {
   guard: string;
   columns: readonly string[];
@@ -18,7 +18,10 @@ export interface GrantedColumn {
   guard: string;
 }
 
-/** What JSON cannot hold goes into an array, in V8's own format. For every value that would be several times slower. */
+/**
+ * A value that JSON cannot hold is serialised by V8, and wrapped in an array. Using V8's format for every value would
+ * be several times slower.
+ */
 type Packed = string | number | boolean | null | [string];
 
 function packed(value: SqlValue): Packed {

@@ -51,9 +51,9 @@ export interface Addition {
  */
 export type Purpose = 'root' | 'list' | 'test' | 'whole';
 
-/** For a level that shows its query's rows in another arrangement, as each list of a pivot does. */
+/** For a level that shows its query's rows rearranged, as each list of a pivot does. */
 export interface Arrangement {
-  /** Those of the place where the query was named. */
+  /** The arguments that the query has on the element that names it, such as the one with row-pivot. */
   arguments: readonly QueryArgument[];
   /** `around` has the current row at each depth. */
   pick(rows: Rows, around: Rows): Rows;
@@ -81,7 +81,7 @@ export class Level {
   readonly withheld = new Set<string>();
   /** The columns of the page's guards, which the top level has. */
   granted: readonly string[];
-  /** The form with a row-refresh that it is inside, and whose fields can be its parameters. */
+  /** The enclosing form, if that has a row-refresh. The level's query can then take the form's fields as parameters. */
   form: Element | undefined;
   purpose: Purpose = 'test';
   /** A limit on the rows to fetch, where more would not be used. */
@@ -94,7 +94,7 @@ export class Level {
     this.parent = parent;
     this.depth = parent ? parent.depth + 1 : 0;
     this.granted = parent?.granted ?? [];
-    // The page's own query, named again further in, means the same rows.
+    // If a nested element names the root's query again, it means the same rows, so it takes the root's arguments.
     const root = this.ancestors().find((outer) => outer.purpose === 'root' && outer.query === query);
     this.arguments = (arrangement ?? root)?.arguments ?? (query ? argumentsOf(query, parent) : []);
   }
@@ -121,7 +121,7 @@ export class Level {
         ...[...this.children.values()].map((child) => child.rows),
         ...this.additions.map(({ attachment }) => attachment),
       ],
-      // A query that failed has had its error. Its missing columns must not add more.
+      // A query that failed to compile has been reported already. An open shape avoids more errors about its columns.
       isOpen: this.parent !== undefined && !this.query,
     };
     return this.#shape;
@@ -140,7 +140,7 @@ export class Level {
     return this.arguments.find(({ from }) => from && !isFixed(from.level));
   }
 
-  /** Leaves these parameters to the request, also in the levels that it has already. */
+  /** Stops this level's columns from supplying these parameters, also to existing levels, so that the request does. */
   withhold(names: Iterable<string>): void {
     for (const name of names) this.withheld.add(name);
     for (const argument of this.all().flatMap((level) => level.arguments)) {

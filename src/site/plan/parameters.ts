@@ -10,7 +10,7 @@ export interface Parameter {
   readonly isInPath: boolean;
   /** The name of the row-filter field that declares it. That field then decides its value, and nothing below applies. */
   field: string | undefined;
-  /** Whether the query string may not set it, since elsewhere in the site that name says who the visitor is. */
+  /** Whether the query string may not set it, because it is `site_user` or a column of one of the site's guards. */
   readonly isWithheld: boolean;
   readonly isBlankNull: boolean;
   /** Whether a form can send it several times. Its value is then a JSON array. */
@@ -18,8 +18,9 @@ export interface Parameter {
   /** Whether a number field sets it. */
   isNumber: boolean;
   /**
-   * The column whose type it takes: `:id` has the type of the `id` column in the `paths` query, and a filter that of
-   * the column which offers its choices. To SQLite, 2026 is not the '2026' of strftime(), and to MySQL 'true' is 0.
+   * The column whose type the parameter takes. For `:id` in the path, that is the `id` column of the `paths` query. For
+   * a filter, it is the column that supplies its choices. The type matters because SQLite does not find the number 2026
+   * equal to the '2026' of strftime(), and MySQL reads the text 'true' as 0.
    */
   model: LevelColumn | undefined;
 }
@@ -48,7 +49,7 @@ export class PageParameters {
     return [...inSearch, ...this.#route.parameters.map((name) => this.get(name))].filter(({ model }) => model);
   }
 
-  /** The same description for every caller, so that a directive can add what its markup says. */
+  /** Every caller gets the same object for a name, so that a directive can record on it what its markup says. */
   get(name: string): Parameter {
     let parameter = this.#byName.get(name);
     if (!parameter) {
@@ -68,7 +69,9 @@ export class PageParameters {
     return this.get(name).field ?? name;
   }
 
-  /** A parameter of the path stays the path's. */
+  /**
+   * Records that a row-filter field declares a parameter. If the path has that parameter, the path still supplies it.
+   */
   declare(name: string, field: string, isList: boolean): void {
     const parameter = this.get(name);
     this.fields.set(field, name);

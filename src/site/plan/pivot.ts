@@ -19,7 +19,7 @@ interface Pivot {
   position: Position;
 }
 
-/** A column or a row of the grid is the first of the query's rows that belongs to it. */
+/** Each column and each row of the grid is represented by the first of the query's rows that belongs to it. */
 export interface Grid {
   columns: Rows;
   rows: Rows;
@@ -41,12 +41,12 @@ const isContiguous = (rows: Rows, column: number, groups: number): boolean =>
 let collator: Intl.Collator | undefined;
 
 function compareText(a: string, b: string): number {
-  // Making one takes milliseconds, which a site without pivots should not spend as it starts.
+  // Creating a collator takes milliseconds, which a site without pivots should not spend at start-up.
   collator ??= new Intl.Collator('en', { numeric: true });
   return collator.compare(a, b);
 }
 
-/** Only for values whose order the database has not shown. NULL comes last. */
+/** A fallback for two values whose relative order the query's rows do not reveal. NULL comes last. */
 function compare(a: Row, b: Row, { column, isDescending }: SortKey): number {
   const [first = null, second = null] = [a[column], b[column]];
   if (first === null || second === null) return Number(first === null) - Number(second === null);
@@ -54,7 +54,9 @@ function compare(a: Row, b: Row, { column, isDescending }: SortKey): number {
   return (isDescending ? -1 : 1) * (Number.isNaN(difference) ? compareText(toText(first), toText(second)) : difference);
 }
 
-/** Each group after those that `pairs` put before it, and otherwise as given. Undefined if they contradict each other. */
+/**
+ * A topological sort of `groups` by `pairs`, which otherwise keeps their order. Undefined if the pairs form a cycle.
+ */
 function inAgreedOrder(groups: readonly Group[], pairs: readonly (readonly [Group, Group])[]): Group[] | undefined {
   const ranks = new Map(groups.map((group, at) => [group, at]));
   const followers = grouped(pairs, ([before]) => before);

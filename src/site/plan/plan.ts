@@ -38,9 +38,9 @@ export interface Guard {
   /** Reads no more rows than it takes to know whether there is exactly one. */
   sql: string;
   outer: Guard | undefined;
-  /** Those of its folder. */
+  /** The parameters in the path of its folder. */
   pathParameters: readonly string[];
-  /** Where each parameter has its value from. */
+  /** What supplies each parameter: an outer guard, Rowloom itself, or the path. */
   sources: ReadonlyMap<string, Guard | 'site' | 'path'>;
 }
 
@@ -62,7 +62,7 @@ export interface Download {
   level: Level;
   format: RowFormat;
   position: Position;
-  /** The other query whose sort it follows. */
+  /** The query that its row-order names, whose sort it follows. */
   leader: Query | undefined;
 }
 
@@ -76,7 +76,7 @@ export interface Features {
   downloads: ReadonlyMap<string, Download>;
   /** The columns that each chart draws. */
   charts: readonly { element: Element; level: Level; columns: readonly number[] }[];
-  /** The lists of each pivot, and the columns that it goes by. */
+  /** The level of each list of each pivot, with the columns of the pivot's two axes. */
   pivots: Features['charts'];
   /** The forms that write. Where writing is off, there are none. */
   forms: readonly Form[];
@@ -105,13 +105,13 @@ export const runningLevels = (top: Level, { downloads }: Pick<Features, 'downloa
 
 /** What `check` and a build need of a page's markup, besides its plan. */
 export interface Notes {
-  /** Those that only `check` gives. */
+  /** The warnings that only `check` gives. */
   warnings: readonly Warning[];
-  /** Those that a build gives if it makes a file of the page. */
+  /** The warnings that a build gives if it writes this page. */
   whenBuilt: readonly Warning[];
   /** The names that its fields, links and SQL can put into a query string. */
   setNames: ReadonlySet<string>;
-  /** Those of them that are in links to the site's own pages. */
+  /** The names in the query strings of its links to the site's own pages. */
   linked: readonly { name: string; position: Position }[];
 }
 
@@ -151,7 +151,7 @@ export interface PagePlan extends Features {
   /** The query that lists what to build. */
   paths: Query | undefined;
   route: Route;
-  /** What stands for the site's root in this page's links. */
+  /** What replaces the first slash of this page's links: the site's base, or a relative path to its root. */
   prefix: string;
   usesSiteURL: boolean;
   isWritable: boolean;

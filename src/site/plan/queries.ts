@@ -19,13 +19,13 @@ import type { Script } from '../source/read.js';
 /** A page's query, which the database has accepted. */
 export interface Query {
   id: string;
-  /** With the views that it reads. */
+  /** Its SQL, with the views that it reads added as CTEs. */
   sql: string;
   position: Position;
   columns: readonly string[];
-  /** Its own and its views'. */
+  /** Its own parameters, and those of the views that it reads. */
   parameters: readonly string[];
-  /** Those that a row around it can supply. */
+  /** The parameters in its own text. Only these can be supplied by an enclosing row. */
   ownParameters: readonly string[];
   /** Its views' parameters, by the names that they have in `sql`. */
   viewParameters: ReadonlyMap<string, string>;
@@ -82,8 +82,8 @@ function placeIn({ sql, start }: Script, offset: number): Position {
 }
 
 /**
- * Has the database compile `sql`, which is the part of a script from the offset `from` on, with any text that has been
- * added to it. An error says which script it is about, and where in that.
+ * Has the database compile `sql`: the part of `script` that starts at offset `from`, in which the text from `start` to
+ * `end` was added by Rowloom. An error names the script, and has its position in the script's file.
  */
 export async function describeIn(
   script: Script,

@@ -1,4 +1,4 @@
-// The links that an author wrote follow the site's base, and name the files that a build writes.
+// Rewrites the links in a page, so that they start at the site's base and match the names of a build's files.
 
 import { dirname } from 'node:path';
 import { attributesOf, childrenOf, type Element, elementsBelow, isInstruction } from '../../dom/nodes.js';
@@ -22,9 +22,9 @@ interface LinkingPage {
   prefix: string;
   /** Whether the page is an index.html, which is served at its folder's address. */
   isIndex: boolean;
-  /** Whether `site_url` means the site's at an element, and not a query's column of that name. */
+  /** Whether `site_url` at this element is Rowloom's own value, and not a query's column of that name. */
   hasOwnURL(element: Element): boolean;
-  /** `path` has a NUL for each value. */
+  /** Whether a link can lead to a data file. `path` has a NUL in the place of each value. */
   leadsToDataFile(path: string): boolean;
 }
 
@@ -115,7 +115,7 @@ function fullAddress(
   ];
   const escaped = pageLink(pattern, page, ['/', ...pattern.slice(1)]);
   const last = rest.at(-1);
-  // The page's own address is its folder's, as in all other links to it.
+  // An index.html is addressed by its folder, so `{site_url}{site_path}` drops that name, as all other links do.
   const namesFolder = page.isIndex && typeof last === 'object' && 'column' in last && last.column === 'site_path';
   const rewrite: URLRewrite = (url, stack) => {
     const path = (escaped?.(url, stack) ?? url).slice(2);

@@ -26,7 +26,10 @@ export interface Visitor {
   notice?: string | undefined;
 }
 
-/** The visitor as a file's guards have found them. Node 20 takes several times as long over a spread that adds fields. */
+/**
+ * A copy of the visitor with a user and a grant. The fields are listed because a spread that adds fields is several
+ * times slower on Node 20.
+ */
 export const admittedAs = (
   { search, siteURL, isLive }: Visitor,
   user: string | undefined,
@@ -39,11 +42,11 @@ export const admittedAs = (
   grant,
 });
 
-/** Who asks for which page of a file. */
+/** One request for a page: the values of its path, and its visitor. */
 export interface Visit {
   match: Omit<Match, 'file'>;
   visitor: Visitor;
-  /** For a page that is rendered alone, whose parameters are all in `match`: those that have several values. */
+  /** For `renderPage`, which passes its parameters in `match`: all the values of each parameter that is a list. */
   lists?: ReadonlyMap<string, readonly string[]> | undefined;
   /** A post to show in its form. */
   refusal?: Refusal | undefined;
@@ -51,7 +54,7 @@ export interface Visit {
   typed?: Pick<Refusal, 'marker' | 'typed'> | undefined;
   /** Stops its queries on a database server. It is set in the process that runs them. */
   signal?: Signal | undefined;
-  /** Keeps, for the other visits of a build, the rows that do not depend on the path. */
+  /** In a build: a cache, shared by the visits to one file, of the rows that do not depend on the path. */
   constants?: Map<string, ShownRows>;
 }
 
@@ -77,7 +80,7 @@ export interface Rendering {
   rows: (readonly SqlValue[])[];
   /** The results that this rendering may need again, by query and values. */
   known: Map<string, Promise<ShownRows>> | undefined;
-  /** While its queries go to a database server together. `failure` is the error for the first that failed. */
+  /** Set while its queries are batched for a database server. `failure` is the error of the first that failed. */
   together: { reading: Reading; failure?: Promise<unknown> } | undefined;
   page: PageOfRows;
   /** The downloads that have been linked to, such as `tracks.csv`. */
@@ -123,4 +126,8 @@ export const SITE_COLUMNS: readonly string[] = [...RESERVED, PAGE_NUMBER];
 
 const isRendering = (value: unknown): boolean => typeof value === 'object' && value !== null && 'visit' in value;
 
+/**
+ * The rendering is attached to the top level's row after the guards' columns. Their number differs from page to page,
+ * so it is found by its shape, within the first few values.
+ */
 export const renderingIn = (stack: RowStack): Rendering => stack.rows[0]?.find(isRendering) as Rendering;

@@ -6,7 +6,7 @@ import { isTrue, toText } from '../../template/values.js';
 import type { Level } from './levels.js';
 import type { Rows } from './rendering.js';
 
-/** Some columns of a level around a form, or of one inside it. */
+/** The columns of one level that go into a stamp. The level is around the form, or inside it. */
 export interface Watch {
   level: Level;
   columns: readonly number[];
@@ -14,7 +14,7 @@ export interface Watch {
   chosenBy?: readonly number[] | undefined;
 }
 
-/** A digest, so that the page gives away no column that it does not show. */
+/** The values are hashed, so that the marker field reveals no column that the page does not show. */
 export function digestOf(values: readonly SqlValue[]): string {
   const hash = createHash('sha256');
   for (const value of values) {
@@ -35,7 +35,7 @@ export function stampOf(watched: readonly Watch[], own: Level, row: Values, arou
   const values = watched.flatMap(({ level, columns, chosenBy }): SqlValue[] => {
     if (level.depth <= own.depth) return columns.map((index) => around[level.depth]?.[index] ?? null);
     const rows = rowsBelow(own, row, level).filter((one) => chosenBy?.some((index) => isTrue(one[index])) ?? true);
-    // As text, since these rows are packed on some renderings and not on others.
+    // The values are hashed as text, since they have other types in a rendering that packs these rows.
     return [rows.length, ...rows.flatMap((one) => columns.map((index) => toText(one[index])))];
   });
   return watched.length > 0 ? digestOf(values) : '';

@@ -34,7 +34,7 @@ export class QueryCompiler {
   readonly #onProblem: (error: RowloomError) => void;
   /** The ids of the views, by their names in lower case. */
   readonly #viewIds: ReadonlyMap<string, string>;
-  /** Undefined for one that has been refused. */
+  /** The compiled views by id. A view that failed to compile is here as undefined. */
   readonly #views = new Map<string, View | undefined>();
 
   constructor(scripts: readonly Script[], database: SiteDatabase, onProblem: (error: RowloomError) => void) {
@@ -49,8 +49,8 @@ export class QueryCompiler {
   }
 
   /**
-   * Undefined if it, or a view that it reads, has been refused. With `sharesParameters`, a parameter that both it and
-   * a view have is one, for a caller that gives both the same value.
+   * Compiles a query. Undefined if it, or a view that it reads, fails to compile. With `sharesParameters`, a parameter
+   * that is both in the query and in a view is not renamed, which suits a caller that gives both the same value.
    */
   async query(id: string, { sharesParameters = false } = {}): Promise<Query | undefined> {
     if (this.isView(id)) return (await this.#view(id, []))?.query;
@@ -100,7 +100,10 @@ export class QueryCompiler {
     }
   }
 
-  /** For a script that reads a table which the database lacks, and that may have meant one of the page's queries. */
+  /**
+   * A hint for a script that reads a missing table, whose name is that of one of the page's queries, or close to a
+   * view's.
+   */
   async #advice({ id, sql }: Script): Promise<string> {
     const db = this.#database.timed;
     for (const name of namedTables(sql, db.dialect).read.map(nameOf)) {
@@ -113,7 +116,7 @@ export class QueryCompiler {
     return '';
   }
 
-  /** Each after those that it reads. Undefined if one has been refused. */
+  /** The views that a script reads, each after those that it depends on. Undefined if one fails to compile. */
   async #viewsReadBy({ sql, position }: Script, readers: readonly string[]): Promise<ViewUse[] | undefined> {
     const uses = new Map<View, ViewUse>();
     const tables = this.#viewIds.size > 0 ? namedTables(sql, this.#database.timed.dialect).read : [];
@@ -137,7 +140,7 @@ export class QueryCompiler {
     if (uses.length > 0)
       for (const token of namedTables(script.sql, dialect).defined) refuseHiding(script, token, uses);
     return (own) => {
-      // The query's own may come from a row around it, and the view's never does.
+      // An enclosing row may supply the query's parameter, but never the view's, so the two need different names.
       const rename = (name: string): string =>
         own.includes(name) && !sharesParameters ? `rowloom_view_${name}` : name;
       const tables = uses.map(({ view, name }): CommonTable => ({ name, sql: view.script.sql, rename }));
@@ -151,7 +154,7 @@ export class QueryCompiler {
   }
 }
 
-/** The views join the query's own WITH clause, where they could see its tables in place of their own. */
+/** The views are added to the query's own WITH clause, so a CTE of the query could shadow a table that a view reads. */
 function refuseHiding({ id, position }: Script, defined: Token, uses: readonly ViewUse[]): void {
   const name = nameOf(defined);
   const reader = uses.find(({ view }) => view.tables.includes(name))?.view.script.id;

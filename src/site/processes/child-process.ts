@@ -16,9 +16,9 @@ import { WATCHDOG_FD } from './progress.js';
 const SHARED_FLAG = /^--(?:max[-_].*=|use-\w+-ca$|dns-result-order=|tls-.*(?:=|\d$)|no-warnings$|icu-data-dir=)/;
 
 /**
- * By default V8 lets garbage grow to several times what is in use, and compiling a large site makes much of it.
- * Collecting it sooner costs an uncached page about a tenth of its speed, so a small site goes without. These flags come
- * first, so that one of the user's wins.
+ * By default V8 lets garbage grow to several times the live heap, and compiling a large site makes a lot of it.
+ * Collecting sooner slows an uncached page by about a tenth, so only large sites get these flags. They come first on
+ * the command line, so that the user's own flags override them.
  */
 const HEAP_FLAGS = ['--max-semi-space-size=4', '--heap-growing-percent=30'];
 const LARGE_SITE_PAGES = 250;
@@ -44,7 +44,10 @@ export interface Launch {
   cwd: string;
   /** The process may have room for more work. */
   onProgress(): void;
-  /** Without `exit` if the server ended it, or if the failures of its work have reported why it ended. */
+  /**
+   * `exit` is undefined if the server ended the process, or if the cause was already reported as the failure of its
+   * work.
+   */
   onExit(exit: Exit | undefined): void;
 }
 
@@ -77,12 +80,13 @@ export abstract class Child<Ticket> {
         resolve({ description: signal ? `it got ${signal}` : `it exited with status ${status}`, signal }),
       );
     });
-    // Without a free descriptor there are no pipes, and the error above follows.
+    // If no file descriptor was free there are no pipes, and the child's 'error' event follows.
     if (!child.stdio) throw new RowloomError('LIMIT', 'too many files are open');
-    // Sharing the server's own output would make it blocking, and a reader that stalled would stop the server.
+    // Output is piped, since inheriting the server's would make it blocking, and a stalled reader would then stop the
+    // server.
     child.stdout?.on('data', (chunk) => process.stdout.write(chunk));
     child.stderr?.on('data', (chunk) => process.stderr.write(chunk));
-    // A broken pipe is the process ending.
+    // A broken pipe only means that the process is ending, which its 'exit' event reports.
     for (const pipe of child.stdio) pipe?.on('error', () => {});
 
     this.launch = launch;

@@ -7,7 +7,7 @@ import type { Job, Outcome, Sources } from '../jobs/jobs.js';
 import type { Post, PostOutcome } from '../jobs/posts.js';
 import type { Settings } from '../options.js';
 
-/** A writer that has posts says this often that it is not stuck. */
+/** While the writer has posts, it sends a heartbeat this often to show that it is not stuck. */
 export const HEARTBEAT_MS = 100;
 
 /** All that a child needs. It comes through the pipe, since a command line would show the database's password. */
@@ -82,7 +82,7 @@ export function encodeOutcome(outcome: Outcome | PostOutcome): Buffer {
 }
 
 export function decodeOutcome<Sent extends Outcome | PostOutcome>(bytes: Buffer): Sent {
-  // A copy, since the buffers in it are views and may be kept.
+  // The bytes are copied first, since deserialised buffers are views of their input and may be kept for long.
   const sent = deserialize(Buffer.from(bytes));
   return sent.kind === 'failed' ? { ...sent, error: revive(sent.error) } : sent;
 }

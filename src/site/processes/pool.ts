@@ -15,14 +15,19 @@ const FIRST_COST_MS = 1;
 const LEAST_COST_MS = 0.05;
 /** On a database server a renderer runs many jobs at once. */
 const SERVER_JOBS = 64;
-/** As many as one page may have connections. More would wait inside the renderer, where no other could take them. */
+/**
+ * The jobs of one page in one renderer, which equals the connections that a page may use. Further jobs would wait
+ * inside that renderer, where no other renderer could take them.
+ */
 const SERVER_JOBS_OF_A_PAGE = 8;
-/** Quick pages may have more jobs than that, and downloads may wait for their turn, but both leave room for others. */
+/**
+ * The load up to which a renderer takes downloads, or extra jobs of a quick page. The rest is reserved for other pages.
+ */
 const SERVER_JOBS_BEFORE_RESERVE = 48;
-/** With its wait inside a busy renderer, a quick page takes less than this. */
+/** A page counts as quick if it takes less than this, including its wait inside a busy renderer. */
 const QUICK_MS = 3 * BACKLOG_MS;
 const TICK_MS = 10;
-/** A renderer that is held for less than this is not worth starting another for. */
+/** A renderer that has been held for less than this may soon be free, so no other is started in its place. */
 const SOON_FREE_MS = 250;
 /** Renderers beyond the standing ones are stopped when they have had nothing to do for this long. */
 const IDLE_MS = 60_000;
@@ -89,7 +94,7 @@ export class RendererPool extends Supervisor<Ticket, RendererProcess> implements
   }
 
   protected end(process: RendererProcess): void {
-    // A reader of SQLite has nothing to finish.
+    // A renderer on SQLite has no queries to cancel on a server, so it can simply be killed.
     process.end(!this.#options.queriesBlock && process.state === 'ready' ? 'stop' : 'kill');
   }
 
@@ -102,7 +107,7 @@ export class RendererPool extends Supervisor<Ticket, RendererProcess> implements
     this.#grow(hasWaitingJobs);
   }
 
-  /** Gives out what it can, and says whether a job was left for want of a renderer. */
+  /** Assigns the queued jobs that fit. Returns whether any job was left because no renderer had room. */
   #assign(ready: readonly RendererProcess[], crowding: SiteFile | undefined): boolean {
     const left: Ticket[] = [];
     let isFull = false;
@@ -136,7 +141,10 @@ export class RendererPool extends Supervisor<Ticket, RendererProcess> implements
     return !mayStream(ticket.job) || process.load < SERVER_JOBS_BEFORE_RESERVE;
   }
 
-  /** When no more renderers can start, a quick page's jobs may wait inside one, where they can share their flights. */
+  /**
+   * When no more renderers can start, a quick page's extra jobs may wait inside one, where their queries share round
+   * trips.
+   */
   #overflowFor(ticket: Ticket, ready: readonly RendererProcess[]): RendererProcess | undefined {
     const { queriesBlock, workers } = this.#options;
     if (queriesBlock || ready.length < Math.min(workers, this.#cores)) return undefined;

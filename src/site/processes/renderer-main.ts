@@ -137,7 +137,7 @@ class Tasks {
 
 async function start({ folder, settings, sources, edition, warmUp }: Start, awake: Promise<unknown>): Promise<Tasks> {
   const renderer = new Renderer({ folder, settings, sources, edition, onQuery: (query) => progress.enter(query) });
-  // Only on SQLite: a database server may be slow to answer, and no other renderer stands by meanwhile.
+  // Warm up only on SQLite. A database server may be slow to answer, and no spare renderer would take jobs meanwhile.
   if (renderer.database.queriesBlock) for (const file of warmUp) await renderer.render(compilingJob(file, edition));
   await awake;
   return new Tasks(renderer, progress, writer, settings.statementTimeoutMs);

@@ -14,11 +14,14 @@ import type { Queued } from './supervisor.js';
 export const PROGRAM = programAt('renderer-main.js');
 
 const HELD_AFTER_MS = 40;
-/** A job with a refused post may be megabytes long. Taken back while it is still on its way, it would never arrive. */
+/**
+ * The assumed speed of the pipe, in characters. A job with a refused post may be megabytes long, and if it were taken
+ * back while still being sent, it would never reach any renderer.
+ */
 const SENT_PER_MS = 10_000;
 /** A job that nobody waits for gets this long to finish, since replacing its renderer costs about as much. */
 const ABANDONED_MS = 300;
-/** The same where the renderer also has downloads, which would have to run again from their start. */
+/** As `ABANDONED_MS`, for a renderer that also has downloads, which would have to run again from their start. */
 const ABANDONED_BESIDE_DOWNLOADS_MS = 5000;
 /** Beyond the time limit, for compiling a page and loading what it needs. */
 const COMPILING_MS = 10_000;
@@ -111,7 +114,10 @@ export class RendererProcess extends Child<Ticket> {
     }
   }
 
-  /** Its jobs go back to the pool. Its streams fail, but may be resumed if it ends on account of one other job. */
+  /**
+   * Ends the process, and returns its jobs to the pool. Its streams fail, but with `isForOneJob`, which says that
+   * another job is to blame, they may be resumed in another renderer.
+   */
   end(how: 'kill' | 'stop', isForOneJob = false): void {
     this.terminate(how);
     this.#giveUp(isForOneJob);

@@ -21,7 +21,7 @@ type Rerun = (done: (outcome: Outcome) => void) => Abandon;
 
 export class ResumedStream extends Readable {
   readonly #rerun: Rerun;
-  /** Lets go of the present stream, or of the job that is to give the next. */
+  /** Destroys the current stream, or abandons the job that is to supply the next one. */
   #release: () => void = () => {};
   #source: Readable | undefined;
   #sent = { length: 0, crc: 0 };

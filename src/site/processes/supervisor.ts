@@ -125,7 +125,7 @@ export abstract class Supervisor<Ticket extends Queued, Process extends Child<Ti
     // A service manager signals the server and its children together.
     if (signal === 'SIGINT' || signal === 'SIGTERM') return;
     const problem = `${this.#role.title} ${hadStarted ? 'ended' : 'could not start'}: ${description}.`;
-    // SIGKILL comes from outside, so the next process may well start.
+    // A SIGKILL came from outside, so it does not show that the next process will fail to start.
     const isHopeless = !hadStarted && this.processes.size === 0 && signal !== 'SIGKILL';
     if (isHopeless && this.queue.length > 0) this.#refuse(() => true, problem);
     else this.#options.onError(new RowloomError('SITE', `${problem} Another takes its place.`));

@@ -37,13 +37,13 @@ export class Binder {
     this.#types = new ParameterTypes(plan.parameters.modelled, runner);
   }
 
-  /** False if the request gives a parameter whose type `learnTypes` has to find or confirm. */
+  /** False if `learnTypes` must be called first, to find or confirm the type of a parameter that the request gives. */
   knowsTypes(rendering: Rendering): boolean {
     return this.#types.areKnown(rendering);
   }
 
   learnTypes(rendering: Rendering): Promise<void> {
-    // The filters are left out, since one of them might leave no rows to learn the type from.
+    // The query string is left out, since a filter in it might leave no rows to learn the type from.
     return this.#types.learn(rendering, (level) => this.forLevel(level, { ...rendering, search: undefined }));
   }
 
@@ -83,7 +83,10 @@ export class Binder {
     return staysText ? text : this.#typed(parameter, text);
   }
 
-  /** What was typed into the form around a level. Undefined unless that very form was sent, and has such a field. */
+  /**
+   * What was typed into the form around a level, after a row-refresh or a refusal. Undefined if the form has no such
+   * field. If another form or none was sent, it is undefined too, except that a list is read from the query string.
+   */
   #inForm(name: string, level: Level, rendering: Rendering, around: Rows, staysText = false): SqlValue | undefined {
     const { typed } = rendering.visit;
     const form = this.#plan.forms.find(({ element }) => element === level.form);
@@ -109,8 +112,8 @@ export class Binder {
     const { traits } = this.#runner.database.timed;
     // A number field sends what was typed, such as 45.50, and to SQLite any text is greater than any sum.
     if (traits.hasLooseTypes && isNumber && SHORT_NUMBER.test(text)) return Number(text);
-    // MySQL would read 'x' as 0 and '1x' as 1, so a wrong address would find a row.
-    // Only in a path, though: NULL would switch a filter off, and show all rows for a value that none has.
+    // MySQL would read 'x' as 0 and '1x' as 1, so a wrong address would find a row. Such a value becomes NULL, but only
+    // in a path. In the query string NULL would switch a filter off, and show all rows for a value that matches none.
     if (isInPath && !canBe(type, text) && (traits.readsAnyTextAsNumber || type === 'boolean')) return null;
     if (type === 'boolean' && canBe(type, text)) return text === 'true';
     return typedValue(text, traits);

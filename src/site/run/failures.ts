@@ -2,9 +2,9 @@ import { RowloomError } from '../../base/errors.js';
 import type { FilterValues } from '../plan/filter-values.js';
 import type { Query } from '../plan/queries.js';
 
-/** A query that is sound, but failed on the values that a visitor gave it. */
+/** A valid query that failed because of the values that a visitor gave it. */
 export class BadValueError extends RowloomError {
-  /** Whether they all came from the path, so that there is simply no such page. */
+  /** Whether those values all came from the path, in which case there is simply no such page. */
   readonly isInPath: boolean;
 
   constructor(error: RowloomError, isInPath: boolean) {

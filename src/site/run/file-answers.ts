@@ -61,7 +61,7 @@ export class FileAnswers {
     if (!order || !leader) return order?.sql ?? query.sql;
     const column = query.columns.indexOf(leader.columns[order.column] as string);
     if (column < 0) return query.sql;
-    // Not while the page compiles, since few of these orders are ever asked for.
+    // The order is prepared now, and not when the page compiles, since few of these orders are ever requested.
     const ordersBy = await prepareOrders(query, this.#runner.database.timed.until(rendering.visit.signal));
     const orders = await ordersBy(column);
     if (orders instanceof RowloomError) return query.sql;
@@ -91,7 +91,7 @@ export class FileAnswers {
       const batches = rows((one) => this.#runner.packedBatches(one, rendering, ROW_PACKER));
       return started(writeRowFile(format, query.columns, batches));
     };
-    // Only a visitor can be slow to read. This may wait for other downloads, so it must hold no connection meanwhile.
+    // A build reads at full speed, so only a visitor needs a slot. No connection may be held while waiting for one.
     return rendering.visit.visitor.isLive
       ? this.#runner.database.inDownloadSlot(start, rendering.visit.signal)
       : start();
@@ -109,7 +109,7 @@ export class FileAnswers {
       yield* writeWorkbook({ name, columns: query.columns, types: types(), batches });
     } catch (error) {
       if (!(error instanceof SheetLimitError)) throw error;
-      // Trying again would not help, as it may after other limits. Asking for fewer rows would.
+      // Unlike a time limit, this will not pass on a retry. It is the request's fault, for choosing too many rows.
       throw new BadValueError(queryError(query, error) as RowloomError, false);
     }
   }

@@ -31,7 +31,7 @@ interface FetchPlan {
   packer: Packer | undefined;
 }
 
-/** Where in a rendering a level is wanted. */
+/** The place in a rendering for which a level's rows are fetched. */
 interface Place {
   rendering: Rendering;
   paging: Promise<unknown> | undefined;
@@ -43,7 +43,10 @@ const keyOf = (value: SqlValue): unknown => (typeof value === 'bigint' ? [String
 
 const nullsFor = ({ shape }: Level): SqlValue[] => shape.columns.map(() => null);
 
-/** Whether no other query waits for this one's rows. Every other waits for a root's, without which there is no page. */
+/**
+ * Whether no other query waits for this query's rows. All others wait for a root query, since without its row there is
+ * no page.
+ */
 export function isLastQuery({ top }: PagePlan, query: Query): boolean {
   const levels = top.all().slice(1);
   const leadsOn = ({ purpose, children, depth }: Level): boolean =>
@@ -51,7 +54,9 @@ export function isLastQuery({ top }: PagePlan, query: Query): boolean {
   return !levels.some((level) => level.query === query && leadsOn(level));
 }
 
-/** Calls `start` for each item: all at once where queries travel together, and else one after another. */
+/**
+ * Calls `start` for each item: concurrently while queries are batched for a server, and otherwise one after another.
+ */
 async function mapped<Item, Value>(
   items: readonly Item[],
   { together }: Rendering,
@@ -141,7 +146,7 @@ export class LevelRows {
     return this.#withNested(this.#plan.top, row, { rendering, paging, around: [...rendering.rows] });
   }
 
-  /** Adds their additions to a row that `nest` gave, and to the rows inside it. It runs no query. */
+  /** Appends each level's additions to a row that `nest` gave, and to the rows nested in it. It runs no query. */
   async complete(level: Level, row: unknown[], rendering: Rendering): Promise<Values> {
     let at = row.length - level.children.size;
     for (const child of level.children.values()) {
@@ -177,7 +182,7 @@ export class LevelRows {
       await paging;
       rows = rendering.page.rows;
     }
-    // Rows may be shared, so those that get more are copied.
+    // Rows may be shared with other levels, so they are copied before additions are appended to them.
     if (level.children.size === 0) return level.additions.length === 0 ? rows : unpacked(rows).map((row) => [...row]);
     return mapped(unpacked(rows), rendering, (row) => {
       const inner = [...around];
@@ -195,7 +200,7 @@ export class LevelRows {
     }
   }
 
-  /** For a level whose values the page reads, which therefore has no packer. */
+  /** For a level whose values are read outside the template. Such a level has no packer, so its rows are arrays. */
   #values(level: Level, rendering: Rendering): Promise<SqlValue[][]> {
     return this.#fetch(level, rendering, rendering.rows) as Promise<SqlValue[][]>;
   }

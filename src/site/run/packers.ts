@@ -20,7 +20,10 @@ function loopsIn(parts: readonly Part[], found: Loop[] = []): Loop[] {
 const isOnlyShown = ({ purpose, children, additions }: Level): boolean =>
   (purpose === 'list' || purpose === 'test') && children.size === 0 && additions.length === 0;
 
-/** Asks for the columns that any element repeating over a query reads. Undefined if the page itself needs its values. */
+/**
+ * A packer for the columns that the elements repeating over a query read. Undefined if the query's values are also
+ * needed outside the template, such as for a nested query.
+ */
 export function packerOf({ top, parts, downloads }: PagePlan, query: Query): Packer | undefined {
   const levels = top.all().filter((level) => level.query === query);
   const feedsDownload = [...downloads.values()].some(({ level }) => level.sources().some((at) => at.query === query));
@@ -29,6 +32,6 @@ export function packerOf({ top, parts, downloads }: PagePlan, query: Query): Pac
   const depth = loops[0]?.depth;
   if (depth === undefined || loops.some((loop) => loop.depth !== depth)) return undefined;
   const inside = loops.flatMap(({ nested }) => nested?.parts ?? []);
-  // Other columns mean that the schema has changed, which the caller finds out from ordinary rows.
+  // Another number of columns means that the schema has changed. The rows then stay unpacked, and the caller notices.
   return packerFor((columns) => (columns.length === query.columns.length ? inside : undefined), depth);
 }

@@ -59,14 +59,15 @@ export class Page {
     const { download } = visit.match;
     const { dataFile, downloads } = this.plan;
     const rendering = startRendering(visit);
-    // A data file need not read the guards' columns, but must not run without its guards.
+    // This throws unless the visitor has passed the guards, which must hold even if the query reads none of their
+    // columns.
     if (dataFile) this.#binder.granted(rendering);
     if (download !== undefined && !downloads.has(download)) return undefined;
     if (rendering.number > 1 && !this.#pages) return undefined;
     if (!this.#isReady(rendering)) await this.#prepare(rendering);
     if (dataFile) return this.#files.data(dataFile, rendering);
     const body = await this.#render(rendering);
-    // Under the default in its place, there is no page to show the message in.
+    // The refused value was replaced by its default, and for that there is no page in which to show the message.
     if (!body && hasRefusals(rendering.filter)) throw new RefusedFilterError(rendering.filter, statusPage(400));
     if (download === undefined) return body && { type: undefined, headers: {}, body };
     // A download is allowed only if this visitor's page links to it, so a row-if that hides the link guards the rows.
@@ -117,7 +118,7 @@ export class Page {
     return (!this.plan.filter || rendering.filter !== undefined) && this.#binder.knowsTypes(rendering);
   }
 
-  /** Finds out what the request's parameters are. */
+  /** Learns the types of the request's parameters, and settles the values of the filter. */
   async #prepare(rendering: Rendering): Promise<void> {
     if (!this.#binder.knowsTypes(rendering)) await this.#binder.learnTypes(rendering);
     if (!this.plan.filter || rendering.filter) return;
@@ -147,7 +148,7 @@ export class Page {
     return this.#runner.together(this.#queries, rendering, async () => {
       if (!(await this.#levels.findRoots(rendering))) return undefined;
       const paging = this.#pages && needsPageOfRows ? this.#findPage(this.#pages, rendering) : undefined;
-      // There is always a first page, so its rows can travel with the others.
+      // Page 1 exists even with no rows, so the other queries need not wait for the paged one.
       if (paging && rendering.together && rendering.number === 1) {
         return (await Promise.all([this.#nest(rendering, paging), paging]))[0];
       }

@@ -47,7 +47,8 @@ export class PagedRows {
   async one(bindings: Bindings, rendering: Rendering): Promise<PageOfRows> {
     const { size, isCounted } = this.paged;
     const offset = (rendering.number - 1) * size;
-    // Where a second round trip would cost more, the rows are counted before it is known that they have to be.
+    // On a database server the count is sent with the page's query, although a last page would not need it. A second
+    // round trip would cost more.
     const countsAhead = isCounted && rendering.together && this.#countSQL;
     const [rows, counted] = await Promise.all([
       this.#from(offset, bindings, rendering),
@@ -58,7 +59,7 @@ export class PagedRows {
     return { rows: rows.slice(0, size), hasNext: true, total };
   }
 
-  /** Every page, from one reading of the query. There is always a first. */
+  /** Every page, from one run of the query. A query with no rows gives one empty page. */
   async *all(bindings: Bindings, rendering: Rendering): AsyncGenerator<PageOfRows> {
     const { level, size, isCounted } = this.paged;
     const total = isCounted ? await this.#count(bindings, rendering) : undefined;
@@ -97,7 +98,10 @@ export class PagedRows {
     return runner.shownRows({ ...this.#levelQuery(sql, bindings, offset), isLast }, rendering, this.#packer);
   }
 
-  /** The rows in a shortcut's order, if they prove that the whole order has them in the same places. */
+  /**
+   * Reads the page in a shortcut's cheaper order. Undefined unless the rows prove that the full order gives the same
+   * page.
+   */
   async #quickly(
     order: Order,
     shortcut: Shortcut,

@@ -13,7 +13,10 @@ import type { Bindings, QueryRunner } from './query-runner.js';
 
 /** How many rows are read to learn a column's type, since the first may be NULL. */
 const SAMPLE_ROWS = 10;
-/** A model that takes longer than this to read is not read again for a while, however often the rows change. */
+/**
+ * If reading a model's column takes longer than this, its type is trusted for `PAUSE_PER_MS` times as long, even if the
+ * database changes.
+ */
 const SLOW_MS = 100;
 const PAUSE_PER_MS = 20;
 
@@ -32,7 +35,7 @@ export function canBe(type: string | undefined, text: string): boolean {
   return (type !== 'number' && type !== 'bigint') || Number.isFinite(Number(text));
 }
 
-/** Among words and numbers the numbers decide, since a word is bound as text under either type. */
+/** In a sample of both words and numbers, the numbers decide, since a word is bound as text under either type. */
 function typeOf(sample: readonly SqlValue[], traits: Traits): string | undefined {
   const values = sample.filter((value) => value !== null);
   const value = values.find((one) => typeof one !== 'string' || typedValue(one, traits) !== one) ?? values[0];
@@ -68,7 +71,8 @@ export class ParameterTypes {
       this.#runner.onQuery?.(query);
       const start = performance.now();
       const running = db.resultAsync(firstRowsSQL(query.sql, db.dialect, SAMPLE_ROWS), bindingsFor(level));
-      // Serving does not need `paths`, so its failure is left for a build to report. Any other query will fail again.
+      // A failure is ignored here. If the query is `paths`, a server does not need it, and a build reports it. Any
+      // other query fails again when the page runs it.
       const sample = (await running.catch(() => undefined))?.rows.map((row) => row[index] ?? null);
       const type = typeOf(sample ?? [], db.traits);
       const ms = performance.now() - start;
@@ -81,11 +85,12 @@ export class ParameterTypes {
     const text = requested(rendering, parameter.name);
     const learnt = this.#learnt.get(parameter);
     if (text === null || !learnt) return text !== null;
-    // A build takes its values from the same rows as their type.
+    // In a build the type cannot be out of date, since the values come from the same rows as the type did.
     if (!rendering.visit.visitor.isLive || performance.now() < learnt.trustedUntil) return false;
     const { traits } = this.#runner.database.timed;
     if (traits.hasLooseTypes) return parameter.isList || !Number.isNaN(Number(text));
-    // Text finds its row in a column that has become a number, but 'true' does not in one that has become a boolean.
+    // On a server, a value bound as text still matches if the column has become numeric, but 'true' does not if it has
+    // become boolean. So check the type again only for such a value, or for one that the known type cannot hold.
     return !canBe(learnt.type, text) || (isBooleanText(text) && learnt.type !== 'boolean');
   }
 }

@@ -37,7 +37,7 @@ export const inputsOf = (level: Level): string[] =>
  */
 export function blameData(error: unknown, levels: readonly Level[], { search }: Rendering): unknown {
   if (!(error instanceof RowloomError)) return error;
-  // A limit that a query ran into has the database's error as its cause.
+  // A limit that a query ran into has the database's error as its cause, and is not a matter of showing the rows.
   const isUnfit = error.code === 'VALUE' || (error.code === 'LIMIT' && error.cause === undefined);
   return isUnfit && levels.flatMap(inputsOf).some((name) => search?.has(name))
     ? new BadValueError(error, false)
@@ -74,7 +74,8 @@ export class QueryRunner {
     if (!reading) return work();
     rendering.together = { reading };
     const done = (value: T): T => {
-      // After a failure the ended reading stays, and refuses the queries of any branch that is still running.
+      // This is cleared only on success. After a failure the ended reading stays, so that it refuses the queries of any
+      // branch that is still running.
       rendering.together = undefined;
       return value;
     };
@@ -178,7 +179,7 @@ export class QueryRunner {
       return await (packer ? db.packedResultAsync(sql, bindings, packer) : db.resultAsync(sql, bindings));
     } catch (error) {
       if (!together) throw await this.#blame(level, error, rendering);
-      // The queries behind the one that failed get its error too, and must not be blamed for it.
+      // The queries that were batched after the failed one get the same error, so only the first failure is blamed.
       together.reading.end(error);
       together.failure ??= this.#blame(level, error, rendering);
       throw await together.failure;

@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 
-/** Rowloom's own page, for a reply that no page of the site gives. It says the status, and then `markup`. */
+/** Rowloom's built-in page, for a status that the site has no page for. It shows the status, and then `markup`. */
 export function statusPage(status: number, markup = ''): Buffer {
   const title = `${status} ${STATUS_CODES[status]}`;
   const head = `<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>${title}</title>`;

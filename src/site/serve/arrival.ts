@@ -2,7 +2,10 @@
 import { Excerpt } from '../forms/controls/excerpt.js';
 import type { Ending, HttpRequest } from '../http/replies.js';
 
-/** A body that is too large is read on for the text in it, but no further or longer than this, nor past such a pause. */
+/**
+ * A body that is too large is still read, to recover its text. Reading stops after this many extra bytes, after this
+ * much time, or at a pause this long.
+ */
 const EXCERPT = { bytes: 256 * 1024 * 1024, ms: 30_000, pauseMs: 1500 };
 
 export class Arrival {
@@ -30,7 +33,8 @@ export class Arrival {
   read(): Ending | Promise<Ending> {
     const request = this.#request;
     if (Number(request.header('content-length')) > this.#limit) this.#startExcerpt();
-    // A client that asks before it sends is no browser, and is spared the sending.
+    // A client that sends Expect: 100-continue is not a browser, so it is refused before it sends a body that is too
+    // large.
     const reading = this.excerpt && request.header('expect') ? 'unwanted' : request.read((piece) => this.#take(piece));
     if (typeof reading === 'string') return this.#end(reading);
     return new Promise<Ending>((resolve) => {

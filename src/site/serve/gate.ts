@@ -22,14 +22,14 @@ export interface Pass {
   kind: 'pass';
   visitor: Visitor;
   isAdmitted: boolean;
-  /** The token of their session, if that holds. */
+  /** The token of the visitor's session, if that session is valid. */
   token: string | undefined;
 }
 
 interface GateOptions {
   settings: Settings;
   cookies: Cookies;
-  /** Apart from that of pages, since it keeps nothing for a time. */
+  /** Separate from the source of pages, because `--cache` must never keep an admission for a fixed time. */
   source: PageSource;
   /** Whether a proxy or the user's own server names the users. */
   hasOutsideUsers: boolean;
@@ -91,7 +91,10 @@ export class Gate {
     return token && this.signInPage ? { token: secretDigest(token), signIn: this.signInPage } : undefined;
   }
 
-  /** `visitor` has no grant yet, and no user but one from outside. With an `epoch` of 0, no kept answer is used. */
+  /**
+   * `visitor` has no grant yet, and has a user only if a proxy or a handler named one. An `epoch` of 0 bypasses the
+   * cache.
+   */
   admit(request: HttpRequest, visitor: Visitor, match: Match, epoch: number): Pass | Promise<Pass | Obstacle> {
     const { isPage, guards } = match.file;
     const token = isPage || guards.length > 0 ? this.tokenOf(request, visitor) : undefined;
@@ -118,7 +121,10 @@ export class Gate {
     return (file === this.signInPage || file === this.forbiddenPage?.file) && number === 1 && download === undefined;
   }
 
-  /** Whether a visitor whom the guards refuse may have it all the same. Never rejects. */
+  /**
+   * Whether a file is served even to a visitor whom its guards refuse: the sign-in page, 403.html, and the style
+   * sheets, scripts and pictures that those two load. Never rejects.
+   */
   async isOpen(match: Match): Promise<boolean> {
     if (match.file.isPage) return this.isOpenPage(match);
     this.#openFiles ??= this.#findOpenFiles();
@@ -148,7 +154,9 @@ export class Gate {
   }
 }
 
-/** All that an admission can depend on. Without guards, that is only the token. */
+/**
+ * The cache key of an admission, which holds everything that it can depend on. Without guards, that is only the token.
+ */
 function keyOf({ file, values, number }: Match, { siteURL, user }: Visitor, token = ''): string {
   if (file.guards.length === 0) return token;
   const place = values.size === 0 ? file.path : `${file.path}\0${JSON.stringify([...values.values()])}`;

@@ -1,5 +1,5 @@
-// Takes a post that may be made to its outcome: reads its body, and hands it to the writer.
-// It also bounds what posts hold in memory between them.
+// Reads the body of a post that has passed the checks, and hands it to the writer. It also bounds the memory that all
+// pending posts hold together.
 import type { Objection } from '../access/request-checks.js';
 import { Excerpt } from '../forms/controls/excerpt.js';
 import type { RefusedPost } from '../forms/post/refused-page.js';
@@ -23,9 +23,12 @@ export type Received = Exclude<PostOutcome, { kind: 'rejected' }> | Rejected | (
 export interface Expected extends Pick<Post, 'job' | 'sender'> {
   /** Its session's token, or else its user. */
   identity: string | undefined;
-  /** Can only lower the limit. */
+  /** A lower limit on the size of this post. It cannot raise `maxFormBytes`. */
   mostBytes?: number | undefined;
-  /** Asked once the body is there: what it gets in place of being run. A repeat of an earlier post still gets that one's answer. */
+  /**
+   * Called once the body has arrived. If it returns an outcome, the post gets that and is not run. It is not called for
+   * a repeat of an earlier post, which gets the earlier post's outcome.
+   */
   instead?(): Received | undefined;
 }
 
@@ -96,7 +99,10 @@ export class Intake {
     return outcome;
   }
 
-  /** With too many fields, or for a form that the page's file lacks, the writer gives nothing back of what was typed. */
+  /**
+   * Recovers what was typed from the raw body. The writer returns none of it if the post has too many fields, or names
+   * a form that the page does not have.
+   */
   #withTyped(outcome: Rejected, post: Post): Rejected {
     if (outcome.refusal.marker !== '' || ![403, 413].includes(outcome.status)) return outcome;
     const excerpt = new Excerpt(post.type, this.#mostBytes);

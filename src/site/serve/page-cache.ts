@@ -10,7 +10,10 @@ const LARGEST_BODY = CAPACITY / 16;
 /** An estimate of the bytes that an entry takes besides its body. */
 const OVERHEAD = 2048;
 
-/** All that a cached page can read from the request. No part before the grant can hold a space, and that is JSON. */
+/**
+ * The key holds all that a page can read from the request. It is unambiguous, since no part before the grant can hold a
+ * space, and the grant is JSON.
+ */
 export const keyOf = (path: string, { siteURL, search, grant = '', user = '' }: Visitor): string =>
   `${siteURL} ${path}${search} ${grant} ${user}`;
 

@@ -1,6 +1,6 @@
-// Gets a page for a visitor: from the cache, from a rendering of it that is under way, or from a renderer.
-// It gets the gate its admissions in the same way.
-// It also bounds how many visitors may wait, and lets go of those who leave.
+// Gets a page for a visitor: from the cache, from a rendering of it that is under way, or from a renderer. The gate has
+// a second instance, which gets admissions in the same way. It also limits how many requests may wait, and drops those
+// whose visitors leave.
 import { crc32 } from 'node:zlib';
 import { RowloomError } from '../../base/errors.js';
 import type { Admission } from '../accounts/admission.js';

@@ -36,7 +36,10 @@ const NO_PAGE = 'There is no page at this address. Nothing was saved.';
 const FAULT = 'The server failed. Nothing was saved.';
 const SIGNED_OUT = 'You were not signed in, so that form was not saved. Sign in, and send it again.';
 const FORBIDDEN = 'You may not do this. Nothing was saved.';
-/** A refresh, and the refusals that a visitor can meet through no fault of their browser. */
+/**
+ * The statuses that are shown in one of the site's pages: that of a refresh, and the refusals that ordinary use can
+ * cause.
+ */
 const SHOWN_IN_SITE = [200, 403, 404, 413, 422, 429, 503];
 
 export type Replying = Reply | Promise<Reply>;
@@ -60,9 +63,9 @@ export interface PostHost {
 
 export interface PostRequest {
   request: HttpRequest;
-  /** As it was before the gate. */
+  /** The visitor as they were before the gate, so with no grant and no session's user. */
   visitor: Visitor;
-  /** Without this, no page is rendered for the post. */
+  /** The gate's result. Without it, the reply is a plain status page, and not one of the site's pages. */
   pass?: Pass | undefined;
   /** The decoded parts of its path. */
   names: readonly string[];
@@ -194,7 +197,7 @@ export class PostReplies {
 
   #plain({ status, refusal, excerpt }: Refused, post: PostRequest, headers: HeaderList = []): Reply {
     if (sentJSON(post)) {
-      // An excerpt was read as a form, so what it says of fields means nothing here.
+      // An excerpt parses the JSON body as if it were a form, so only the first message, the reason, is meaningful.
       const errors = (excerpt ? refusal.messages.slice(0, 1) : refusal.messages).map(({ field, text, ...where }) => ({
         field: field && parameterOf(field),
         ...where,
@@ -202,7 +205,8 @@ export class PostReplies {
       }));
       return this.#json(status, `${JSON.stringify({ errors })}\n`, headers);
     }
-    // An excerpt may hold passwords. A refresh that has no page to show has failed.
+    // An excerpt may hold passwords, so its texts are not shown. A refresh (200) that has no page to show is reported
+    // as 503.
     const shown = excerpt ? { ...refusal, typed: [] } : status === 200 ? saying(NOT_SAVED, refusal) : refusal;
     return this.#host.statusReply(
       status === 200 ? 503 : status,
@@ -215,7 +219,7 @@ export class PostReplies {
     return replyWith(status, [...this.#host.common(), 'content-type', ROW_TYPES.json, ...headers], Buffer.from(text));
   }
 
-  /** The nearest page that depends on no row, from this one up: `book.html` for `book/7/edit.html`. */
+  /** The nearest page at or above this path that has no path parameters, such as `book.html` for `book/7/edit.html`. */
   #pageAbove(names: readonly string[]): string {
     const { base, fixedPage } = this.#host;
     for (let depth = names.length; depth > 0; depth--) {

@@ -20,13 +20,13 @@ interface PostsOptions {
   checks: RequestChecks;
   writer: Writer;
   maxFormBytes: number;
-  /** Whether strangers may post on a site that has a sign-in page. */
+  /** Whether visitors who have not signed in may post, on a site that has a sign-in page. */
   publicWrites: boolean;
   /** Whether other machines can reach the server, and nothing but signing in keeps them from posting. */
   isExposed: boolean;
 }
 
-/** The most that a visitor may send who can only sign in or out. */
+/** The limit on a post from a visitor who is allowed only to sign in or out. */
 const SIGNING_BYTES = 64 * 1024;
 const RELOADED = {
   kind: 'objection',
@@ -60,7 +60,7 @@ export class Posts {
     if (signsOut) return this.#signOut(post);
     if (isPost && isForPage) return this.#throughGate(post, match, (pass) => this.#toPage(post, match, pass));
 
-    // Which of these a visitor gets tells what is there, so only one who is admitted may learn it.
+    // Whether the reply is 404 or 405 reveals whether the file exists, so the visitor must pass the gate first.
     const standIn = match ?? host.fixedPage(['404.html']);
     const refusal = (pass?: Pass): Replying => {
       if (isForPage) return this.#toOtherMethod(match.file, post.edition);
@@ -88,20 +88,21 @@ export class Posts {
     const mayAct = this.#mayAct(pass);
     const denied: Received | undefined =
       mayAct || this.#isSignInPage(match) ? undefined : { kind: 'denied', user: visitor.user };
-    // The first of two clicks may have ended this very session, as a new password does.
+    // A denied post is still read if it may repeat a row-once post. The first click of a double click may have ended
+    // this very session, as changing a password does.
     if (denied && !this.intake.mayRepeat(request, identity)) return this.#replies.toDenied(post, visitor.user);
     const received = this.intake.receive(request, {
       job: { match, visitor, edition, epoch: 0, session: gate.sessionOf(token) },
       sender: gate.signInPage && { ...this.#senderOf(post), onlySignsIn: !mayAct },
       identity,
       mostBytes: mayAct || denied ? undefined : SIGNING_BYTES,
-      // The file may have other guards by now.
+      // If the folder was listed again while the body arrived, the file may have other guards by now.
       instead: () => denied ?? (host.edition() === edition ? undefined : RELOADED),
     });
     return received.then((outcome) => this.#replyTo(outcome, post, match));
   }
 
-  /** A visitor can hold a body back for minutes, so a page in reply is only for one who is still admitted. */
+  /** A visitor can delay a body for minutes, so they must pass the gate again before a page is rendered in reply. */
   #replyTo(outcome: Received, post: PostRequest, match: Match): Replying {
     const showsPage = outcome.kind === 'rejected' || (outcome.kind === 'failed' && outcome.refusal !== undefined);
     if (!showsPage || this.#options.host.edition() !== post.edition) return this.#replies.to(outcome, post, undefined);
@@ -126,7 +127,10 @@ export class Posts {
     return match.file === gate.signInPage && gate.isOpenPage(match);
   }
 
-  /** No guard is asked, and no page is rendered. The browser forgets its session even if the database cannot. */
+  /**
+   * Signing out runs no guard and renders no page. The cookie is removed even if deleting the session from the database
+   * fails.
+   */
   async #signOut(post: PostRequest): Promise<Reply> {
     const { gate, cookies } = this.#options;
     const { request, visitor, edition } = post;

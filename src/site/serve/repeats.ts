@@ -17,7 +17,7 @@ const OVERHEAD = 1024;
 /** No encoding of a form changes a token, so the body need not be parsed. */
 const hasToken = (body: Buffer): boolean => body.includes(ONCE_TOKEN_START) && ONCE_TOKEN.test(body.toString('latin1'));
 
-/** Who sends a post, and where to. */
+/** A digest of who sends a post, and to which address. */
 export const senderKey = (sender: string | undefined, target: string): string => sha256(`${target}\n${sender ?? ''}`);
 
 /** Undefined for a post without a token. A browser picks a new boundary each time, so that is left out. */
@@ -25,7 +25,7 @@ export function repeatKey({ type, body }: Pick<Post, 'type' | 'body'>, sender: (
   if (!hasToken(body)) return undefined;
   const [hash, boundary] = [createHash('sha256'), boundaryOf(type)];
   let from = 0;
-  // The sender chooses the boundary, and might have it a million times in the body.
+  // The loop is bounded, since the sender chooses the boundary and could put it in the body a million times.
   for (let count = 0; boundary && count <= MOST_FIELDS; count++) {
     const at = body.indexOf(`--${boundary}`, from, 'latin1');
     if (at < 0) break;
@@ -42,10 +42,10 @@ function weightOf(outcome: PostOutcome, body: Buffer): number {
 
 export class Repeats {
   readonly #running = new Map<string, Promise<PostOutcome>>();
-  /** By their keys. The place of each is a key too, with no outcome. */
+  /** The outcomes by `repeatKey`. The `senderKey` of each post is stored here too, with no outcome. */
   readonly #answered = new BoundedCache<string, { outcome?: PostOutcome; at: number }>(CAPACITY);
 
-  /** Whether a post with a token has come from there lately. */
+  /** Whether a post with a row-once token has recently come with this `senderKey`. */
   hasSender(sender: string): boolean {
     return this.#recent(sender) !== undefined;
   }

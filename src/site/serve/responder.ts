@@ -50,7 +50,10 @@ interface ResponderOptions extends Access {
   onError(error: Error): void;
 }
 
-/** The error itself is for the site's author, since it names files and queries. */
+/**
+ * What a visitor is told when a limit is passed. The error itself names files and queries, so it is only for the
+ * author.
+ */
 const TOO_MUCH =
   '<p>That is more than a chart, a table or a workbook can hold. Go back and choose fewer rows, or download them as CSV.</p>';
 
@@ -59,17 +62,23 @@ const asText = (text: string | undefined): string => (text ? `<pre>${ESCAPERS.ht
 /** A GET or HEAD request, or one that is answered with a page that stands in for its own. */
 interface ReadRequest {
   request: HttpRequest;
-  /** As it was before the gate. */
+  /** The visitor as they were before the gate, so with no grant and no session's user. */
   visitor: Visitor;
   /** Tells this page from others in the cache. */
   path: string;
   /** 200, or that of the stand-in: 403 or 404. */
   status: number;
-  /** For a folder's address without its slash. */
+  /**
+   * Set if a folder was requested without its final slash: the address to redirect to, once the gate has admitted the
+   * visitor.
+   */
   movedTo?: string;
 }
 
-/** The sign-in page and 404.html also answer for a picture or a style sheet, where nobody would see a notice. */
+/**
+ * Whether a request is for a page that the visitor will see. The sign-in page and 404.html are also sent in reply to
+ * requests for pictures and style sheets, which must not use up the notice.
+ */
 function mayShowNotice({ request, status }: ReadRequest, { file, download }: Match): boolean {
   const accepted = request.header('accept') ?? '';
   const isForPage = status === 200 ? !/^(?:image\/|text\/css)/.test(accepted) : accepted.includes('text/html');
@@ -96,7 +105,7 @@ export class Responder {
   readonly #cookies: Cookies;
   readonly #checks: RequestChecks;
   readonly #posts: Posts;
-  /** One file for each set of guards that covers files other than pages. */
+  /** One static file for each set of guards, so that start-up also compiles the guards that cover no page. */
   #guardedFiles: readonly SiteFile[] = [];
   #common: HeaderList;
   #routes = new Routes([], () => {});
@@ -215,7 +224,7 @@ export class Responder {
     return this.#source.hasCache && this.epoch !== 0 ? this.epoch + this.#posts.intake.writes : 0;
   }
 
-  /** The one way to a file for a request that reads. */
+  /** Every GET or HEAD of a file goes through here, and so through the gate. */
   #file(reading: ReadRequest, match: Match): Replying {
     const pass = this.gate.admit(reading.request, reading.visitor, match, this.#epoch);
     if (pass instanceof Promise || !pass.isAdmitted) return this.#unlessRefused(reading, match, pass);

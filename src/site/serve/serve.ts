@@ -216,14 +216,16 @@ class RunningSite {
     }
   }
 
-  /** Now, so that a database which cannot keep sessions stops the start, and not the first user. */
+  /** Done at start-up, so that a database which cannot store sessions fails then, and not at the first sign-in. */
   async #prepareSessions(): Promise<void> {
     const { db, sessions } = this.#responder.options.settings;
     const target = sessions?.db ?? db;
     if (target !== undefined) await withConnection(target, { create: target !== db }, prepareSessions);
   }
 
-  /** The epoch. It also rises when someone signs in or out, wherever the sessions are. */
+  /**
+   * Checks the SQLite files for changes, and returns the epoch. It also rises when a separate file of sessions changes.
+   */
   #readEpoch(): number {
     const [site, sessions] = [this.#file?.look() ?? this.#fixedEpoch, this.#sessionsFile?.look()];
     return site === 0 || sessions === 0 ? 0 : site + (sessions ?? 0);
@@ -265,7 +267,8 @@ class RunningSite {
       exchange.onLeave(() => this.#streaming.delete(exchange));
     }
     try {
-      // A client that never pauses would otherwise keep its connection until the deadline.
+      // While the server is closing, each reply closes its connection. A busy client would otherwise keep it until the
+      // deadline.
       exchange.send(reply, this.#closing !== undefined);
     } catch (error) {
       stream?.destroy();

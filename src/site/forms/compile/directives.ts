@@ -1,4 +1,5 @@
-// The directives of forms that post. This file reads those of the form itself, and has the others read.
+// Reads the directives of forms that post. Those on the <form> itself are read here, and the rest by the files beside
+// this.
 import { unlessRefused } from '../../../db/failures.js';
 import { link } from '../../../dom/edit.js';
 import { htmlName } from '../../../dom/html-elements.js';
@@ -28,10 +29,10 @@ import { readSignIn, readSignOut } from './signing.js';
 import { idsIn, prepareAction, prepareCheck } from './statements.js';
 import { Supplies } from './supplies.js';
 
-/** Each of these makes a form one that posts. */
+/** The directives that make a form post. A form may have only one of them. */
 const PURPOSES = ['row-action', 'row-sign-in', 'row-sign-out'] as const;
 
-/** The other directives of a form's own tag, and what they can stand beside. */
+/** The other directives of a <form> element, each with the purposes that it may be used with. */
 const COMPANIONS: Partial<Record<PageDirective, readonly string[]>> = {
   'row-check': ['row-action'],
   'row-once': ['row-action'],
@@ -44,7 +45,7 @@ class FormReader {
   readonly #context: DirectiveContext;
   readonly #found: readonly Found[];
   readonly #controls: readonly dom.Element[];
-  /** Undefined for SQL that has been refused. */
+  /** The compiled statements, by directive and id. SQL that failed to compile is here as undefined. */
   readonly #prepared = new Map<string, Statement[] | undefined>();
   readonly supplies = new Map<Form, Supplies>();
 
@@ -119,7 +120,10 @@ class FormReader {
     } satisfies Partial<Form>;
   }
 
-  /** Where ids come from rows, those of the same pattern are taken to match. The rendered page decides. */
+  /**
+   * The controls that may belong to `form`. If a form's id and a control's `form` attribute are both bound to rows,
+   * they are assumed to match when their patterns do. For a post, the rendered page decides.
+   */
   controlsOf(form: dom.Element): dom.Element[] {
     const spelling = (element: dom.Element, attribute: string): string | null =>
       boundTo(this.#context, element, attribute)
@@ -202,7 +206,7 @@ class FormReader {
     }
   }
 
-  /** A control and the elements around it, up to those that are around its form too. */
+  /** A control and its ancestors, without the form and the form's own ancestors. */
   #within(form: Form, control: dom.Element): dom.Element[] {
     const outer = enclosing(form.element);
     return enclosing(control).filter((element) => !outer.includes(element));
@@ -233,7 +237,8 @@ class FormReader {
     for (const name of ['action', 'accept-charset', 'enctype']) element.removeAttribute(name);
     element.setAttribute('method', 'post');
     if (isMultipart) element.setAttribute('enctype', 'multipart/form-data');
-    // After Back, a browser would put its old values into a new rendering, whose stamp would then vouch for them.
+    // After Back, a browser would restore its old values into a new rendering. The new stamp would then let those stale
+    // values overwrite the row.
     if (whenStale && !element.hasAttribute('autocomplete')) element.setAttribute('autocomplete', 'off');
   }
 
@@ -241,7 +246,7 @@ class FormReader {
     const marker = hiddenField(form.element, { name: MARKER, value: form.name });
     link(form.element, marker);
     form.controls.push(marker);
-    // This also keeps a class of the form from making it a slot.
+    // Giving the marker a record of directives also keeps the form from being taken for a slot because of its class.
     const { attributes } = this.#context.directivesOf(marker);
     if (form.fromRows.length === 0 && !form.whenStale && !form.isOnce) return;
     const attachment: Attachment = { kind: 'value' };

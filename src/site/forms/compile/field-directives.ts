@@ -48,7 +48,10 @@ function problemOf(
     : undefined;
 }
 
-/** Refuses each that is misplaced. `forms` are the controls of each form that has a row-action. */
+/**
+ * Reports each row-rows, row-hash and row-verify that is misplaced. `forms` has the controls of each form with a
+ * row-action.
+ */
 export function checkFieldDirectives(context: DirectiveContext, all: readonly Found[], forms: Element[][]): void {
   for (const found of onFields(all)) {
     const { element, directive, position } = found;
@@ -64,7 +67,7 @@ export function checkFieldDirectives(context: DirectiveContext, all: readonly Fo
   }
 }
 
-/** What those directives say of the form that has these controls. */
+/** The derived parameters and the verified field of the form that has these controls. */
 export function fieldDirectivesOf(
   all: readonly Found[],
   controls: readonly Element[],

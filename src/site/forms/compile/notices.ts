@@ -20,7 +20,7 @@ export function readMessage(found: Found): { names: Name[]; message: NonNullable
       try {
         return toText(value === null ? piece.format?.ofNull : (piece.format?.(value) ?? value));
       } catch {
-        // The post is stored by now, and must not be answered as if it had failed.
+        // The post is already stored, so a format that throws must not make the reply a failure. Show the plain value.
         return toText(value);
       }
     });

@@ -12,12 +12,12 @@ import type { Rendering } from '../../plan/rendering.js';
 import { typeOf } from '../controls/entry.js';
 import { formAround, isListName, isMultipleMenu, parameterOf } from '../controls/fields.js';
 
-/** The name of such a button that has none of its own. */
+/** The name that is given to a row-refresh button that has none. */
 const UNNAMED = 'row-refresh';
 
 const isSubmit = (control: dom.Element): boolean => typeOf(control) === 'submit';
 
-/** Refuses each that is not a submit button inside one of `forms`. */
+/** Reports each row-refresh that is not on a submit button inside one of `forms`. */
 export function checkRefreshes(context: DirectiveContext, all: readonly Found[], forms: readonly dom.Element[]): void {
   for (const { element, value, position } of all) {
     const isInside = forms.includes(formAround(element) as dom.Element) && !element.hasAttribute('form');
@@ -29,7 +29,10 @@ export function checkRefreshes(context: DirectiveContext, all: readonly Found[],
   }
 }
 
-/** Enter presses a form's first submit button. Where that may be a refresh, a hidden twin of the real one goes ahead. */
+/**
+ * Pressing Enter activates a form's first submit button. If that may be a row-refresh button, a hidden copy of the real
+ * submit button is put before it.
+ */
 function keepDefaultButton(context: DirectiveContext, form: Form, buttons: readonly dom.Element[]): void {
   const submits = form.controls.filter(isSubmit);
   const [real] = submits.filter((one) => !buttons.includes(one));
@@ -52,7 +55,10 @@ function keepDefaultButton(context: DirectiveContext, form: Form, buttons: reado
   link(form.element, holder, form.element.firstChild);
 }
 
-/** Its value tells it from the others, even from itself in another line, so that the focus can come back to it. */
+/**
+ * Gives an unnamed button a name, and a value that is unique even where the button repeats. After the refresh, the
+ * value says which button gets the focus back.
+ */
 function nameButton(context: DirectiveContext, found: Found, ordinal: number): void {
   const { element, directives } = found;
   const level = context.levelAt(element);
@@ -84,7 +90,7 @@ function fieldsOf(context: DirectiveContext, { controls, lists, secrets }: Form)
   return fields;
 }
 
-/** Undefined for a form that has none of `all`. Call it once the form's lists and secrets are known. */
+/** Undefined if the form has no row-refresh button. Call it once the form's `lists` and `secrets` are known. */
 export function readRefresh(context: DirectiveContext, form: Form, all: readonly Found[]): Refresh | undefined {
   const own = all.filter(({ element }) => form.controls.includes(element));
   if (own.length === 0) return undefined;

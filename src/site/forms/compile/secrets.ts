@@ -1,4 +1,4 @@
-// Keeps passwords and their hashes out of addresses, pages and tables, where the markup shows that they would go there.
+// Reports markup and SQL that would put a password or its hash into an address or a page, or store a plain password.
 import type { Name } from '../../../template/row-shape.js';
 import type { DirectiveContext } from '../../directives/context.js';
 import type { Form } from '../../plan/form.js';
@@ -15,7 +15,8 @@ export function refuseLeaks(context: DirectiveContext, form: Form, shown: readon
   for (const { column, directive, position } of shown) {
     if (!secrets.some((name) => name.toLowerCase() === column.toLowerCase())) continue;
     const text = `${directive} would give away {${column}}, which is a password or its hash. Leave it out.`;
-    // A form that leaves its passwords to its own SQL may have been written before this rule.
+    // This is only a warning for the redirect of a form with no row-hash or row-verify, so that existing sites still
+    // compile.
     if (directive === 'row-redirect' && !signIn && handled.length === 0) context.warnings.push({ position, text });
     else context.refuse(text, position);
   }

@@ -33,8 +33,8 @@ function columnsReadBy(read: Reader | undefined): readonly Column[] {
 }
 
 /**
- * The nearest row-query around a form, but not one that a layout has put there. So files rank by how near the form their
- * markup comes, as far as the page's own, and the queries of one file by how near they are.
+ * The level of the row that a form edits: the nearest row-query around it, ignoring any that a layout adds. The files
+ * are searched from the form's own outwards, ending with the page's file. Within each file the innermost query wins.
  */
 function ownLevel({ element, level }: Form, context: DirectiveContext): Level | undefined {
   const { source, tree } = context.page;
@@ -90,18 +90,20 @@ export function noteShownRows(form: Form, parts: readonly Part[], context: Direc
     const state = form.controls.includes(control as Element) && stateOf(part);
     const name = control?.getAttribute('name') ?? '';
     if (!state || name === MARKER) continue;
-    // A visitor cannot change a hidden field, so it is there to be written.
+    // A hidden field is not counted as filled. A visitor cannot change it, so row-save would otherwise never write it.
     if (typeOf(written) !== 'hidden') form.filled.add(name);
     const watches = watchesOf(form, context.levelAt(written), state);
-    // Rows that follow what was typed say nothing of what is stored.
+    // Rows that depend on what was typed, through row-refresh, do not show what is stored, so they stay out of the
+    // stamp.
     const isStored = ({ level }: Watch): boolean => !form.refresh?.levels.has(level);
     if (!watches.every(isStored)) form.refresh?.dependents.add(parameterOf(name));
     shown.push(...watches.filter(isStored));
   }
   const others = shown.filter(({ level }) => level !== own);
-  // :site_stale alone keeps to the form's own row if it shows that, since another field may be filled from the clock.
+  // Without row-save, a form that shows its own row watches only that row. Another field may be filled from the clock,
+  // which would make every post stale.
   const isOwnEnough = !savesRow(form.action) && others.length < shown.length;
   const watched = [...wholeRow(own), ...(isOwnEnough ? [] : others)];
-  // It must watch something, and a layout may hold the row of all its pages.
+  // A form that uses :site_stale must watch some row. If it has none of its own, use the nearest, even a layout's.
   form.watched = watched.length === 0 && form.whenStale === 'tell' ? wholeRow(form.level) : watched;
 }

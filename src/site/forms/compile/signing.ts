@@ -65,8 +65,8 @@ export async function readSignIn(
 }
 
 /**
- * Signing out must work on any page, even one whose guard no longer admits the user. So the form posts to an address
- * of Rowloom's own, and takes along where to go and what to say. It is shown only to a user.
+ * Signing out must work on any page, even one whose guard no longer admits the user. So the form posts to an address of
+ * Rowloom's own, with its redirect and its message in hidden fields. The form is shown only to a signed-in user.
  */
 export function readSignOut(context: DirectiveContext, found: Found, redirect?: Found, message?: Found): void {
   const { element, directives, value, position } = found;

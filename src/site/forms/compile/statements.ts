@@ -15,7 +15,10 @@ import type { Script } from '../../source/read.js';
 
 export const idsIn = (value: string): string[] => value.split(/[\s,]+/).filter(Boolean);
 
-/** Has the database compile the query that stands in for an UPDATE with nothing to change, too. */
+/**
+ * Parses a write for row-save. For an UPDATE it also compiles the SELECT that runs in its place when no field has
+ * changed.
+ */
 async function savedBy(db: Connection, sql: string): Promise<Statement['saves']> {
   const write = readWrite(sql, db.dialect);
   const plain = write?.plain;

@@ -17,7 +17,7 @@ import { parameterOf } from '../controls/fields.js';
 /** A parameter where it is used. */
 interface Need {
   name: string;
-  /** Starts a sentence. */
+  /** What needs the parameter, as the start of an error message. */
   user: string;
   position: Position;
   isOfView?: boolean | undefined;
@@ -30,7 +30,10 @@ export class Supplies {
   readonly #fields = new Map<string, Element>();
   readonly #used = new Set<Element>();
   readonly #returned: string[] = [];
-  /** Whether a name may come from something that is known only at run time. */
+  /**
+   * Whether some names of fields or returned columns are known only at run time, so that no parameter is surely
+   * missing.
+   */
   #hasUnknownNames: boolean;
   readonly hasUnknownFields: boolean;
 

@@ -33,7 +33,7 @@ const LINES_CHANGED: Message = {
 };
 const WHICH_LINE = 'It is not clear which line a choice was for. Make a choice in each line that is marked.';
 const MOST_NAMED_STRAYS = 5;
-/** Each fault may have taken all the time that a pattern is allowed. */
+/** Checking stops after this many faults, since each may have used up the whole time limit of a `pattern`. */
 const MOST_FAULTS_OF_A_LIST = 20;
 
 /** What a file field supplies besides its bytes, as endings of its name. */
@@ -48,7 +48,7 @@ export const jsonList = (values: readonly SqlValue[]): string => `[${values.map(
 
 const listOf = (values: readonly SqlValue[]): Verdict => ({ value: jsonList(values) });
 
-/** Such text comes from no column and no typed field, so it is bound as a value in a query string would be. */
+/** For text that has no type from a column or from its field. It is bound as a value in a query string would be. */
 const untyped = (text: string, traits: Traits): SqlValue => (text === '' ? null : typedValue(text, traits));
 
 function judgeEntry(entry: Entry, [text = '', second]: readonly string[], traits: Traits): Verdict {
@@ -60,7 +60,7 @@ function judgeEntry(entry: Entry, [text = '', second]: readonly string[], traits
   return isUntyped ? { value: untyped(value, traits) } : verdict;
 }
 
-/** A browser labels such a button in its own language, and sends that. */
+/** A submit input with no value sends the browser's own label for it, which depends on the browser's language. */
 const sendsOwnLabel = ({ element, isDisabled }: Choice): boolean =>
   inputType(element) === 'submit' && !element.hasAttribute('value') && !isDisabled;
 
@@ -90,7 +90,8 @@ function judgeLine(line: Line, text: string | undefined): Verdict {
 
 function judgeLines({ name: field, entries }: Of<'entries'>, texts: readonly string[]): Verdict | Faults {
   const { places, fit, doubtful } = placing(entries, texts.length);
-  // A program may leave a whole list out, as it may any field. But hidden keys are missing only if their lines are new.
+  // A script that posts may leave out a whole list, as it may any field. But if a list of hidden keys is missing, its
+  // lines must have been added since the page was shown.
   const lacksKeys = fit === 'absent' && entries.some(({ type }) => type === 'hidden');
   if (fit === 'miscounted' || lacksKeys) return { messages: [LINES_CHANGED] };
   if (fit === 'ambiguous') return { messages: doubtful.map((at) => ({ field, line: at + 1, text: WHICH_LINE })) };

@@ -8,7 +8,7 @@ export interface Upload {
   bytes: Uint8Array;
 }
 
-/** Some clients send the whole path. */
+/** The upload's name without its folders, since some clients send the whole path. */
 export const fileNameOf = ({ name }: Upload): string =>
   name.slice(Math.max(name.lastIndexOf('/'), name.lastIndexOf('\\')) + 1);
 
@@ -45,7 +45,7 @@ function add(posted: Posted, name: string, value: string | Upload): void {
   else posted.set(name, [value]);
 }
 
-/** URLSearchParams would store U+FFFD for bytes of another encoding, and say nothing. */
+/** URLSearchParams is not used, since it would silently turn bytes of another encoding into U+FFFD. */
 function decoded(text: string): string {
   const spaced = text.includes('+') ? text.replaceAll('+', ' ') : text;
   try {

@@ -10,7 +10,7 @@ export const REMOVAL = '__remove';
 
 type Sent = readonly (string | Upload)[];
 
-/** Not the first option of a menu that marks none: the browser shows that for want of another. */
+/** The preselected choices. The first option of a menu with none does not count, although a browser shows it. */
 const shownChoices = (choices: readonly Choice[]): Choice[] => choices.filter(({ isChosen }) => isChosen);
 
 /** A control that has sent nothing has not been changed. */
@@ -25,7 +25,7 @@ function isAsShown(field: Field, sent: Sent): boolean {
   switch (field.kind) {
     case 'entries': {
       const { places, fit } = placing(field.entries, texts.length);
-      // A browser sends them all. A program that leaves the field out has not changed it.
+      // A browser sends every line. If none came, a script has left the field out, and so has not changed it.
       if (fit !== 'exact') return fit === 'absent';
       return textsAt(places, texts).every((text, at) => isUnchanged(field.entries[at] as Line, text));
     }
@@ -45,8 +45,8 @@ function isAsShown(field: Field, sent: Sent): boolean {
 }
 
 /**
- * The parameters of the fields that were changed, in a post that has been accepted. `filled` names the fields that
- * show a row. What any other holds at first is only a proposal, and counts as a change unless it is blank.
+ * The parameters of the fields that were changed, in a post that has been accepted. `filled` names the fields that show
+ * stored values. The initial value of any other field is not stored yet, so it counts as a change unless it is blank.
  */
 export function changedFields(
   fields: ReadonlyMap<string, Field>,
@@ -57,7 +57,7 @@ export function changedFields(
   for (const field of fields.values()) {
     const { name, kind } = field;
     const sent = posted.get(name) ?? [];
-    // The empty name stands for those that come from a row.
+    // In `filled`, the empty name stands for all the fields whose names come from a row.
     const isProposal = kind !== 'extra' && !filled.has(name) && !filled.has('') && sent.some((value) => value !== '');
     const isRemoved = kind === 'file' && posted.has(parameterOf(name) + REMOVAL);
     if (isAsShown(field, sent) && !isProposal && !isRemoved) continue;

@@ -28,7 +28,7 @@ export function typeOf(element: Element): string {
 export const asSubmitted = (text: string): string =>
   /[\r\0\p{Cs}]/u.test(text) ? text.replace(/\r\n?/g, '\n').replace(/[\0\p{Cs}]/gu, '\uFFFD') : text;
 
-/** HTML's white space only. A pattern for the end would take quadratic time. */
+/** Trims HTML's white space only. It uses loops because a regular expression for the end would take quadratic time. */
 export function stripped(text: string): string {
   const isSpace = (at: number): boolean => ' \t\n\f\r'.includes(text[at] as string);
   let [start, end] = [0, text.length];
@@ -84,7 +84,7 @@ export class Entry {
   readonly #pattern: FieldPattern | undefined;
   readonly #least: number | undefined;
   readonly #most: number | undefined;
-  /** What a browser sends if nobody touches it. */
+  /** What a browser sends if the visitor leaves the field alone. */
   readonly #shown: string;
 
   constructor(element: Element, held: SqlValue | undefined) {
@@ -108,7 +108,7 @@ export class Entry {
     this.#shown = this.#initial();
   }
 
-  /** What a browser sends if nobody touches it, and the value of that. */
+  /** The text that a browser sends if the visitor leaves the field alone, and its value for the SQL. */
   get untouched(): [text: string, value: SqlValue] {
     return [this.#shown, this.#valueOf(this.#shown)];
   }
@@ -124,11 +124,15 @@ export class Entry {
     if (!isUnchanged && sent.includes('\0')) return { problem: 'This has a character that cannot be stored.' };
     const problem = this.#isReadOnly ? undefined : this.#problemWith(text, isUnchanged);
     if (problem) return { problem };
-    // The text cannot tell NULL from empty, or one line end from another. The column can.
+    // An unchanged field keeps its column's value, since the posted text does not distinguish NULL from '', or CRLF
+    // from LF.
     return { value: isUnchanged && this.held !== undefined ? this.held : this.#valueOf(text) };
   }
 
-  /** HTML's value sanitization, where that keeps the value. */
+  /**
+   * Applies those steps of HTML's value sanitization that tidy a value. The steps that discard one are left to
+   * validation.
+   */
   #tidied(given: string): string {
     const text = asSubmitted(given);
     if (this.type === 'color') return text.toLowerCase();
@@ -138,7 +142,7 @@ export class Entry {
     return this.type === 'email' || this.type === 'url' ? stripped(line) : line;
   }
 
-  /** A browser drops a written value that is not of the type. */
+  /** The field's initial text. A browser discards a `value` attribute that is not valid for the type. */
   #initial(): string {
     const { element, type } = this;
     if (type === 'range' || type === 'color') return inputValue(element);
@@ -172,7 +176,8 @@ export class Entry {
   #lengthProblem(text: string): string | undefined {
     const { length } = text;
     const [least = 0, most = length] = [this.#least, this.#most];
-    // The line ends that were typed cannot be told from those that were added.
+    // With wrap="hard", typed line ends cannot be told from those that the browser added, so none counts towards the
+    // maximum.
     if ((this.#wrapsHard ? text.replaceAll('\n', '').length : length) > most)
       return `Use at most ${characters(most)}. This has ${length}.`;
     return length < least ? `Use at least ${characters(least)}. This has ${length}.` : undefined;
@@ -195,7 +200,8 @@ export class Entry {
     if (text === '') return null;
     if (this.type === 'number' || this.type === 'range') return decimalParameter(parseDecimal(text) as Decimal);
     const wasUTC = this.type === 'datetime-local' && typeof this.held === 'string' && this.held.endsWith('Z');
-    // A changed time keeps the form of the column's others, so that they still sort together.
+    // If the column held a UTC time that ends in Z, the new time is written the same way, so that the column still
+    // sorts.
     return wasUTC ? `${text.replace(' ', 'T').replace(/T\d\d:\d\d$/, '$&:00')}Z` : text;
   }
 }

@@ -13,7 +13,7 @@ const nameOf = (slot: dom.Element): string => parameterOf(slot.getAttribute(ERRO
 
 export class ErrorSlots {
   readonly #form: dom.Element;
-  /** Those in the form, and those in no form. */
+  /** The slots that are in this form, or in no form. */
   readonly #slots: dom.Element[];
   /** For each list of several lines: the element of each line, and the slots in it. */
   readonly #lines = new Map<Field, Map<dom.Element, dom.Element[]>>();
@@ -79,7 +79,10 @@ export class ErrorSlots {
     return this.#slots.filter((slot) => nameOf(slot) === name);
   }
 
-  /** Lines that have no element around each, as in a `<template>`, have their slots in the same order as their controls. */
+  /**
+   * For lines with no element of their own, as when a `<template>` repeats. If there is one slot for each line, the
+   * slots are matched to the lines in order.
+   */
   #oneForEachLine(field: Field, name: string): dom.Element[] | undefined {
     const loose = name === '' ? [] : this.#named(name).filter((slot) => !this.#inLines.has(slot));
     return loose.length === this.#lines.get(field)?.size ? loose : undefined;

@@ -1,11 +1,11 @@
-// Picks the typed text out of a post that is too large to keep, as its bytes pass. The body is cut at each separator,
-// and the start of each field is read as a body of its own.
+// Extracts the typed text from a post that is too large to keep, while its bytes arrive. The body is split at each
+// separator, and the start of each field is parsed as if it were a whole body.
 import type { Refusal } from '../../plan/action.js';
 import { BadPost, MOST_FIELDS, type Posted, readBody } from './body.js';
 import { MARKER } from './fields.js';
 import { boundaryOf, delimiterOf, isClosing } from './multipart.js';
 
-/** Room beyond the limit, which a long text leaves for the fields after it. */
+/** Extra room beyond the limit, so that one long text cannot crowd out the fields after it. */
 const RESERVE_BYTES = 64 * 1024;
 const LEAST_ROOM_BYTES = 1024;
 const MOST_SEPARATORS = 2 * MOST_FIELDS;
@@ -17,7 +17,9 @@ const CUT = `Only the start of this is shown. ${GO_BACK}`;
 const NOT_ALL = `Not all that you sent is shown. ${GO_BACK}`;
 
 export class Excerpt {
-  /** With every field of the post, passwords too. Only the page knows which those are. */
+  /**
+   * It holds every field of the post, including passwords, since only the compiled page knows which fields those are.
+   */
   readonly refusal: Refusal = { marker: '', typed: [], messages: [] };
   /** Whether every field has been seen. */
   isWhole = true;
@@ -32,7 +34,7 @@ export class Excerpt {
   #tail: Buffer;
   #field = { pieces: [] as Buffer[], kept: 0, length: 0 };
 
-  /** `type` has passed `isFormType`. It holds at most `limit` bytes and the reserve. */
+  /** `type` has passed `isFormType`. The excerpt holds at most `limit` bytes, plus `RESERVE_BYTES`. */
   constructor(type: string, limit: number) {
     const boundary = boundaryOf(type);
     this.#type = type;
@@ -111,7 +113,7 @@ export class Excerpt {
     }
   }
 
-  /** Each try after the first leaves out one more byte. */
+  /** Parses one field. Each retry drops one more byte from the end, in case the field was cut inside a character. */
   #read(field: Buffer, tries: number): Posted | undefined {
     const separator = this.#separator;
     for (let dropped = 0; dropped < tries; dropped++) {

@@ -1,4 +1,4 @@
-// Reads a rendered form's contract: which names it can send, and what each may hold.
+// Reads the fields of a rendered form: which names it can send, and what values each may have.
 import type { Position } from '../../../base/errors.js';
 import type { SqlValue } from '../../../db/driver.js';
 import { isDisabled, isDropDown, optionsOf, optionValue } from '../../../dom/form-controls.js';
@@ -38,8 +38,8 @@ export interface Menu extends OneOf {
 export type Line = Entry | Menu;
 
 /**
- * All the controls of one name. A list has its disabled lines among its entries. Any other field has one entry, which
- * is typed.
+ * All the controls of one name. The `entries` of a list include its disabled lines. If such a field is not a list, it
+ * has exactly one entry, which is an `Entry`.
  */
 export type Field = { name: string; elements: Element[] } & (
   | { kind: 'entries'; entries: Line[]; isList: boolean }
@@ -148,7 +148,9 @@ export function sharedNameProblem(name: string): string {
   return `Two fields of this form have the name "${name}". ${advice}`;
 }
 
-/** A hidden field beside a disabled control of its name is there to send that line's value, so the two are one line. */
+/**
+ * Whether a disabled control has a hidden field of its name beside it, to send its value. The two count as one line.
+ */
 function hasStandIn(control: Element, at: number, all: readonly Element[]): boolean {
   const standsIn = (other: Element | undefined): boolean =>
     !!other &&

@@ -1,4 +1,5 @@
-// The column's value behind a control. A post that leaves the control as it was stores that value, and not its text.
+// Finds the column value that fills a control. If a post leaves the control unchanged, that value is stored, and not
+// its text.
 import type { SqlValue } from '../../../db/driver.js';
 import { htmlName } from '../../../dom/html-elements.js';
 import { type Column, type ElementPart, type Reader, type RowStack, recipeOf } from '../../../template/plan.js';

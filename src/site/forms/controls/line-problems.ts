@@ -1,4 +1,5 @@
-// What a browser cannot send line by line. It is told from a form as it is written, before any row.
+// Warns of repeated controls whose posted values could not be matched to their lines. It looks only at a form's markup,
+// and needs no rows.
 import { isDropDown, optionsOf } from '../../../dom/form-controls.js';
 import type { Element } from '../../../dom/nodes.js';
 import { typeOf } from './entry.js';
@@ -18,7 +19,10 @@ const nameOf = (control: Element): string => control.getAttribute('name') ?? '';
 const namesakesOf = (control: Element, { controls }: WrittenForm): Element[] =>
   controls.filter((other) => nameOf(other) === nameOf(control));
 
-/** A query around a control may be meant for one row. It is meant for many if it holds the only control of a list. */
+/**
+ * The repeating element that makes a line around a control. A loop may be meant to have only one row, so it counts as a
+ * line only if it holds a control that is named `name[]`, and is the only one of that name in it.
+ */
 function lineAround(control: Element, form: WrittenForm): Element | undefined {
   const isLine = (loop: Element): boolean => {
     const own = form.controls.filter((other) => form.loopsAround(other)[0] === loop);
@@ -71,7 +75,9 @@ function fieldProblem(control: Element, form: WrittenForm): string | undefined {
   return `Every line has a field "${name}", so a post fails once two lines show it. ${advice}`;
 }
 
-/** It is no error, since each of these does work if the query around it has only one row. */
+/**
+ * These are warnings and not errors, since each such form does work if the query around the control has only one row.
+ */
 export function lineWarning(control: Element, form: WrittenForm): string | undefined {
   if (nameOf(control) === '' || form.isBound(control, 'name') || form.isBound(control, 'type')) return undefined;
   return (isListName(nameOf(control)) && listProblem(control, form)) || fieldProblem(control, form);

@@ -1,5 +1,5 @@
-// Which line of a list each posted text is from. A browser sends the texts in the order of the page, and leaves no gap
-// for a control that sends nothing.
+// Works out which line of a list each posted text belongs to. A browser sends the texts in the order of the page, and
+// leaves no gap for a control that sends nothing.
 import { chosenOptions, isDisabled } from '../../../dom/form-controls.js';
 import { htmlName } from '../../../dom/html-elements.js';
 import type { Element } from '../../../dom/nodes.js';
@@ -36,7 +36,7 @@ export interface Placing {
   /** For each line, the index of its text. Undefined for a line that has none. */
   places: (number | undefined)[];
   /**
-   * `absent`: no text was sent. `miscounted`: the texts are from more or fewer lines, and the first lines have them.
+   * `absent`: no text was sent. `miscounted`: there are too many or too few texts, which go to the lines in order.
    * `ambiguous`: some of the menus that may send nothing have sent a text, and nothing tells which.
    */
   fit: 'exact' | 'absent' | 'miscounted' | 'ambiguous';
@@ -60,8 +60,9 @@ export const textsAt = (places: Placing['places'], texts: readonly string[]): (s
   places.map((place) => (place === undefined ? undefined : texts[place]));
 
 /**
- * For lines that have come or gone since the page was shown. A list of hidden fields holds their keys as a rule, so each
- * line gets what was sent beside its own hidden value. Undefined if no such list has the length of this one.
+ * Matches texts to lines by key, for when lines have been added or removed since the page was shown. A list of hidden
+ * fields usually holds the lines' keys, so each line gets the text that was sent at the same index as its hidden value.
+ * Undefined if the form has no hidden list of the same length.
  */
 export function placesByKey(
   lines: readonly Line[],

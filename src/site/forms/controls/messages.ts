@@ -28,7 +28,7 @@ class MessageWriter {
     this.#slots = new ErrorSlots(form, fields, elements);
   }
 
-  /** A line that the form lacks is passed over, so that the message is still shown. */
+  /** If the form has no such line, the line number is ignored, so that the message is still shown. */
   add({ field: name, line = 0, text }: Message): void {
     const field = name === null ? undefined : (this.#fields.get(name) ?? this.#fields.get(`${name}[]`));
     const hasLine = (one: Field): boolean => this.#slots.hasLine(one, line);

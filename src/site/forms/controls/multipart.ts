@@ -1,5 +1,6 @@
-// Splits multipart/form-data (RFC 7578) into its parts. The parser gives each part's bytes as they came, and throws
-// where others skip or cut a part. A header's parameters are read here, since browsers quote them in a way of their own.
+// Splits multipart/form-data (RFC 7578) into its parts. This parser was chosen because it gives each part's bytes
+// unchanged, and throws on input for which others skip or truncate a part. The parameters of headers are parsed here,
+// since browsers quote them in a way of their own.
 import { isAscii } from 'node:buffer';
 import type * as Parser from '@remix-run/multipart-parser';
 import { lazyPackage } from '../../../base/lazy.js';
@@ -53,7 +54,7 @@ const EXTENDS_ASCII = /^(?:(?:us-)?ascii|iso-?8859-\d+|latin-?\d|(?:windows-|cp)
 export const readsAsUtf8 = (charset: string, bytes: Uint8Array): boolean =>
   /^utf-?8$/i.test(charset) || (EXTENDS_ASCII.test(charset) && isAscii(bytes));
 
-/** A parameter's text. Its extended form, as in `filename*=utf-8''caf%C3%A9`, comes first (RFC 8187). */
+/** A parameter's text. The extended form, as in `filename*=utf-8''caf%C3%A9`, wins over the plain one (RFC 8187). */
 function textIn(parameters: ReadonlyMap<string, string>, name: string): string | undefined {
   const extended = parameters.get(`${name}*`);
   if (extended === undefined) return parameters.get(name)?.replace(/%(?:22|0A|0D)/g, decodeURIComponent);
@@ -83,8 +84,9 @@ export const isClosing = (rest: Buffer): boolean => rest.toString('latin1', 0, 2
 const BLANK_LINE = Buffer.from('\r\n\r\n');
 
 /**
- * RFC 2046 lets a header go on in an indented line, which the parser would drop. And an empty part needs no blank line
- * after its headers, where the parser would take the next part for its content.
+ * Rewrites two things that RFC 2046 allows and the parser gets wrong. A header may continue on an indented line, which
+ * the parser would drop. And an empty part needs no blank line after its headers, in which case the parser would take
+ * the next part for its content.
  */
 function* withPlainHeaders(body: Buffer, delimiter: Buffer): Generator<Buffer> {
   let from = 0;

@@ -1,4 +1,4 @@
-// Shows a post in its rendered form: what was typed goes back into the fields, and each message beside its own.
+// Shows a post in its rendered form: what was typed goes back into the fields, and each message goes beside its field.
 import { insert, setText } from '../../../dom/edit.js';
 import { collapsed } from '../../../dom/form-controls.js';
 import { htmlName } from '../../../dom/html-elements.js';
@@ -79,7 +79,7 @@ function placedLists(
   });
 }
 
-/** A line with no text keeps its own value. Returns the texts that have no line, with a blank for each of the others. */
+/** Refills a list. A line with no text keeps its value. Returns the texts, with those that found a line made blank. */
 function refillList({ lines, texts, places }: PlacedList): string[] {
   for (const [at, text] of textsAt(places, texts).entries())
     if (text !== undefined) refillLine(lines[at] as Line, text);
@@ -87,14 +87,18 @@ function refillList({ lines, texts, places }: PlacedList): string[] {
   return texts.map((text, at) => (placed.has(at) ? '' : asSeen(lines, text)));
 }
 
-/** A box that was not sent is unticked, unless its line was not there to be sent. Only the line's other fields tell that. */
+/**
+ * The checkboxes of lines that were added after the page was shown. They keep their state, whereas any other box that
+ * was not sent is unticked. A line is known to be new if its other fields were not sent either.
+ */
 function boxesOfNewLines(fields: readonly Field[], lists: readonly PlacedList[]): Set<Element> {
   const groups = fields.map((field) => controlsByLine(field).filter((control) => typeOf(control) === 'checkbox'));
   const boxes = lists.flatMap(({ lines, places }) => {
     if (lines.some(({ type }) => type === 'password')) return [];
     const isNew = (at: number): boolean => places[at] === undefined && whenSent(lines[at] as Line) === 'always';
     const added = new Set(linesAround(lines.map(({ element }) => element)).filter((_, at) => isNew(at)));
-    // An only line reaches as far as the page does, so it takes no group of several boxes.
+    // In a list of one line, `linesAround` takes the whole page for that line. So only a lone checkbox is counted as in
+    // it.
     const candidates = groups.filter((group) => lines.length > 1 || group.length === 1).flat();
     return candidates.filter((box) => enclosing(box).some((around) => added.has(around)));
   });
@@ -109,8 +113,8 @@ function showUnplaced(form: Element, unplaced: Refusal['typed']): void {
 }
 
 /**
- * As `showMessages`, and puts what was typed back into the fields. A post with no message was not refused, so its lines
- * have changed at the visitor's wish: they are filled in order, and those that have gone are not mentioned.
+ * As `showMessages`, and also puts what was typed back into the fields. A post with no messages is a refresh, in which
+ * the visitor asked for the lines to change. Its lines are filled in order, and removed lines are not mentioned.
  */
 export function showRefusal(
   form: Element,

@@ -1,4 +1,4 @@
-// What was typed as text to copy, for a post that no field can show.
+// Shows what was typed as text that can be copied, for when the page has no field to put it back into.
 import { ESCAPERS } from '../../../dom/write/escape.js';
 import type { Refusal } from '../../plan/action.js';
 import { asSubmitted } from './entry.js';

@@ -31,14 +31,18 @@ export interface Given {
 
 /** One run of an action, for one post. */
 export class Execution {
-  /** The last one may still be running. */
+  /** The statements that have been started, in order. The last one may still be running. */
   readonly steps: Step[] = [];
   isComplete = false;
   readonly #action: Action;
   readonly #given: Given;
-  /** By their names in lower case, as PostgreSQL returns them. */
+  /**
+   * The columns that statements have returned, by their names in lower case, since PostgreSQL folds the case of names.
+   */
   readonly #returned = new Map<string, SqlValue>();
-  /** What a query returns counts as changed if any field that it read was. */
+  /**
+   * Whether each returned column counts as changed. A query's columns do if any field that the query read was changed.
+   */
   readonly #changes = new Map<string, boolean | undefined>();
 
   constructor(action: Action, given: Given) {

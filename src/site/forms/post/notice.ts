@@ -1,4 +1,4 @@
-// For a refused post that no form can show: why it was refused, what was typed as text to copy, and a way back.
+// The notice for a refused post that no form can show. It has the reasons, a copy of what was typed, and a link back.
 import { insert, removeChildren } from '../../../dom/edit.js';
 import { liveElementsBelow } from '../../../dom/form-controls.js';
 import { htmlName } from '../../../dom/html-elements.js';

@@ -23,7 +23,7 @@ async function hashed(password: string, work: FieldWork): Promise<Verdict> {
 
 export class PreparedFields {
   readonly #sent: SentForm;
-  /** By the parameters that they supply. */
+  /** The results of row-rows and row-hash, by the name of the parameter that each supplies. */
   readonly #verdicts = new Map<string, Verdict>();
   #isVerified = false;
 
@@ -45,7 +45,7 @@ export class PreparedFields {
     }
   }
 
-  /** Adds its values and messages to those of a post that has been held to `fields`. */
+  /** Adds the prepared values and their messages to the result of validating the post against `fields`. */
   addTo({ values, messages }: Accepted, fields: ReadonlyMap<string, Field>): void {
     const { derived, verified } = this.#sent.form;
     // A value for a field that this rendering lacks or disables has been refused already.

@@ -19,20 +19,23 @@ import { RenderedForms } from './shown-form.js';
 export interface RefusedPost {
   status: number;
   refusal: Refusal;
-  /** Set if the refusal is an excerpt of the body, which no form has seen. It then still has its passwords. */
+  /** Set if the refusal was extracted from the raw body, without a form. It may then still hold passwords. */
   excerpt?: 'whole' | 'partial' | undefined;
-  /** The address of a page to go on from. */
+  /** The address for the notice's link back to the site. */
   wayBack: string;
 }
 
-/** The page that was posted to, and those that can stand in for it. Each of the latter is compiled when it is asked for. */
+/** The page that was posted to, and the two that can stand in for it. Those two are compiled only when needed. */
 interface CandidatePages {
   own: Page;
   notFound(): Promise<Page | undefined>;
   layout(): Promise<Page | undefined>;
 }
 
-/** Leaves out what may be a password. Where the form is not known, that is any field which the page does not have. */
+/**
+ * Removes the fields that may be passwords. If the form is not known, that includes any field that the page does not
+ * have.
+ */
 function withoutPasswords(refusal: Refusal, forms: readonly Form[]): Refusal {
   const marker = refusal.marker || (forms.length === 1 ? (forms[0] as Form).name : '');
   const own = forms.filter(({ name }) => name === parseMarker(marker).name);
@@ -74,7 +77,9 @@ function focusButton({ elements }: RenderedForms, field: Field | undefined, [val
   if (button) openAt(button, elements);
 }
 
-/** `filled` are the slots that hold a message. The others are left out. */
+/**
+ * Serialises a rendered page. `filled` are the error slots that hold a message, and the other error slots are removed.
+ */
 export function written({ root, elements }: RenderedForms, filled: ReadonlySet<Element> = new Set()): Buffer {
   for (const slot of elements) if (slot.hasAttribute(ERROR_SLOT) && !filled.has(slot)) detach(slot);
   for (const slot of filled) slot.removeAttribute(ERROR_SLOT);
@@ -105,7 +110,7 @@ export async function refusedPage(
   const notFound = await candidatePages.notFound();
   const asNotFound = await render(notFound, elsewhere);
   if (notFound && asNotFound) return inside(notFound, asNotFound);
-  // A layout need not work alone: it may use a query of its pages, or a value of their paths.
+  // A layout may fail on its own, since it may use a query of its pages or a value from their paths.
   const layout = await candidatePages.layout().catch(() => undefined);
   const asLayout = await render(layout, { ...elsewhere, match: { ...visit.match, number: 1 } }).catch(() => undefined);
   return layout && asLayout ? inside(layout, asLayout, true) : { page: own, body: statusPage(post.status, notice) };

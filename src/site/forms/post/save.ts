@@ -1,6 +1,6 @@
-// One statement of a script that has row-save. It writes only what the visitor changed, holds each value to the type of
-// its column, and succeeds only if the table took exactly that row. The catalogue is asked on every post, so that a
-// column which has been altered since the page was compiled is judged as it is now.
+// Runs one statement of a script that has row-save. It writes only what the visitor changed, checks each value against
+// the type of its column, and succeeds only if exactly that row was written. The catalogue is read on every post, so
+// that a column which has been altered since the page was compiled is checked as it is now.
 import { RowloomError } from '../../../base/errors.js';
 import { type CatalogColumn, readingTable, type TableStructure } from '../../../db/catalog.js';
 import type { Result, SqlValue } from '../../../db/driver.js';
@@ -30,7 +30,7 @@ export type IsChanged = (parameter: string) => boolean | undefined;
 
 const NOT_TAKEN = 'The database did not take this, so nothing was changed.';
 
-/** An assignment, with its column, and its parameter if the value is no more than that. */
+/** An assignment, with its column from the catalogue. `parameter` is set if the assigned value is a bare parameter. */
 interface Setting extends Assignment {
   stored: CatalogColumn | undefined;
   parameter: string | undefined;
@@ -61,7 +61,10 @@ function isAlike(one: SqlValue | undefined, other: SqlValue | undefined, { kind,
   return a === b || (NUMERAL.test(a) && NUMERAL.test(b) && Number(a) === Number(b));
 }
 
-/** Whether leaving a column out of an INSERT is any different from giving it NULL, but for the error. */
+/**
+ * False for a NOT NULL column with no default. Leaving that out of an INSERT would fail too, only with a different
+ * error.
+ */
 const canBeLeftOut = (column: CatalogColumn | undefined): boolean =>
   !column?.notNull || column.default !== undefined || column.isAutoNumbered;
 
@@ -133,7 +136,8 @@ export class Save {
       if (!stored || parameter === undefined) return setting;
       try {
         const value = this.#valueFor(stored, bindings[parameter] ?? null);
-        // Its other uses need the value as it was.
+        // If the statement uses the parameter elsewhere too, those uses need the original value, so the fitted one gets
+        // a new name.
         const isShared =
           value !== bindings[parameter] && placeholders.indexOf(parameter) !== placeholders.lastIndexOf(parameter);
         const name = isShared ? `site_saved_${at}` : parameter;
@@ -159,7 +163,10 @@ export class Save {
     return parameters.find((name) => this.#isChanged(name) !== undefined) ?? null;
   }
 
-  /** The changes that a trigger has undone, which is MySQL's only way to ignore one. */
+  /**
+   * Messages for the changes that a trigger has reverted. On MySQL, restoring the old value is how a trigger ignores a
+   * change.
+   */
   *#reverted(
     write: RowWrite,
     settings: readonly Setting[],

@@ -15,7 +15,7 @@ export type Content = { posted: Posted } | { json: Record<string, unknown> };
 
 export interface SentForm {
   form: Form;
-  /** The value of its hidden field. */
+  /** The posted value of the hidden marker field. */
   markerText: string;
   marker: Marker;
   posted: Posted;

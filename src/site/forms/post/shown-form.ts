@@ -16,7 +16,7 @@ export interface ShownForm {
   element: Element;
   marker: Element;
   fields: Map<string, Field>;
-  /** Undefined if it takes nothing from the rows around it. */
+  /** Undefined if the marker is only the form's name, with no key, stamp or token. */
   mark: Mark | undefined;
   /** False if nothing in the post tells this row's form from another's. */
   isCertain: boolean;
@@ -34,7 +34,7 @@ export class RenderedForms {
   readonly root: Node;
   readonly elements: readonly Element[];
   readonly held = new Map<Element, SqlValue>();
-  /** The template's element for each that is a part of its own. */
+  /** For each rendered element that has a part of its own, the template's element that it was made from. */
   readonly #written = new Map<Element, Element>();
 
   /** `row` is that of the page's top level. */
@@ -47,7 +47,7 @@ export class RenderedForms {
     this.elements = elementsBelow(this.root);
   }
 
-  /** What has become of these elements of the template. */
+  /** The rendered elements that were made from these elements of the template. */
   madeFrom(written: readonly Element[]): Element[] {
     return this.elements.filter((element) => written.includes(this.#written.get(element) as Element));
   }
@@ -79,7 +79,10 @@ export class RenderedForms {
     };
   }
 
-  /** How many of a form's controls fit the post. The page is read once, since it may have a form in each of its rows. */
+  /**
+   * Returns a function that counts how many of a form's fixed values are in the post. All forms are counted in one
+   * pass, since a page may have a form in each of its rows.
+   */
   #fitting(sent: Sent): (form: Element) => number {
     // By the form that they are in, or by the id that they name.
     const counts = new Map<Element | string, number>();

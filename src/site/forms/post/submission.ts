@@ -27,7 +27,7 @@ const ROW_CHANGED = 'The page has changed since you opened it. Look it over, and
 const ROW_IS_NEWER =
   'Someone has changed this since you opened it, so nothing was changed. Copy what you typed, and open the page again.';
 
-/** The forms that are the same for every visitor are read once. */
+/** A cache of the rendered forms that are the same for every visitor. */
 const fixedForms = new WeakMap<Form, ShownForm>();
 
 /** A post that was not stored, because of what the visitor sent or asked for. */
@@ -54,7 +54,10 @@ export class Submission implements Work {
   #changed: ReadonlySet<string> | undefined;
   #execution: Execution | undefined;
 
-  /** `readmit` gives the visitor as their session and guards have them now, and rejects if those refuse. */
+  /**
+   * `readmit` checks the visitor's session and guards again. It gives the updated visitor, or rejects if they are
+   * refused.
+   */
   constructor(page: Page, visit: Visit, sent: SentForm, traits: Traits, readmit?: () => Promise<Visitor>) {
     const { form, posted, marker } = sent;
     this.sent = sent;
@@ -75,7 +78,7 @@ export class Submission implements Work {
     return !!refresh && !this.sent.isJSON && [...refresh.buttons].some((name) => this.#posted.has(name));
   }
 
-  /** The answer to such a post, which is neither checked nor stored. */
+  /** The answer to a row-refresh post, which is neither validated nor stored. */
   async refreshed(): Promise<Rejection> {
     await this.#find();
     return { status: 200, refusal: this.refusal([]) };
@@ -125,7 +128,7 @@ export class Submission implements Work {
     const { steps = [], isComplete = false } = this.#execution ?? {};
     const attempt = { steps, isComplete, fields: [...this.#values.keys()] };
     const messages = error instanceof Refused ? error.messages : await violationMessages(error, attempt, db);
-    // What is said of :sheet_rows goes beside the field `sheet`.
+    // A message about a derived parameter, such as :sheet_rows, goes beside its field, `sheet`.
     const placed = messages?.map((message) => ({ ...message, field: message.field && this.#fieldOf(message.field) }));
     return placed && { status: 422, refusal: this.refusal(placed) };
   }

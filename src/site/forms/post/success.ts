@@ -6,13 +6,13 @@ import type { SentForm } from './sent-form.js';
 
 export interface Success {
   location: string;
-  /** For the next page. */
+  /** The text of row-message, to be shown on the next page. */
   notice?: string | undefined;
   /** The whole reply, for a post of JSON. */
   json?: string | undefined;
 }
 
-/** In code points, of which this many always fit into a cookie. */
+/** In code points. This many always fit into a cookie. */
 const LONGEST_NOTICE = 500;
 
 export function shortNotice(text = ''): string | undefined {
@@ -27,7 +27,7 @@ export function successOf(
   target: string,
   fallback?: string,
 ): Success {
-  // The compiler knows a hash only by its name, and the SQL may have given it another.
+  // The compiler recognises a password hash only by its name, and the SQL may have renamed it. So check each value too.
   const shown = (name: string): SqlValue => {
     const value = parameter(name);
     return isPasswordHash(value) ? null : value;

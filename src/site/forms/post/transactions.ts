@@ -61,7 +61,7 @@ class SqliteTransactions implements Transactions {
   async #drain(): Promise<void> {
     this.#isDraining = true;
     do {
-      // Lets the rest of this turn's posts join, and the last transaction's answers go out.
+      // Wait one turn of the event loop, so that other posts can join the transaction and earlier replies can be sent.
       await nextTurn();
       await this.#commitSome();
     } while (this.#queue.length > 0);
@@ -106,7 +106,10 @@ class SqliteTransactions implements Transactions {
     if (this.#queue.length > 0) await pause(LOCKED_PAUSE_MS);
   }
 
-  /** RAISE(ROLLBACK) or a deferred foreign key undoes the others' posts too, so then each gets a transaction. */
+  /**
+   * RAISE(ROLLBACK) or a deferred foreign key rolls back all the posts of a transaction. Each is then run again on its
+   * own.
+   */
   #failedTogether(taken: QueuedPost[], failures: Map<QueuedPost, PostFailure>, error: unknown): void {
     const isUndone = codeOf(error) === 'STATE' || violationOf(error) !== undefined;
     if (taken.length > 1 && isUndone) this.#queue.unshift(...taken.map((waiting) => ({ ...waiting, runsAlone: true })));
@@ -121,8 +124,8 @@ class ServerTransactions implements Transactions {
   #lastRetry: Promise<unknown> = Promise.resolve();
 
   constructor(db: Connection, patienceMs: number) {
-    // Unless they are serializable, two posts could both pass a condition that only one of them should. Any statement
-    // may hold one, if only in a trigger.
+    // Without serializable isolation, two posts could both pass a condition that only one of them should. It is used
+    // for every post, since any statement may have such a condition, if only in a trigger.
     this.#db = db.serializable().inModes('strict');
     this.#patienceMs = patienceMs;
   }

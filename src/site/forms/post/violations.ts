@@ -44,7 +44,9 @@ function raisedMessage({ text = '', causes }: Fault, { fields }: Attempt): Messa
   return { field, text: label && isLabelled ? label.rest : text || WORDS.check[1] };
 }
 
-/** A column was left NULL. Its field may be filled all the same, with something that the SQL found nothing for. */
+/**
+ * Messages for a NOT NULL violation. The field may have been filled in, with a value from which the SQL computed NULL.
+ */
 function missingMessages(causes: readonly Cause[], sent: Map<string, SqlValue>): Message[] {
   const blank = causes.flatMap(({ parameters }) => parameters.find((name) => sent.get(name) === null) ?? []);
   if (blank.length > 0) return blank.map((field) => ({ field, text: WORDS.missing[0] }));
