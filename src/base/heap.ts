@@ -5,8 +5,8 @@
 // Then it looks at the heap. If that is nearly full it has the garbage collected, and refuses if too much is left.
 import { hasRoomFor, heapCapacity } from '#runtime';
 import { RowloomError } from './errors.js';
+import { MIB } from './limits.js';
 
-const MIB = 1024 * 1024;
 const BYTES_BETWEEN_LOOKS = 2 * MIB;
 
 let watching: HeapGuard | undefined;

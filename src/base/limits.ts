@@ -22,7 +22,7 @@ export interface Limits {
   maxFormBytes: number;
 }
 
-const MIB = 1024 * 1024;
+export const MIB = 1024 * 1024;
 
 export const DEFAULT_LIMITS: Readonly<Limits> = Object.freeze({
   maxBytes: 128 * MIB,

@@ -1,3 +1,4 @@
+import { batchesOf } from '../db/batches.js';
 import type { Connection } from '../db/connection.js';
 import type { SqlParameters, SqlValue } from '../db/driver.js';
 import { PackingChoice } from '../site/downloads/packing-choice.js';
@@ -9,17 +10,6 @@ interface QueryFileOptions {
   format: RowFormat;
   /** The name of the sheet, if the format is a workbook. */
   name: string;
-}
-
-async function* batchesOf<Batch extends { length: number }>(cursor: {
-  read(): Promise<Batch>;
-  close(): Promise<void>;
-}): AsyncGenerator<Batch> {
-  try {
-    for (let rows = await cursor.read(); rows.length > 0; rows = await cursor.read()) yield rows;
-  } finally {
-    await cursor.close();
-  }
 }
 
 /** A query's rows as a file, in pieces. */

@@ -6,7 +6,7 @@ import { RowloomError } from '../base/errors.js';
 import { takenNames } from './catalog.js';
 import type { Connection } from './connection.js';
 import type { SqlParameters, SqlValue } from './driver.js';
-import { isBusy, unlessRefused } from './failures.js';
+import { isBusy } from './failures.js';
 import { insertSQL } from './tables/definitions.js';
 import { catalogText } from './values.js';
 
@@ -192,10 +192,4 @@ export function inTurn(db: Connection, work: (turn: Turn) => Promise<void>, onWa
 export async function isTurnTaken(db: Connection): Promise<boolean> {
   const { lock } = db.traits.migrations;
   return lock !== undefined && Boolean(await firstValue(db, lock.isTaken));
-}
-
-/** Whether the caller has a transaction open on a server. Outside one, a savepoint is refused or forgotten at once. */
-export async function isInTransaction(db: Connection): Promise<boolean> {
-  const probe = db.execAsync('SAVEPOINT rowloom_probe; RELEASE SAVEPOINT rowloom_probe');
-  return (await unlessRefused(probe.then(() => true))) ?? false;
 }

@@ -1,4 +1,5 @@
 import { RowloomError } from '../base/errors.js';
+import { batchesOf } from '../db/batches.js';
 import { readTable } from '../db/catalog.js';
 import type { DatabaseTarget } from '../db/connect.js';
 import type { Connection } from '../db/connection.js';
@@ -164,23 +165,19 @@ async function send(source: Connection, sql: string, write: (json: string) => Pr
   const cursor = await source.cursor(sql);
   let batch: string[] = [];
   let characters = 0;
-  try {
-    for (let rows = await cursor.read(); rows.length > 0; rows = await cursor.read()) {
-      for (const values of rows) {
-        const json = storableJSON(
-          Object.fromEntries(cursor.columns.map((name, at) => [name, portableValue(values[at])])),
-        );
-        characters += json.length;
-        if (batch.push(json) < BATCH_ROWS && characters < BATCH_CHARACTERS) continue;
-        await write(`[${batch.join()}]`);
-        batch = [];
-        characters = 0;
-      }
+  for await (const rows of batchesOf(cursor)) {
+    for (const values of rows) {
+      const json = storableJSON(
+        Object.fromEntries(cursor.columns.map((name, at) => [name, portableValue(values[at])])),
+      );
+      characters += json.length;
+      if (batch.push(json) < BATCH_ROWS && characters < BATCH_CHARACTERS) continue;
+      await write(`[${batch.join()}]`);
+      batch = [];
+      characters = 0;
     }
-    if (batch.length > 0) await write(`[${batch.join()}]`);
-  } finally {
-    await cursor.close();
   }
+  if (batch.length > 0) await write(`[${batch.join()}]`);
 }
 
 /** SQLite lets any column hold a blob, and JSON has neither those nor big integers. */

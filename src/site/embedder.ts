@@ -1,7 +1,7 @@
 // Replaces the addresses in a standalone page with the files that they name, and warns of those that it cannot embed.
 // An address may come from a row, so a file is embedded only if the site publishes it and its type suits the place.
 import { describeValue } from '../base/errors.js';
-import { type Limits, limitError } from '../base/limits.js';
+import { type Limits, limitError, MIB } from '../base/limits.js';
 import { decode } from '../dom/encoding/decode.js';
 import { mapCSSURLs } from '../formats/css-urls.js';
 import { mediaTypeOf } from './files/media-types.js';
@@ -39,7 +39,6 @@ export interface EmbedderOptions {
  * detected.
  */
 const NOWHERE = 'http://site.invalid/root/';
-const MIB = 1024 * 1024;
 /** Mail servers seldom accept more than 25 MB, and base64 adds a third. */
 const LARGEST_FILE = 16 * MIB;
 

@@ -1,5 +1,6 @@
 // What a value from a program is to a template. Databases give only plain values.
 import { memoized } from '../base/cache.js';
+import { isThenable } from '../base/promises.js';
 import { TrustedMarkup } from './trusted.js';
 
 /**
@@ -38,7 +39,7 @@ export function kindOf(value: unknown): Kind {
   if (value === null) return 'plain';
   if (Array.isArray(value)) return 'list';
   // A query builder has a `then`, and is as much a missing await as a promise is.
-  if (typeof (value as PromiseLike<unknown>).then === 'function') return 'promise';
+  if (isThenable(value)) return 'promise';
   if (value.toString === Object.prototype.toString || typeof value.toString !== 'function') {
     if (isIterable(value)) return value instanceof Map ? 'object' : 'list';
     return Symbol.asyncIterator in value ? 'promise' : 'object';

@@ -134,7 +134,7 @@ export function define(command: Command): void {
     .option('--tidy', 'read amounts and percentages as numbers, and NA or a dash among them as NULL')
     .option('--normalize', 'join letters and their separate accents (Unicode NFC)')
     .optionsGroup('The file:')
-    .addOption(new Option('--from <format>', 'its format (default: detected)').choices(DATA_FORMATS))
+    .addOption(new Option('--from <format>', 'its file type (default: detected)').choices(DATA_FORMATS))
     .option('--encoding <name>', 'its encoding, such as windows-1250 (default: detected)')
     .option('--delimiter <character>', 'between CSV fields, or "tab" (default: detected)')
     .addOption(headerOption())

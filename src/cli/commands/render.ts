@@ -107,7 +107,7 @@ export function define(command: Command): void {
     .addOption(new Option('--param <name=value>', 'a value for :name in the SQL (repeatable)').argParser(addParameter))
     .option(
       '--out <file>',
-      'write to this file, wholly or not at all; with --sql, .csv, .json and .xlsx give that format',
+      'write to this file, wholly or not at all; with --sql, .csv, .json and .xlsx give that file type',
     )
     .addOption(localeOption())
     .addOption(timeZoneOption())

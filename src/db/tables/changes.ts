@@ -5,6 +5,7 @@ import { hash } from 'node:crypto';
 import { isAsyncFunction } from 'node:util/types';
 import { RowloomError } from '../../base/errors.js';
 import { isThenable } from '../../base/promises.js';
+import { batchesOf } from '../batches.js';
 import type { CatalogColumn } from '../catalog.js';
 import type { Connection } from '../connection.js';
 import type { Result, Row, SqlValue } from '../driver.js';
@@ -85,16 +86,12 @@ export class RowChanges {
   async readTable(db: Connection, table: string, when: 'before' | 'after'): Promise<void> {
     this.#hasReadTable = true;
     const cursor = await db.cursor(`SELECT * FROM ${db.quoteName(table)}${db.traits.readsLatestRows}`);
-    try {
-      for (let rows = await cursor.read(); rows.length > 0; rows = await cursor.read()) {
-        const stateOf = this.#stateReader(cursor.columns, 0);
-        for (const row of rows) {
-          if (when === 'before') this.#log.noteBefore(stateOf(row));
-          else this.#log.noteAfter(stateOf(row));
-        }
+    for await (const rows of batchesOf(cursor)) {
+      const stateOf = this.#stateReader(cursor.columns, 0);
+      for (const row of rows) {
+        if (when === 'before') this.#log.noteBefore(stateOf(row));
+        else this.#log.noteAfter(stateOf(row));
       }
-    } finally {
-      await cursor.close();
     }
   }
 

@@ -7,6 +7,7 @@ import { RowloomError } from '../../base/errors.js';
 import { type TableStructure, takenNames } from '../catalog.js';
 import type { Connection } from '../connection.js';
 import { isOutage, problemOf } from '../failures.js';
+import { isInTransaction } from '../transaction-probe.js';
 import { type Destination, definitionSQL, keyTypeSQL, nameList, type TableDefinition } from './definitions.js';
 
 const ENGINE = `SELECT t.engine FROM information_schema.tables t JOIN information_schema.engines e ON e.engine = t.engine
@@ -19,14 +20,6 @@ interface TableTarget extends TableDefinition {
   structure: TableStructure | undefined;
   /** Whether a table of that name exists, and is to be replaced. */
   dropsOld: boolean;
-}
-
-/** Outside a transaction a savepoint is gone as soon as it is made. */
-function isInTransaction(db: Connection): Promise<boolean> {
-  return db.execAsync('SAVEPOINT rowloom_probe; RELEASE SAVEPOINT rowloom_probe').then(
-    () => true,
-    () => false,
-  );
 }
 
 /** Refuses a load that could not be undone, or that would commit the caller's own work. */

@@ -7,6 +7,7 @@ import { RowloomError } from '../../base/errors.js';
 import { locate, withConnection } from '../../db/connect.js';
 import type { Connection } from '../../db/connection.js';
 import { isBusy } from '../../db/failures.js';
+import { logFilesOf } from '../../db/log-files.js';
 import { isReadableByAll, makePrivate } from '../store/private-file.js';
 import { type Store, withNewOrExistingStore } from '../store/store.js';
 import { withoutForeignKeys } from '../store/upgrades/querypath.js';
@@ -33,7 +34,7 @@ function freeName(file: string): string {
 }
 
 function removeLogs(file: string): void {
-  for (const suffix of ['-wal', '-shm', '-journal']) rmSync(file + suffix, { force: true });
+  for (const log of logFilesOf(file)) rmSync(log, { force: true });
 }
 
 function removeDatabase(file: string): void {

@@ -1,4 +1,5 @@
 // Brings along what a user has added to a SQLite store: tables, and the indexes, views and triggers that go with them.
+import { batchesOf } from '../../db/batches.js';
 import { readTable, type TableStructure } from '../../db/catalog.js';
 import type { Connection } from '../../db/connection.js';
 import type { SqlValue } from '../../db/driver.js';
@@ -76,16 +77,12 @@ async function copyRows(merge: Merge, table: string): Promise<void> {
   const insert = insertSQL(tx, { table, columns, key: [] }, 1);
   const list = columns.map((column) => source.quoteName(column)).join();
   const cursor = await source.cursor(`SELECT ${list} FROM ${source.quoteName(table)}`);
-  try {
-    for (let rows = await cursor.read(); rows.length > 0; rows = await cursor.read()) {
-      for (const row of rows)
-        tx.run(
-          insert,
-          row.map((value, at) => renumbered(value, newIds[at])),
-        );
-    }
-  } finally {
-    await cursor.close();
+  for await (const rows of batchesOf(cursor)) {
+    for (const row of rows)
+      tx.run(
+        insert,
+        row.map((value, at) => renumbered(value, newIds[at])),
+      );
   }
 }
 

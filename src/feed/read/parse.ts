@@ -1,6 +1,6 @@
 import { argumentError } from '../../base/errors.js';
 import { HeapGuard } from '../../base/heap.js';
-import { type Limits, limitError, resolveLimits } from '../../base/limits.js';
+import { type Limits, limitError, MIB, resolveLimits } from '../../base/limits.js';
 import { checkOptions } from '../../base/options.js';
 import { decodePieces } from '../../dom/encoding/decode.js';
 import type { Feed, FieldPaths, Item, ItemWithFields } from '../model.js';
@@ -29,7 +29,6 @@ export interface ParseFeedOptions extends FieldOptions {
   limits?: Partial<Limits> | undefined;
 }
 
-const MIB = 1024 * 1024;
 /** About what an item takes besides its text, with what an import notes of it. */
 const ITEM_BYTES = 512;
 

@@ -2,6 +2,7 @@ import { closeSync, existsSync, openSync, readdirSync, readSync, realpathSync, t
 import { basename, dirname, join, relative, sep } from 'node:path';
 import { codeOf, RowloomError } from '../../base/errors.js';
 import { fileError, fileIdentity, isInside, readFileBytes } from '../../base/files.js';
+import { logFilesOf } from '../../db/log-files.js';
 import { HTML_EXTENSION, PAGE_EXTENSION } from '../../template/files/parse-file.js';
 import { GUARD_NAME, type GuardFile, GuardFiles, isAlmostGuard } from './guard-files.js';
 import { decodePart, isHiddenPath } from './path-names.js';
@@ -88,7 +89,8 @@ export function hasVariableFile(folder: string | undefined, path: string): boole
 /** Returns a test for the SQLite file and its journals. It also recognises a hard link to the file. */
 export function databaseTest(file: string | null): (realPath: string, stats?: Stats) => boolean {
   if (file === null) return () => false;
-  const paths = ['', '-wal', '-shm', '-journal'].map((suffix) => fileIdentity(file) + suffix);
+  const identity = fileIdentity(file);
+  const paths = [identity, ...logFilesOf(identity)];
   const own = existsSync(file) ? statSync(file) : undefined;
   return (realPath, stats) =>
     paths.includes(realPath) || (!!own && !!stats && own.ino !== 0 && stats.ino === own.ino && stats.dev === own.dev);

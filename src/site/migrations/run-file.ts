@@ -2,7 +2,8 @@
 import { RowloomError } from '../../base/errors.js';
 import { isSingleClient } from '../../db/connect.js';
 import type { Connection } from '../../db/connection.js';
-import { inTurn, isInTransaction, keepingSettings, type Turn } from '../../db/migrations.js';
+import { inTurn, keepingSettings, type Turn } from '../../db/migrations.js';
+import { isInTransaction } from '../../db/transaction-probe.js';
 import type { MigrationFolder } from './files.js';
 import { keySwitchFor } from './foreign-keys.js';
 import { readRecords } from './records.js';

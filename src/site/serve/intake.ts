@@ -1,5 +1,6 @@
 // Reads the body of a post that has passed the checks, and hands it to the writer. It also bounds the memory that all
 // pending posts hold together.
+import { MIB } from '../../base/limits.js';
 import type { Objection } from '../access/request-checks.js';
 import { Excerpt } from '../forms/controls/excerpt.js';
 import type { RefusedPost } from '../forms/post/refused-page.js';
@@ -11,7 +12,6 @@ import { Arrival } from './arrival.js';
 import { Repeats, repeatKey, senderKey } from './repeats.js';
 
 const MOST_POSTS = 4096;
-const MIB = 1024 * 1024;
 const MOST_BYTES = 256 * MIB;
 const CUT_SHORT = { status: 400, text: 'The form did not arrive whole. Nothing was saved.' };
 
