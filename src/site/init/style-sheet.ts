@@ -66,6 +66,7 @@ figure { max-width: 52rem; margin: 0 0 2rem; }
 input, select, textarea, button { padding: 0.4rem 0.75rem; color: inherit; font: inherit; }
 input { flex: 1; min-width: 0; font-size: 1rem; }
 button { background: var(--accent); border-color: var(--accent); color: var(--card); cursor: pointer; }
+button:disabled { opacity: 0.5; cursor: default; }
 .facet { display: flex; gap: 0.35rem; align-items: center; overflow-x: auto; font-size: 0.8125rem; white-space: nowrap; }
 .facet:not(:has(span:not(:empty))), .applied:not(:has(a)) { display: none; }
 .facet b { flex: none; min-width: clamp(6.5rem, 11vw, 8.5rem); color: var(--quiet); font-weight: 600; }
