@@ -79,6 +79,10 @@ function inOrder(problems: Problem[]): Problem[] {
 /**
  * Prepares every query and binds every page against the database, without running any query.
  * It rejects only if the folder or the database cannot be read.
+ *
+ * It warns of what does nothing, of likely misspellings, of filters that cannot match, of downloads with columns that
+ * the page hides, and of published columns that are named like a password. It sees no rows, so it cannot find a hash
+ * under another name, or a chart with too many rows or with values that are not numbers.
  * @example
  * const { errors } = await checkSite('site', { db: 'shop.db' });
  * for (const { message } of errors) console.error(message);

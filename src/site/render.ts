@@ -25,7 +25,10 @@ export interface RenderOptions extends PageOptions {
    * An array is for a field that takes several choices. Any other parameter gets its last item.
    */
   parameters?: Readonly<Record<string, string | readonly string[]>> | undefined;
-  /** Makes one file to send, with the page's style sheets, scripts, pictures and downloads inside it. */
+  /**
+   * Makes one file to send, with the page's style sheets, scripts, pictures and downloads inside it. What a script
+   * imports or fetches stays outside. All the embedded files together may take `limits.maxBytes`.
+   */
   standalone?: boolean | undefined;
   /** The folder of the page's site. `standalone` takes no file from outside it. Default: the page's own folder. */
   root?: string | undefined;

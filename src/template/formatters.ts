@@ -35,7 +35,10 @@ const made = new BoundedCache<string, Format>(256);
 const registered = new Map<string, Formatter>();
 let registrations = 0;
 
-/** Makes `row-format="name"` available to every template compiled from now on. */
+/**
+ * Makes `row-format="name"` available to every template compiled from now on, in both `rowloom` and `rowloom/template`.
+ * It replaces any built-in format of that name.
+ */
 export function registerFormatter(name: string, formatter: Formatter): void {
   if (typeof name !== 'string' || !/^\S+$/.test(name)) throw argumentError("A formatter's name", 'one word', name);
   if (typeof formatter !== 'function') throw argumentError(`The formatter "${name}"`, 'a function', formatter);

@@ -7,7 +7,8 @@ import { SCHEMES_OPTION } from './urls.js';
 export interface TemplateOptions<Columns extends readonly string[] = readonly string[]> extends FormatterOptions {
   /**
    * The columns, as in `['title', 'note?', 'orders.id']`. They give `render` its type, and a misspelt name in the
-   * template throws at once.
+   * template throws at once. Use `[]` for markup that has no values. A query must return every column that has no `?`,
+   * with the nested ones as JSON.
    */
   columns?: Columns;
   /** Default: `xml` if the markup starts with an XML declaration, else `html`. */

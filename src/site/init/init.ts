@@ -12,7 +12,13 @@ export interface InitOptions {
   all?: boolean | undefined;
   /** Write pages for this table or view, or for these. On PostgreSQL a name may start with its schema and a dot. */
   table?: string | readonly string[] | undefined;
-  /** With `all` or `table`, also write pages that add, edit and delete the rows of each table that has a key. */
+  /**
+   * With `all` or `table`, also write pages that add, edit and delete the rows of each table that has a key.
+   *
+   * Generated and auto-numbered columns get no field. A blank upload keeps the stored file, and a checkbox removes it.
+   * A constant default is filled in, and any other default applies when a new row leaves its field blank. On SQLite, a
+   * column declared as DATE, DATETIME, TIMESTAMP or JSON accepts only such values, or its stored value unchanged.
+   */
   editable?: boolean | undefined;
   /** The database that has the tables. */
   db?: DatabaseTarget | undefined;

@@ -1,4 +1,8 @@
 // The query that counts what deleting one row would do: one row, with a column for each tally and a sum for each fate.
+//
+// The counts are only a forecast, so the page always offers the delete and the database decides. They take no account
+// of triggers, or of a CHECK or a unique key on a row that the delete changes. They also miss the rows that
+// PostgreSQL's row policies hide, and the tables that MySQL hides from a user who may not read them.
 
 import type { CatalogColumn } from '../../../db/catalog.js';
 import { constantIn, expressionOf } from '../../../db/tables/defaults.js';
