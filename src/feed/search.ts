@@ -8,7 +8,10 @@ import { type Store, withStore } from './store/store.js';
 const LONGEST_SEARCH = 1000;
 const QUERY = '(SELECT query FROM rowloom_search WHERE words = json_quote(:words))';
 
-/** The options of `searchItems`. */
+/**
+ * The options of `searchItems`. The search treats `ł`, `ø` and `đ` as letters of their own, and only PostgreSQL ignores
+ * Greek and Cyrillic accents.
+ */
 export interface SearchOptions {
   /** The most results to give. Default 20. */
   max?: number | undefined;

@@ -28,12 +28,20 @@ export interface LoadTableOptions {
   /**
    * The column or columns that identify a row. A row whose key is already there is updated. Keys are compared as the
    * table stores them, so `1.50` finds `1.5`. A blank key is an error, and so is a clash with another key's row on any
-   * other unique index.
+   * other unique index. An item of a feed that has no guid gets its link, or else a digest of its content, as its
+   * `guid` key.
    */
   key?: string | readonly string[] | undefined;
-  /** Remove the table's rows first. Its columns, indexes and triggers stay. */
+  /**
+   * Remove the table's rows first. Its columns, indexes and triggers stay. It is refused for a view or a foreign table,
+   * and if a foreign key would change another table or any row would stay. The table's `DELETE` triggers run, and a
+   * warning names them. MySQL shows them only to a user with the privilege `TRIGGER`.
+   */
   replace?: boolean | undefined;
-  /** Drop the table first, so that its columns and types are chosen anew. */
+  /**
+   * Drop the table first, so that its columns and types are chosen anew. It is refused for a view, a partition, a table
+   * that takes part in inheritance, and one that a foreign key refers to.
+   */
   recreate?: boolean | undefined;
   /**
    * Types by column name, in place of those that the values suggest. A number then drops leading zeros, a currency sign
@@ -71,8 +79,8 @@ export interface LoadTableOptions {
   /** CSV: fills short rows with NULL, and reads stray quotes as text. */
   forgiving?: boolean | undefined;
   /**
-   * JSON: the key of the array that holds the rows. Dots lead into nested objects, and `.` is the whole object.
-   * HTML: a selector for the table, or for its rows.
+   * JSON: the key of the array that holds the rows. Dots lead into nested objects, and `.` is the whole object. HTML: a
+   * selector for the table, or for its rows. For GeoJSON, `features.properties` gives each property a column.
    */
   rows?: string | undefined;
   /** A workbook's sheet: its name, or its place from 1. By default the first that holds a table. */

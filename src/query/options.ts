@@ -6,7 +6,10 @@ import type { LoadOptions } from './formats-registry.js';
 
 /** How a document is written. Given to `qp`, they are that document's defaults. */
 interface MarkupOptions {
-  /** How XHTML output protects `<` and `&` in scripts and styles. Default `block-comment`. */
+  /**
+   * How XHTML output protects `<` and `&` in scripts and styles. Default `block-comment`. `block-comment` and
+   * `line-comment` put CDATA markers inside comments, `cdata` writes them bare, and `none` writes entities.
+   */
   scriptEscape?: ScriptEscape | undefined;
   /** Whether XML and XHTML output of a whole document starts with a declaration. Default true. */
   xmlDeclaration?: boolean | undefined;
@@ -14,7 +17,10 @@ interface MarkupOptions {
 
 /** How a document is loaded, and what its selections share. */
 export interface QueryOptions extends MarkupOptions, Pick<LoadOptions, 'delimiter' | 'header' | 'onWarning'> {
-  /** `html`, `xml` or a registered loader. By default, XML for a declaration or a feed, and else HTML. */
+  /**
+   * `html`, `xml` or a registered loader. By default, XML for a declaration or a feed, and else HTML. An XML extension
+   * or Content-Type also means XML, but an `<html>` page that is served as `text/html` is always HTML.
+   */
   type?: 'html' | 'xml' | (string & {}) | undefined;
   /** The encoding of the source's bytes, whatever they say themselves. Only a byte order mark overrules it. */
   encoding?: string | undefined;

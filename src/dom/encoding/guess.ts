@@ -77,8 +77,9 @@ const SYMBOL = /[½¼¾×÷±²³¹§¶µºª¿¡¢¥‰†‹›‚´]/;
 const ASCII_LETTER = /[a-z]/i;
 
 /**
- * The encoding in which bytes that are not valid UTF-8 make the most sense.
- * `labels` are what the document and its server claim, best first: they win unless the text is plainly something else.
+ * The encoding in which bytes that are not valid UTF-8 make the most sense. `labels` are what the document and its
+ * server claim, best first: they win unless the text is plainly something else. Detection needs about a sentence of
+ * text, and far more to notice a wrong label between two Latin encodings.
  */
 export function guessEncoding(bytes: Buffer, labels: string[]): string {
   const utf8Share = shareOfUTF8(bytes);

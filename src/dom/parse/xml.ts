@@ -41,7 +41,11 @@ function read(markup: string, root: Node, options: XMLParseOptions): void {
   });
 }
 
-/** Reads a whole XML document. Blank lines ahead of the declaration are let through: they hide nothing. */
+/**
+ * Reads a whole XML document. Blank lines ahead of the declaration are let through: they hide nothing. A DTD's internal
+ * entities are expanded. Its other declarations are kept but not applied, and the XML declaration's `standalone` is not
+ * kept.
+ */
 export function parseXML(markup: string, options: XMLParseOptions = {}): Document {
   const document = createDocument('xml');
   const { blanks, rest } = splitDeclaration(markup);

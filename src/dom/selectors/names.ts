@@ -61,6 +61,7 @@ function operatorOf(token: AttributeSelector, html: boolean): (value: string | u
   if (action === 'element' && (wanted === '' || /\s/.test(wanted))) return () => false;
   // Only `.class` and `#id` have this mode. Most selectors need no more, and so never load css-select.
   if (token.ignoreCase !== 'quirks') return valueTest(token, html);
+  // Classes and ids are case-sensitive even in a page with no doctype, where a browser would ignore their case.
   return action === 'equals' ? (value) => value === wanted : (value) => value !== undefined && hasWord(value, wanted);
 }
 

@@ -10,7 +10,10 @@ const MOST_SKIPPED_HOURS = 72;
 
 type Schedule = Pick<FeedHints, 'interval' | 'skipHours' | 'skipDays'>;
 
-/** What `channel.asked_schedule` keeps, so that it still holds after a 304. Null if the feed asks for nothing. */
+/**
+ * What `channel.asked_schedule` keeps, so that it still holds after a 304. Null if the feed asks for nothing. A feed
+ * that says it is finished is fetched daily.
+ */
 export function scheduleText({ skipHours, skipDays, ...hints }: FeedHints): string | null {
   const interval = hints.isFinished ? LONGEST_WAIT_MS / 1000 : hints.interval;
   const asks = interval !== null || skipHours.length > 0 || skipDays.length > 0;

@@ -14,7 +14,10 @@ import { TextWindow } from './text-window.js';
 
 /** What to keep of each item besides the usual. */
 export interface FieldOptions {
-  /** Names and paths, as in `{ salary: 'job:salary', size: 'enclosure@length' }`. Each item gets them as `fields`. */
+  /**
+   * Names and paths, as in `{ salary: 'job:salary', size: 'enclosure@length' }`. Each item gets them as `fields`. Names
+   * in XML match in any letter case. Addresses and dates stay as they are written.
+   */
   fields?: FieldPaths | undefined;
   /** The URIs of prefixes in those paths, which then match whatever prefix the feed uses. */
   namespaces?: Readonly<Record<string, string>> | undefined;

@@ -49,6 +49,7 @@ export class RecordSplitter implements XMLEvents {
       }
       throw error;
     }
+    // The size is counted in whole pieces, so a record can pass the limit by up to two pieces before it is refused.
     this.#heldBytes = this.#pieceIsHeld ? this.#heldBytes + Buffer.byteLength(piece) : 0;
     if (this.#heldBytes <= this.#limits.maxRecordBytes) return;
     const root = this.#record?.document.documentElement;

@@ -19,9 +19,14 @@ export type FieldFunction = (selection: Selection, index: number) => unknown;
 export interface FieldOptions {
   /** A CSS selector, which may end in `::attr(name)`, `::text`, `::inner-text`, `::html` or `::inner-html`. */
   selector?: string | undefined;
+  /** An XPath expression. A string, number or boolean result is taken as text, and NaN as no match. */
   xpath?: string | undefined;
-  /** What to take from a match in place of its text: an attribute's name, a function, or a map for a nested row. */
+  /**
+   * What to take from a match in place of its text: an attribute's name, a function, or a map for a nested row. It may
+   * also be `textContent`, `innerText`, `innerHTML` or `outerHTML`.
+   */
   value?: string | FieldFunction | ExtractMap | undefined;
+  /** Default `text`. A `boolean` is written as `true`, `false`, `yes`, `no`, `1` or `0`. */
   type?: FieldType | undefined;
   /** False keeps the white space around an element's text. */
   trim?: boolean | undefined;

@@ -55,8 +55,8 @@ function searchFor(words: unknown, { wholeWords, caseSensitive }: HighlightOptio
 }
 
 /**
- * Wraps each occurrence of the words in the text below the selected nodes. An object gives each word a class.
- * Tags, attributes, comments, scripts and styles are left alone.
+ * Wraps each occurrence of the words in the text below the selected nodes. An object gives each word a class. Tags,
+ * attributes, comments, scripts and styles are left alone. A match cannot span tags.
  */
 export function highlight(
   this: Selection,

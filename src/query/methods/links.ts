@@ -19,8 +19,9 @@ function rewritten({ name, value }: Attr, element: Element, base: () => URL): st
 }
 
 /**
- * Makes the links on and below the selected elements absolute: `href`, `src`, `srcset`, `action` and their like. `url` is
- * the document's address, by default the one it was loaded from. `<base>` and `xml:base` count.
+ * Makes the links on and below the selected elements absolute: `href`, `src`, `srcset`, `action` and their like. `url`
+ * is the document's address, by default the one it was loaded from. `<base>` and `xml:base` count. A bare `#fragment`
+ * is left as it is.
  */
 export function absoluteLinks(this: Selection, url: string | URL | undefined = this.state.options.url): Selection {
   const elements = new Set(elementsOf(this).flatMap((element) => [element, ...elementsBelow(element)]));

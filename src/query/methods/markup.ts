@@ -54,14 +54,20 @@ export function html5(this: Selection, ...content: ContentSource[]): string | Se
   return outer(this, 'html', content);
 }
 
-/** Reads the first node as XHTML, itself included; or replaces the content of each element with well-formed XHTML. */
+/**
+ * Reads the first node as XHTML, itself included; or replaces the content of each element with well-formed XHTML. Pass
+ * `true` to read it without the XML declaration.
+ */
 export function xhtml(this: Selection, ...omitDeclaration: [] | [true]): string;
 export function xhtml(this: Selection, content: ContentSource): Selection;
 export function xhtml(this: Selection, ...content: (ContentSource | true)[]): string | Selection {
   return outer(this, 'xhtml', content);
 }
 
-/** Reads the first node as XML, itself included; or replaces the content of each element with XML. */
+/**
+ * Reads the first node as XML, itself included; or replaces the content of each element with XML. Pass `true` to read
+ * it without the XML declaration.
+ */
 export function xml(this: Selection, ...omitDeclaration: [] | [true]): string;
 export function xml(this: Selection, content: ContentSource): Selection;
 export function xml(this: Selection, ...content: (ContentSource | true)[]): string | Selection {

@@ -106,7 +106,7 @@ export function getRow<T extends object = Row>(this: Selection): T | null {
 
 /**
  * Has the next column method act once for every remaining row. With a callback, makes each row current in turn and
- * calls that instead, until it returns false.
+ * calls that instead, until it returns false. Without a callback, that one method uses up the rows.
  */
 export function withEachRow<T extends object = Row>(
   this: Selection,

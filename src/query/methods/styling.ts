@@ -79,7 +79,10 @@ function checkedValue(name: string, value: unknown): string | null {
   return text;
 }
 
-/** Reads the first element's `style` attribute, or one property (null if absent); or sets some on each (null removes). */
+/**
+ * Reads the first element's `style` attribute, or one property (null if absent); or sets some on each (null removes). A
+ * value is written as given, with no `px` added, and cannot add a second property.
+ */
 export function css(this: Selection): string;
 export function css(this: Selection, name: string): string | null;
 export function css(this: Selection, name: string, value: Setting<string | null>): Selection;

@@ -64,6 +64,7 @@ function nameOf(node: Node | undefined, local: boolean): string {
   return local ? localNameOf(node) : node.nodeName;
 }
 
+/** What `id()` searches. No DTD is applied, so an id is the attribute `id` or `xml:id`. */
 function elementsById(top: Node): Map<string | null, Node> {
   const elements = elementsBelow(top).reverse();
   return new Map(elements.map((element) => [element.getAttribute('id') ?? element.getAttribute('xml:id'), element]));
