@@ -23,6 +23,9 @@ export type { ConnectOptions };
  * - A stream fetches all its rows at the call, so that it never holds up your queries.
  * - `statementTimeoutMs` counts the time spent behind your own queries, but never cancels those.
  * - With `readOnly` only queries run, but a function that one calls could write.
+ * - Your own queries may run between Rowloom's. It leaves no setting or prepared statement, and never releases the client.
+ *
+ * Rowloom reads values itself, so pg's type parsers and node:sqlite's `readBigInts` and `returnArrays` have no effect.
  */
 export type DatabaseHandle =
   | { prepare: unknown; pragma: unknown }
@@ -31,7 +34,10 @@ export type DatabaseHandle =
   | { connect: unknown; escapeIdentifier: unknown }
   | { getConnection: unknown };
 
-/** A DSN, a path, `:memory:`, a handle that you already have, or a Connection. */
+/**
+ * A DSN, a path, `:memory:`, a handle that you already have, or a Connection. On Windows a SQLite file may be written
+ * as `C:\data\app.db`, `sqlite:///C:/data/app.db` or `\\server\share\app.db`.
+ */
 export type DatabaseTarget = string | URL | Connection | DatabaseHandle;
 
 const borrowed = new WeakMap<object, Connection>();

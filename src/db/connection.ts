@@ -163,7 +163,10 @@ export class Connection {
     return this.#scope.current().transact(rules, (scope) => work(new Connection(this.#driver, rules, scope)));
   }
 
-  /** Closes what `connect()` opened. A handle or pool that you passed in stays open. */
+  /**
+   * Closes what `connect()` opened. A handle or pool that you passed in stays open. Running statements finish, and open
+   * transactions roll back. Idle connections do not keep a script running, even without this call.
+   */
   async close(): Promise<void> {
     if (this.#ownsDriver) await this.#driver.close();
   }

@@ -20,7 +20,19 @@ export interface ConnectOptions {
   connectTimeoutMs?: number | undefined;
   /** Servers: the most connections to open. Default 10. */
   poolSize?: number | undefined;
-  /** Servers: true for verified TLS, false for none, or Node's TLS options. Overrides the DSN. */
+  /**
+   * Servers: true for verified TLS, false for none, or Node's TLS options. Overrides the DSN.
+   *
+   * A DSN takes these parameters, in any case and with or without `-` and `_`:
+   * - `sslmode` is `verify-full`, `verify-ca`, `no-verify` or `disable`. `require`, `prefer` and `allow` verify too.
+   * - `sslrootcert` is a file in PEM or DER, or `system` for Node's usual authorities. Alone, it means `verify-full`.
+   * - `sslcert`, `sslkey` and `sslpassword` give a client certificate. So does `sslidentity`, in PKCS #12.
+   * - `ssl_min_protocol_version` and `ssl_max_protocol_version` are `TLSv1.2` or `TLSv1.3`.
+   * - `channel_binding=require` is met by verifying the certificate instead, so it cannot go with `no-verify`.
+   *
+   * Other clients' spellings work too, such as `ssl=true`, `useSSL=true`, `sslaccept=strict` and `tls=skip-verify`.
+   * An unknown parameter that may concern TLS, such as `sslcrl`, is an error.
+   */
   tls?: boolean | ConnectionOptions | undefined;
   /** `maxBytes` bounds the rows of an unfinished stream that are set aside for another statement. */
   limits?: Partial<Limits> | undefined;

@@ -115,6 +115,7 @@ export function postgresViolation(error: DriverError): Violation | undefined {
   const { message, column, constraint, schema } = error;
   const state = String(error.code);
   const columns = column ? [column] : undefined;
+  // A failed ASSERT is not an author's message for the visitor. It is a fault of the site.
   const isFromRaise = isRaised(error) || state === 'P0001';
   const hasDefaultMessage = message === state || CONDITION.test(message);
   if (isFromRaise && !hasDefaultMessage) return { kind: 'raised', text: message, columns };

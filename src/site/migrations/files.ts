@@ -52,7 +52,8 @@ function readText(path: string, limits: Limits | undefined): string {
     new RowloomError('ENCODING', 'This is not UTF-8 text. Save the file as UTF-8.', { position });
   let text: string;
   try {
-    // Only UTF-8 is accepted, since a wrong guess at the encoding would store wrong characters permanently.
+    // Without a byte order mark only UTF-8 is accepted, since a wrong guess at the encoding would store wrong characters
+    // permanently.
     text = decode(readFileBytes(path, limits), { kind: 'text', encoding: 'utf-8', file: path }).text;
   } catch (error) {
     throw error instanceof RowloomError && error.code === 'ENCODING' ? notText(error.position) : error;

@@ -82,6 +82,10 @@ async function migrateFolder(folder: MigrationFolder, db: Connection, options: M
 /**
  * Runs the files of the site's `_migrations` that have not run, in the order of their numbers. Any number of processes
  * may call it at once. A site without that folder has none, and its database is not touched.
+ *
+ * A file is UTF-8, or UTF-16 with a byte order mark. Its number identifies it, so the rest of its name may change.
+ * A file that runs without a transaction cannot run on a single pg client. Behind PgBouncer, it is under the role's own
+ * `statement_timeout`.
  * @example
  * const { applied } = await migrateSite('site', { db: 'shop.db' });
  */

@@ -67,6 +67,8 @@ function httpRequestOf(request: Request, user: unknown): HttpRequest {
  * A folder of pages as a Fetch handler, for a server of your own. To mount it under a path, give that as `base`.
  * Pages run in the calling process and are not cached. `serveSite` does more for a site that stands alone.
  *
+ * Cookies are `Secure` if `url`, or else the request's own address, is https. So give `url` behind a proxy that ends TLS.
+ *
  * @example
  * const site = createHandler('site', { db: 'rowloom.db', base: '/books/' });
  * app.all('/books/*', (context) => site(context.req.raw));

@@ -60,6 +60,7 @@ export class Posts {
     if (signsOut) return this.#signOut(post);
     if (isPost && isForPage) return this.#throughGate(post, match, (pass) => this.#toPage(post, match, pass));
 
+    // A form works only at its page's own address, so none runs where 404.html stands in for a missing page.
     // Whether the reply is 404 or 405 reveals whether the file exists, so the visitor must pass the gate first.
     const standIn = match ?? host.fixedPage(['404.html']);
     const refusal = (pass?: Pass): Replying => {

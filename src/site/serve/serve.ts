@@ -49,7 +49,7 @@ export interface ServeOptions extends ServingOptions, AccessOptions {
   inProcess?: boolean | undefined;
   /**
    * By default, or with true, a page on SQLite is kept for as long as it cannot have changed. False keeps nothing.
-   * A number also keeps every other page, for that many milliseconds.
+   * A number also keeps every other page, for that many milliseconds. It never applies to sessions or guards.
    */
   cache?: boolean | number | undefined;
   /** Hears of each request once it is over. */

@@ -1,6 +1,8 @@
 // Runs one statement of a script that has row-save. It writes only what the visitor changed, checks each value against
 // the type of its column, and succeeds only if exactly that row was written. The catalogue is read on every post, so
 // that a column which has been altered since the page was compiled is checked as it is now.
+//
+// A trigger that does the work in the statement's place, as for a view or a soft delete, counts as writing the row.
 import { RowloomError } from '../../../base/errors.js';
 import { type CatalogColumn, readingTable, type TableStructure } from '../../../db/catalog.js';
 import type { Result, SqlValue } from '../../../db/driver.js';
@@ -110,6 +112,7 @@ export class Save {
     return outcome.result;
   }
 
+  /** The assignments to run. One that reads no field, such as `status = 'live'`, always runs. */
   #kept(all: readonly Setting[]): Setting[] {
     const [{ plain }, { bindings }] = [this.#saves, this.#step];
     return all.filter(({ parameters, parameter, stored }) => {

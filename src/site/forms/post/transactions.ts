@@ -126,6 +126,7 @@ class ServerTransactions implements Transactions {
   constructor(db: Connection, patienceMs: number) {
     // Without serializable isolation, two posts could both pass a condition that only one of them should. It is used
     // for every post, since any statement may have such a condition, if only in a trigger.
+    // Strict mode alone leaves MySQL taking 0 in an AUTO_INCREMENT column as a request for the next number.
     this.#db = db.serializable().inModes('strict');
     this.#patienceMs = patienceMs;
   }
