@@ -40,9 +40,14 @@ export async function editable(server, schema, options = {}) {
 
 /** The generated site of a database that has its tables. */
 export async function editableSite(dsn, db, options = {}) {
-  const { dialect } = db;
   const folder = tempFolder();
   const { files, warnings } = await initSite(folder, { db, all: true, editable: true, ...options });
+  return { files, warnings, ...(await visitEditable(folder, dsn, db)) };
+}
+
+/** Checks a generated site, and gives the means to visit it and to post its forms. */
+export async function visitEditable(folder, dsn, db) {
+  const { dialect } = db;
   expect(await checkSite(folder, { db: dsn })).toMatchObject({ errors: [], warnings: [] });
   const errors = [];
   const handler = createHandler(folder, { db: dsn, allowWrites: true, onError: ({ message }) => errors.push(message) });
@@ -72,8 +77,6 @@ export async function editableSite(dsn, db, options = {}) {
     db,
     dsn,
     folder,
-    files,
-    warnings,
     send,
     get,
     open,
