@@ -1,5 +1,5 @@
 import { createHmac, scrypt, scryptSync } from 'node:crypto';
-import { describe, expect, it, vi } from 'vitest';
+import { afterAll, describe, expect, it, vi } from 'vitest';
 import { Attempts } from '../../../src/site/accounts/attempts.js';
 import { deviceProofIn, withDeviceProof } from '../../../src/site/accounts/devices.js';
 import { HashingQueue } from '../../../src/site/accounts/hashing-queue.js';
@@ -13,6 +13,7 @@ import { sql } from '../sites.js';
 import { APP, handledApp, quickHash, staff } from './app.js';
 
 vi.mock('node:crypto', { spy: true });
+afterAll(() => vi.doUnmock('node:crypto'));
 
 describe('a password hash', () => {
   it('is worked out at the full cost for a login that does not exist', async () => {

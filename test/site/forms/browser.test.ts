@@ -6,7 +6,6 @@ import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vites
 import { createDocument, createElement, NS } from '../../../src/dom/nodes.js';
 import { Entry } from '../../../src/site/forms/controls/entry.js';
 import { browserPath, launchBrowser } from '../../support/browser.js';
-import '../../support/seed.js';
 import { served, sql } from '../sites.js';
 import { database, rowsOf } from './posting.js';
 

@@ -2,7 +2,6 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { type BadPost, isFormType, readBody } from '../../../../src/site/forms/controls/body.js';
 import { Excerpt } from '../../../../src/site/forms/controls/excerpt.js';
-import '../../../support/seed.js';
 
 const TYPE = 'multipart/form-data; boundary=b';
 const URLENCODED = 'application/x-www-form-urlencoded';
