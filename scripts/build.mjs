@@ -1,7 +1,8 @@
 import { spawnSync } from 'node:child_process';
-import { chmodSync, existsSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { chmodSync, readdirSync, statSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { copyPackages } from './copy-packages.mjs';
+import { COPIES, copyPackages } from './copy-packages.mjs';
+import { joinModules } from './join-modules.mjs';
 import { pruneDeclarations } from './prune-declarations.mjs';
 
 const inProject = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
@@ -14,9 +15,6 @@ function run(program, args) {
 }
 
 run('typescript/bin/tsc', ['--project', 'tsconfig.json']);
-chmodSync(inProject('dist/cli/main.js'), 0o755);
-await copyPackages(inProject(''));
-pruneDeclarations(inProject(''));
 
 const KERNEL = 'kernel.wasm';
 const kernelSources = [
@@ -37,9 +35,8 @@ if ([...kernelSources, 'scripts/build.mjs'].some((source) => changedAt(source) >
   ]);
 }
 
-// The output of a source file that has since been renamed would otherwise be packed.
-for (const name of readdirSync(inProject('dist'), { recursive: true })) {
-  const source = name.replace(/\.(?:d\.ts|js)(?:\.map)?$/, '.ts');
-  if (name !== KERNEL && !existsSync(inProject(`src/${source}`)))
-    rmSync(inProject(`dist/${name}`), { recursive: true, force: true });
-}
+// These also remove the output of a source file that has since been renamed.
+await copyPackages(inProject(''));
+await joinModules(inProject(''), COPIES);
+pruneDeclarations(inProject(''));
+chmodSync(inProject('dist/cli/main.js'), 0o755);

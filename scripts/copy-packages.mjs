@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { build } from 'esbuild';
 
-const COPIES = [
+export const COPIES = [
   // These two install as 11 packages and 8 MB, mostly source maps and other builds of the same code. Neither guards
   // anything: Markdown's output is sanitised afterwards, and cookies last for one fetch.
   'base/runtime/markdown-it',

@@ -1,7 +1,8 @@
 #!/usr/bin/env node
-import { createRequire } from 'node:module';
+import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { codeOf, messageOf, RowloomError } from '../base/errors.js';
+import { packageFile } from '../base/package-files.js';
 import { reportShortWrites } from '../base/stdout.js';
 import { sweepAfterDeath } from '../base/temporary-paths.js';
 import { report } from './terminal.js';
@@ -14,7 +15,7 @@ const COMMANDS = [
 ];
 
 async function createProgram(wanted: string): Promise<Command> {
-  const { version, description } = createRequire(import.meta.url)('../../package.json');
+  const { version, description } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8'));
   const program = new Command('rowloom').description(description).version(version).exitOverride();
   program.showHelpAfterError('Add --help to see how the command is used.');
   for (const name of COMMANDS.includes(wanted) ? [wanted] : COMMANDS) {

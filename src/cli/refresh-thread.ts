@@ -1,8 +1,10 @@
 // The refresh loop of `serve --refresh`. Parsing and storing a feed are synchronous, so it has a thread of its own.
+
 import { once } from 'node:events';
 import { isMainThread, type MessagePort, parentPort, Worker, workerData } from 'node:worker_threads';
 import { type ErrorCode, RowloomError } from '../base/errors.js';
 import type { Limits } from '../base/limits.js';
+import { packageFile } from '../base/package-files.js';
 import type { FeedOutcome } from '../feed/outcome.js';
 import { FeedPrinter } from './feed-output.js';
 import { report } from './terminal.js';
@@ -17,7 +19,7 @@ type Message = { feed: FeedOutcome } | { trouble: string } | { code: ErrorCode; 
 
 /** Refreshes feeds until `interrupted` resolves. Rejects if the loop cannot go on. */
 export async function refreshInThread(settings: RefreshSettings, interrupted: Promise<void>): Promise<void> {
-  const worker = new Worker(new URL(import.meta.url), { workerData: settings });
+  const worker = new Worker(packageFile('dist/cli/refresh-thread.js'), { workerData: settings });
   const printer = new FeedPrinter({ json: false, showsUnchanged: false });
   let failure: RowloomError | undefined;
   worker.on('message', (message: Message) => {

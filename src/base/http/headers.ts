@@ -1,11 +1,12 @@
+import { readFileSync } from 'node:fs';
 import { validateHeaderName, validateHeaderValue } from 'node:http';
-import { createRequire } from 'node:module';
 import { argumentError, RowloomError } from '../errors.js';
+import { packageFile } from '../package-files.js';
 import { ACCEPT_ENCODING } from './decompress.js';
 
 type Headers = Record<string, string>;
 
-const { version } = createRequire(import.meta.url)('../../../package.json') as { version: string };
+const { version } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8')) as { version: string };
 
 const DEFAULTS: Headers = { 'user-agent': `Rowloom/${version}`, accept: '*/*', 'accept-encoding': ACCEPT_ENCODING };
 /** A list of what is harmless, because a secret can travel under any name, such as X-Api-Key. */

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { RowloomError } from '../../base/errors.js';
+import { packageFile } from '../../base/package-files.js';
 import { takenNames } from '../../db/catalog.js';
 import type { Connection } from '../../db/connection.js';
 import { migrate, type Owner, storedVersion, VERSIONS_TABLE } from '../../db/migrations.js';
@@ -22,7 +23,7 @@ export type SchemaState =
 const schemas = new Map<StoreDialect, string>();
 
 function schemaOf(dialect: StoreDialect): string {
-  const sql = schemas.get(dialect) ?? readFileSync(new URL(`../../../${dialect.schemaFile}`, import.meta.url), 'utf8');
+  const sql = schemas.get(dialect) ?? readFileSync(packageFile(dialect.schemaFile), 'utf8');
   schemas.set(dialect, sql);
   return sql;
 }

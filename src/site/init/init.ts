@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { argumentError, RowloomError } from '../../base/errors.js';
 import { fileError, readFileBytes } from '../../base/files.js';
 import { checkOptions } from '../../base/options.js';
+import { packageFile } from '../../base/package-files.js';
 import { type DatabaseTarget, withConnection } from '../../db/connect.js';
 
 /** What `initSite` writes. With neither `all` nor `table`, that is a feed reader. */
@@ -34,7 +35,7 @@ export interface InitResult {
 
 type Files = Map<string, Uint8Array | string>;
 
-const STARTER = fileURLToPath(new URL('../../../starter', import.meta.url));
+const STARTER = fileURLToPath(packageFile('starter'));
 
 function starterFiles(): Files {
   const names = readdirSync(STARTER, { recursive: true, encoding: 'utf8' }).sort();

@@ -3,11 +3,13 @@
 //   ready     it takes work
 //   held      a renderer that a slow query on SQLite keeps from answering. Its next frame makes it ready again.
 //   ending    it has been killed, or told to stop
+
 import { type ChildProcess, spawn } from 'node:child_process';
 import type { Duplex } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import { serialize } from 'node:v8';
 import { RowloomError } from '../../base/errors.js';
+import { packageFile } from '../../base/package-files.js';
 import { ASK, FRAMES_FD, type Frame, FrameWriter, frameReader } from './frames.js';
 import type { Start } from './messages.js';
 import { WATCHDOG_FD } from './progress.js';
@@ -27,8 +29,7 @@ const LARGE_SITE_PAGES = 250;
 const STOPPING_MS = 300;
 
 /** The built file of this name in this folder, whether this module runs from dist or from src. */
-export const programAt = (name: string): string =>
-  fileURLToPath(new URL(`../../../dist/site/processes/${name}`, import.meta.url));
+export const programAt = (name: string): string => fileURLToPath(packageFile(`dist/site/processes/${name}`));
 
 export const TIME_LIMIT_ADVICE = 'Make it faster, or raise --timeout (the option statementTimeoutMs).';
 

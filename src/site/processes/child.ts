@@ -1,7 +1,9 @@
 // What a renderer and the writer do first: start a watchdog, and open the pipe to the server.
+
 import { once } from 'node:events';
 import { Socket } from 'node:net';
 import { Worker } from 'node:worker_threads';
+import { packageFile } from '../../base/package-files.js';
 import { FRAMES_FD, type Frame, FrameWriter, frameReader } from './frames.js';
 import { Progress } from './progress.js';
 
@@ -20,7 +22,7 @@ export function joinServer(
   // Ctrl-C reaches every process of the terminal. The server ends this one once its requests have finished.
   process.on('SIGINT', () => {});
   const progress = new Progress();
-  const watchdog = new Worker(new URL('watchdog.js', import.meta.url), {
+  const watchdog = new Worker(packageFile('dist/site/processes/watchdog.js'), {
     workerData: progress.memory,
     execArgv: [],
     resourceLimits: { maxYoungGenerationSizeMb: 1 },

@@ -56,8 +56,8 @@ describe.each(serverDialects)('the $dialect server', ({ dialect, skip }) => {
 
   it('names the package to install', async () => {
     const folder = tempFolder({ 'package.json': '{ "type": "module" }' });
-    for (const layer of ['db', 'base']) cpSync(new URL(`../${layer}`, BUILT), join(folder, layer), { recursive: true });
-    const script = `import { connect } from './db/connect.js';
+    cpSync('dist', join(folder, 'dist'), { recursive: true });
+    const script = `import { connect } from './dist/db/connect.js';
       try { connect('${dialect}://127.0.0.1:1/app'); } catch (error) { console.log(error.code, error.message); }`;
     const { stdout } = await runNode(['--input-type=module', '-e', script], { cwd: folder, env: { NODE_PATH: '' } });
     expect(stdout).toMatch(postgres ? /^DRIVER_MISSING .*npm install pg$/m : /^DRIVER_MISSING .*npm install mysql2/);

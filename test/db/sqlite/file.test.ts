@@ -4,7 +4,6 @@ import { describe, expect, it } from 'vitest';
 import { checkSqliteVersion } from '../../../src/db/sqlite/better-sqlite3.js';
 import { runNode } from '../../support/command.js';
 import { tempFolder } from '../../support/folders.js';
-import { BUILT } from '../setup.js';
 
 describe('the version of better-sqlite3', () => {
   it.each([
@@ -21,8 +20,8 @@ describe('the version of better-sqlite3', () => {
       'node_modules/better-sqlite3/package.json': '{ "version": "13.2.0" }',
       'node_modules/better-sqlite3/index.js': 'process.exit(139)',
     });
-    for (const layer of ['db', 'base']) cpSync(new URL(`../${layer}`, BUILT), join(folder, layer), { recursive: true });
-    const script = `import { connect } from './db/connect.js';
+    cpSync('dist', join(folder, 'dist'), { recursive: true });
+    const script = `import { connect } from './dist/db/connect.js';
       Object.defineProperty(process.versions, 'node', { value: '20.19.0' });
       try { connect(':memory:').all('SELECT 1'); } catch (error) { console.log(error.code, error.message); }`;
     expect((await runNode(['--input-type=module', '-e', script], { cwd: folder })).stdout).toBe(

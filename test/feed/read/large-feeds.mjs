@@ -1,5 +1,5 @@
 // Parses feeds that ask for far more memory than their size, and prints how each ended. Run it in a small heap.
-import { parseFeed } from '../../../dist/feed/read/parse.js';
+import { parseFeed } from '../../../dist/feed/exports.js';
 
 const size = Number(process.argv[2]);
 /** Built outside the heap, as a file's bytes are. */

@@ -1,5 +1,7 @@
 // Loads the kernel, whose source is in kernel/, and feeds it packed bytes a piece at a time.
+
 import { readFileSync } from 'node:fs';
+import { packageFile } from '../../../base/package-files.js';
 import { SEPARATOR } from '../../../db/packed-codes.js';
 import type { Inspection } from '../../../db/packed-rows.js';
 import * as codes from './codes.js';
@@ -112,7 +114,7 @@ export function idleKernel(): Kernel | undefined {
   for (const kernel of kernels) if (!kernel.host) return kernel;
   if (compiled === null) return undefined;
   try {
-    compiled ??= new WebAssembly.Module(readFileSync(new URL('../../../../dist/kernel.wasm', import.meta.url)));
+    compiled ??= new WebAssembly.Module(readFileSync(packageFile('dist/kernel.wasm')));
     kernels.push(new Kernel(compiled));
     return kernels.at(-1);
   } catch {
