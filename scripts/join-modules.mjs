@@ -1,4 +1,4 @@
-// Joins the 900 modules that tsc has written into far fewer files. Node takes about a millisecond to load a module, so
+// Joins the 900 modules that tsc has written into far fewer files. Node's cost is mostly for each file, so
 // this halves the start of a command, a renderer or a user's program. Each module's code is in one file only, so the
 // entry points still share their classes and registries.
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
