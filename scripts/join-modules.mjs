@@ -1,6 +1,6 @@
-// Joins the 900 modules that tsc has written into far fewer files. Node's cost is mostly for each file, so
-// this halves the start of a command, a renderer or a user's program. Each module's code is in one file only, so the
-// entry points still share their classes and registries.
+// Joins the modules that tsc has written into far fewer files. Most of the time that Node takes to load a module is the
+// same whatever its size, so this nearly halves the time to import Rowloom. Each module's code is in one file only, so
+// the entry points still share their classes and registries.
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { rolldown } from 'rolldown';
