@@ -1,4 +1,4 @@
-// What we do as QueryPath does, and what docs/guides/move-from-another-library.md says to write where we don't.
+// What we do as QueryPath does, and what docs/migrating.md says to write where we don't.
 import { expect, it } from 'vitest';
 import { qp } from '../../../src/rowloom.js';
 
