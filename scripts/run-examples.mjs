@@ -16,6 +16,10 @@ export function blocksOf(page) {
   }));
 }
 
+/** The blocks that name a file, by that name. */
+export const filesOf = (page) =>
+  Object.fromEntries(blocksOf(page).flatMap(({ file, code }) => (file ? [[file, code]] : [])));
+
 export const isRun = ({ language }) => language === 'js' || language === 'console';
 
 function start(args, { cwd, signal }) {

@@ -1,19 +1,15 @@
 // Follows docs/guides/deploy.md on the sites of the tutorials. test/site/serve/proxy.test.ts has its nginx settings.
-import { execFile } from 'node:child_process';
 import { copyFileSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
 import { expect, it } from 'vitest';
-import { blocksOf } from '../scripts/run-examples.mjs';
+import { filesOf } from '../scripts/run-examples.mjs';
 import { loadTable } from '../src/load/exports.js';
 import { initSite } from '../src/site/exports.js';
-import { COMMAND, findProgram, startServing } from './support/command.js';
+import { COMMAND, findProgram, runNode, startServing } from './support/command.js';
 import { connectForTest } from './support/databases.js';
 import { tempFolder } from './support/folders.js';
 import { startServer } from './support/server.js';
 
-const run = promisify(execFile);
-const filesOf = (page) => Object.fromEntries(blocksOf(page).flatMap(({ file, code }) => (file ? [[file, code]] : [])));
 const RECIPES = filesOf('docs/guides/deploy.md');
 
 /** A folder that holds `files`, and in which `npx rowloom` finds the command. */
@@ -26,7 +22,11 @@ function project(files) {
 
 /** The recipe, with each folder of the machine that it names replaced by the current one. */
 const here = (name) => RECIPES[name].replace(/\/(?:srv|var\/lib)\/\w+|\/var\/(?:backups|www)/g, '.');
-const runScript = (name, cwd) => run('sh', ['-c', here(name)], { cwd, env: { ...process.env, ROWLOOM_DB: undefined } });
+
+async function runScript(name, cwd) {
+  const { status, stderr } = await runNode(['-c', here(name)], { program: 'sh', cwd });
+  expect(status, stderr).toBe(0);
+}
 
 /** Runs the unit's command on the tutorial's app as it is before it has accounts, and adds a task. */
 async function serveWithTask() {

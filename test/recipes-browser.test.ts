@@ -3,6 +3,7 @@ import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Browser, BrowserContextOptions } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { filesOf } from '../scripts/run-examples.mjs';
 import { checkSite } from '../src/site/exports.js';
 import { run, served } from './site/sites.js';
 import { browserPath, launchBrowser } from './support/browser.js';
@@ -12,9 +13,9 @@ const TILE = '<svg xmlns="http://www.w3.org/2000/svg"><rect width="255" height="
 
 /** Serves the files of a guide, with the package that its `cp` command puts beside them. */
 async function recipe(name: string) {
-  const text = readFileSync(`docs/guides/${name}.md`, 'utf8');
-  const blocks = [...text.matchAll(/^```\w+ (\S+)\n(.*?)^```$/gms)];
-  const folder = tempFolder(Object.fromEntries(blocks.map(([, file, code]) => [file, code])));
+  const page = `docs/guides/${name}.md`;
+  const text = readFileSync(page, 'utf8');
+  const folder = tempFolder(filesOf(page));
   for (const [, from, to] of text.matchAll(/ cp (?:-r )?(\S+) (\S+)/g)) {
     cpSync(from, join(folder, to.endsWith('/') ? to + from.split('/').at(-1) : to), { recursive: true });
   }

@@ -1,11 +1,11 @@
 // Holds the reference pages that list everything to the code.
 import { readdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { describe, expect, it, onTestFinished } from 'vitest';
-import { connect } from '../src/rowloom.js';
+import { describe, expect, it } from 'vitest';
 import { checkSite } from '../src/site/exports.js';
 import { Formats } from '../src/template/formatters.js';
 import { runNode } from './support/command.js';
+import { connectForTest } from './support/databases.js';
 import { tempFolder } from './support/folders.js';
 
 it('docs/reference/commands.md is what the commands define', async () => {
@@ -113,8 +113,7 @@ describe('the pages of directives', () => {
       ]),
     ];
     const shared = { '_layout.html': '<!DOCTYPE html><main row-block="main"></main>', '_footer.html': '<p>Books</p>' };
-    const db = connect(':memory:');
-    onTestFinished(() => db.close());
+    const db = connectForTest(':memory:');
     db.exec(TABLES);
 
     const checked = await checkSite(tempFolder({ ...shared, ...Object.fromEntries(pages) }), { db });
